@@ -1,0 +1,37 @@
+import type { OptionDeclaration } from '../steps/custom/contract.ts';
+
+export interface Step {
+  /** Unique in the plan, and stable across amendments. Names may repeat. */
+  id: number;
+  /** A built-in class's main name, or `./module.mjs:name` as the steps file wrote it. */
+  class: string;
+  name: string;
+  category: string;
+  /** The options that were set, validated and keyed in kebab-case. Defaults are not stored. */
+  options: Record<string, unknown>;
+  /** A macro's children. */
+  steps?: Step[];
+  /** A custom class's options, kept here so that reading a report needs none of its code. */
+  declares?: Record<string, OptionDeclaration>;
+}
+
+/** How the top-level loop runs and is judged. */
+export interface LoopSettings {
+  /** Null: no limit. */
+  iterations: number | null;
+  /** Seconds after which no iteration starts. Null: no limit. */
+  timeout: number | null;
+  allowedBad: number;
+  earlyBailout: boolean;
+  stopEarly: boolean;
+  invert: boolean;
+  /** Percentages for the sequential test, which then replaces `allowedBad`. */
+  sequential?: { badRate: number; goodRate: number; confidence: number };
+}
+
+export interface Plan {
+  steps: Step[];
+  /** The folder of the steps file, or the working directory for inline steps. */
+  stepsDir: string;
+  settings: LoopSettings;
+}
