@@ -1,0 +1,136 @@
+import { type Commit, type Conclusion, Search } from '../../src/hunt/search/search.ts';
+import { affectedBy, GOOD, linearHistory, mergedHistory } from './history.ts';
+import { type Random, randomBelow, seededRandom } from './random.ts';
+
+export interface Scenario {
+  /** The failure rates before and after the culprit. */
+  rates: readonly [good: number, bad: number];
+  size?: number;
+  merges?: boolean;
+  buildCost?: number;
+  confidence?: number;
+  workers?: number;
+  /** How long a failing run takes, where a passing one takes 1. */
+  failureTime?: number;
+  /** Makes the rule for which commits do not build. Commits are numbered from the oldest. */
+  untestable?: (culprit: number, random: Random) => (commit: number) => boolean;
+}
+
+export interface Hunt {
+  culprit: string;
+  /** Undefined if the hunt did not end by itself. */
+  conclusion: Conclusion | undefined;
+  runs: number;
+  builds: number;
+  /** The elapsed time, in passing runs. */
+  time: number;
+}
+
+/** A build or a run in progress. */
+interface Task {
+  commit: string;
+  ends: number;
+  result: 'built' | 'untestable' | 'passed' | 'failed';
+}
+
+interface Worker {
+  at?: string;
+  task?: Task;
+}
+
+const GIVE_UP_AFTER = 50_000;
+
+/** Drives the real search through one hunt with a random culprit, on a simulated clock. */
+export function simulate(scenario: Scenario, seed: number): Hunt {
+  const { rates, size = 1024, buildCost = 20, confidence = 0.95, failureTime = 1 } = scenario;
+  const random = seededRandom(seed);
+  const commits: Commit[] = scenario.merges ? mergedHistory(size, random) : linearHistory(size);
+  const culprit = String(1 + randomBelow(size, random));
+  const affected = affectedBy(culprit, commits);
+  const isUntestable = scenario.untestable?.(Number(culprit), random);
+  const search = new Search({ commits, good: GOOD, bad: String(size), confidence });
+  const workers: Worker[] = Array.from({ length: scenario.workers ?? 1 }, () => ({}));
+  const hunt: Hunt = { culprit, conclusion: undefined, runs: 0, builds: 0, time: 0 };
+
+  const build = (commit: string): Task => {
+    hunt.builds++;
+    const result = isUntestable?.(Number(commit)) ? 'untestable' : 'built';
+    return { commit, ends: hunt.time + buildCost, result };
+  };
+  const run = (commit: string): Task => {
+    hunt.runs++;
+    return random() < rates[affected.has(commit) ? 1 : 0]
+      ? { commit, ends: hunt.time + failureTime, result: 'failed' }
+      : { commit, ends: hunt.time + 1, result: 'passed' };
+  };
+  const start = (worker: Worker): void => {
+    const underWay = workers.flatMap(({ task }) => (task ? [task.commit] : []));
+    const commit = search.choose({ at: worker.at, buildCost, underWay });
+    worker.task = commit === worker.at ? run(commit) : build(commit);
+  };
+  const finish = (worker: Worker, { commit, ends, result }: Task): void => {
+    hunt.time = ends;
+    worker.at = result === 'untestable' ? undefined : commit;
+    worker.task = result === 'built' ? run(commit) : undefined;
+    if (result === 'untestable') search.markUntestable(commit);
+    else if (result !== 'built') search.observe(commit, result === 'failed');
+  };
+  const isRunning = ({ task }: Worker): boolean =>
+    task?.result === 'passed' || task?.result === 'failed';
+
+  while (hunt.runs + hunt.builds < GIVE_UP_AFTER) {
+    // A conclusion stands once the runs under way are in. Builds are not waited for.
+    const conclusion = search.conclusion();
+    if (conclusion && !workers.some(isRunning)) return { ...hunt, conclusion };
+    if (!conclusion) for (const worker of workers) if (!worker.task) start(worker);
+    const endOf = ({ task }: Worker): number => task?.ends ?? Number.POSITIVE_INFINITY;
+    const next = workers.reduce((a, b) => (endOf(b) < endOf(a) ? b : a));
+    if (next.task) finish(next, next.task);
+  }
+  return hunt;
+}
+
+export interface Summary {
+  /** Fractions of the hunts. An ambiguous answer is right if it lists the culprit. */
+  right: number;
+  wrong: number;
+  outcomes: Record<Conclusion['outcome'] | 'unfinished', number>;
+  /** Means. */
+  runs: number;
+  builds: number;
+  cost: number;
+  time: number;
+  mostRuns: number;
+}
+
+export function summarise(scenario: Scenario, count: number): Summary {
+  const hunts = Array.from({ length: count }, (_, seed) => simulate(scenario, seed));
+  const mean = (value: (hunt: Hunt) => number | boolean): number =>
+    hunts.reduce((total, hunt) => total + Number(value(hunt)), 0) / count;
+  const share = (outcome?: Conclusion['outcome']): number =>
+    mean(({ conclusion }) => conclusion?.outcome === outcome);
+  const [goodRate, badRate] = scenario.rates;
+  const isRight = (hunt: Hunt): boolean =>
+    badRate > goodRate && blamed(hunt).includes(hunt.culprit);
+  return {
+    right: mean(isRight),
+    wrong: mean((hunt) => blamed(hunt).length > 0 && !isRight(hunt)),
+    outcomes: {
+      found: share('found'),
+      ambiguous: share('ambiguous'),
+      'no-difference': share('no-difference'),
+      reversed: share('reversed'),
+      unfinished: share(),
+    },
+    runs: mean(({ runs }) => runs),
+    builds: mean(({ builds }) => builds),
+    cost: mean(({ runs, builds }) => runs + builds * (scenario.buildCost ?? 20)),
+    time: mean(({ time }) => time),
+    mostRuns: Math.max(...hunts.map(({ runs }) => runs)),
+  };
+}
+
+function blamed({ conclusion }: Hunt): string[] {
+  if (conclusion?.outcome === 'found') return [conclusion.culprit];
+  return conclusion?.outcome === 'ambiguous' ? conclusion.candidates : [];
+}

@@ -1,0 +1,146 @@
+import { logChoose } from '../../stats/special.ts';
+import type { Observations } from './observations.ts';
+import type { Posterior } from './posterior.ts';
+import { changeRates, fitFlat, RATES, type RateWeights, sum } from './rates.ts';
+import type { Region } from './region.ts';
+
+/** One explanation of the runs so far, with the failure rates it implies. */
+interface Hypothesis {
+  probability: number;
+  /** Where the rate changes, if it does. */
+  region?: Region;
+  before: RateWeights;
+  after: RateWeights;
+}
+
+/** The distribution of the number of failures in a batch of runs. */
+interface Outcome {
+  odds: readonly number[];
+  entropy: number;
+}
+
+/** Hypotheses this much less likely than the runner-up hardly affect the choice. */
+const NEGLIGIBLE = 0.01;
+const NEGLIGIBLE_RATE_WEIGHT = 1e-4;
+
+/** Predicts what runs at a commit would show, and how much that would tell. */
+export class Forecast {
+  readonly #hypotheses: readonly Hypothesis[];
+  readonly #outcomes = new Map<number, { before: Outcome; after: Outcome }[]>();
+  /** The regions that matter, with their share of the probability that the rate changes at all. */
+  readonly suspects: readonly { region: Region; weight: number }[];
+
+  constructor(seen: Observations, posterior: Posterior) {
+    this.#hypotheses = leadingHypotheses(seen, posterior);
+    const changes = this.#hypotheses.filter(({ region }) => region);
+    const total = sum(changes.map(({ probability }) => probability));
+    this.suspects = changes.flatMap(({ region, probability }) =>
+      region ? [{ region, weight: probability / total }] : [],
+    );
+  }
+
+  /** The probability that the commit has the change, if there is one. */
+  chanceChanged(commit: number): number {
+    let chance = 0;
+    for (const { region, weight } of this.suspects) chance += weight * region.shareBehind(commit);
+    return chance;
+  }
+
+  /** The mutual information, in nats, between the answer and a batch of runs at the commit. */
+  information(commit: number, runs: number): number {
+    const mixture = new Array<number>(runs + 1).fill(0);
+    let noise = 0;
+    const mixIn = ({ odds, entropy }: Outcome, weight: number): void => {
+      if (weight === 0) return;
+      noise += weight * entropy;
+      addScaled(mixture, odds, weight);
+    };
+    const outcomes = this.#outcomesOf(runs);
+    for (const [index, { probability, region }] of this.#hypotheses.entries()) {
+      const share = region?.shareBehind(commit) ?? 0;
+      const outcome = outcomes[index];
+      if (!outcome) continue;
+      mixIn(outcome.before, probability * (1 - share));
+      mixIn(outcome.after, probability * share);
+    }
+    return Math.max(0, entropyOf(mixture) - noise);
+  }
+
+  #outcomesOf(runs: number): { before: Outcome; after: Outcome }[] {
+    const outcomes =
+      this.#outcomes.get(runs) ??
+      this.#hypotheses.map(({ before, after }) => ({
+        before: predict(before, runs),
+        after: predict(after, runs),
+      }));
+    this.#outcomes.set(runs, outcomes);
+    return outcomes;
+  }
+}
+
+function leadingHypotheses(seen: Observations, { regions, flat }: Posterior): Hypothesis[] {
+  const [, runnerUp = 0] = [flat, ...regions.map(({ rise, fall }) => Math.max(rise, fall))].sort(
+    (a, b) => b - a,
+  );
+  const cutoff = runnerUp * NEGLIGIBLE;
+  const hypotheses: Hypothesis[] = [];
+  if (flat > cutoff) {
+    const { rates } = fitFlat(seen.all);
+    hypotheses.push({ probability: flat, before: rates, after: rates });
+  }
+  for (const { region, rise, fall } of regions) {
+    if (rise > cutoff) {
+      const [before, after] = changeRates(region.before, region.after);
+      hypotheses.push({ probability: rise, region, before, after });
+    }
+    if (fall > cutoff) {
+      const [after, before] = changeRates(region.after, region.before);
+      hypotheses.push({ probability: fall, region, before, after });
+    }
+  }
+  const total = sum(hypotheses.map(({ probability }) => probability));
+  for (const hypothesis of hypotheses) hypothesis.probability /= total;
+  return hypotheses;
+}
+
+function predict(rates: RateWeights, runs: number): Outcome {
+  const odds = new Array<number>(runs + 1).fill(0);
+  let kept = 0;
+  binomials(runs).forEach((binomial, step) => {
+    const weight = rates[step] ?? 0;
+    if (weight < NEGLIGIBLE_RATE_WEIGHT) return;
+    kept += weight;
+    addScaled(odds, binomial, weight);
+  });
+  const normalised = odds.map((chance) => chance / kept);
+  return { odds: normalised, entropy: entropyOf(normalised) };
+}
+
+const binomialTables = new Map<number, number[][]>();
+
+/** For each rate, the probability of each number of failures. */
+function binomials(runs: number): number[][] {
+  const table =
+    binomialTables.get(runs) ??
+    RATES.map((rate) =>
+      Array.from(
+        { length: runs + 1 },
+        (_, failures) =>
+          Math.exp(logChoose(runs, failures)) * rate ** failures * (1 - rate) ** (runs - failures),
+      ),
+    );
+  binomialTables.set(runs, table);
+  return table;
+}
+
+function addScaled(target: number[], values: readonly number[], scale: number): void {
+  for (let index = 0; index < target.length; index++) {
+    target[index] = (target[index] ?? 0) + scale * (values[index] ?? 0);
+  }
+}
+
+export function entropyOf(odds: readonly number[]): number {
+  let entropy = 0;
+  for (const chance of odds) if (chance > 0) entropy -= chance * Math.log(chance);
+  return entropy;
+}

@@ -1,0 +1,43 @@
+import type { CommitGraph } from './graph.ts';
+import { Tally } from './rates.ts';
+import { Region } from './region.ts';
+
+/** Everything a hunt has seen, in a form that does not depend on the order it was seen in. */
+export class Observations {
+  readonly graph: CommitGraph;
+  readonly tested = new Map<number, Tally>();
+  readonly untestable = new Set<number>();
+  all = new Tally();
+  regions: readonly Region[];
+
+  constructor(graph: CommitGraph) {
+    this.graph = graph;
+    this.regions = [new Region(graph, graph.range)];
+  }
+
+  add(commit: number, failed: boolean): void {
+    if (!this.tested.has(commit)) {
+      this.regions = this.regions.flatMap((region) => region.splitBy(commit));
+    }
+    this.tested.set(commit, this.at(commit).plus(failed));
+    this.all = this.all.plus(failed);
+    for (const region of this.regions) region.count(commit, failed);
+  }
+
+  at(commit: number): Tally {
+    return this.tested.get(commit) ?? new Tally();
+  }
+
+  get endsTestable(): boolean {
+    return !this.untestable.has(this.graph.good) && !this.untestable.has(this.graph.bad);
+  }
+
+  /** The testable ends that have yet to live up to their names: a failure at bad, a pass at good. */
+  get unconfirmedEnds(): number[] {
+    const { good, bad } = this.graph;
+    const ends: number[] = [];
+    if (this.at(bad).failures === 0) ends.push(bad);
+    if (this.at(good).failures === this.at(good).runs) ends.push(good);
+    return ends.filter((end) => !this.untestable.has(end));
+  }
+}

@@ -1,0 +1,90 @@
+import { chooseCommit } from './choice.ts';
+import {
+  type Conclusion,
+  conclude,
+  locate,
+  permittedDoubt,
+  remainingProbes,
+} from './conclusion.ts';
+import { type Estimate, estimate } from './estimate.ts';
+import { CommitGraph, type Range } from './graph.ts';
+import { Observations } from './observations.ts';
+import { computePosterior, type Posterior } from './posterior.ts';
+
+export type { Conclusion } from './conclusion.ts';
+export type { Candidate, Estimate, RateEstimate } from './estimate.ts';
+export type { Commit } from './graph.ts';
+
+export interface SearchOptions extends Range {
+  /** A fraction, such as 0.95. */
+  confidence: number;
+}
+
+export interface WorkerState {
+  /** The commit that this worker has built. */
+  at: string | undefined;
+  /** What moving to another commit costs, in test runs. */
+  buildCost: number;
+  /** The commit of each other worker that is building or testing. */
+  underWay: readonly string[];
+}
+
+/** The search for the commit at which a test starts to fail more often. See docs/hunt-method.md. */
+export class Search {
+  readonly #graph: CommitGraph;
+  readonly #seen: Observations;
+  readonly #confidence: number;
+  #cachedPosterior: Posterior | undefined;
+
+  constructor({ confidence, ...range }: SearchOptions) {
+    if (!(confidence >= 0.5 && confidence < 1)) {
+      throw new RangeError('the confidence must be at least 0.5 and below 1');
+    }
+    this.#graph = new CommitGraph(range);
+    this.#seen = new Observations(this.#graph);
+    this.#confidence = confidence;
+  }
+
+  observe(id: string, failed: boolean): void {
+    this.#seen.add(this.#graph.numberOf(id), failed);
+    this.#cachedPosterior = undefined;
+  }
+
+  /** The commit is not chosen again. Runs that it has already given still count. */
+  markUntestable(id: string): void {
+    this.#seen.untestable.add(this.#graph.numberOf(id));
+  }
+
+  /** The commit for a worker's next run. Ask only while there is no conclusion. */
+  choose({ at, buildCost, underWay }: WorkerState): string {
+    const worker = {
+      at: at === undefined ? undefined : this.#graph.numberOf(at),
+      buildCost,
+      underWay: underWay.map((id) => this.#graph.numberOf(id)),
+    };
+    const located = locate(this.#seen, this.#posterior, permittedDoubt(this.#confidence));
+    const lastTries =
+      located?.regions.flatMap((region) => remainingProbes(region, this.#seen)) ?? [];
+    return this.#graph.idOf(chooseCommit(this.#seen, this.#posterior, worker, lastTries));
+  }
+
+  /**
+   * The answer, or undefined while more runs are needed.
+   *
+   * With several workers, let the runs under way finish, observe them and ask again:
+   * failures may finish sooner than passes, so the runs that are in so far are a biased sample.
+   */
+  conclusion(): Conclusion | undefined {
+    return conclude(this.#seen, this.#posterior, this.#confidence);
+  }
+
+  /** What is known so far. */
+  estimate(): Estimate {
+    return estimate(this.#seen, this.#posterior, this.#confidence);
+  }
+
+  get #posterior(): Posterior {
+    this.#cachedPosterior ??= computePosterior(this.#seen);
+    return this.#cachedPosterior;
+  }
+}

@@ -1,0 +1,40 @@
+import type { CommitGraph } from './graph.ts';
+
+/** One bit of an integer for each sampled candidate. */
+const SAMPLES = 32;
+
+/**
+ * Members of a region that divide it at evenly spread fractions, from the fewest ancestors to the
+ * most. Counting every member's ancestors is quadratic in a history with merges, so this counts
+ * those among an even sample, in one pass.
+ */
+export function findSplitters(
+  graph: CommitGraph,
+  members: readonly number[],
+  candidates: readonly number[],
+): number[] {
+  const sampledAncestors = new Map(
+    spread(candidates, SAMPLES).map((commit, bit) => [commit, 1 << bit]),
+  );
+  const oldestByCount = new Map<number, number>();
+  for (const commit of members) {
+    let bits = sampledAncestors.get(commit) ?? 0;
+    for (const parent of graph.parentsOf(commit)) bits |= sampledAncestors.get(parent) ?? 0;
+    sampledAncestors.set(commit, bits);
+    const count = countBits(bits);
+    if (count > 0 && !oldestByCount.has(count)) oldestByCount.set(count, commit);
+  }
+  return [...oldestByCount].sort(([a], [b]) => a - b).map(([, commit]) => commit);
+}
+
+/** The last item of each of `count` equal parts, or all items if there are no more than that. */
+export function spread<Item>(items: readonly Item[], count: number): Item[] {
+  const part = (index: number): number => Math.floor((index * count) / items.length);
+  return items.filter((_, index) => part(index + 1) > part(index));
+}
+
+function countBits(bits: number): number {
+  let count = 0;
+  for (let rest = bits; rest !== 0; rest &= rest - 1) count++;
+  return count;
+}
