@@ -1,0 +1,97 @@
+import type { LoopSettings, Step } from '../../plan/plan.ts';
+import { classOf, entriesOf } from './python.ts';
+import type { YamlNode } from './yaml/parse.ts';
+import type { Value } from './yaml/value.ts';
+
+/** By YAML tag. The reference stores a name or category only where it is not the default. */
+const BUILT_IN = new Map([
+  ['!shell-step', { class: 'shell', category: 'shell' }],
+  ['!build-step', { class: 'build', category: 'build' }],
+  ['!flash-step', { class: 'flash', category: 'flash' }],
+  ['!reboot-step', { class: 'reboot', category: 'boot' }],
+  ['!test-step', { class: 'test', category: 'test' }],
+  ['!exekall-LISA-test-step', { class: 'LISA-test', category: 'test' }],
+  ['!yield-step', { class: 'yield', category: 'yield' }],
+  ['!macro-step', { class: 'macro', category: 'macro' }],
+]);
+
+const text = (value: Value) => value.text();
+const flag = (value: Value) => value.boolean();
+const count = (value: Value) => (value.text() === 'inf' ? undefined : value.number());
+/** The reference stores "no timeout" as 0. */
+const seconds = (value: Value) => count(value) || undefined;
+const env = (value: Value) =>
+  Object.fromEntries(entriesOf(value).map(([name, list]) => [name, list.items().map(text)]));
+
+const OPTIONS: Record<string, (value: Value) => unknown> = {
+  cmd: text,
+  shell: text,
+  trials: count,
+  timeout: seconds,
+  'kill-timeout': seconds,
+  'bail-out': flag,
+  'use-systemd-run': flag,
+  env,
+  'every-n-iterations': count,
+  iterations: count,
+  'bail-out-early': flag,
+  'delete-artifact-hidden': flag,
+  'compress-artifact': flag,
+  'upload-artifact': flag,
+  'delete-artifact': flag,
+  'prune-db': flag,
+};
+
+/** Results point at their step by alias, so a step is found by its node. */
+export type StepIndex = Map<YamlNode, Step>;
+
+/** Converts a macro's children, numbering them in order and adding them to `index`. */
+export function stepsOf(macro: Value, index: StepIndex): Step[] {
+  return (macro.optional('steps_list')?.items() ?? []).map((source) => {
+    if (index.has(source.node)) source.fail('a step is listed twice');
+    const step = stepOf(checkStep(source), index.size);
+    index.set(source.node, step);
+    if (step.class === 'macro' || source.optional('steps_list'))
+      step.steps = stepsOf(source, index);
+    return step;
+  });
+}
+
+export function settingsOf(macro: Value): LoopSettings {
+  const iterations = macro.optional('iterations');
+  const timeout = macro.optional('timeout');
+  return {
+    iterations: (iterations && count(iterations)) ?? null,
+    timeout: (timeout && seconds(timeout)) ?? null,
+    allowedBad: macro.field('stat_test').field('allowed_bad_percent').number(),
+    earlyBailout: macro.optional('bail_out_early')?.boolean() ?? false,
+    stopEarly: false,
+    invert: false,
+  };
+}
+
+export function checkStep(source: Value): Value {
+  return source.kind === 'mapping' && source.tag !== '' ? source : source.fail('expected a step');
+}
+
+function stepOf(source: Value, id: number): Step {
+  const builtIn = BUILT_IN.get(source.tag);
+  const className = builtIn?.class ?? classOf(source) ?? source.tag.slice(1);
+  const labels = {
+    name: source.optional('name')?.text() ?? className.replaceAll('.', '-'),
+    category: source.optional('cat')?.text() ?? builtIn?.category ?? 'custom',
+  };
+  return builtIn
+    ? { id, class: className, ...labels, options: optionsOf(source) }
+    : { id, class: `python:${className}`, ...labels, options: {}, declares: {} };
+}
+
+function optionsOf(source: Value): Record<string, unknown> {
+  const options: Record<string, unknown> = {};
+  for (const [name, read] of Object.entries(OPTIONS)) {
+    const stored = source.optional(name.replaceAll('-', '_'));
+    const value = stored && read(stored);
+    if (value !== undefined) options[name] = value;
+  }
+  return options;
+}

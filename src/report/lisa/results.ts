@@ -1,0 +1,147 @@
+import { constants } from 'node:os';
+import type { Artifact, Iteration, StepResult, Trial } from '../../engine/result.ts';
+import type { Verdict } from '../../engine/verdict.ts';
+import type { Step } from '../../plan/plan.ts';
+import type { TestCase } from '../../results/test-case.ts';
+import type { OutputRecord } from '../records.ts';
+import { casesOf } from './cases.ts';
+import { checkStep, type StepIndex } from './plan.ts';
+import { show } from './python.ts';
+import type { YamlNode } from './yaml/parse.ts';
+import type { Value } from './yaml/value.ts';
+
+const VERDICTS = new Map<string, Verdict>([
+  ['NA', 'none'],
+  ['GOOD', 'good'],
+  ['BAD', 'bad'],
+  ['UNTESTABLE', 'untestable'],
+  ['YIELD', 'yield'],
+  ['ABORT', 'abort'],
+]);
+const COMMAND_RESULT_TAGS = [
+  '!basic-step-result',
+  '!exekall-step-result',
+  '!LISA-test-step-result',
+];
+
+/** Converts iterations, and hands over each output before the iteration that refers to it. */
+export class ResultReader {
+  private readonly steps: StepIndex;
+  private readonly onOutput: (record: OutputRecord) => void;
+  /** The reference stores a repeated log once. So do we, or the copy could dwarf the file. */
+  private readonly streams = new Map<YamlNode, string>();
+
+  constructor(steps: StepIndex, onOutput: (record: OutputRecord) => void) {
+    this.steps = steps;
+    this.onOutput = onOutput;
+  }
+
+  iteration(source: Value, n: number): Iteration {
+    const times = source.optional('step_res_run_times');
+    const results = source
+      .field('steps_res')
+      .items()
+      .flatMap((result) => {
+        const step = this.stepOf(result);
+        if (!step) return [];
+        const seconds = times?.optional(result.node)?.number() ?? 0;
+        return { step: step.id, seconds, ...this.findings(result, step) };
+      });
+    return { n, seconds: source.field('run_time').number(), results };
+  }
+
+  /** Absent after `run --resume --skip`, whose earlier results the reference ignores too. */
+  private stepOf(result: Value): Step | undefined {
+    return this.steps.get(checkStep(result.field('step')).node);
+  }
+
+  private findings(result: Value, step: Step): Omit<StepResult, 'step' | 'seconds'> {
+    if (result.tag === '!macro-step-result') return this.macroFindings(result);
+    const verdict = verdictOf(result.field('bisect_ret'));
+    if (!COMMAND_RESULT_TAGS.includes(result.tag)) return { verdict, data: customData(result) };
+
+    const trials = result.field('res_list').items();
+    if (step.class === 'yield' && trials[0]?.field('log').text() === '<skipped>') {
+      return { verdict, skipped: true };
+    }
+    const database = result.optional('db');
+    const location = result.optional('results_path');
+    return {
+      verdict,
+      trials: trials.map((trial) => this.trial(trial)),
+      ...(database && judge(casesOf(database), verdict)),
+      ...(location && { artifact: artifactAt(location.text()) }),
+    };
+  }
+
+  /** The reference only runs a nested macro with `stat_test: null`, and then cannot judge it. */
+  private macroFindings(result: Value): Pick<StepResult, 'verdict' | 'reason' | 'iterations'> {
+    const iterations = result
+      .field('res_list')
+      .items()
+      .map((source, index) => this.iteration(source, index + 1));
+    result.field('step').optional('stat_test')?.fail('a nested macro has its own statistical test');
+    return {
+      verdict: 'untestable',
+      reason: "LISA's bisector cannot judge a nested macro",
+      iterations,
+    };
+  }
+
+  private trial(source: Value): Trial {
+    const output = this.stream(source.field('log'));
+    return { ...endingOf(source.optional('ret')?.number()), ...(output && { output }) };
+  }
+
+  private stream(log: Value): string | undefined {
+    const known = this.streams.get(log.node);
+    if (known) return known;
+    const text = log.text();
+    if (text === '') return undefined;
+    const stream = `lisa.${this.streams.size}`;
+    this.streams.set(log.node, stream);
+    this.onOutput({ type: 'output', stream, text });
+    return stream;
+  }
+}
+
+function verdictOf(source: Value): Verdict {
+  return VERDICTS.get(source.text()) ?? source.fail('expected a verdict, such as GOOD');
+}
+
+function endingOf(returnCode: number | undefined): Trial {
+  if (returnCode === undefined) return { exit: null, timedOut: true };
+  if (returnCode >= 0) return { exit: returnCode };
+  const named = Object.entries(constants.signals).find(([, number]) => number === -returnCode);
+  return { exit: null, signal: named?.[0] ?? `SIG${-returnCode}` };
+}
+
+/** The stored verdict may come from the exit code, but the reference's `report` goes by cases. */
+function judge(
+  cases: TestCase[],
+  stored: Verdict,
+): Pick<StepResult, 'verdict' | 'reason' | 'cases'> {
+  const failures = cases.filter(({ outcome }) => outcome === 'failed' || outcome === 'error');
+  if (failures.length > 0) {
+    return {
+      verdict: 'bad',
+      reason: `${failures.length} of ${cases.length} test cases failed`,
+      cases,
+    };
+  }
+  if (!cases.some(({ outcome }) => outcome === 'passed')) {
+    return { verdict: 'none', reason: 'no test case passed or failed', cases };
+  }
+  return { verdict: 'good', ...(stored === 'bad' && { reason: 'no test case failed' }), cases };
+}
+
+/** An upload replaces the path with a URL, so only the file's name is left of it. */
+function artifactAt(location: string): Artifact {
+  if (!/^https?:\/\//.test(location)) return { path: location };
+  return { path: location.slice(location.lastIndexOf('/') + 1), url: location };
+}
+
+function customData(result: Value): Record<string, string> {
+  const own = result.entries().filter(([key]) => key !== 'step' && key !== 'bisect_ret');
+  return Object.fromEntries(own.map(([key, value]) => [show(key), show(value)]));
+}
