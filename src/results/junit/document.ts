@@ -1,0 +1,75 @@
+import { SaxesParser } from 'saxes';
+import type { Bytes, Decode } from '../encoding.ts';
+import type { Piece } from '../scanner.ts';
+import type { CaseResults } from '../test-case.ts';
+import { CaseCollector } from './collector.ts';
+import { CLOSERS, type Context, contextAfter, MARKS, wellFormed } from './markup.ts';
+
+const MAX_XML_ERRORS = 100;
+
+/**
+ * One JUnit document, from its root tag on. The XML parser holds a whole text or attribute in
+ * memory, so it is fed the scanner's bounded runs instead of the stream.
+ */
+export class JunitDocument {
+  readonly #xml = new SaxesParser({ position: false, xmlns: false } as const);
+  readonly #collector = new CaseCollector();
+  readonly #decode: Decode;
+  #context: Context = 'text';
+  #lastTagMark = '';
+  #depth = 0;
+  #errors = 0;
+  #problem: string | undefined;
+
+  constructor(decode: Decode) {
+    this.#decode = decode;
+    this.#xml.on('opentag', ({ name, attributes }) => {
+      this.#depth++;
+      this.#collector.open(name, attributes);
+    });
+    this.#xml.on('closetag', ({ name, isSelfClosing }) => {
+      this.#depth--;
+      // The parser also closes the elements that a mismatched end tag jumps over.
+      if (!isSelfClosing && this.#lastTagMark !== `</${name}`) this.#collector.distrustOpenCase();
+      this.#collector.close(name);
+    });
+    this.#xml.on('text', (text) => this.#collector.addText(text));
+    this.#xml.on('cdata', (text) => this.#collector.addText(text));
+    this.#xml.on('error', ({ message }) => {
+      this.#errors++;
+      this.#problem ??= `the JUnit XML is malformed: ${message}`;
+      this.#collector.distrustOpenCase();
+    });
+  }
+
+  /** What the next piece must end with. */
+  get marks(): RegExp {
+    return MARKS[this.#context];
+  }
+
+  /** Returns the results once the document is over. */
+  read({ run, mark }: Piece): CaseResults | undefined {
+    if (this.#context === 'text') this.#lastTagMark = mark;
+    this.#write(run, mark);
+    this.#context = contextAfter(this.#context, mark);
+    const rootIsClosed = this.#depth === 0 && this.#context === 'text';
+    // After so many errors this is no longer XML, but what followed a document that broke off.
+    return rootIsClosed || this.#errors > MAX_XML_ERRORS ? this.#results() : undefined;
+  }
+
+  /** The results of a document that the stream ended in. */
+  cutOff(rest: Bytes): CaseResults {
+    this.#problem ??= 'the JUnit XML is cut off';
+    this.#collector.distrustTheRest();
+    this.#write(rest, CLOSERS[this.#context]);
+    return this.#results();
+  }
+
+  #write(run: Bytes, mark: string): void {
+    this.#xml.write(run ? wellFormed(this.#context, this.#decode(run)) + mark : mark);
+  }
+
+  #results(): CaseResults {
+    return { cases: this.#collector.end(), incomplete: this.#problem };
+  }
+}

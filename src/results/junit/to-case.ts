@@ -1,0 +1,93 @@
+import { buildCase, isFailure, UNNAMED } from '../build-case.ts';
+import type { Outcome, TestCase } from '../test-case.ts';
+
+export type Attributes = Record<string, string | undefined>;
+
+/** A child of `testcase` that says how it went. */
+export interface Finding {
+  tag: string;
+  attributes: Attributes;
+  text: string;
+}
+
+export interface CaseElement {
+  suites: readonly string[];
+  attributes: Attributes;
+  findings: Finding[];
+}
+
+// Strongest first. Surefire writes `rerun…` only for a case that never passed.
+const DECIDING_TAGS: [tag: string, outcome: Outcome][] = [
+  ['error', 'error'],
+  ['failure', 'failed'],
+  ['rerunError', 'error'],
+  ['rerunFailure', 'failed'],
+  ['skipped', 'skipped'],
+];
+const RETRY_TAG = /^(?:flaky|rerun)/;
+
+export function isFinding(tag: string): boolean {
+  return RETRY_TAG.test(tag) || DECIDING_TAGS.some(([deciding]) => deciding === tag);
+}
+
+export function toCase(element: CaseElement): TestCase {
+  const { attributes, findings } = element;
+  const { outcome, reasons } = decide(element);
+  const types = isFailure(outcome) ? reasons.map((reason) => reason.attributes.type?.trim()) : [];
+  const details = reasons.map(({ text }) => text.trim()).join('\n\n');
+  return buildCase({
+    id: idOf(element),
+    outcome,
+    message: reasons[0]?.attributes.message || details.trim().split('\n', 1)[0],
+    details,
+    seconds: secondsOf(attributes.time),
+    exceptions: [...new Set(types)].filter((type): type is string => Boolean(type)),
+    failedAttempts: findings
+      .filter(({ tag }) => RETRY_TAG.test(tag))
+      .map((attempt) => ({ message: attempt.attributes.message, details: attempt.text })),
+  });
+}
+
+function decide({ attributes, findings }: CaseElement): { outcome: Outcome; reasons: Finding[] } {
+  const tagged = (wanted: string) => findings.filter(({ tag }) => tag === wanted);
+  // node --test reports the expected failure of a to-do test beside this mark.
+  const todo = tagged('skipped').filter((skipped) => skipped.attributes.type === 'todo');
+  if (todo.length > 0) return { outcome: 'skipped', reasons: todo };
+
+  const marked = markedOutcome(attributes);
+  for (const [tag, outcome] of DECIDING_TAGS) {
+    const reasons = tagged(tag);
+    if (reasons.length === 0 || (outcome === 'skipped' && isFailure(marked))) continue;
+    // A failed assertion still explains something when the tear-down then raised an error.
+    return { outcome, reasons: tag === 'error' ? [...reasons, ...tagged('failure')] : reasons };
+  }
+  return { outcome: marked, reasons: [] };
+}
+
+/** GoogleTest, CTest and others also state an outcome in attributes. */
+function markedOutcome({ status = '', result = '', disabled, ignored }: Attributes): Outcome {
+  const marks = `${status} ${result}`;
+  if (/\berror/i.test(marks)) return 'error';
+  if (/\bfail/i.test(marks)) return 'failed';
+  const notRun = /\b(?:not[ _-]?run|disabled|skip|suppressed|ignored|pending|untested)/i;
+  return notRun.test(marks) || disabled === 'true' || ignored === 'true' ? 'skipped' : 'passed';
+}
+
+function idOf({ suites, attributes }: CaseElement): string {
+  const name = oneLine(attributes.name) || UNNAMED;
+  const classname = oneLine(attributes.classname);
+  // node --test gives every case the class name "test", and tells them apart by their suites.
+  const scope = classname && classname !== 'test' ? classname : suites.filter(Boolean).join('.');
+  const nameHasScope = !scope || name === scope || name.startsWith(`${scope}.`);
+  return nameHasScope ? name : `${scope}.${name}`;
+}
+
+function oneLine(text = ''): string {
+  return text.replace(/\s+/g, ' ').trim();
+}
+
+/** Java producers follow the locale: `1,234.5` or `0,5`. */
+function secondsOf(time: string | undefined): number | undefined {
+  if (!time?.trim()) return undefined;
+  return Number(time.includes('.') ? time.replaceAll(',', '') : time.replace(',', '.'));
+}

@@ -1,0 +1,36 @@
+import { isFailure } from '../build-case.ts';
+import { appendDetails, MAX_DETAILS } from '../text.ts';
+import type { TestNode } from './level.ts';
+import type { Line } from './line.ts';
+
+/** Gives a failure the free text that explains it: before it in the kernel, after it elsewhere. */
+export class Diagnostics {
+  #sinceLastResult = '';
+  #explained: TestNode | undefined;
+
+  addText({ text, hashes }: Line): void {
+    if (text === '') return;
+    const line = `${text.replace(/^(?:\s|#(?: |$))+/, '')}\n`;
+    if (this.#explained && hashes > 0) {
+      this.#explained.details = appendDetails(this.#explained.details ?? '', line);
+    }
+    this.#sinceLastResult += line;
+    if (this.#sinceLastResult.length > 2 * MAX_DETAILS) {
+      this.#sinceLastResult = this.#sinceLastResult.slice(-MAX_DETAILS);
+    }
+  }
+
+  addResult(test: TestNode, isKernel: boolean): void {
+    const before = this.#sinceLastResult;
+    this.reset();
+    if (!isFailure(test.outcome)) return;
+    if (isKernel) test.details = before.slice(-MAX_DETAILS);
+    else this.#explained = test;
+  }
+
+  /** Text on one side of a plan or heading is not about a test on the other. */
+  reset(): void {
+    this.#sinceLastResult = '';
+    this.#explained = undefined;
+  }
+}

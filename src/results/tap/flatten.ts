@@ -1,0 +1,55 @@
+import { buildCase, isFailure, UNNAMED } from '../build-case.ts';
+import type { CaseResults, TestCase } from '../test-case.ts';
+import { type Level, realTests, shortfall, type TestNode } from './level.ts';
+
+const SEPARATOR = ' > ';
+
+/** The cases of a level, with the path of names as their ids. */
+export function flatten(level: Level, path: string[] = []): CaseResults {
+  const parts = realTests(level).map((test) => flattenTest(test, [...path, test.name || UNNAMED]));
+  const own = shortfall(level);
+  const where = path.length > 0 ? `in "${path.join(SEPARATOR)}", ` : '';
+  return {
+    cases: parts.flatMap((part) => part.cases),
+    incomplete: own ? where + own : parts.find((part) => part.incomplete)?.incomplete,
+  };
+}
+
+function flattenTest(test: TestNode, path: string[]): CaseResults {
+  const id = path.join(SEPARATOR);
+  const below = test.subtests ? flatten(test.subtests, path) : { cases: [] };
+  const cases = test.isTodo ? below.cases.map(excuse) : below.cases;
+  // A test that skips itself midway owes no more results.
+  let incomplete = test.outcome === 'skipped' ? undefined : below.incomplete;
+  if (test.isCutOff) incomplete ??= `the results end inside "${id}"`;
+  if (isCaseItself(test, { cases, incomplete })) cases.push(toCase(test, id));
+  return { cases, incomplete };
+}
+
+/**
+ * A parent is a case only when it says more than its subtests do. Otherwise ignoring a failing
+ * subtest would leave its parent to fail the step.
+ */
+function isCaseItself(test: TestNode, below: CaseResults): boolean {
+  if (!isFailure(test.outcome)) return below.cases.length === 0 && !test.isCutOff;
+  const isExplained = below.cases.some(({ outcome }) => isFailure(outcome));
+  return !isExplained || test.outcome === 'error' || below.incomplete !== undefined;
+}
+
+/** The subtests of a to-do test are expected to fail with it. */
+function excuse(testCase: TestCase): TestCase {
+  return isFailure(testCase.outcome) ? { ...testCase, outcome: 'skipped' } : testCase;
+}
+
+function toCase(test: TestNode, id: string): TestCase {
+  const { outcome, message, details, seconds, exception } = test;
+  const emptyPlan = test.subtests?.plan?.count === 0 ? test.subtests.plan : undefined;
+  return buildCase({
+    id,
+    outcome: emptyPlan && outcome === 'passed' ? 'skipped' : outcome,
+    message: message || emptyPlan?.reason,
+    details,
+    seconds,
+    exceptions: exception ? [exception] : [],
+  });
+}

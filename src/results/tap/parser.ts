@@ -1,0 +1,46 @@
+import type { CaseResults } from '../test-case.ts';
+import { TapDocument } from './document.ts';
+import { parseLine } from './line.ts';
+
+/** Reads lines that hold any number of TAP or KTAP documents, and anything else between them. */
+export class TapParser {
+  /** Some document had a version or a plan. Known after `end`. */
+  isDeclared = false;
+  readonly #results: CaseResults[] = [];
+  #document = new TapDocument();
+
+  /** Whether a line that starts like this is TAP, whatever markup it goes on to quote. */
+  owns(start: string): boolean {
+    const { kind, hashes } = parseLine(`${start}…`);
+    return this.#document.isInYaml || hashes > 0 || kind !== 'other';
+  }
+
+  read(text: string): void {
+    const line = parseLine(text);
+    if (this.#document.endsBefore(line)) this.#endDocument();
+    this.#document.read(line);
+  }
+
+  readUnterminated(text: string): void {
+    const line = parseLine(text);
+    if (this.#document.endsBefore(line)) this.#endDocument();
+    this.#document.readUnterminated(line);
+  }
+
+  /** Undefined if no line was TAP. */
+  end(): CaseResults | undefined {
+    this.#endDocument();
+    if (this.#results.length === 0) return undefined;
+    return {
+      cases: this.#results.flatMap((results) => results.cases),
+      incomplete: this.#results.find((results) => results.incomplete)?.incomplete,
+    };
+  }
+
+  #endDocument(): void {
+    const results = this.#document.end();
+    if (results) this.#results.push(results);
+    this.isDeclared ||= this.#document.isDeclared;
+    this.#document = new TapDocument();
+  }
+}

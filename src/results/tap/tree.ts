@@ -1,0 +1,123 @@
+import { isBlank, type Level, type Plan, realTests, type TestNode } from './level.ts';
+import type { Line, Point } from './line.ts';
+
+// Bounds the recursion over the tree. Deeper lines join the deepest level.
+const MAX_NESTING = 64;
+
+/** Builds the nesting of one TAP document from the depth of its lines. */
+export class TestTree {
+  readonly root: Level = { depth: 0, hashes: 0, tests: [] };
+  readonly #nested: Level[] = [];
+
+  get innermost(): Level {
+    return this.#nested.at(-1) ?? this.root;
+  }
+
+  /** The open level that a line is part of, if there is one. */
+  find({ depth }: Line): Level | undefined {
+    return depth === 0 ? this.root : this.#nested.find((level) => level.depth === depth);
+  }
+
+  /** The level of a line that cannot be the result of the subtests before it. */
+  enter(line: Pick<Line, 'depth' | 'hashes'>): Level {
+    const orphans = this.#closeBelow(line.depth);
+    const level = this.#levelAt(line);
+    if (orphans) adoptCutOff(level, orphans);
+    return level;
+  }
+
+  addPoint(line: Line, point: Point): TestNode {
+    const subtests = this.#closeBelow(line.depth);
+    const level = this.#levelAt(line);
+    if (level.announced !== point.name) takeHeadingAsOwnName(level);
+    keepBraceInName(level);
+    const test: TestNode = { ...point, subtests };
+    level.tests.push(test);
+    level.announced = undefined;
+    level.braced = point.opensBrace ? test : undefined;
+    return test;
+  }
+
+  addPlan(line: Line, plan: Plan): void {
+    const level = this.enter(line);
+    takeHeadingAsOwnName(level);
+    keepBraceInName(level);
+    level.plan = level.plan ? { count: level.plan.count + plan.count, isSum: true } : plan;
+  }
+
+  addSubtestHeading(line: Line, name: string): void {
+    // node --test turns what a test prints into comments, and a test may print TAP.
+    while (this.innermost.hashes > line.hashes) this.#nested.pop();
+    this.enter(line).announced = name;
+  }
+
+  closeBrace(line: Line): void {
+    const level = this.find(line);
+    if (!level?.braced) return;
+    level.braced.subtests = this.#closeBelow(line.depth);
+    level.braced = undefined;
+  }
+
+  /** Closes what is still open, and returns the top level. */
+  end(): Level {
+    const orphans = this.#closeBelow(0);
+    const hasNoTop = isBlank(this.root) && !this.root.hasVersion && !this.root.announced;
+    const isIndentedDocument = hasNoTop && orphans?.hasVersion && !orphans.name && !orphans.hashes;
+    if (orphans && isIndentedDocument) return orphans;
+    if (orphans) adoptCutOff(this.root, orphans);
+    if (this.root.braced) this.root.braced.isCutOff = true;
+    return this.root;
+  }
+
+  #levelAt({ depth, hashes }: Pick<Line, 'depth' | 'hashes'>): Level {
+    if (this.innermost.depth < depth && this.#nested.length < MAX_NESTING) {
+      this.#nested.push({ depth, hashes, tests: [] });
+    }
+    return this.innermost;
+  }
+
+  /** Closes the levels deeper than `depth`, and returns the outermost of them. */
+  #closeBelow(depth: number): Level | undefined {
+    let closed: Level | undefined;
+    while (this.innermost.depth > depth) {
+      const level = this.innermost;
+      this.#nested.pop();
+      // Some kernel logs indent results further than their own plan.
+      if (closed && isOverIndented(closed, level)) level.tests = closed.tests;
+      else if (closed) adoptCutOff(level, closed);
+      if (level.braced) level.braced.isCutOff = true;
+      closed = isBlank(level) ? undefined : level;
+    }
+    return closed;
+  }
+}
+
+function isOverIndented(inner: Level, outer: Level): boolean {
+  const hasOwnHeader = inner.plan || inner.hasVersion || inner.name || outer.announced;
+  return !hasOwnHeader && outer.tests.length === 0 && outer.plan?.count === realTests(inner).length;
+}
+
+/** Keeps subtests whose parent never finished. */
+function adoptCutOff(level: Level, subtests: Level): void {
+  if (level.braced) {
+    Object.assign(level.braced, { subtests, isCutOff: true });
+  } else {
+    const name = level.announced ?? subtests.name ?? '';
+    const flags = { isTodo: false, opensBrace: false, isCutOff: true };
+    level.tests.push({ name, outcome: 'undecided', subtests, ...flags });
+  }
+  level.braced = undefined;
+  level.announced = undefined;
+}
+
+/** KUnit puts `# Subtest:` first among the subtests, where TAP 14 puts it beside their parent. */
+function takeHeadingAsOwnName(level: Level): void {
+  if (level.tests.length === 0) level.name ??= level.announced;
+  level.announced = undefined;
+}
+
+/** No subtests came after the `{`, so it was the end of the name. */
+function keepBraceInName(level: Level): void {
+  if (level.braced && !level.braced.message) level.braced.name += ' {';
+  level.braced = undefined;
+}
