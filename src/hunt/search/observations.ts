@@ -28,16 +28,21 @@ export class Observations {
     return this.tested.get(commit) ?? new Tally();
   }
 
+  /** The commits that have given runs and can give more. */
+  get testable(): number[] {
+    return [...this.tested.keys()].filter((commit) => !this.untestable.has(commit));
+  }
+
   get endsTestable(): boolean {
     return !this.untestable.has(this.graph.good) && !this.untestable.has(this.graph.bad);
   }
 
-  /** The testable ends that have yet to live up to their names: a failure at bad, a pass at good. */
+  /** The testable ends that have yet to live up to their names: a pass at good, a failure at bad. */
   get unconfirmedEnds(): number[] {
     const { good, bad } = this.graph;
     const ends: number[] = [];
-    if (this.at(bad).failures === 0) ends.push(bad);
     if (this.at(good).failures === this.at(good).runs) ends.push(good);
+    if (this.at(bad).failures === 0) ends.push(bad);
     return ends.filter((end) => !this.untestable.has(end));
   }
 }

@@ -21,8 +21,19 @@ const STRETCH_RESOLUTION = 1 / 8;
 /** A broken commit seldom comes alone: it stays broken until a later one repairs it. */
 const TYPICAL_STRETCH = 3;
 
+/** Finding probes walks the whole region, and most runs change nothing about them. */
+const remembered = new WeakMap<Region, { key: string; probes: readonly Probe[] }>();
+
 /** About `count` untried commits spread over the region. None means that it cannot be narrowed. */
-export function probesOf(region: Region, seen: Observations, count: number): Probe[] {
+export function probesOf(region: Region, seen: Observations, count: number): readonly Probe[] {
+  const key = `${count} ${seen.tested.size} ${seen.untestable.size}`;
+  const last = remembered.get(region);
+  const probes = last?.key === key ? last.probes : findProbes(region, seen, count);
+  remembered.set(region, { key, probes });
+  return probes;
+}
+
+function findProbes(region: Region, seen: Observations, count: number): Probe[] {
   const splitters = spread(region.splitters, count).filter((commit) => !seen.tested.has(commit));
   const gaps = openGaps(region, seen);
   if (!gaps) return splitters.map((commit) => ({ commit, risk: 0 }));

@@ -1,11 +1,5 @@
 import { chooseCommit } from './choice.ts';
-import {
-  type Conclusion,
-  conclude,
-  locate,
-  permittedDoubt,
-  remainingProbes,
-} from './conclusion.ts';
+import { type Conclusion, conclude, permittedDoubt } from './conclusion.ts';
 import { type Estimate, estimate } from './estimate.ts';
 import { CommitGraph, type Range } from './graph.ts';
 import { Observations } from './observations.ts';
@@ -62,10 +56,8 @@ export class Search {
       buildCost,
       underWay: underWay.map((id) => this.#graph.numberOf(id)),
     };
-    const located = locate(this.#seen, this.#posterior, permittedDoubt(this.#confidence));
-    const lastTries =
-      located?.regions.flatMap((region) => remainingProbes(region, this.#seen)) ?? [];
-    return this.#graph.idOf(chooseCommit(this.#seen, this.#posterior, worker, lastTries));
+    const doubt = permittedDoubt(this.#confidence);
+    return this.#graph.idOf(chooseCommit(this.#seen, this.#posterior, doubt, worker));
   }
 
   /**
