@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 
 /**
@@ -7,7 +8,18 @@ import { TextDecoder } from 'node:util';
 export type Bytes = string;
 export type Decode = (bytes: Bytes) => string;
 
-export const decodeUtf8: Decode = (bytes) => Buffer.from(bytes, 'latin1').toString();
+const SEQUENCE_OR_STRAY_BYTE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+/** Bytes that are not UTF-8 are spelt `\xe9`: no code page is guessed, and names stay distinct. */
+export function decodeUtf8(bytes: Bytes): string {
+  const buffer = Buffer.from(bytes, 'latin1');
+  if (isUtf8(buffer)) return buffer.toString();
+  const spelt = bytes.replace(SEQUENCE_OR_STRAY_BYTE, (found) =>
+    found.length > 1 ? found : `\\x${found.charCodeAt(0).toString(16)}`,
+  );
+  return Buffer.from(spelt, 'latin1').toString();
+}
 
 /** The decoder for the encoding that an XML declaration names. */
 export function decoderFor(label: string): Decode {

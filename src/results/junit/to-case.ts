@@ -74,15 +74,15 @@ function markedOutcome({ status = '', result = '', disabled, ignored }: Attribut
 }
 
 function idOf({ suites, attributes }: CaseElement): string {
-  const name = oneLine(attributes.name) || UNNAMED;
-  const classname = oneLine(attributes.classname);
+  const name = singleSpaced(attributes.name) || UNNAMED;
+  const classname = singleSpaced(attributes.classname);
   // node --test gives every case the class name "test", and tells them apart by their suites.
   const scope = classname && classname !== 'test' ? classname : suites.filter(Boolean).join('.');
   const nameHasScope = !scope || name === scope || name.startsWith(`${scope}.`);
   return nameHasScope ? name : `${scope}.${name}`;
 }
 
-function oneLine(text = ''): string {
+function singleSpaced(text = ''): string {
   return text.replace(/\s+/g, ' ').trim();
 }
 

@@ -14,6 +14,7 @@ export class TapDocument {
   readonly #tree = new TestTree();
   readonly #diagnostics = new Diagnostics();
   #isKernel = false;
+  #isNumbered = false;
   #yaml: YamlBlock | undefined;
   /** The result that a YAML block would belong to. */
   #last: { test: TestNode; depth: number } | undefined;
@@ -29,7 +30,7 @@ export class TapDocument {
     const { root } = this.#tree;
     if (line.kind === 'version') return root.hasVersion === true || !this.#isEmpty();
     if (line.kind === 'plan') return root.plan !== undefined;
-    const restarts = line.kind === 'point' && line.point.number === 1;
+    const restarts = this.#isNumbered && line.kind === 'point' && line.point.number === 1;
     return restarts && root.plan !== undefined && root.tests.length >= root.plan.count;
   }
 
@@ -51,10 +52,15 @@ export class TapDocument {
   /** A last line with no line end may have lost a directive, or part of its name. */
   readUnterminated(line: Line): void {
     const { root } = this.#tree;
-    const isResult = line.kind === 'point' && !this.#yaml && !this.#isLookalike(line);
     const completesPlan = line.depth === 0 && root.plan?.count === realTests(root).length + 1;
-    if (!isResult || completesPlan || isFailure(line.point.outcome)) this.read(line);
-    else if (line.point.number !== undefined) this.#problem ??= 'the last result is cut off';
+    if (line.kind !== 'point' || completesPlan || this.#yaml || this.#isLookalike(line)) {
+      this.read(line);
+      return;
+    }
+    this.#problem ??= 'the last result is cut off';
+    if (!isFailure(line.point.outcome)) return;
+    const name = this.#tree.find(line)?.announced ?? line.point.name;
+    this.read({ ...line, point: { ...line.point, name } });
   }
 
   /** Undefined if no line was TAP. */
@@ -87,14 +93,14 @@ export class TapDocument {
     if (behindNewHash) return line.kind !== 'version' && line.kind !== 'plan';
     if (line.kind !== 'point' || line.point.number !== undefined) return false;
     // Without a number, a result opens no level, and a pass among numbered results is noise.
-    const level = this.#tree.find(line);
-    if (!level || line.hashes > 0) return true;
-    return line.point.outcome === 'passed' && (this.#isKernel || level.tests[0]?.number === 1);
+    if (!this.#tree.find(line) || line.hashes > 0) return true;
+    return line.point.outcome === 'passed' && (this.#isKernel || this.#isNumbered);
   }
 
   #addPoint(line: Line, point: Point): void {
     const test = this.#tree.addPoint(line, point);
     this.#diagnostics.addResult(test, this.#isKernel);
+    this.#isNumbered ||= point.number === 1;
     this.#last = { test, depth: line.depth };
   }
 

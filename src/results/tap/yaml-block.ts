@@ -21,10 +21,11 @@ export class YamlBlock {
   }
 
   /** `outside` means that the block broke off, and that this line is TAP again. */
-  read({ kind, text, depth, hashes }: Line): 'inside' | 'last' | 'outside' {
+  read(line: Line): 'inside' | 'last' | 'outside' {
+    const { text, depth } = line;
     if (depth === this.#depth && text.trim() === '...') return 'last';
     if (depth < this.#depth && !this.#inQuotes) {
-      if (kind !== 'other' && hashes === 0) return 'outside';
+      if (isSurelyTap(line)) return 'outside';
       if (text !== '') return 'inside'; // Noise from another writer.
     }
     // vitest does not indent the later lines of a quoted message.
@@ -51,4 +52,11 @@ export class YamlBlock {
     test.message = firstText(['message'], ['error', 'message'], ['error']) ?? test.message;
     test.exception = firstText(['error', 'name'], ['name']);
   }
+}
+
+function isSurelyTap(line: Line): boolean {
+  if (line.kind === 'other' || line.hashes > 0) return false;
+  return (
+    line.kind !== 'point' || line.point.number !== undefined || line.point.outcome !== 'passed'
+  );
 }
