@@ -1,0 +1,59 @@
+import { randomUUID } from 'node:crypto';
+import { httpUrl } from './config.ts';
+import type { Protocol } from './protocol.ts';
+
+export const artifactorial: Protocol = {
+  async prepareUpload({ folder, token }, content) {
+    const boundary = `bisector-${randomUUID()}`;
+    const field = (name: string) =>
+      `--${boundary}\r\nContent-Disposition: form-data; name="${name}"`;
+    const head = Buffer.from(
+      `${field('token')}\r\n\r\n${token}\r\n` +
+        `${field('path')}; filename="${quotable(content.name)}"\r\n` +
+        'Content-Type: application/octet-stream\r\n\r\n',
+    );
+    const tail = Buffer.from(`\r\n--${boundary}--\r\n`);
+    async function* body() {
+      yield head;
+      yield* content.read();
+      yield tail;
+    }
+    const headers = {
+      'Content-Type': `multipart/form-data; boundary=${boundary}`,
+      // Django reads no chunked bodies.
+      'Content-Length': head.length + content.size + tail.length,
+    };
+    return {
+      request: { method: 'POST', url: folder, headers, body },
+      locate: (reply) => locate(reply.trim(), folder),
+    };
+  },
+
+  authenticatedGet(url, token) {
+    const withToken = new URL(url);
+    withToken.searchParams.set('token', token);
+    return { method: 'GET', url: withToken, headers: {} };
+  },
+};
+
+/** Percent-encodes what would end the quoted name or its header, as browsers do. */
+function quotable(name: string): string {
+  return name.replace(/["\\\p{Cc}]/gu, encodeURIComponent);
+}
+
+function locate(reply: string, folder: URL): URL {
+  const isOneLine = !/[\p{Cc}<>]/u.test(reply);
+  const url = isOneLine ? (httpUrl(reply) ?? locateOnOldServer(reply, folder)) : undefined;
+  if (!url) throw new Error("the reply is not the stored file's URL; is this Artifactorial?");
+  return url;
+}
+
+/** Old servers reply with a path that starts with the last part, or parts, of the folder's. */
+function locateOnOldServer(reply: string, folder: URL): URL | undefined {
+  const parts = folder.pathname.split('/').filter(Boolean);
+  const start = parts.findIndex((_, index) => reply.startsWith(`${parts.slice(index).join('/')}/`));
+  if (start === -1) return undefined;
+  const url = new URL(folder);
+  url.pathname = [...parts.slice(0, start), reply].join('/');
+  return url;
+}

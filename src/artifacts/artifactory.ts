@@ -1,0 +1,55 @@
+import { createHash } from 'node:crypto';
+import * as z from 'zod/mini';
+import { httpUrl } from './config.ts';
+import type { Protocol } from './protocol.ts';
+
+const TOKEN_HEADER = 'X-JFrog-Art-Api';
+
+const DeployReply = z.object({
+  downloadUri: z.string(),
+  checksums: z.optional(z.object({ md5: z.optional(z.string()) })),
+});
+
+export const artifactory: Protocol = {
+  async prepareUpload({ folder, token }, content) {
+    const hash = createHash('md5');
+    for await (const chunk of content.read()) hash.update(chunk);
+    const md5 = hash.digest('hex');
+
+    // What follows a ";" in the folder sets properties, which go after the file's name.
+    const [path = '', ...properties] = folder.pathname.split(';');
+    const url = new URL(folder);
+    const filePath = `${path.replace(/\/+$/, '')}/${encodeURIComponent(content.name)}`;
+    url.pathname = [filePath, ...properties].join(';');
+    const headers = {
+      [TOKEN_HEADER]: token,
+      'X-Checksum-Md5': md5,
+      'Content-Type': 'application/octet-stream',
+      'Content-Length': content.size,
+    };
+    return {
+      request: { method: 'PUT', url, headers, body: content.read },
+      locate: (reply) => locate(reply, md5),
+    };
+  },
+
+  authenticatedGet: (url, token) => ({ method: 'GET', url, headers: { [TOKEN_HEADER]: token } }),
+};
+
+function locate(reply: string, md5: string): URL {
+  const { data } = DeployReply.safeParse(parseJson(reply));
+  const url = data && httpUrl(data.downloadUri);
+  if (!url) throw new Error('the reply is not JSON with a "downloadUri"; is this Artifactory?');
+  if ((data.checksums?.md5?.toLowerCase() ?? md5) !== md5) {
+    throw new Error('the stored file has another checksum than the one sent');
+  }
+  return url;
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

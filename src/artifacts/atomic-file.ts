@@ -1,0 +1,25 @@
+import { randomUUID } from 'node:crypto';
+import { createWriteStream } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+
+/** The destination gets all of the content, or stays as it was. */
+export async function writeAtomically(
+  destination: string,
+  content: AsyncIterable<Buffer>,
+): Promise<void> {
+  const partial = join(dirname(destination), `.partial-${randomUUID()}`);
+  // Flushed, because the caller may go on to delete the only other copy.
+  const file = createWriteStream(partial, { flags: 'wx', flush: true });
+  const closed = new Promise<void>((resolve) => file.once('close', resolve));
+  try {
+    await pipeline(content, file);
+    await rename(partial, destination);
+  } catch (error) {
+    // Until then, the file may still be about to be created.
+    await closed;
+    await rm(partial, { force: true });
+    throw error;
+  }
+}
