@@ -1,5 +1,5 @@
 /** The q-quantile (0 to 1), interpolated between the nearest values. NaN when there are none. */
-export function quantile(values: readonly number[], q: number): number {
+export function quantile(values: ArrayLike<number>, q: number): number {
   const sorted = Float64Array.from(values).sort();
   const position = q * (sorted.length - 1);
   const below = sorted[Math.floor(position)] ?? Number.NaN;
@@ -7,6 +7,6 @@ export function quantile(values: readonly number[], q: number): number {
   return below + (above - below) * (position % 1);
 }
 
-export function median(values: readonly number[]): number {
+export function median(values: ArrayLike<number>): number {
   return quantile(values, 0.5);
 }

@@ -10,7 +10,7 @@ const DOUBT_THE_ENDS = 0.2;
 /** Comparing the ends takes many runs at both, in any order, so haste to swap only adds builds. */
 const END_SWAP_PENALTY = 8;
 /** Leaving a commit too early often costs a second build to come back. */
-const MOVE_PENALTY = 1.5;
+const MOVE_PENALTY = 2.5;
 
 const PROBES = 16;
 const SHORTLIST_PER_SIDE = 4;

@@ -16,7 +16,7 @@ export type Conclusion =
  * The posterior is right on average over the prior, but a user has one pair of rates.
  * Using only this part of the permitted error keeps the confidence for each pair.
  */
-const ERROR_MARGIN = 0.6;
+const ERROR_MARGIN = 0.35;
 
 /** Times ln(1 / doubt): the runs at the ends after which a change too small to show is given up. */
 const PATIENCE = 600;

@@ -18,10 +18,8 @@ const SMALLEST_CHANGE = 2;
 
 // Tests that never or always fail are common, but heavier weights here would let a short
 // streak of luck pass for a deterministic failure.
-const NEVER = 0.1;
-const ALWAYS = 0.05;
-const LOW_PRIOR = prior({ never: NEVER, always: 0 }, (rate) => 1 - rate);
-const HIGH_PRIOR = prior({ never: 0, always: ALWAYS }, () => 1);
+const LOW_PRIOR = prior({ never: 0.1, always: 0 }, (rate) => 1 - rate);
+const HIGH_PRIOR = prior({ never: 0, always: 0.05 }, () => 1);
 const FLAT_PRIOR = prior({ never: 0.2, always: 0.1 }, () => 1);
 
 function prior(

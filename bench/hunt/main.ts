@@ -1,0 +1,136 @@
+/** Usage: npx tsx bench/hunt/main.ts [--hunts N] [TABLE…] */
+import { parseArgs } from 'node:util';
+import { type Scenario, summarise } from './simulate.ts';
+import { timeChoices } from './timing.ts';
+import { bothEnds, scattered, stretchAnywhere, stretchOverCulprit } from './untestable.ts';
+
+type Rates = Scenario['rates'];
+type Row = readonly (string | number)[];
+
+const { values, positionals } = parseArgs({
+  options: { hunts: { type: 'string' } },
+  allowPositionals: true,
+});
+const hunts = (usual: number): number => Number(values.hunts ?? usual);
+const percent = (fraction: number): string => `${Number((100 * fraction).toFixed(2))}%`;
+const label = ([good, bad]: Rates): string => `${100 * good} → ${percent(bad)}`;
+
+const TARGETS: { rates: Rates; cost: number; freeRuns: number }[] = [
+  { rates: [0, 1], cost: 300, freeRuns: 21 },
+  { rates: [0, 0.5], cost: 400, freeRuns: 84 },
+  { rates: [0, 0.1], cost: 850, freeRuns: 480 },
+  { rates: [0.05, 0.3], cost: 800, freeRuns: 295 },
+  { rates: [0.2, 0.8], cost: 450, freeRuns: 90 },
+];
+
+function* targets(): Generator<Row> {
+  yield ['Failure rate', 'Right', 'Cost (target)', 'Builds', 'Free builds: right', 'Runs (target)'];
+  for (const { rates, cost, freeRuns } of TARGETS) {
+    const paid = summarise({ rates }, hunts(500));
+    const free = summarise({ rates, buildCost: 0 }, hunts(500));
+    yield [
+      label(rates),
+      percent(paid.right),
+      `${Math.round(paid.cost)} (${cost})`,
+      paid.builds.toFixed(1),
+      percent(free.right),
+      `${Math.round(free.runs)} (${freeRuns})`,
+    ];
+  }
+}
+
+function* outcomes(cases: [string, Scenario][]): Generator<Row> {
+  yield ['Failure rate', 'Case', 'Right', 'Wrong', 'Not found', 'Runs', 'Most runs', 'Builds'];
+  for (const [name, scenario] of cases) {
+    const { right, wrong, outcomes, runs, mostRuns, builds } = summarise(scenario, hunts(200));
+    const others = Object.entries(outcomes)
+      .filter(([outcome, share]) => outcome !== 'found' && share > 0)
+      .map(([outcome, share]) => `${percent(share)} ${outcome}`);
+    const answers = [percent(right), percent(wrong), others.join(', ')];
+    yield [label(scenario.rates), name, ...answers, runs, mostRuns, builds.toFixed(1)];
+  }
+}
+
+function* workers(): Generator<Row> {
+  yield ['0 → 10%', 'Workers', 'Right', 'Time', 'Sooner', 'Runs', 'Builds'];
+  for (const [name, failureTime] of [
+    ['runs take equally long', 1],
+    ['failures are 20 times quicker', 0.05],
+  ] as const) {
+    let alone: number | undefined;
+    for (const workers of [1, 4, 8]) {
+      const summary = summarise({ rates: [0, 0.1], workers, failureTime }, hunts(200));
+      const { right, time, runs, builds } = summary;
+      alone ??= time;
+      yield [name, workers, percent(right), time, `${(alone / time).toFixed(2)}×`, runs, builds];
+    }
+  }
+}
+
+function* timing(): Generator<Row> {
+  yield ['Commits, with merges', 'Build cost', 'Median choice', 'Slowest choice'];
+  for (const size of [20_000, 100_000]) {
+    for (const buildCost of [20, 0]) {
+      const { median, most } = timeChoices(size, buildCost);
+      yield [size, buildCost, `${median.toFixed(1)} ms`, `${most.toFixed(0)} ms`];
+    }
+  }
+}
+
+const TABLES: Record<string, () => Iterable<Row>> = {
+  targets,
+  rates: () =>
+    outcomes([
+      ['', { rates: [0, 0.03] }],
+      ['', { rates: [0, 0.25] }],
+      ['', { rates: [0.01, 0.1] }],
+      ['', { rates: [0.02, 0.98] }],
+      ['', { rates: [0.1, 0.5] }],
+      ['', { rates: [0.3, 0.6] }],
+      ['', { rates: [0.5, 1] }],
+      ['', { rates: [0.7, 0.95] }],
+      ['confidence 50%', { rates: [0.2, 0.8], confidence: 0.5 }],
+      ['confidence 99.99%', { rates: [0.2, 0.8], confidence: 0.9999 }],
+    ]),
+  histories: () =>
+    outcomes([
+      ['merges', { rates: [0, 1], merges: true }],
+      ['merges', { rates: [0.05, 0.3], merges: true }],
+      ['merges', { rates: [0.2, 0.8], merges: true }],
+      ['1 commit', { rates: [0, 1], size: 1 }],
+      ['3 commits', { rates: [0.05, 0.3], size: 3 }],
+    ]),
+  untestable: () =>
+    outcomes([
+      ['200 in a row', { rates: [0, 0.5], untestable: stretchAnywhere }],
+      ['200 in a row, merges', { rates: [0, 0.5], untestable: stretchAnywhere, merges: true }],
+      ['100 over the culprit', { rates: [0, 1], untestable: stretchOverCulprit }],
+      ['100 over the culprit', { rates: [0.2, 0.8], untestable: stretchOverCulprit }],
+      ['30% scattered', { rates: [0, 0.5], untestable: scattered }],
+      ['50 at each end', { rates: [0, 0.5], untestable: bothEnds }],
+    ]),
+  ends: () =>
+    outcomes([
+      ['', { rates: [0, 0] }],
+      ['', { rates: [0.3, 0.3] }],
+      ['1 commit', { rates: [0.3, 0.3], size: 1 }],
+      ['', { rates: [1, 1] }],
+      ['', { rates: [1, 0] }],
+      ['', { rates: [0.3, 0.05] }],
+    ]),
+  workers,
+  timing,
+};
+
+for (const name of positionals.length > 0 ? positionals : Object.keys(TABLES)) {
+  const table = TABLES[name];
+  if (!table) throw new Error(`no table ${name}: choose from ${Object.keys(TABLES).join(', ')}`);
+  console.log(`\n## ${name}\n`);
+  let isHeader = true;
+  for (const row of table()) {
+    const cells = row.map((cell) => (typeof cell === 'number' ? Math.round(cell) : cell));
+    console.log(`| ${cells.join(' | ')} |`);
+    if (isHeader) console.log(`|${'---|'.repeat(row.length)}`);
+    isHeader = false;
+  }
+}
