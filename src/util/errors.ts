@@ -10,3 +10,6 @@ export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;
   return typeof code === 'string' ? code : undefined;
 }
+
+/** Where a module sends what the user should know but that stops nothing. */
+export type Warn = (message: string) => void;

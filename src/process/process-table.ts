@@ -1,0 +1,59 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { execaSync } from 'execa';
+import { codeOf } from '../util/errors.ts';
+
+export interface ProcessEntry {
+  pid: number;
+  parent: number;
+  group: number;
+  zombie: boolean;
+  /** Tells a process from a later one with the same id. Empty where there is no /proc. */
+  started: string;
+}
+
+export function readProcess(pid: number): ProcessEntry | undefined {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
+    // The command's name comes before, in brackets, and may hold anything.
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const [state, parent, group] = fields;
+    const started = fields[19] ?? '';
+    return { pid, parent: Number(parent), group: Number(group), zombie: state === 'Z', started };
+  } catch {
+    return undefined;
+  }
+}
+
+function listWithPs(): ProcessEntry[] {
+  const { stdout } = execaSync('ps', ['-axo', 'pid=,ppid=,pgid=,stat='], { lines: true });
+  return stdout.map((line) => {
+    const [pid, parent, group, state] = line.trim().split(/\s+/);
+    const zombie = state?.startsWith('Z') ?? false;
+    return { pid: Number(pid), parent: Number(parent), group: Number(group), zombie, started: '' };
+  });
+}
+
+/** Zombies are left out: where nobody reaps them, as in many containers, they never go. */
+export function liveProcesses(): ProcessEntry[] {
+  const all = existsSync('/proc/self/stat')
+    ? readdirSync('/proc').flatMap((name) => (/^\d+$/.test(name) && readProcess(+name)) || [])
+    : listWithPs();
+  return all.filter(({ zombie }) => !zombie);
+}
+
+export function hasVariable(pid: number, assignment: string): boolean {
+  try {
+    return readFileSync(`/proc/${pid}/environ`, 'latin1').split('\0').includes(assignment);
+  } catch {
+    return false;
+  }
+}
+
+/** A negative id names a process group. False if there is no such target. */
+export function sendSignal(target: number, signal: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(target, signal);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
+}

@@ -1,0 +1,93 @@
+import { constants } from 'node:os';
+import { execa, type Options } from 'execa';
+import type { Trial } from '../engine/result.ts';
+import { onAbort } from '../util/abort.ts';
+import { UserError } from '../util/errors.ts';
+import { randomHex } from '../util/files.ts';
+import { after, pause } from '../util/time.ts';
+import { type Cancellation, INTERRUPTING_SIGNALS } from './cancellation.ts';
+import { OutputPipe } from './output-pipe.ts';
+import { descendants, processGroup, terminate } from './terminate.ts';
+
+export interface CommandSpec {
+  program: string;
+  args: string[];
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  timeout: number | null;
+  killTimeout: number | null;
+  interactive: boolean;
+  /** End everything that the command started, once it has exited. */
+  leaveNothing?: boolean;
+  cancellation: Cancellation;
+  /** The chunk is only valid during the call. */
+  onOutput(chunk: Buffer): void;
+}
+
+export type Ending = Omit<Trial, 'output'>;
+
+/** How long our own signal may lag when a shutdown or a scheduler signals every process. */
+const SHARED_SIGNAL_SECONDS = 0.25;
+
+function looksInterrupted({ exit, signal }: Ending): boolean {
+  return INTERRUPTING_SIGNALS.some(
+    (name) => name === signal || exit === 128 + constants.signals[name],
+  );
+}
+
+async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
+  const { signal, force } = spec.cancellation;
+  signal.throwIfAborted();
+  const mark = spec.interactive || spec.leaveNothing ? `BISECT_SCOPE_${randomHex(12)}` : undefined;
+  const subprocess = execa(spec.program, spec.args, {
+    cwd: spec.cwd,
+    env: mark ? { ...spec.env, [mark]: '1' } : spec.env,
+    extendEnv: false,
+    // execa's types know only the descriptors up to 9.
+    stdio: [spec.interactive ? 'inherit' : 'ignore', outputFd, outputFd] as Options['stdio'],
+    // A group of its own also means a session of its own, which has no terminal.
+    detached: !spec.interactive,
+    cleanup: false,
+    buffer: false,
+    reject: false,
+  });
+  const { pid } = subprocess;
+  if (pid === undefined) {
+    const { originalMessage } = await subprocess;
+    throw new UserError(`Cannot start the shell ${spec.program}: ${originalMessage}`);
+  }
+
+  let ending: Promise<void> | undefined;
+  let timedOut = false;
+  const end = (): void => {
+    const survivors = mark ? descendants(pid, `${mark}=1`) : processGroup(pid);
+    ending ??= terminate(survivors, spec.killTimeout, force);
+  };
+  const expire = (): void => {
+    timedOut = true;
+    end();
+  };
+  const cancelTimer = spec.timeout === null ? undefined : after(spec.timeout, expire);
+  const stopListening = onAbort(signal, end);
+  const result = await subprocess;
+  cancelTimer?.();
+
+  const exited: Ending = { exit: result.exitCode ?? null };
+  if (result.signal) exited.signal = result.signal;
+  if (!ending && looksInterrupted(exited)) await pause(SHARED_SIGNAL_SECONDS, signal);
+  stopListening();
+  if (spec.leaveNothing) end();
+  await ending;
+  signal.throwIfAborted();
+  return timedOut ? { exit: null, timedOut } : exited;
+}
+
+/** Throws the cancellation's reason, never an ending, for a command that was interrupted. */
+export async function runCommand(spec: CommandSpec): Promise<Ending> {
+  const pipe = await OutputPipe.open(spec.onOutput);
+  try {
+    return await supervise(spec, pipe.writeFd);
+  } finally {
+    await pipe.close();
+  }
+}

@@ -1,0 +1,27 @@
+/** Calls back when the signal aborts, or now if it has. Returns the way to stop listening. */
+export function onAbort(signal: AbortSignal, callback: () => void): () => void {
+  if (signal.aborted) callback();
+  else signal.addEventListener('abort', callback, { once: true });
+  return () => signal.removeEventListener('abort', callback);
+}
+
+/** Stops waiting for work that cannot itself be cancelled. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const stopListening = onAbort(signal, () => reject(signal.reason));
+    work.then(resolve, reject).finally(stopListening);
+  });
+}
+
+/** Lets any number of waiters sleep until something has changed. */
+export class Changes {
+  #waiters: (() => void)[] = [];
+
+  next(): Promise<void> {
+    return new Promise((resolve) => this.#waiters.push(resolve));
+  }
+
+  announce(): void {
+    for (const wake of this.#waiters.splice(0)) wake();
+  }
+}

@@ -1,0 +1,87 @@
+const twoDigits = (value: number): string => String(value).padStart(2, '0');
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** `1:02:03`, rounded down. */
+export function clock(seconds: number): string {
+  const whole = Math.floor(seconds);
+  const minutes = Math.floor(whole / 60);
+  return `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}:${twoDigits(whole % 60)}`;
+}
+
+/** `12ms`, `3.4s`, `5m06s` or `1h02m`. */
+export function briefDuration(seconds: number): string {
+  if (seconds < 0.9995) return `${Math.round(seconds * 1000)}ms`;
+  if (seconds < 59.95) return `${Number(seconds.toFixed(1))}s`;
+  const whole = Math.round(seconds);
+  const minutes = Math.floor(whole / 60);
+  if (minutes < 60) return `${minutes}m${twoDigits(whole % 60)}s`;
+  return `${Math.floor(minutes / 60)}h${twoDigits(minutes % 60)}m`;
+}
+
+/** A fraction as a percentage that never rounds to 0% or 100% unless it is exactly that. */
+export function percent(fraction: number): string {
+  const value = fraction * 100;
+  if (value > 0 && value < 0.001) return '<0.001%';
+  if (value > 99.99 && value < 100) return '>99.99%';
+  if (value < 1) return `${Number(value.toPrecision(2))}%`;
+  return `${Number(value.toFixed(value > 99.9 ? 2 : 1))}%`;
+}
+
+/** A measured value, to six significant digits or the whole number. */
+export function measurement(value: number): string {
+  return String(Math.abs(value) >= 1e5 ? Math.round(value) : Number(value.toPrecision(6)));
+}
+
+export function localTime(date: Date): string {
+  return [date.getHours(), date.getMinutes(), date.getSeconds()].map(twoDigits).join(':');
+}
+
+/** `2026-12-20 05:30:38` */
+export function localDateTime(date: Date): string {
+  const day = [date.getFullYear(), date.getMonth() + 1, date.getDate()].map(twoDigits).join('-');
+  return `${day} ${localTime(date)}`;
+}
+
+/** `20261220_053038` */
+export function dateStamp(date: Date): string {
+  return localDateTime(date).replace(/[-:]/g, '').replace(' ', '_');
+}
+
+export function shortId(commit: string): string {
+  return commit.slice(0, 12);
+}
+
+/** The first few items, then how many more there are. */
+export function briefList(items: readonly string[], shown = 5): string {
+  const rest = items.length > shown ? ` and ${items.length - shown} more` : '';
+  return items.slice(0, shown).join(', ') + rest;
+}
+
+export function indent(text: string, prefix = '    '): string {
+  return text.replace(/^(?=.)/gm, prefix);
+}
+
+/** Rows with their columns lined up. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths: number[] = [];
+  for (const row of rows) {
+    row.forEach((cell, column) => {
+      widths[column] = Math.max(widths[column] ?? 0, cell.length);
+    });
+  }
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+/** Breaks a paragraph between words. */
+export function wrap(text: string, width: number): string {
+  const line = new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g');
+  return text.match(line)?.join('\n') ?? '';
+}

@@ -1,0 +1,12 @@
+/** What only the launcher knows or can do: the bundle runs as a script, not as a module. */
+export interface Host {
+  /** The folder that holds `bin` and `dist`. */
+  packageDir: string;
+  importModule(url: string): Promise<Record<string, unknown>>;
+}
+
+/** The launcher fills this in. The defaults serve code that runs from source, as tests do. */
+export const host: Host = {
+  packageDir: process.cwd(),
+  importModule: (url) => import(url),
+};

@@ -1,0 +1,13 @@
+import type { core } from 'zod/mini';
+
+function expectation(issue: core.$ZodIssue): string {
+  if (issue.code === 'invalid_type') return `expected ${issue.expected}`;
+  if (issue.code === 'invalid_value') return `expected one of ${issue.values.join(', ')}`;
+  return issue.code === 'custom' ? issue.message : 'not valid';
+}
+
+/** The first thing wrong with outside data, and where. */
+export function describeIssue({ issues: [issue] }: core.$ZodError): string {
+  if (!issue) return 'not valid';
+  return [issue.path.join('.'), expectation(issue)].filter(Boolean).join(': ');
+}

@@ -1,0 +1,10 @@
+import { closest } from 'fastest-levenshtein';
+
+/** A sentence that names the nearest valid name, to end an error message with. */
+export function suggest(wrong: string, valid: Iterable<string>): string {
+  const names = [...valid];
+  if (names.length === 0) return '';
+  const lowered = names.map((name) => name.toLowerCase());
+  const nearest = closest(wrong.slice(0, 100).toLowerCase(), lowered);
+  return ` Did you mean "${names[lowered.indexOf(nearest)]}"?`;
+}
