@@ -48,3 +48,34 @@ export interface Iteration {
   seconds: number;
   results: StepResult[];
 }
+
+/** A success ends a step's trials, and is what `once` waits for. */
+export function succeeded(result: Pick<StepResult, 'verdict' | 'trials' | 'skipped'>): boolean {
+  if (result.verdict !== 'none') return result.verdict === 'good';
+  const last = result.trials?.at(-1);
+  return !result.skipped && (last === undefined || last.exit === 0);
+}
+
+/** The first result that passes the test, looking inside macros before at them. */
+export function findResult(
+  results: readonly StepResult[],
+  test: (result: StepResult) => boolean,
+): StepResult | undefined {
+  for (const result of results) {
+    for (const inner of result.iterations ?? []) {
+      const found = findResult(inner.results, test);
+      if (found) return found;
+    }
+    if (test(result)) return result;
+  }
+  return undefined;
+}
+
+/** A macro's own verdict leaves yields out, so its last iteration has to be asked. */
+export function yields(result: StepResult): boolean {
+  return result.verdict === 'yield' || (result.iterations?.at(-1)?.results.some(yields) ?? false);
+}
+
+export function endsRun(result: StepResult): boolean {
+  return result.verdict === 'abort' || yields(result);
+}

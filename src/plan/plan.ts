@@ -35,3 +35,16 @@ export interface Plan {
   stepsDir: string;
   settings: LoopSettings;
 }
+
+/** Every step, each macro before its children. */
+export function allSteps(steps: readonly Step[]): Step[] {
+  return steps.flatMap((step) => [step, ...allSteps(step.steps ?? [])]);
+}
+
+export function stepLabel(step: Step): string {
+  return `${step.category}/${step.name}`;
+}
+
+export function stepsById(steps: readonly Step[]): Map<number, Step> {
+  return new Map(allSteps(steps).map((step) => [step.id, step]));
+}

@@ -1,0 +1,123 @@
+import type { Step } from '../plan/plan.ts';
+import type { Cancellation } from '../process/cancellation.ts';
+import { runCommand } from '../process/run-command.ts';
+import { runScoped } from '../process/scope.ts';
+import type { ProcessValues } from '../steps/command-options.ts';
+import { randomHex } from '../util/files.ts';
+import type { Listener, WorkerEvent } from './events.ts';
+import type { Iteration, Trial } from './result.ts';
+
+/** Where a worker runs its steps. */
+export interface Surroundings {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  /** Where artifact folders are made. */
+  artifactRoot: string;
+  cancellation: Cancellation;
+  emit: Listener<WorkerEvent>;
+}
+
+interface TrialRequest {
+  trial: number;
+  env?: Record<string, string>;
+  onOutput(chunk: Buffer): void;
+}
+
+// Random, so that no worker and no later run of the same report needs to know the others' names.
+const STREAM_PREFIX = randomHex(10);
+let streamCount = 0;
+const newStream = (): string => `${STREAM_PREFIX}.${++streamCount}`;
+
+/** All that one execution of a step may know and do. */
+export class StepContext {
+  readonly cwd: string;
+  readonly artifactRoot: string;
+  readonly signal: AbortSignal;
+  /** The innermost iteration. */
+  readonly iteration: number;
+
+  constructor(
+    readonly step: Step,
+    readonly stack: readonly number[],
+    private readonly surroundings: Surroundings,
+    /** Runs one iteration of a macro's children. */
+    readonly runChildren: (n: number, bailOutEarly: boolean) => Promise<Iteration>,
+  ) {
+    this.cwd = surroundings.cwd;
+    this.artifactRoot = surroundings.artifactRoot;
+    this.signal = surroundings.cancellation.signal;
+    this.iteration = stack.at(-1) ?? 1;
+  }
+
+  /** A fresh copy each time. */
+  get env(): NodeJS.ProcessEnv {
+    return {
+      ...this.surroundings.env,
+      BISECT_ITERATION: String(this.iteration),
+      BISECT_ITERATION_STACK: this.stack.join(' '),
+    };
+  }
+
+  /** The environment with the step's `env` option applied for this iteration. */
+  envWith(lists: ProcessValues['env']): NodeJS.ProcessEnv {
+    const env = this.env;
+    for (const [name, values] of Object.entries(lists)) {
+      env[name] = values[(this.iteration - 1) % values.length];
+    }
+    return env;
+  }
+
+  async exec(command: string, options: ProcessValues, request: TrialRequest): Promise<Trial> {
+    const { emit, cancellation } = this.surroundings;
+    const env = Object.assign(this.envWith(options.env), request.env);
+    env.BISECT_TRIAL = String(request.trial);
+    let stream: string | undefined;
+    const spec = {
+      program: options.shell,
+      args: ['-c', command],
+      cwd: this.cwd,
+      env,
+      timeout: options.timeout,
+      killTimeout: options['kill-timeout'],
+      interactive: options.interactive,
+      cancellation,
+      onOutput(data: Buffer): void {
+        stream ??= newStream();
+        emit({ type: 'output', stream, data });
+        request.onOutput(data);
+      },
+    };
+    try {
+      const ending = options['use-systemd-run']
+        ? await runScoped(spec, (text) => emit({ type: 'message', level: 'hint', text }))
+        : await runCommand(spec);
+      return stream ? { ...ending, output: stream } : ending;
+    } finally {
+      if (stream) emit({ type: 'stream-ended', stream });
+    }
+  }
+
+  /** Keeps a file in the report, and returns the name of its stream. */
+  async store(content: AsyncIterable<Buffer>): Promise<string> {
+    const stream = newStream();
+    for await (const data of content) this.surroundings.emit({ type: 'file', stream, data });
+    this.surroundings.emit({ type: 'stream-ended', stream });
+    return stream;
+  }
+
+  info(text: string): void {
+    this.surroundings.emit({ type: 'message', level: 'info', text, step: this.step.id });
+  }
+
+  warn(text: string): void {
+    this.surroundings.emit({ type: 'message', level: 'warn', text, step: this.step.id });
+  }
+
+  hint(text: string): void {
+    this.surroundings.emit({ type: 'message', level: 'hint', text, step: this.step.id });
+  }
+
+  notify(text: string, seconds: number): void {
+    this.surroundings.emit({ type: 'notification', step: this.step.id, text, seconds });
+  }
+}

@@ -1,0 +1,99 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Step } from '../plan/plan.ts';
+import { withDefaults } from '../steps/option.ts';
+import type { StepClass } from '../steps/step-class.ts';
+import { now, secondsSince } from '../util/time.ts';
+import { StepContext, type Surroundings } from './context.ts';
+import { endsRun, type Iteration, type StepResult, succeeded } from './result.ts';
+
+export interface SequenceRules {
+  classOf(step: Step): StepClass;
+  /** End an iteration at an untestable step, whatever the bail-out options say. */
+  stopAtUntestable: boolean;
+  /** Waits until no other worker runs a `once` build in this checkout. Gives the release. */
+  lockBuild(): Promise<() => void>;
+}
+
+/** Runs steps in order, and remembers which `once` steps are done. */
+export class Sequencer {
+  readonly #done = new Set<number>();
+  readonly #options = new Map<number, Record<string, unknown>>();
+  #holdsLock = false;
+
+  constructor(
+    private readonly surroundings: Surroundings,
+    private readonly rules: SequenceRules,
+  ) {}
+
+  async runIteration(
+    steps: readonly Step[],
+    stack: readonly number[],
+    bailOutEarly: boolean,
+  ): Promise<Iteration> {
+    // Steps that start no process would otherwise never let a signal in.
+    await setImmediate();
+    const start = now();
+    const results: StepResult[] = [];
+    for (const step of steps) {
+      this.surroundings.cancellation.signal.throwIfAborted();
+      const result = await this.#runUnlessDone(step, stack);
+      results.push(result);
+      if (endsRun(result) || this.#bailsOut(step, result, bailOutEarly)) break;
+    }
+    return { n: stack.at(-1) ?? 1, seconds: secondsSince(start), results };
+  }
+
+  #bailsOut(step: Step, { verdict }: StepResult, bailOutEarly: boolean): boolean {
+    if (verdict !== 'bad' && verdict !== 'untestable') return false;
+    if (this.rules.stopAtUntestable && verdict === 'untestable') return true;
+    return bailOutEarly && this.#optionsOf(step)['bail-out'] === true;
+  }
+
+  #optionsOf(step: Step): Record<string, unknown> {
+    let options = this.#options.get(step.id);
+    if (!options) {
+      options = withDefaults(this.rules.classOf(step).runOptions, step.options);
+      this.#options.set(step.id, options);
+    }
+    return options;
+  }
+
+  async #runUnlessDone(step: Step, stack: readonly number[]): Promise<StepResult> {
+    if (!this.#optionsOf(step).once) return this.#run(step, stack);
+    if (this.#done.has(step.id)) {
+      return { step: step.id, verdict: 'none', seconds: 0, skipped: true };
+    }
+    const needsLock = builds(step) && !this.#holdsLock;
+    const result = await (needsLock ? this.#runLocked(step, stack) : this.#run(step, stack));
+    if (succeeded(result)) this.#done.add(step.id);
+    return result;
+  }
+
+  async #runLocked(step: Step, stack: readonly number[]): Promise<StepResult> {
+    this.#holdsLock = true;
+    const release = await this.rules.lockBuild();
+    try {
+      return await this.#run(step, stack);
+    } finally {
+      this.#holdsLock = false;
+      release();
+    }
+  }
+
+  async #run(step: Step, stack: readonly number[]): Promise<StepResult> {
+    const { emit } = this.surroundings;
+    const context = new StepContext(step, stack, this.surroundings, (n, bailOutEarly) =>
+      this.runIteration(step.steps ?? [], [...stack, n], bailOutEarly),
+    );
+    emit({ type: 'step-started', step: step.id, stack });
+    const start = now();
+    const outcome = await this.rules.classOf(step).run(context, this.#optionsOf(step));
+    const result = { step: step.id, ...outcome, seconds: secondsSince(start) };
+    emit({ type: 'step-finished', step: step.id, stack, result });
+    return result;
+  }
+}
+
+function builds(step: Step): boolean {
+  return step.class === 'build' || step.category === 'build' || (step.steps ?? []).some(builds);
+}

@@ -1,0 +1,73 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { isAbsolute, join, relative, resolve } from 'node:path';
+import { canonicalPath } from '../util/files.ts';
+import { type GitOptions, tryGit, tryGitBytes } from './git.ts';
+
+export interface Commit {
+  id: string;
+  subject: string;
+}
+
+export interface Repository {
+  /** This worktree's own git folder. */
+  gitDir: string;
+  /** Undefined in a bare repository. */
+  top: string | undefined;
+  /** Undefined before the first commit. */
+  head: Commit | undefined;
+  bisecting: boolean;
+}
+
+export async function findCommit(revision: string, where: GitOptions): Promise<Commit | undefined> {
+  const args = ['rev-list', '-1', '--format=%s', '--end-of-options', `${revision}^{commit}`, '--'];
+  const [, id, subject = ''] = /^commit (\w+)\n?(.*)/.exec((await tryGit(args, where)) ?? '') ?? [];
+  return id ? { id, subject } : undefined;
+}
+
+async function inspect(cwd: string): Promise<Repository | undefined> {
+  const [layout, head] = await Promise.all([
+    tryGit(['rev-parse', '--is-inside-work-tree', '--show-cdup', '--absolute-git-dir'], { cwd }),
+    findCommit('HEAD', { cwd }),
+  ]);
+  const [, up, gitDir] = /^(?:true\n([./]*)|false)\n(.+)$/s.exec(layout ?? '') ?? [];
+  if (gitDir === undefined) return undefined;
+  const top = up === undefined ? undefined : resolve(cwd, up);
+  return { gitDir, top, head, bisecting: existsSync(join(gitDir, 'BISECT_START')) };
+}
+
+let current: Promise<Repository | undefined> | undefined;
+
+/** The repository around the working directory, as it was when first asked. */
+export function currentRepository(): Promise<Repository | undefined> {
+  current ??= inspect(process.cwd());
+  return current;
+}
+
+/** The commit that `git bisect --no-checkout` wants tested, where it is not HEAD. */
+export async function uncheckedBisectHead(repository: Repository): Promise<Commit | undefined> {
+  if (!repository.bisecting) return undefined;
+  const commit = await findCommit('BISECT_HEAD', { cwd: process.cwd() });
+  return commit?.id === repository.head?.id ? undefined : commit;
+}
+
+/** A path as git names it, or undefined if it is outside the work tree. */
+export function pathInTree(top: string, path: string): string | undefined {
+  const inside = relative(top, path);
+  return inside === '..' || inside.startsWith('../') || isAbsolute(inside) ? undefined : inside;
+}
+
+/** A file as it was on the branch or commit where the bisection started. */
+export async function readAtBisectStart(
+  path: string,
+): Promise<{ start: string; content: Buffer } | undefined> {
+  const repository = await currentRepository();
+  if (!repository?.bisecting || !repository.top) return undefined;
+  const inside = pathInTree(repository.top, canonicalPath(path));
+  if (inside === undefined) return undefined;
+  const start = readFileSync(join(repository.gitDir, 'BISECT_START'), 'utf8').trim();
+  // A tag may have the same name as the branch.
+  const revision = /^[0-9a-f]{40,}$/.test(start) ? start : `refs/heads/${start}`;
+  const args = ['cat-file', 'blob', `${revision}:${inside}`];
+  const content = await tryGitBytes(args, { cwd: process.cwd() });
+  return content && { start, content };
+}

@@ -1,0 +1,15 @@
+import type { Step } from './plan.ts';
+
+/** Where each step and each of its options was written, for errors and for --dry-run. */
+export class Origins {
+  readonly #places = new Map<string, string>();
+
+  set(step: Pick<Step, 'id'>, key: string, at: string): void {
+    this.#places.set(`${step.id}.${key}`, at);
+  }
+
+  /** The key `class` gives the place of the step itself. */
+  get(step: Step, key: string): string {
+    return this.#places.get(`${step.id}.${key}`) ?? 'the report';
+  }
+}

@@ -1,0 +1,88 @@
+import { dirname, resolve } from 'node:path';
+import type { Warn } from '../util/errors.ts';
+import { ClassLoader } from './classes.ts';
+import { filterSteps, type StepFilter } from './filter.ts';
+import { Origins } from './origins.ts';
+import {
+  applyRunOptions,
+  isDisplayOption,
+  type Override,
+  type ReportOptions,
+  resolveReportOptions,
+} from './overrides.ts';
+import { allSteps, type Plan, type Step } from './plan.ts';
+import { readStepDrafts, type StepDraft } from './steps-file.ts';
+import { checkRunnable, StepBuilder } from './validate.ts';
+
+/** Validated steps, with their classes loaded. */
+export interface LoadedSteps {
+  steps: Step[];
+  stepsDir: string;
+  classes: ClassLoader;
+  origins: Origins;
+}
+
+export interface RunnableSteps extends LoadedSteps {
+  /** For the report that ends the run. */
+  display: ReportOptions;
+}
+
+export interface Adjustments extends StepFilter {
+  overrides: readonly Override[];
+}
+
+export async function loadDrafts(
+  drafts: readonly StepDraft[],
+  stepsDir: string,
+  warn: Warn,
+): Promise<LoadedSteps> {
+  const classes = new ClassLoader(stepsDir, warn);
+  const origins = new Origins();
+  const steps = await new StepBuilder(classes, origins).build(drafts);
+  return { steps, stepsDir, classes, origins };
+}
+
+export async function loadStepsFile(path: string, warn: Warn): Promise<LoadedSteps> {
+  return loadDrafts(await readStepDrafts(path, warn), dirname(resolve(path)), warn);
+}
+
+/** Points a stored plan at the folder and the custom classes that a steps file names today. */
+export async function relocate(plan: Plan, stepsFile: string, warn: Warn): Promise<ClassLoader> {
+  const current = await loadStepsFile(stepsFile, warn);
+  const custom = allSteps(current.steps).filter((step) => step.declares);
+  for (const step of allSteps(plan.steps)) {
+    if (!step.declares || custom.some((other) => other.class === step.class)) continue;
+    const moved = custom.find((other) => other.name === step.name);
+    if (moved) Object.assign(step, { class: moved.class, declares: moved.declares });
+  }
+  plan.stepsDir = current.stepsDir;
+  return current.classes;
+}
+
+/** The steps of a report, to go on with. A steps file only says where their classes are now. */
+export async function loadStoredSteps(
+  plan: Plan,
+  stepsFile: string | undefined,
+  warn: Warn,
+): Promise<LoadedSteps> {
+  const classes =
+    stepsFile === undefined
+      ? new ClassLoader(plan.stepsDir, warn)
+      : await relocate(plan, stepsFile, warn);
+  const { stepsDir } = plan;
+  await classes.loadAll(plan.steps);
+  return { steps: plan.steps, stepsDir, classes, origins: new Origins() };
+}
+
+/** Applies -o, --only and --skip, and checks that what is left can run. */
+export function adjustSteps(loaded: LoadedSteps, given: Adjustments, warn: Warn): RunnableSteps {
+  const { classes, origins } = loaded;
+  const declaredByCustomStep = ({ key }: Override): boolean => classes.declares(key);
+  const shown = given.overrides.filter((o) => isDisplayOption(o) && !declaredByCustomStep(o));
+  const forRun = given.overrides.filter((override) => !shown.includes(override));
+  applyRunOptions(loaded.steps, forRun, origins, warn);
+  const display = resolveReportOptions(loaded.steps, shown, warn);
+  const steps = filterSteps(loaded.steps, given, warn);
+  checkRunnable(steps, classes, origins);
+  return { ...loaded, steps, display };
+}

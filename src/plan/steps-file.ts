@@ -1,0 +1,100 @@
+import { normalizeKey } from '../steps/option.ts';
+import { UserError, type Warn } from '../util/errors.ts';
+import { suggest } from '../util/suggest.ts';
+import { readInputFile } from './input-file.ts';
+import { duplicateKey, type Entry, parseYaml, type YamlNode } from './yaml-tree.ts';
+
+export const DEEPEST_MACRO = 100;
+
+/** A value as it was written, and where. */
+export interface Field {
+  value: unknown;
+  keyAt: string;
+  at: string;
+}
+
+/** A step before validation. */
+export interface StepDraft {
+  at: string;
+  fields: Map<string, Field>;
+  steps?: StepDraft[];
+}
+
+function entriesByKey(entries: readonly Entry[]): Map<string, Entry> {
+  const byKey = new Map<string, Entry>();
+  for (const entry of entries) {
+    const earlier = byKey.get(normalizeKey(entry.key));
+    if (!earlier) byKey.set(normalizeKey(entry.key), entry);
+    else if (!entry.merged) throw duplicateKey(entry.key, entry.at, earlier.at);
+  }
+  return byKey;
+}
+
+function plainValue(node: YamlNode): unknown {
+  // `cmd: ! grep x` would silently lose its "!", and with it the meaning of the command.
+  if (node.tag && !/^tag:yaml\.org,2002:(str|int|float|bool|map|seq)$/.test(node.tag)) {
+    throw new UserError(`${node.at}: YAML reads a leading "!" as a tag. Quote the whole value.`);
+  }
+  if (node.kind === 'text') return node.text;
+  if (node.kind === 'list') return node.items.map(plainValue);
+  return Object.fromEntries(node.entries.map(({ key, value }) => [key, plainValue(value)]));
+}
+
+function toField({ at, value }: Entry): Field {
+  return { value: plainValue(value), keyAt: at, at: value.at };
+}
+
+function toDrafts({ at, value }: Entry, depth: number): StepDraft[] {
+  if (depth > DEEPEST_MACRO) {
+    throw new UserError(`${at}: macros are nested deeper than the limit of ${DEEPEST_MACRO}.`);
+  }
+  if (value.kind !== 'list' || value.items.length === 0) {
+    throw new UserError(`${at}: "steps" must list at least one step, each after a "-".`);
+  }
+  return value.items.map((item) => {
+    if (item.kind !== 'map') {
+      throw new UserError(`${item.at}: a step is a map with keys such as "class" and "cmd".`);
+    }
+    const entries = entriesByKey(item.entries);
+    const children = entries.get('steps');
+    entries.delete('steps');
+    const fields = new Map([...entries].map(([key, entry]) => [key, toField(entry)]));
+    return { at: item.at, fields, steps: children && toDrafts(children, depth + 1) };
+  });
+}
+
+const documents = new Map<string, YamlNode>();
+
+/** Each file is read once, though it may serve as both --steps and --cli-options. */
+async function readTopLevel(path: string, warn: Warn): Promise<Map<string, Entry>> {
+  const root = documents.get(path) ?? parseYaml(await readInputFile(path, warn), path);
+  if (!root) throw new UserError(`${path}:1:1: the file is empty. "bisector init" writes one.`);
+  if (root.kind !== 'map') {
+    throw new UserError(`${root.at}: the file must be a map, with the steps under "steps:".`);
+  }
+  documents.set(path, root);
+  return entriesByKey(root.entries);
+}
+
+export async function readStepDrafts(path: string, warn: Warn): Promise<StepDraft[]> {
+  const entries = await readTopLevel(path, warn);
+  const steps = entries.get('steps');
+  if (steps) return toDrafts(steps, 0);
+  const nearest = [...entries.values()].find(({ key }) => /^.?s.?[te]/i.test(key));
+  const cause = nearest
+    ? `${nearest.at}: unknown key "${nearest.key}", and no "steps".${suggest('', ['steps'])}`
+    : `${path}:1:1: there is no top-level "steps" key.`;
+  throw new UserError(cause);
+}
+
+/** The `cmd-line` of a --cli-options file. */
+export async function readCommandLine(path: string, warn: Warn): Promise<Field | undefined> {
+  const entry = (await readTopLevel(path, warn)).get('cmd-line');
+  return entry && toField(entry);
+}
+
+/** A step given on the command line. */
+export function inlineDraft(at: string, values: Record<string, string>): StepDraft {
+  const fields = Object.entries(values).map(([key, value]) => [key, { value, at, keyAt: at }]);
+  return { at, fields: new Map(fields as [string, Field][]) };
+}

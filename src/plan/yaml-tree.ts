@@ -1,0 +1,149 @@
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  LineCounter,
+  type Pair,
+  type ParsedNode,
+  parseDocument,
+  type YAMLError,
+} from 'yaml';
+import { UserError } from '../util/errors.ts';
+
+export const MOST_YAML_NODES = 200_000;
+export const MOST_YAML_CHARACTERS = 16 << 20;
+export const DEEPEST_YAML = 256;
+
+export interface Entry {
+  key: string;
+  /** Where the key is. */
+  at: string;
+  value: YamlNode;
+  /** It came through `<<`, so a key of the map itself beats it. */
+  merged: boolean;
+}
+
+type Content =
+  | { kind: 'text'; text: string }
+  | { kind: 'list'; items: YamlNode[] }
+  | { kind: 'map'; entries: Entry[] };
+
+/** Its size once every alias in it is expanded. */
+interface Extent {
+  nodes: number;
+  characters: number;
+  depth: number;
+}
+
+/** A value with its `file:line:column`. Scalars stay the text that was written. */
+export type YamlNode = Content & { at: string; tag?: string; extent: Extent };
+
+type YamlPair = Pair<ParsedNode, ParsedNode | null>;
+
+function measure(content: Content): Extent {
+  if (content.kind === 'text') return { nodes: 1, characters: content.text.length, depth: 0 };
+  const children =
+    content.kind === 'list' ? content.items : content.entries.map(({ value }) => value);
+  const extent = { nodes: 1, characters: 0, depth: 1 };
+  for (const { extent: child } of children) {
+    extent.nodes += child.nodes;
+    extent.characters += child.characters;
+    extent.depth = Math.max(extent.depth, child.depth + 1);
+  }
+  return extent;
+}
+
+const tooDeep = (at: string): UserError =>
+  new UserError(`${at}: nested deeper than the limit of ${DEEPEST_YAML} levels.`);
+
+const tooLarge = (at: string): UserError =>
+  new UserError(
+    `${at}: with its aliases expanded, this is past the limit of ${MOST_YAML_NODES} values or ${MOST_YAML_CHARACTERS >> 20} MiB.`,
+  );
+
+class TreeBuilder {
+  /** Undefined while the anchored value is still being read. */
+  readonly #anchors = new Map<string, YamlNode | undefined>();
+  #mergedEntries = 0;
+
+  constructor(private readonly locate: (offset: number) => string) {}
+
+  build(node: ParsedNode | null, emptyAt: string, depth: number): YamlNode {
+    const at = node ? this.locate(node.range[0]) : emptyAt;
+    if (depth > DEEPEST_YAML) throw tooDeep(at);
+    if (isAlias(node)) return this.#resolve(node.source, at);
+    if (node?.anchor) this.#anchors.set(node.anchor, undefined);
+    let content: Content;
+    if (!node || isScalar(node)) content = { kind: 'text', text: node?.source ?? '' };
+    else if (isMap(node)) content = { kind: 'map', entries: this.#entries(node.items, at, depth) };
+    else content = { kind: 'list', items: node.items.map((i) => this.build(i, at, depth + 1)) };
+    const extent = measure(content);
+    if (extent.depth > DEEPEST_YAML) throw tooDeep(at);
+    if (extent.nodes > MOST_YAML_NODES || extent.characters > MOST_YAML_CHARACTERS) {
+      throw tooLarge(at);
+    }
+    const built = { ...content, at, tag: node?.tag, extent };
+    if (node?.anchor) this.#anchors.set(node.anchor, built);
+    return built;
+  }
+
+  #resolve(name: string, at: string): YamlNode {
+    const target = this.#anchors.get(name);
+    if (target) return target;
+    const cause = this.#anchors.has(name)
+      ? 'refers to a value that contains it'
+      : 'has no anchor before it. Quote text that starts with "*"';
+    throw new UserError(`${at}: the alias *${name} ${cause}.`);
+  }
+
+  #entries(pairs: YamlPair[], mapAt: string, depth: number): Entry[] {
+    const own = new Map<string, Entry>();
+    const sources: YamlNode[] = [];
+    for (const pair of pairs) {
+      const key = this.build(pair.key, mapAt, depth + 1);
+      if (key.kind !== 'text') throw new UserError(`${key.at}: a key must be plain text.`);
+      const value = this.build(pair.value, key.at, depth + 1);
+      const earlier = own.get(key.text);
+      if (earlier) throw duplicateKey(key.text, key.at, earlier.at);
+      if (key.text !== '<<') own.set(key.text, { key: key.text, at: key.at, value, merged: false });
+      else sources.push(...(value.kind === 'list' ? value.items : [value]));
+    }
+    for (const source of sources) {
+      if (source.kind !== 'map') throw new UserError(`${source.at}: "<<" merges only maps.`);
+      this.#mergedEntries += source.entries.length;
+      if (this.#mergedEntries > MOST_YAML_NODES) throw tooLarge(mapAt);
+      for (const entry of source.entries) {
+        if (!own.has(entry.key)) own.set(entry.key, { ...entry, merged: true });
+      }
+    }
+    return [...own.values()];
+  }
+}
+
+export function duplicateKey(key: string, at: string, firstAt: string): UserError {
+  return new UserError(`${at}: duplicate key "${key}", first given at ${firstAt}.`);
+}
+
+function explain({ code, message }: YAMLError): string {
+  if (code === 'TAB_AS_INDENT') return 'a tab is used to indent, and YAML takes only spaces.';
+  if (code === 'MULTIPLE_DOCS') return 'a second YAML document starts here; only one is read.';
+  if (code === 'BLOCK_AS_IMPLICIT_KEY') return `${message}. Quote text that holds ": ".`;
+  if (/call stack/.test(message)) return `nested deeper than the limit of ${DEEPEST_YAML} levels.`;
+  return `${message}.`;
+}
+
+/** Undefined for a file with no value in it. */
+export function parseYaml(text: string, path: string): YamlNode | undefined {
+  const lineCounter = new LineCounter();
+  const locate = (offset: number): string => {
+    const { line, col } = lineCounter.linePos(offset);
+    return `${path}:${line}:${col}`;
+  };
+  // The library's own checks of keys and aliases take quadratic time.
+  const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter };
+  const { errors, contents } = parseDocument(text, options);
+  const [error] = errors;
+  if (error) throw new UserError(`${locate(error.pos[0])}: ${explain(error)}`);
+  const root = new TreeBuilder(locate).build(contents, path, 0);
+  return root.kind === 'text' && root.text === '' ? undefined : root;
+}

@@ -1,0 +1,69 @@
+import { environment, ranges, regExps, verdictMap } from './collection-types.ts';
+import { option, type Values } from './option.ts';
+import { boolean, count, delay, text, timeout } from './scalar-types.ts';
+
+/** Options that the engine itself reads, for a step of any class. */
+export const sequenceOptions = {
+  'bail-out': option(
+    boolean,
+    'With --early-bailout, end the iteration when this step is bad or untestable.',
+    true,
+  ),
+  once: option(
+    boolean,
+    'Run only until the step has succeeded once in this invocation, on each worker.',
+    false,
+  ),
+};
+
+/** How a command is run, whoever asks for it. */
+export const processOptions = {
+  shell: option(text, 'The program that runs the command, as SHELL -c CMD.', '/bin/bash'),
+  timeout: option(timeout, 'Send SIGTERM to the whole process group after this long.', null),
+  'kill-timeout': option(delay, 'Send SIGKILL this long after SIGTERM; inf for never.', 3),
+  env: option(
+    environment,
+    'Variables to set. A list gives one value to each iteration and wraps around. After -o: A=x%y%%B=z.',
+    {},
+  ),
+  interactive: option(boolean, "Give the command bisector's standard input and terminal.", false),
+  'use-systemd-run': option(
+    boolean,
+    'End every process that the command started, daemons too, and give it a private TMPDIR.',
+    false,
+  ),
+};
+
+export const commandOptions = {
+  cmd: option(text, 'The command.'),
+  trials: option(count, 'Attempts in all. The first success ends them and the last decides.', 1),
+  verdicts: option(
+    verdictMap,
+    'What an exit code, "timeout" or "failure" (any other) means: good, bad, untestable, abort or none. After -o: 125:untestable,255:abort.',
+    {},
+  ),
+  'bad-if': option(
+    regExps,
+    'A line of output that matches is bad, even on exit 0. A failure with no match is untestable.',
+    [],
+  ),
+  ...processOptions,
+  ...sequenceOptions,
+};
+
+export type ProcessValues = Values<typeof processOptions>;
+export type CommandValues = Values<typeof commandOptions>;
+
+export const commandReportOptions = {
+  verbose: option(boolean, 'Show everything, with every iteration on a line of its own.', false),
+  'show-basic': option(
+    boolean,
+    'yes: list the exit status of every iteration; no: list none. By default, long stretches of passes fold.',
+  ),
+  'ignore-non-issue': option(boolean, 'Leave out of the listing and the logs what passed.', false),
+  iterations: option(ranges, 'Let only these iterations count, such as 1-5,42.'),
+  'export-logs': option(
+    { ...text, bare: 'logs' },
+    'Write the output of each trial to DIR/<step>/<iteration>/log_<trial>_<exit code>.',
+  ),
+};

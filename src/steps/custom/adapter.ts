@@ -1,0 +1,101 @@
+import * as z from 'zod/mini';
+import type { StepContext } from '../../engine/context.ts';
+import type { Trial } from '../../engine/result.ts';
+import { VERDICTS } from '../../engine/verdict.ts';
+import { unlessAborted } from '../../util/abort.ts';
+import { messageOf, UserError } from '../../util/errors.ts';
+import { describeIssue } from '../../util/schema.ts';
+import { Tail } from '../../util/tail.ts';
+import { commandReportOptions, processOptions } from '../command-options.ts';
+import { withDefaults } from '../option.ts';
+import type { StepClass, StepOutcome } from '../step-class.ts';
+import type { CommandResult, CustomStep, RunContext } from './contract.ts';
+import { declaredOptions, declaredValues } from './declared-options.ts';
+
+type Context = RunContext<Record<string, unknown>>;
+
+const KEPT_OUTPUT_BYTES = 1 << 20;
+const NOTIFICATION_SECONDS = 3;
+
+const resultSchema = z.object({
+  verdict: z.enum(VERDICTS),
+  text: z.optional(z.string()),
+  data: z.optional(z.unknown()),
+});
+
+async function exec(
+  context: StepContext,
+  trials: Trial[],
+  ...[command, { timeout, env } = {}]: Parameters<Context['exec']>
+): Promise<CommandResult> {
+  const tail = new Tail(KEPT_OUTPUT_BYTES);
+  const options = withDefaults(processOptions, { timeout: timeout || null });
+  const trial = await context.exec(command, options, {
+    trial: trials.length + 1,
+    env,
+    onOutput: (chunk) => tail.write(chunk),
+  });
+  trials.push(trial);
+  const { exit: exitCode, signal, timedOut = false } = trial;
+  return { exitCode, signal, timedOut, output: tail.bytes().toString() };
+}
+
+async function runCustomStep(
+  custom: CustomStep,
+  context: StepContext,
+  options: Record<string, unknown>,
+): Promise<StepOutcome> {
+  const trials: Trial[] = [];
+  const commands: Promise<unknown>[] = [];
+  const publicContext: Context = {
+    name: context.step.name,
+    options,
+    iteration: context.iteration,
+    iterationStack: context.stack,
+    cwd: context.cwd,
+    env: context.env,
+    signal: context.signal,
+    exec(...request) {
+      const command = exec(context, trials, ...request);
+      commands.push(command);
+      return command;
+    },
+    log: (message) => context.info(String(message)),
+    notify: (message, seconds) =>
+      context.notify(String(message), Math.max(0, Number(seconds)) || NOTIFICATION_SECONDS),
+  };
+  let returned: unknown;
+  try {
+    returned = await unlessAborted(Promise.resolve(custom.run(publicContext)), context.signal);
+  } finally {
+    // A command must not outlive its step, even one that the step forgot to await.
+    await Promise.allSettled(commands);
+  }
+  const parsed = z.safeParse(resultSchema, returned);
+  if (!parsed.success) throw new Error(`run() returned no result: ${describeIssue(parsed.error)}`);
+  const { verdict, text, data } = parsed.data;
+  // The round trip refuses now what the journal could not hold later.
+  return JSON.parse(JSON.stringify({ verdict, reason: text, data, trials }));
+}
+
+/** Dresses a user's class as a built-in one. */
+export function adaptCustomStep(name: string, custom: CustomStep): StepClass {
+  const declarations = custom.options ?? {};
+  return {
+    name,
+    aliases: [],
+    category: custom.category ?? name,
+    description: custom.description ?? 'A custom class.',
+    runOptions: declaredOptions(declarations),
+    reportOptions: commandReportOptions,
+    async run(context, values) {
+      try {
+        return await runCustomStep(custom, context, declaredValues(declarations, values));
+      } catch (error) {
+        context.signal.throwIfAborted();
+        const message = `Step "${context.step.name}" (${context.step.class}) failed`;
+        throw new UserError(`${message}: ${messageOf(error)}`, { cause: error });
+      }
+    },
+  };
+}

@@ -1,0 +1,12 @@
+import { commandClass } from './command.ts';
+
+export const reboot = commandClass(
+  {
+    name: 'reboot',
+    aliases: ['RebootStep'],
+    category: 'boot',
+    description:
+      'Restarts a board. Success is good; a failure aborts, as the board needs a person.',
+  },
+  { success: 'good', failure: 'abort' },
+);

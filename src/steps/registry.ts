@@ -1,0 +1,25 @@
+import { build } from './build.ts';
+import { flash } from './flash.ts';
+import { macro } from './macro.ts';
+import { reboot } from './reboot.ts';
+import { shell } from './shell.ts';
+import type { StepClass } from './step-class.ts';
+import { test } from './test.ts';
+import { yieldStep } from './yield.ts';
+
+export const BUILT_IN_CLASSES: readonly StepClass[] = [
+  shell,
+  build,
+  flash,
+  reboot,
+  test,
+  yieldStep,
+  macro,
+];
+
+export function findBuiltInClass(name: string): StepClass | undefined {
+  const wanted = name.trim().toLowerCase();
+  return BUILT_IN_CLASSES.find((stepClass) =>
+    [stepClass.name, ...stepClass.aliases].some((spelling) => spelling.toLowerCase() === wanted),
+  );
+}
