@@ -1,3 +1,4 @@
+import type { PoolEnding } from '../engine/pool.ts';
 import type { Iteration } from '../engine/result.ts';
 import type { Plan } from '../plan/plan.ts';
 
@@ -14,6 +15,17 @@ export interface HeaderRecord {
   commit: string | null;
   subject: string | null;
   plan: Plan;
+  /** In a cached conversion of a LISA report, the SHA-256 of that report. */
+  convertedFrom?: string;
+}
+
+/** Replaces the plan, for `edit` or for a run that goes on. */
+export interface AmendmentRecord {
+  type: 'amendment';
+  date: string;
+  resumed: boolean;
+  plan: Plan;
+  description?: string;
 }
 
 /** A piece of a stream of bytes: a trial's output, or a stored file. */
@@ -26,7 +38,46 @@ export interface OutputRecord {
 
 export interface IterationRecord extends Iteration {
   type: 'iteration';
+  /** Counts the iteration records of the file, so that a missing one shows. */
+  seq?: number;
   worker?: string;
 }
 
-export type JournalRecord = HeaderRecord | OutputRecord | IterationRecord;
+export interface RetirementRecord {
+  type: 'retirement';
+  worker: string;
+  reason: string;
+  /** What it had done of the iteration that went to another worker. */
+  unfinished?: Iteration;
+}
+
+/** Says where an artifact was uploaded after its iteration was written. */
+export interface UploadRecord {
+  type: 'upload';
+  path: string;
+  url: string;
+}
+
+export interface EndRecord {
+  type: 'end';
+  date: string;
+  ending: PoolEnding;
+  /** Why the run aborted, where no step did. */
+  abort?: string;
+}
+
+export type JournalRecord =
+  | HeaderRecord
+  | AmendmentRecord
+  | OutputRecord
+  | IterationRecord
+  | RetirementRecord
+  | UploadRecord
+  | EndRecord;
+
+export function newHeader(
+  fields: Pick<HeaderRecord, 'description' | 'commit' | 'subject' | 'plan'>,
+): HeaderRecord {
+  const created = new Date().toISOString();
+  return { type: 'header', format: FORMAT_NAME, version: FORMAT_VERSION, created, ...fields };
+}

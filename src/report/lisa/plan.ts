@@ -28,7 +28,7 @@ const OPTIONS: Record<string, (value: Value) => unknown> = {
   shell: text,
   trials: count,
   timeout: seconds,
-  'kill-timeout': seconds,
+  'kill-timeout': count,
   'bail-out': flag,
   'use-systemd-run': flag,
   env,

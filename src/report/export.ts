@@ -1,0 +1,40 @@
+import type { Warn } from '../util/errors.ts';
+import { UserError } from '../util/errors.ts';
+import { canonicalPath } from '../util/files.ts';
+import { briefList, plural } from '../util/format.ts';
+import { compressionForName } from './compression.ts';
+import { copyJournal } from './copy.ts';
+import { openSource } from './decompress.ts';
+import { lockReport } from './lock.ts';
+import { prepareToAmend } from './open.ts';
+import type { JournalRecord } from './records.ts';
+import { loadJournal, type Report } from './report.ts';
+
+/** Damage is an error even once the rest is saved: what was lost might have been a failure. */
+async function save(from: string, path: string, extra: readonly JournalRecord[]): Promise<void> {
+  const target = { path, compression: compressionForName(path) };
+  const damage = await copyJournal(openSource(from), target, extra);
+  if (damage.length === 0) return;
+  const { iterations } = await loadJournal(path);
+  throw new UserError(
+    `${from} is damaged at ${briefList(damage, 3)}. What is readable, ${plural(iterations.length, 'iteration')}, is saved as ${path}.`,
+  );
+}
+
+export async function exportReport(
+  report: Report,
+  { path, extra }: { path: string; extra: readonly JournalRecord[] },
+  warn: Warn,
+): Promise<void> {
+  await lockReport(path);
+  const inPlace = canonicalPath(path) === canonicalPath(report.path);
+  const { source } = inPlace ? await prepareToAmend(report, warn) : report;
+  await save(source.path, path, extra);
+}
+
+/** For a journal that could not be opened. It throws, saying what it saved. */
+export async function rescueReport(from: string, path: string, cause: Error): Promise<never> {
+  await lockReport(path);
+  await save(from, path, []);
+  throw cause;
+}

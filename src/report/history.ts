@@ -1,0 +1,64 @@
+import { existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import type { Repository } from '../git/repository.ts';
+import { UserError } from '../util/errors.ts';
+import { canonicalPath } from '../util/files.ts';
+import { shortId } from '../util/format.ts';
+import { openReport } from './open.ts';
+import type { Report } from './report.ts';
+
+const ENTRY = /^\d{8}T\d{6}\.\d{3}Z-.*\.yml$/;
+
+/** The reports made in one worktree, or outside a repository in one folder. */
+export class History {
+  readonly directory: string;
+
+  constructor(repository: Repository | undefined) {
+    this.directory = repository ? join(repository.gitDir, 'bisector') : resolve('.bisector');
+  }
+
+  /** A name that no other run has, and that sorts by time. */
+  freshPath(commit: string | undefined): string {
+    const date = new Date().toISOString().replace(/[-:]/g, '');
+    const name = [date, commit && shortId(commit), process.pid].filter(Boolean).join('-');
+    return join(this.directory, `${name}.yml`);
+  }
+
+  /** Remembers a report that is kept elsewhere, as a link. */
+  link(path: string, commit: string | undefined): void {
+    try {
+      if (dirname(path) === this.directory) return;
+      mkdirSync(this.directory, { recursive: true });
+      symlinkSync(resolve(path), this.freshPath(commit));
+    } catch {
+      // A read-only checkout has no history, but its runs go on.
+    }
+  }
+
+  /** Oldest first. */
+  paths(): string[] {
+    const names = existsSync(this.directory) ? readdirSync(this.directory) : [];
+    const newestFirst = names
+      .filter((name) => ENTRY.test(name))
+      .sort()
+      .reverse()
+      .map((name) => join(this.directory, name))
+      .filter((path) => existsSync(path));
+    return [...new Set(newestFirst.map(canonicalPath))].reverse();
+  }
+
+  /** The newest readable report that passes the test. */
+  async findLatest(test: (report: Report) => boolean): Promise<string | undefined> {
+    for (const path of this.paths().reverse()) {
+      const report = await openReport(path).catch(() => undefined);
+      if (report && test(report)) return path;
+    }
+    return undefined;
+  }
+
+  latest(): string {
+    const path = this.paths().at(-1);
+    if (path) return path;
+    throw new UserError(`No report has been made here (${this.directory}). Name one to open it.`);
+  }
+}

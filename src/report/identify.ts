@@ -1,0 +1,39 @@
+import { UserError } from '../util/errors.ts';
+import { BrokenStream, readContent, type Source } from './decompress.ts';
+import { HEADER_PREFIX } from './encode.ts';
+
+/** `unborn`: a journal whose writer died before its header was whole. */
+export type ReportKind = 'journal' | 'unborn' | 'lisa';
+
+const PICKLE_MARK = 0x80;
+
+async function readFirstLine(source: Source): Promise<{ start: Buffer; whole: boolean }> {
+  let start = Buffer.alloc(0);
+  try {
+    for await (const piece of readContent(source)) {
+      if (start.length < 256) start = Buffer.concat([start, piece.subarray(0, 256)]);
+      const ours = HEADER_PREFIX.startsWith(start.toString('latin1', 0, HEADER_PREFIX.length));
+      if (piece.includes(10) || !ours) return { start, whole: true };
+    }
+  } catch (error) {
+    if (!(error instanceof BrokenStream)) throw error;
+    // The reader says where the damage is.
+    if (!error.torn) return { start: Buffer.from(HEADER_PREFIX), whole: true };
+  }
+  return { start, whole: false };
+}
+
+/** Goes by content, never by name. */
+export async function identify(source: Source): Promise<ReportKind> {
+  const { start, whole } = await readFirstLine(source);
+  if (!whole) return 'unborn';
+  const text = start.toString();
+  if (text.startsWith('--- {"')) return 'journal';
+  if (/^\uFEFF?(%.*\s+)*(--- )?!report/.test(text)) return 'lisa';
+  if (start[0] === PICKLE_MARK) {
+    throw new UserError(
+      `${source.path} is a Python pickle, which can run code when it is opened. Convert it with LISA's bisector first: bisector report ${source.path} --export report.yml`,
+    );
+  }
+  throw new UserError(`${source.path} is not a bisector report.`);
+}

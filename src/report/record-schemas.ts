@@ -1,0 +1,88 @@
+import * as z from 'zod/mini';
+import { POOL_ENDINGS } from '../engine/pool.ts';
+import { optionsOf } from '../plan/classes.ts';
+import type { Plan, Step } from '../plan/plan.ts';
+import { declarationsSchema } from '../steps/custom/declared-options.ts';
+import { parseValue } from '../steps/option.ts';
+import { describeIssue } from '../util/schema.ts';
+import { isIteration } from './iteration-guard.ts';
+import type { JournalRecord } from './records.ts';
+
+/** Checks the stored options like any others. Those of a later version are kept as they are. */
+function withCheckedOptions(step: Step & Record<string, unknown>): Step {
+  for (const [key, option] of Object.entries(optionsOf(step).runOptions)) {
+    if (key in step.options) step.options[key] = parseValue(option, step.options[key], key);
+  }
+  return step;
+}
+
+const step: z.ZodMiniType<Step> = z.pipe(
+  z.looseObject({
+    id: z.int(),
+    class: z.string(),
+    name: z.string(),
+    category: z.string(),
+    options: z.record(z.string(), z.unknown()),
+    steps: z.optional(z.array(z.lazy(() => step))),
+    declares: z.optional(declarationsSchema),
+  }),
+  z.transform(withCheckedOptions),
+);
+
+export const planSchema: z.ZodMiniType<Plan> = z.looseObject({
+  steps: z.array(step),
+  stepsDir: z.string(),
+  settings: z.looseObject({
+    iterations: z.nullable(z.number()),
+    timeout: z.nullable(z.number()),
+    allowedBad: z.number(),
+    earlyBailout: z.boolean(),
+    stopEarly: z.boolean(),
+    invert: z.boolean(),
+    sequential: z.optional(
+      z.object({ badRate: z.number(), goodRate: z.number(), confidence: z.number() }),
+    ),
+  }),
+});
+
+const date = z.string().check(z.refine((written) => !Number.isNaN(Date.parse(written))));
+const optionalText = z.optional(z.string());
+
+const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType<object>> = {
+  header: z.object({
+    created: date,
+    description: z.string(),
+    commit: z.nullable(z.string()),
+    subject: z.nullable(z.string()),
+    plan: planSchema,
+    convertedFrom: optionalText,
+  }),
+  amendment: z.object({ date, resumed: z.boolean(), plan: planSchema, description: optionalText }),
+  output: z
+    .object({ stream: z.string(), text: optionalText, base64: optionalText })
+    .check(z.refine(({ text, base64 }) => (text ?? base64) !== undefined, 'it has no content')),
+  retirement: z.object({
+    worker: z.string(),
+    reason: z.string(),
+    unfinished: z.optional(z.custom(isIteration)),
+  }),
+  upload: z.object({ path: z.string(), url: z.string() }),
+  end: z.object({ date, ending: z.enum(POOL_ENDINGS), abort: optionalText }),
+};
+
+/**
+ * Throws the cause if a record is not valid. One of an unknown type is returned as it is,
+ * to be ignored by a reader and kept by a copy.
+ */
+export function checkRecord(value: unknown): JournalRecord {
+  const type = (value as { type?: unknown } | null)?.type;
+  if (type === 'iteration') {
+    if (isIteration(value)) return value as JournalRecord;
+    throw new Error('the iteration record is not valid');
+  }
+  if (typeof type !== 'string') throw new Error('the record has no type');
+  if (!Object.hasOwn(SCHEMAS, type)) return value as JournalRecord;
+  const parsed = z.safeParse(SCHEMAS[type as keyof typeof SCHEMAS], value);
+  if (parsed.success) return Object.assign(value as JournalRecord, parsed.data);
+  throw new Error(`in the ${type} record, ${describeIssue(parsed.error)}`);
+}

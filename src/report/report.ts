@@ -1,0 +1,84 @@
+import type { Plan } from '../plan/plan.ts';
+import { UserError } from '../util/errors.ts';
+import { openSource, type Source } from './decompress.ts';
+import { readRecords } from './reader.ts';
+import type {
+  EndRecord,
+  HeaderRecord,
+  IterationRecord,
+  JournalRecord,
+  RetirementRecord,
+} from './records.ts';
+import type { ScanEnd } from './scan.ts';
+
+/** A journal with its amendments applied. Output stays on disk: see `streams.ts`. */
+export interface Report {
+  /** As the user knows it. `source` differs for a report that was downloaded or converted. */
+  path: string;
+  source: Source;
+  tail: ScanEnd;
+  header: HeaderRecord;
+  description: string;
+  plan: Plan;
+  /** By number, whatever order they ended in. */
+  iterations: IterationRecord[];
+  /** Aborted iterations that a resumed run has left behind: listed, but no longer deciding. */
+  superseded: Set<number>;
+  retirements: RetirementRecord[];
+  /** URLs by the path of an artifact. */
+  uploads: Map<string, string>;
+  /** Absent while the run goes on, and if it was killed. */
+  end: EndRecord | undefined;
+}
+
+/** What `--resume` does to the iterations so far. */
+export function supersedeAborts(report: Pick<Report, 'iterations' | 'superseded'>): void {
+  for (const { n, results } of report.iterations) {
+    if (results.some(({ verdict }) => verdict === 'abort')) report.superseded.add(n);
+  }
+}
+
+function apply(report: Omit<Report, 'tail'>, record: JournalRecord): void {
+  if (record.type === 'iteration') report.iterations.push(record);
+  else if (record.type === 'retirement') report.retirements.push(record);
+  else if (record.type === 'upload') report.uploads.set(record.path, record.url);
+  else if (record.type === 'end') report.end = record;
+  else if (record.type === 'header') {
+    throw new UserError(`${report.source.path} holds more than one report, one after the other.`);
+  } else if (record.type === 'amendment') {
+    report.plan = record.plan;
+    report.description = record.description ?? report.description;
+    if (!record.resumed) return;
+    report.end = undefined;
+    supersedeAborts(report);
+  }
+}
+
+export function noHeader(path: string): UserError {
+  return new UserError(`${path} holds no complete record: its run ended before it had begun.`);
+}
+
+export async function loadJournal(path: string): Promise<Report> {
+  const source = openSource(path);
+  let report: Omit<Report, 'tail'> | undefined;
+  const tail = await readRecords(source, (record) => {
+    if (report) apply(report, record);
+    else if (record.type === 'header') {
+      report = {
+        path,
+        source,
+        header: record,
+        description: record.description,
+        plan: record.plan,
+        iterations: [],
+        superseded: new Set(),
+        retirements: [],
+        uploads: new Map(),
+        end: undefined,
+      };
+    }
+  });
+  if (!report) throw noHeader(path);
+  report.iterations.sort((first, second) => first.n - second.n);
+  return { ...report, tail };
+}

@@ -1,0 +1,77 @@
+import { messageOf } from '../util/errors.ts';
+import { Tail } from '../util/tail.ts';
+import type { Source } from './decompress.ts';
+import { outputBytes } from './encode.ts';
+import { DamagedReport, isOutputLine, parseLine, streamOfOutputLine } from './reader.ts';
+import { checkRecord } from './record-schemas.ts';
+import type { OutputRecord } from './records.ts';
+import { scanLines } from './scan.ts';
+
+interface OutputLine {
+  number: number;
+  bytes: Buffer;
+}
+
+function decode({ path }: Source, { number, bytes }: OutputLine): Buffer {
+  try {
+    return outputBytes(checkRecord(parseLine(bytes.toString())) as OutputRecord);
+  } catch (error) {
+    throw new DamagedReport(path, `line ${number}: ${messageOf(error)}`);
+  }
+}
+
+async function scanOutput(
+  source: Source,
+  wanted: Pick<ReadonlySet<string>, 'has' | 'size'>,
+  visit: (stream: string, line: OutputLine) => void,
+): Promise<void> {
+  if (wanted.size === 0) return;
+  let number = 0;
+  await scanLines(source, (bytes, start, lineEnd) => {
+    number++;
+    const end = bytes[lineEnd - 1] === 13 ? lineEnd - 1 : lineEnd;
+    if (!isOutputLine(bytes, start, end)) return;
+    const stream = streamOfOutputLine(bytes, start);
+    if (wanted.has(stream)) visit(stream, { number, bytes: bytes.subarray(start, end) });
+  });
+}
+
+/** Hands over the wanted streams piece by piece. Those of parallel workers interleave. */
+export function readStreams(
+  source: Source,
+  wanted: Pick<ReadonlySet<string>, 'has' | 'size'>,
+  onData: (stream: string, data: Buffer) => void,
+): Promise<void> {
+  return scanOutput(source, wanted, (stream, line) => onData(stream, decode(source, line)));
+}
+
+export interface StreamTail {
+  text: string;
+  /** The stream is longer than this. */
+  cut: boolean;
+}
+
+/** The last `limit` bytes, 64 KiB at most, of each wanted stream. The rest is not parsed. */
+export async function readTails(
+  source: Source,
+  wanted: ReadonlySet<string>,
+  limit: number,
+): Promise<Map<string, StreamTail>> {
+  // Every record but a stream's last is full, so the last two always hold enough.
+  const lastLines = new Map<string, { lines: OutputLine[]; dropped: boolean }>();
+  await scanOutput(source, wanted, (stream, { number, bytes }) => {
+    const kept = lastLines.get(stream) ?? { lines: [], dropped: false };
+    lastLines.set(stream, kept);
+    if (kept.lines.push({ number, bytes: Buffer.from(bytes) }) > 2) {
+      kept.lines.shift();
+      kept.dropped = true;
+    }
+  });
+  const tails = new Map<string, StreamTail>();
+  for (const [stream, { lines, dropped }] of lastLines) {
+    const tail = new Tail(limit);
+    for (const line of lines) tail.write(decode(source, line));
+    tails.set(stream, { text: tail.bytes().toString(), cut: dropped || tail.total > limit });
+  }
+  return tails;
+}
