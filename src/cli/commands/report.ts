@@ -1,0 +1,99 @@
+import { relative } from 'node:path';
+import { currentRepository } from '../../git/repository.ts';
+import { log } from '../../output/log.ts';
+import { terminal } from '../../output/terminal.ts';
+import { filterSteps } from '../../plan/filter.ts';
+import { parseOverride, resolveReportOptions } from '../../plan/overrides.ts';
+import { relocate } from '../../plan/resolve.ts';
+import { exportReport, rescueReport } from '../../report/export.ts';
+import { History } from '../../report/history.ts';
+import { openReport } from '../../report/open.ts';
+import { DamagedReport } from '../../report/reader.ts';
+import type { Report } from '../../report/report.ts';
+import { mergeSettings } from '../../run/settings.ts';
+import { UserError } from '../../util/errors.ts';
+import { customTexts } from '../../views/custom-text.ts';
+import { exportLogs } from '../../views/export-logs.ts';
+import { readHistoryEntry, renderHistory } from '../../views/history-list.ts';
+import { reportJson } from '../../views/json.ts';
+import { type Selection, summarize } from '../../views/summary.ts';
+import { renderText } from '../../views/text/report.ts';
+import { defineCommand } from '../command.ts';
+import { exitCodeOf } from '../exit-codes.ts';
+import { type FlagValues, fromLisa, oneOf, toggle, value } from '../flag.ts';
+import { expandPath, locateReport } from '../locate-report.ts';
+import { allowedBadFlag, filterFlags, optionFlag } from '../shared-flags.ts';
+
+const flags = {
+  list: toggle('List the reports made here, oldest first: the history of a bisection.'),
+  format: oneOf(['text', 'json'], 'How to show the report. Default text.'),
+  ...optionFlag,
+  ...filterFlags,
+  ...allowedBadFlag,
+  invert: toggle('Swap good and bad in the exit code.'),
+  ...fromLisa({
+    export: value('FILE', 'Copy the report, or what is readable of it; .gz and .xz compress it.'),
+    cache: toggle('Keep the conversion of a LISA report as <report>.cache, until it changes.'),
+    steps: value('FILE', 'Load the custom classes of this steps file, for their report text.'),
+  }),
+};
+type Given = FlagValues<typeof flags>;
+
+async function list({ format }: Given): Promise<number> {
+  const entries = [];
+  for (const path of new History(await currentRepository()).paths()) {
+    entries.push(await readHistoryEntry(path));
+  }
+  if (format === 'json') terminal.out(`${JSON.stringify({ reports: entries })}\n`);
+  else if (entries.length === 0) log.info('No report has been made here.');
+  else terminal.out(renderHistory(entries, (path) => relative('.', path)));
+  return 0;
+}
+
+function select({ plan }: Report, given: Given): Selection {
+  const changes = { allowedBad: given['allowed-bad'], invert: given.invert || undefined };
+  return {
+    steps: filterSteps(plan.steps, given, log.warn),
+    settings: mergeSettings(plan.settings, changes),
+    options: resolveReportOptions(plan.steps, given.option.map(parseOverride), log.warn),
+  };
+}
+
+async function show(path: string, given: Given): Promise<number> {
+  const exportPath = given.export && (await expandPath(given.export));
+  const report = await openReport(path, given).catch((error: unknown) => {
+    if (error instanceof DamagedReport && exportPath) return rescueReport(path, exportPath, error);
+    throw error;
+  });
+  const classes = given.steps ? await relocate(report.plan, given.steps, log.warn) : undefined;
+  const summary = summarize(report, select(report, given));
+  await exportLogs(summary);
+  if (exportPath) await exportReport(report, { path: exportPath, extra: [] }, log.warn);
+  terminal.out(
+    given.format === 'json'
+      ? `${JSON.stringify(reportJson(summary))}\n`
+      : await renderText(summary, await customTexts(summary, classes, log.warn)),
+  );
+  return exitCodeOf(summary.verdict, summary.settings.invert);
+}
+
+export const report = defineCommand({
+  name: 'report',
+  summary: 'Show a report, and exit with its verdict',
+  description:
+    'Shows a report, by default the latest one made here, and exits as "run" does. Filters and step options change what counts toward the verdict.',
+  operands: { usage: '[REPORT]', least: 0, most: 1 },
+  flags,
+  exclusive: [['list', 'export']],
+  examples: [
+    ['bisector report', 'Show the latest report.'],
+    ['bisector report --list', 'Show what each commit of a bisection gave.'],
+    ['bisector report r.yml --only test -oexport-logs=logs', 'Write out the logs of the tests.'],
+  ],
+  async run({ flags: given, operands: [path] }) {
+    if (!given.list) return show(await locateReport(path), given);
+    if (path !== undefined)
+      throw new UserError('--list takes no report: it lists those made here.');
+    return list(given);
+  },
+});

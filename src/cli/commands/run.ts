@@ -1,0 +1,119 @@
+import { log } from '../../output/log.ts';
+import { terminal } from '../../output/terminal.ts';
+import { stepLabel } from '../../plan/plan.ts';
+import { inlineDraft } from '../../plan/steps-file.ts';
+import { loadJournal } from '../../report/report.ts';
+import { executeRun } from '../../run/execute.ts';
+import { findMissingCommand } from '../../run/missing-command.ts';
+import { prepareRun, type RunRequest } from '../../run/prepare.ts';
+import { limit, timeout } from '../../steps/scalar-types.ts';
+import { customTexts } from '../../views/custom-text.ts';
+import { type Summary, summarize, wholeReport } from '../../views/summary.ts';
+import { renderText } from '../../views/text/report.ts';
+import { defineCommand, type Invocation } from '../command.ts';
+import { exitCodeOf, VERDICT_EXIT } from '../exit-codes.ts';
+import { fromLisa, pairs, toggle, typed, withShort } from '../flag.ts';
+import { allowedBadFlag, sessionFlags, sessionRequest } from '../shared-flags.ts';
+
+const flags = {
+  ...fromLisa({
+    inline: withShort(
+      's',
+      pairs(
+        ['CLASS', 'NAME'],
+        'Add a step without a steps file; -o gives it options. May be repeated.',
+      ),
+    ),
+    iterations: withShort(
+      'n',
+      typed('N', limit, 'How many iterations, or inf. Default: one during a git bisect, else inf.'),
+    ),
+    timeout: typed(
+      'DURATION',
+      timeout,
+      'Start no iteration after this long, such as 90s or 1h30m.',
+    ),
+    'early-bailout': toggle('End an iteration at its first bad or untestable step.'),
+    'git-clean': toggle(
+      "Before and after the run, discard every change and untracked file in the work tree, but for bisector's own inputs and reports.",
+    ),
+  }),
+  ...allowedBadFlag,
+  'stop-early': toggle('End the run once the remaining iterations cannot change its verdict.'),
+  invert: toggle('Swap good and bad in the exit code, to find the commit that fixed something.'),
+  ...sessionFlags,
+};
+
+async function toRequest(invocation: Invocation<typeof flags>): Promise<RunRequest> {
+  const { flags: given } = invocation;
+  return {
+    ...(await sessionRequest(invocation)),
+    inline: given.inline.map(([kind, name]) =>
+      inlineDraft(`--inline ${kind} ${name}`, { class: kind, name }),
+    ),
+    readOnly: false,
+    gitClean: given['git-clean'],
+    // A switch that is off leaves a resumed run's own setting alone.
+    settings: {
+      iterations: given.iterations,
+      timeout: given.timeout,
+      allowedBad: given['allowed-bad'],
+      earlyBailout: given['early-bailout'] || undefined,
+      stopEarly: given['stop-early'] || undefined,
+      invert: given.invert || undefined,
+    },
+  };
+}
+
+/** Git takes 126 and 127 for bad only after it has seen the good commit give something else. */
+function exitForMissingCommand({ report, settings }: Summary): number | undefined {
+  const missing = findMissingCommand(report);
+  if (!missing) return undefined;
+  const { step, code } = missing;
+  const fact = `${stepLabel(step)} exited ${code}: its command was ${code === 127 ? 'not found' : 'not executable'}.`;
+  const advice = `If that is the failure you are after, add -o${step.name}.verdicts=${code}:bad`;
+  // Inverted, git would take the code for the opposite of what the step found.
+  const action = settings.invert
+    ? 'Aborting.'
+    : `Exiting ${code}, so that git checks the good commit.`;
+  log.warn(`${fact} ${action} ${advice}`);
+  return settings.invert ? VERDICT_EXIT.abort : code;
+}
+
+function exitCode(summary: Summary, bisecting: boolean): number {
+  if (summary.verdict !== 'abort' && summary.judge.verdict({ countYields: true }) === 'yield') {
+    log.info('A step yielded. Go on with --resume.');
+    return VERDICT_EXIT.yield;
+  }
+  const special =
+    bisecting && summary.verdict === 'bad' ? exitForMissingCommand(summary) : undefined;
+  return special ?? exitCodeOf(summary.verdict, summary.settings.invert);
+}
+
+export const run = defineCommand({
+  name: 'run',
+  summary: 'Loop the steps, and exit with a verdict for git bisect run',
+  description:
+    'Runs the steps in a loop and keeps every iteration in a report. Exits 0 for good, 1 for bad, 125 for untestable, 252 after a yield, 253 to abort and 254 on an error.',
+  flags,
+  exclusive: [['steps', 'inline']],
+  examples: [
+    ['git bisect run bisector run --steps steps.yaml', 'Find the first bad commit.'],
+    ["bisector run -s test unit -o 'cmd=make check' -n 50", 'Repeat one command, with no file.'],
+    ['bisector run --resume -n 100', 'Take the latest run to 100 iterations.'],
+  ],
+  ownsLog: true,
+  async run(invocation) {
+    const { warnings } = invocation;
+    const request = await toRequest(invocation);
+    const prepared = await prepareRun(request, (text) => warnings.push(text));
+    await executeRun(request, prepared, warnings);
+    // Read back from the disk, so that `run` and `report` cannot disagree.
+    const report = await loadJournal(prepared.target.path);
+    const summary = summarize(report, wholeReport(report, prepared.steps.display));
+    const code = exitCode(summary, prepared.repository?.bisecting ?? false);
+    const texts = await customTexts(summary, prepared.steps.classes, log.warn);
+    terminal.out(`\n${await renderText(summary, texts)}`);
+    return code;
+  },
+});

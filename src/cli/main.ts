@@ -1,0 +1,73 @@
+import { inspect } from 'node:util';
+import { version } from '../../package.json';
+import { log } from '../output/log.ts';
+import { terminal } from '../output/terminal.ts';
+import { codeOf, messageOf, UserError } from '../util/errors.ts';
+import { fileError } from '../util/files.ts';
+import { type Host, host } from '../util/host.ts';
+import { COMMANDS } from './commands.ts';
+import { EXIT_ERROR } from './exit-codes.ts';
+import { parseArguments, type Request } from './parse.ts';
+
+async function answer(request: Request): Promise<number> {
+  if (request.kind === 'invocation') {
+    const { command, invocation } = request;
+    if (!command.ownsLog) for (const warning of invocation.warnings) log.warn(warning);
+    return command.run(invocation);
+  }
+  if (request.kind === 'version') terminal.out(`${version}\n`);
+  else {
+    const { commandHelp, overviewHelp } = await import('./help.ts');
+    terminal.out(await (request.command ? commandHelp(request.command) : overviewHelp(COMMANDS)));
+  }
+  return 0;
+}
+
+function reportError(error: unknown, debug: boolean): void {
+  if (debug) log.error(inspect(error, { depth: 4 }));
+  else if (error instanceof UserError) log.error(error.message);
+  else log.error(`${messageOf(error)} (unexpected; --debug shows where)`);
+}
+
+/** Output that is a command's whole purpose must not go missing in silence. */
+async function checkDelivered(): Promise<void> {
+  await terminal.flush();
+  const failure = terminal.outputFailure;
+  if (failure && codeOf(failure) !== 'EPIPE') throw fileError('write to', 'stdout', failure);
+}
+
+export async function main(argv: string[], launcher: Host): Promise<never> {
+  Object.assign(host, launcher);
+  let debug = argv.includes('--debug');
+  let code: number | undefined;
+  // Whatever else ends the process, even a custom step's process.exit(), is no verdict.
+  process.on('exit', () => {
+    if (code === undefined) log.error('The process was ended before bisector had finished.');
+    process.exitCode = code ?? EXIT_ERROR;
+  });
+  process.on('uncaughtException', (error) => {
+    // During a run another listener takes over, to end the steps and close the report first.
+    if (process.listenerCount('uncaughtException') > 1) return;
+    reportError(error, debug);
+    code = EXIT_ERROR;
+    process.exit();
+  });
+  // NODE_OPTIONS could otherwise turn a rejection into a mere warning.
+  process.on('unhandledRejection', (reason) => {
+    throw reason;
+  });
+
+  try {
+    const request = await parseArguments(argv, COMMANDS);
+    const invoked = request.kind === 'invocation' ? request : undefined;
+    debug ||= invoked?.invocation.flags.debug === true;
+    const result = await answer(request);
+    if (!invoked?.command.ownsLog) await checkDelivered();
+    code = result;
+  } catch (error) {
+    reportError(error, debug);
+    code = EXIT_ERROR;
+  }
+  await terminal.flush();
+  return process.exit();
+}

@@ -1,0 +1,82 @@
+import type { Listener, RunEvent } from '../engine/events.ts';
+import { iterationVerdict } from '../engine/merge.ts';
+import type { StepResult } from '../engine/result.ts';
+import { type Step, stepLabel, stepsById } from '../plan/plan.ts';
+import type { Progress } from '../session/progress.ts';
+import { describeEnding } from '../steps/exit-verdict.ts';
+import { briefDuration, measurement, shortId } from '../util/format.ts';
+import { oneLine } from '../util/plain-text.ts';
+import { log } from './log.ts';
+
+const LONGEST_COMMAND = 160;
+
+function describeStart({ options: { cmd } }: Step): string {
+  const command = typeof cmd === 'string' ? oneLine(cmd) : 'started';
+  return command.length > LONGEST_COMMAND ? `${command.slice(0, LONGEST_COMMAND)}…` : command;
+}
+
+function describeResult({ verdict, trials, reason, value, seconds, skipped }: StepResult): string {
+  if (skipped) return 'nothing to do in this iteration';
+  const last = trials?.at(-1);
+  const notes = [
+    last && last.exit !== 0 && describeEnding(last),
+    value !== undefined && `value ${measurement(value)}`,
+    reason,
+  ].filter(Boolean);
+  const detail = notes.length > 0 ? ` (${notes.join('; ')})` : '';
+  return `${verdict === 'none' ? 'done' : verdict}${detail} in ${briefDuration(seconds)}`;
+}
+
+function describeIteration(
+  { iteration, commit }: Extract<RunEvent, { type: 'iteration-finished' }>,
+  progress: Progress,
+): string {
+  const { total, tally, secondsLeft } = progress;
+  const which = `${iteration.n}${total === null ? '' : ` of ${total}`}`;
+  const where = commit ? ` at ${shortId(commit)}` : '';
+  const verdict = iterationVerdict(iteration.results) ?? 'empty';
+  const left = secondsLeft ? `, about ${briefDuration(secondsLeft)} left` : '';
+  return `Iteration ${which}${where}: ${verdict} (${tally.good} good and ${tally.bad} bad so far${left})`;
+}
+
+/** Tells in the log what the workers are doing. `progress` must hear each event first. */
+export function narrate(
+  plan: readonly Step[],
+  progress: Progress,
+  nameOf: (worker: number) => string | undefined,
+): Listener {
+  const steps = stepsById(plan);
+  const hints = new Set<string>();
+  return (event) => {
+    if (event.type === 'output') return;
+    const worker = nameOf(event.worker);
+    const prefix = worker === undefined ? '' : `[${worker}] `;
+    const step = 'step' in event && event.step !== undefined ? steps.get(event.step) : undefined;
+    const label = step ? `${stepLabel(step)}: ` : '';
+    const fields = { event: event.type, worker, step: step?.name };
+    if (step && (event.type === 'step-started' || event.type === 'step-finished')) {
+      const iteration = event.stack.join('.');
+      const result = event.type === 'step-finished' ? event.result : undefined;
+      const text = result ? describeResult(result) : describeStart(step);
+      log.info(`${prefix}#${iteration} ${label}${text}`, {
+        ...fields,
+        iteration,
+        verdict: result?.verdict,
+      });
+    } else if (event.type === 'iteration-finished') {
+      const { n, results } = event.iteration;
+      const facts = { iteration: String(n), verdict: iterationVerdict(results) };
+      log.info(prefix + describeIteration(event, progress), { ...fields, ...facts });
+    } else if (event.type === 'worker-retired') {
+      log.warn(`Worker ${worker ?? event.worker} is retired: ${event.reason}`, fields);
+    } else if (
+      event.type === 'notification' ||
+      (event.type === 'message' && event.level === 'info')
+    ) {
+      log.info(prefix + label + event.text, fields);
+    } else if (event.type === 'message' && !hints.has(event.text)) {
+      if (event.level === 'hint') hints.add(event.text);
+      log.warn(prefix + label + event.text, fields);
+    }
+  };
+}

@@ -1,0 +1,52 @@
+import { Judge } from '../engine/judge.ts';
+import type { JobSource } from '../engine/pool.ts';
+import { type Iteration, succeeded } from '../engine/result.ts';
+import type { Job } from '../engine/worker.ts';
+import type { Plan } from '../plan/plan.ts';
+import type { Report } from '../report/report.ts';
+
+/** Hands out the iteration numbers that a report lacks, lowest first. */
+export class NumberedJobs implements JobSource {
+  readonly judge: Judge;
+  /** Numbers below `#next` that are still to do, in order. */
+  readonly #gaps: number[] = [];
+  #next = 1;
+  #nothingLeftToRun = false;
+
+  constructor(
+    private readonly plan: Plan,
+    previous: Report | undefined,
+  ) {
+    this.judge = new Judge(plan.settings);
+    for (const { n, results } of previous?.iterations ?? []) {
+      this.judge.add(n, previous?.superseded.has(n) ? [] : results);
+      while (this.#next < n) this.#gaps.push(this.#next++);
+      this.#next = n + 1;
+    }
+  }
+
+  get exhausted(): boolean {
+    const lowest = this.#gaps[0] ?? this.#next;
+    const limit = this.plan.settings.iterations ?? Infinity;
+    return lowest > limit || this.judge.finished || this.#nothingLeftToRun;
+  }
+
+  take(): Job | undefined {
+    return this.exhausted ? undefined : { n: this.#gaps.shift() ?? this.#next++ };
+  }
+
+  complete({ n }: Job, { results }: Iteration): void {
+    const { steps, settings } = this.plan;
+    this.judge.add(n, results);
+    // An endless loop over `once` steps alone would fill the disk with empty iterations.
+    this.#nothingLeftToRun ||=
+      settings.iterations === null &&
+      steps.every(({ options }) => options.once) &&
+      results.every((result) => result.skipped || succeeded(result));
+  }
+
+  giveBack({ n }: Job): void {
+    this.#gaps.push(n);
+    this.#gaps.sort((first, second) => first - second);
+  }
+}

@@ -1,0 +1,158 @@
+import { RunControl } from '../engine/control.ts';
+import type { Listener, RunEvent } from '../engine/events.ts';
+import { type JobSource, Pool, type PoolEnding } from '../engine/pool.ts';
+import type { Iteration, StepResult } from '../engine/result.ts';
+import { echoOutput } from '../output/echo.ts';
+import { log } from '../output/log.ts';
+import { LogFile } from '../output/log-file.ts';
+import { narrate } from '../output/narrator.ts';
+import { terminal } from '../output/terminal.ts';
+import type { ClassLoader } from '../plan/classes.ts';
+import { type Plan, stepLabel, stepsById } from '../plan/plan.ts';
+import { ARTIFACTS_SUFFIX, LOG_SUFFIX } from '../report/companions.ts';
+import { recordEvents } from '../report/recorder.ts';
+import type { JournalWriter } from '../report/writer.ts';
+import { onAbort } from '../util/abort.ts';
+import { plural } from '../util/format.ts';
+import { type Crew, createWorkers, workerNames } from '../workers/crew.ts';
+import type { WorkerConfig } from '../workers/local.ts';
+import { Progress } from './progress.ts';
+import { routeSignals } from './signals.ts';
+
+/** What the user chooses, alike for a run and a hunt. */
+export interface SessionOptions {
+  crew: Crew;
+  logPath: string | undefined;
+}
+
+export interface SessionSetup extends SessionOptions {
+  plan: Plan;
+  classes: ClassLoader;
+  description: string;
+  reportPath: string;
+  /** Called once the log is known to be writable. */
+  openJournal(): JournalWriter | Promise<JournalWriter>;
+  /** The iterations of the report that is resumed, if one is. */
+  earlier: readonly Iteration[] | undefined;
+}
+
+export const logPathOf = (setup: { logPath: string | undefined; reportPath: string }): string =>
+  setup.logPath ?? setup.reportPath + LOG_SUFFIX;
+
+const FINAL_STATES = {
+  completed: 'completed',
+  timeout: 'completed',
+  stopped: 'stopped',
+  interrupted: 'stopped',
+  aborted: 'aborted',
+  'no-workers': 'aborted',
+  yielded: 'yielded',
+} as const;
+
+/** Connects workers to all that listens to them: the journal, the log and the terminal. */
+export class Session {
+  readonly progress: Progress;
+  readonly #listeners: Listener[];
+
+  private constructor(
+    readonly setup: Omit<SessionSetup, 'earlier' | 'openJournal'>,
+    readonly control: RunControl,
+    readonly journal: JournalWriter,
+    earlier: readonly Iteration[],
+  ) {
+    const names = workerNames(setup.crew);
+    const nameOf = (worker: number): string | undefined => names[worker - 1];
+    this.progress = new Progress(setup.plan, names, earlier);
+    this.#listeners = [
+      recordEvents(journal, nameOf),
+      this.progress.listen,
+      echoOutput({ nameOf, show: (data) => terminal.out(data) }),
+      narrate(setup.plan.steps, this.progress, nameOf),
+    ];
+  }
+
+  static async open({ earlier, openJournal, ...setup }: SessionSetup): Promise<Session> {
+    const control = new RunControl();
+    routeSignals(control);
+    onAbort(control.cancellation.signal, () => terminal.hurry());
+    const file = new LogFile(logPathOf(setup), (error) => control.fail(error));
+    const journal = await openJournal();
+    if (!earlier) file.empty();
+    log.file = file;
+    return new Session(setup, control, journal, earlier ?? []);
+  }
+
+  /** The first lines of the log. */
+  announce(opening: string, warnings: readonly string[]): void {
+    log.info(opening);
+    const { completed } = this.progress;
+    const resumed = completed > 0 ? `, resumed after ${plural(completed, 'iteration')}` : '';
+    log.info(`Report: ${this.setup.reportPath}${resumed} (PID ${process.pid})`);
+    for (const warning of warnings) log.warn(warning);
+  }
+
+  listen(listener: Listener): void {
+    this.#listeners.push(listener);
+  }
+
+  readonly #emit = (event: RunEvent): void => {
+    for (const listener of this.#listeners) {
+      try {
+        listener(event);
+      } catch (error) {
+        this.control.fail(error);
+      }
+    }
+  };
+
+  #boardFault({ step: id }: StepResult): string | undefined {
+    const step = stepsById(this.setup.plan.steps).get(id);
+    const isBoardStep = ['flash', 'reboot', 'boot'].some(
+      (kind) => kind === step?.class || kind === step?.category,
+    );
+    return step && isBoardStep ? `${stepLabel(step)} aborted` : undefined;
+  }
+
+  /** Runs jobs until something ends them. An error is kept for `close` to throw. */
+  async work(
+    source: JobSource,
+    place: (worker: number) => Pick<WorkerConfig, 'cwd' | 'env'>,
+  ): Promise<PoolEnding> {
+    const { plan, classes, crew, reportPath } = this.setup;
+    const workers = await createWorkers(
+      crew,
+      (id) => ({ plan, artifactRoot: reportPath + ARTIFACTS_SUFFIX, ...place(id) }),
+      { classes, cancellation: this.control.cancellation, emit: this.#emit },
+    );
+    return new Pool({
+      workers,
+      source,
+      control: this.control,
+      emit: this.#emit,
+      timeout: plan.settings.timeout,
+      boardFault: (abort) => this.#boardFault(abort),
+    }).run();
+  }
+
+  /** Keeps an error for `close`, so that the rest of the clean-up still happens. */
+  async attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      this.control.fail(error);
+      return undefined;
+    }
+  }
+
+  /** `abort` says why there is no verdict, where no step does. */
+  async close(ending: PoolEnding, abort: string | undefined): Promise<void> {
+    const { control, journal } = this;
+    if (ending === 'interrupted') log.info(`Interrupted by ${control.interruption}.`);
+    await this.attempt(async () => {
+      journal.record({ type: 'end', date: new Date().toISOString(), ending, abort });
+    });
+    await this.attempt(() => journal.close());
+    control.setState(FINAL_STATES[ending]);
+    if (control.failure) throw control.failure.error;
+  }
+}

@@ -1,0 +1,90 @@
+// Builds dist/. It is plain JavaScript, as it has to run before anything is installed or built.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+process.chdir(root);
+
+// A global install from a git URL runs `prepare` without the development dependencies.
+if (!fs.existsSync('node_modules/esbuild')) {
+  const flags = ['--global=false', '--prefix=.', '--include=dev', '--ignore-scripts'];
+  execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 2, 2] });
+}
+const { build } = await import('esbuild');
+
+const common = { bundle: true, platform: 'node', target: 'node20.19', format: 'cjs' };
+
+async function bundleProgram() {
+  const { outputFiles, metafile } = await build({
+    ...common,
+    entryPoints: ['src/cli/main.ts'],
+    write: false,
+    metafile: true,
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    legalComments: 'none',
+    // Later versions spend tens of milliseconds on Unicode tables as they load.
+    alias: { 'string-width': 'string-width-v4' },
+    // Optional dependencies of dbus-next.
+    external: ['x11', 'usocket'],
+    // Inside a vm script, import() of a built-in module would have no loader.
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: {
+      js: `(function (module, require, __filename, __dirname) {"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href;`,
+    },
+    footer: { js: '})' },
+  });
+  // esbuild leaves regular expressions as they are, and the launcher reads one byte to a character.
+  const escapeUnit = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const code = outputFiles[0].text.replace(/[\x80-\uffff]/g, escapeUnit);
+  fs.writeFileSync('dist/bisector.cjs', code);
+  return { hash: createHash('sha256').update(code).digest('hex').slice(0, 16), metafile };
+}
+
+function writeLicences(metafile) {
+  const packageOf = (input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [];
+  const folders = [...new Set(Object.keys(metafile.inputs).flatMap(packageOf))].sort();
+  const notices = folders.map((folder) => {
+    const { name, version, license } = JSON.parse(fs.readFileSync(join(folder, 'package.json')));
+    const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? fs.readFileSync(join(folder, file)) : ''}`;
+  });
+  fs.writeFileSync('dist/THIRD-PARTY-LICENCES.txt', notices.join(`\n${'-'.repeat(72)}\n\n`));
+}
+
+/** One real run proves the build, and leaves the code cache behind. */
+function warmUp() {
+  const cwd = fs.mkdtempSync(join(tmpdir(), 'bisector-build-'));
+  const steps = 'steps:\n  - class: test\n    cmd: echo ok\n    shell: /bin/sh\n    timeout: 1m\n';
+  try {
+    fs.writeFileSync(join(cwd, 'steps.yaml'), steps);
+    const args = ['run', '--steps', 'steps.yaml', '-n', '2', '-o', 'trials=1'];
+    const env = { PATH: process.env.PATH, GIT_CEILING_DIRECTORIES: tmpdir() };
+    execFileSync(process.execPath, [join(root, 'bin/bisector'), ...args], {
+      cwd,
+      env,
+      stdio: 'pipe',
+    });
+  } finally {
+    fs.rmSync(cwd, { recursive: true, force: true });
+  }
+}
+
+fs.rmSync('dist', { recursive: true, force: true });
+fs.mkdirSync('dist');
+const { hash, metafile } = await bundleProgram();
+await build({
+  ...common,
+  entryPoints: ['src/launch.ts'],
+  outfile: 'dist/launch.cjs',
+  define: { BUNDLE_HASH: JSON.stringify(hash) },
+});
+writeLicences(metafile);
+fs.copyFileSync('src/steps/custom/contract.ts', 'dist/step.d.ts');
+warmUp();

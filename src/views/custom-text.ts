@@ -1,0 +1,32 @@
+import type { ClassLoader } from '../plan/classes.ts';
+import { declaredValues } from '../steps/custom/declared-options.ts';
+import { withDefaults } from '../steps/option.ts';
+import { messageOf, type Warn } from '../util/errors.ts';
+import { type Summary, stackOf } from './summary.ts';
+
+/** Asks the custom classes that are already loaded for their text. It loads none. */
+export async function customTexts(
+  summary: Summary,
+  classes: ClassLoader | undefined,
+  warn: Warn,
+): Promise<Map<number, string>> {
+  const texts = new Map<number, string>();
+  for (const { step, executions } of summary.steps) {
+    const code = classes?.customCode(step.class);
+    if (!classes || !code?.report) continue;
+    const results = executions
+      .filter(({ result }) => !result.skipped)
+      .map((execution) => {
+        const { verdict, reason: text, data } = execution.result;
+        return { verdict, text, data, iterationStack: stackOf(execution) };
+      });
+    const values = withDefaults(classes.classOf(step).runOptions, step.options);
+    try {
+      const text = await code.report(results, declaredValues(code.options ?? {}, values));
+      texts.set(step.id, String(text ?? ''));
+    } catch (error) {
+      warn(`The report() of step "${step.name}" failed: ${messageOf(error)}`);
+    }
+  }
+  return texts;
+}

@@ -1,0 +1,47 @@
+import { readTails } from '../report/streams.ts';
+import { plainText } from '../util/plain-text.ts';
+import type { Execution, StepSummary, Summary } from './summary.ts';
+
+const TAIL_BYTES = 8192;
+const TAIL_LINES = 10;
+const LONGEST_LINE = 300;
+
+export interface FailureOutput {
+  execution: Execution;
+  lines: string[];
+}
+
+export function isFailure({ result }: Pick<Execution, 'result'>): boolean {
+  return result.verdict !== 'good' && result.verdict !== 'none' && result.verdict !== 'yield';
+}
+
+export function lastStream({ result }: Execution): string | undefined {
+  return result.trials?.at(-1)?.output;
+}
+
+/** The last lines of some output, as a terminal would have left them. */
+export function lastLines(output: string): string[] {
+  return output
+    .trimEnd()
+    .split('\n')
+    .slice(-TAIL_LINES)
+    .map((line) => plainText(line.trimEnd().split('\r').at(-1) ?? ''))
+    .map((line) => (line.length > LONGEST_LINE ? `…${line.slice(-LONGEST_LINE)}` : line));
+}
+
+/** The end of the output of each step's first failure, where it printed anything. */
+export async function firstFailures(summary: Summary): Promise<Map<StepSummary, FailureOutput>> {
+  const firsts = summary.steps.flatMap((step) => {
+    const execution = step.executions.find(isFailure);
+    const stream = execution && lastStream(execution);
+    return execution && stream ? { step, execution, stream } : [];
+  });
+  const streams = new Set(firsts.map(({ stream }) => stream));
+  const tails = await readTails(summary.report.source, streams, TAIL_BYTES);
+  return new Map(
+    firsts.map(({ step, execution, stream }) => [
+      step,
+      { execution, lines: lastLines(tails.get(stream)?.text ?? '') },
+    ]),
+  );
+}

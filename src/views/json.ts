@@ -1,0 +1,63 @@
+import type { Trial } from '../engine/result.ts';
+import type { Report } from '../report/report.ts';
+import { explainVerdict } from './explain.ts';
+import { failureRate } from './rates.ts';
+import { type Execution, type StepSummary, type Summary, stackOf } from './summary.ts';
+
+// These objects are public: see docs/report-json.md. Fields may be added, never changed.
+
+function trialJson({ exit, signal, timedOut }: Trial): object {
+  return { exitCode: exit, signal: signal ?? null, timedOut: timedOut ?? false };
+}
+
+function resultJson(execution: Execution, report: Report): object {
+  const { iteration, result } = execution;
+  const last = result.trials?.at(-1);
+  return {
+    iteration: iteration.n,
+    stack: stackOf(execution),
+    verdict: result.verdict,
+    seconds: result.seconds,
+    ...(last && trialJson(last)),
+    trials: result.trials?.map(trialJson) ?? [],
+    reason: result.reason,
+    skipped: result.skipped,
+    superseded: report.superseded.has(iteration.n) || undefined,
+    worker: iteration.worker,
+    data: result.data,
+  };
+}
+
+function stepJson(summary: StepSummary, report: Report): object {
+  const { step, parent, executions } = summary;
+  return {
+    id: step.id,
+    parent: parent?.id ?? null,
+    name: step.name,
+    class: step.class,
+    category: step.category,
+    verdict: summary.verdict,
+    failureRate: failureRate(summary) ?? null,
+    results: executions.map((execution) => resultJson(execution, report)),
+  };
+}
+
+export function reportJson(summary: Summary): object {
+  const { report, judge } = summary;
+  const { created, commit, subject } = report.header;
+  return {
+    report: report.path,
+    description: report.description,
+    created,
+    commit,
+    subject,
+    verdict: summary.verdict,
+    reason: explainVerdict(summary),
+    iterations: report.iterations.length,
+    counts: judge.tally,
+    failureRate: failureRate(judge.tally) ?? null,
+    ending: report.end?.ending ?? null,
+    settings: summary.settings,
+    steps: summary.steps.map((step) => stepJson(step, report)),
+  };
+}

@@ -1,0 +1,67 @@
+import type { StepResult } from '../../engine/result.ts';
+import { measurement } from '../../util/format.ts';
+import { oneLine } from '../../util/plain-text.ts';
+import { type Execution, labelOf, type StepSummary } from '../summary.ts';
+
+/** Shorter stretches are as quick to read unfolded. */
+const SHORTEST_FOLD = 6;
+
+function passed({ verdict, trials }: StepResult): boolean {
+  const exit = trials?.at(-1)?.exit;
+  return (verdict === 'good' || verdict === 'none') && (exit === 0 || exit === undefined);
+}
+
+function describeInFull({ result, iteration }: Execution): string {
+  const { trials = [], verdict, value, reason } = result;
+  const last = trials.at(-1);
+  const code = last && (last.timedOut ? '<timeout>' : (last.signal ?? last.exit));
+  const notes = [
+    trials.length > 1 && `trial ${trials.length}`,
+    value !== undefined && `value ${measurement(value)}`,
+    reason && oneLine(reason),
+    iteration.worker && `worker ${iteration.worker}`,
+  ].filter(Boolean);
+  const summary = `${last ? `returned ${code}, ` : ''}bisect ${verdict === 'none' ? 'na' : verdict}`;
+  return notes.length > 0 ? `${summary} (${notes.join('; ')})` : summary;
+}
+
+/** The text of a pass that has nothing more to say, which is what may be folded. */
+function describeBriefly({ result }: Execution, custom: boolean): string | undefined {
+  if (result.skipped) return 'not run';
+  return passed(result) && !(custom && result.reason) ? 'OK' : undefined;
+}
+
+/** A line for each execution of a step. */
+export function listExecutions(
+  { step, executions, options }: StepSummary,
+  superseded: ReadonlySet<number>,
+): string[] {
+  const folds = !options.verbose && !options['show-basic'];
+  const lines: string[] = [];
+  const line = (execution: Execution, text: string): void => {
+    const note = superseded.has(execution.iteration.n) ? ' [resumed since: no longer decides]' : '';
+    lines.push(`#${labelOf(execution).padEnd(2)}: ${text}${note}`);
+  };
+  let stretch: Execution[] = [];
+  let stretchText: string | undefined;
+  const endStretch = (): void => {
+    const [first, last] = [stretch[0], stretch.at(-1)];
+    if (folds && first && last && stretch.length >= SHORTEST_FOLD) {
+      lines.push(
+        `#${labelOf(first)}-${labelOf(last)}: ${stretchText} (${stretch.length} iterations)`,
+      );
+    } else for (const execution of stretch) line(execution, stretchText ?? '');
+    stretch = [];
+  };
+  for (const execution of executions) {
+    const brief = describeBriefly(execution, step.declares !== undefined);
+    if (brief && options['ignore-non-issue']) continue;
+    const text = options.verbose && !execution.result.skipped ? undefined : brief;
+    if (text !== stretchText) endStretch();
+    stretchText = text;
+    if (text) stretch.push(execution);
+    else line(execution, describeInFull(execution));
+  }
+  endStretch();
+  return lines;
+}
