@@ -1,0 +1,16 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+
+export function findProgram(name) {
+  const folders = [...(process.env.PATH ?? '').split(':'), '/usr/sbin'];
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+}
+
+/** For `skipIf`: a test skips visibly where a system program is missing, and fails in CI. */
+export function lacks(...programs) {
+  const missing = programs.filter((name) => !findProgram(name));
+  if (missing.length === 0) return false;
+  if (process.env.CI) throw new Error(`CI must have ${missing.join(', ')}: see .ci/run`);
+  console.warn(`Skipping the tests that need ${missing.join(', ')}.`);
+  return true;
+}
