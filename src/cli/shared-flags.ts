@@ -1,3 +1,4 @@
+import { requiredService } from '../artifacts/required-service.ts';
 import { log } from '../output/log.ts';
 import { jsonFormat, LOG_FORMATS } from '../output/log-format.ts';
 import { parseOverride } from '../plan/overrides.ts';
@@ -43,6 +44,9 @@ export const sessionFlags = {
     resume: toggle('Go on with the report, or with the latest one, using its steps and settings.'),
     desc: typed('TEXT', anyText, 'Describe the report. {commit} and {date} are filled in.'),
     log: value('FILE', 'Where the log goes. Default: <report>.log.'),
+    'upload-report': toggle('Upload the report to Artifactory or Artifactorial as it grows.'),
+    dbus: toggle('Publish the run on the session bus, if there is one. This is the default.'),
+    'no-dbus': toggle('Stay off the session bus. "bisector monitor" still reaches the run.'),
   }),
   'log-format': oneOf(LOG_FORMATS, 'Log as text, which is the default, or as JSON lines.'),
 };
@@ -63,6 +67,8 @@ export async function sessionRequest({
     resume: flags.resume,
     description: flags.desc,
     logPath: flags.log,
+    dbus: !flags['no-dbus'],
+    uploadTo: flags['upload-report'] ? await requiredService(process.env) : undefined,
     crew: { variables: [{}] },
   };
 }

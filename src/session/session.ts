@@ -1,7 +1,11 @@
+import { resolve } from 'node:path';
+import type { BackgroundUpload } from '../artifacts/background-upload.ts';
+import type { ArtifactService } from '../artifacts/service.ts';
 import { RunControl } from '../engine/control.ts';
 import type { Listener, RunEvent } from '../engine/events.ts';
 import { type JobSource, Pool, type PoolEnding } from '../engine/pool.ts';
 import type { Iteration, StepResult } from '../engine/result.ts';
+import { type Publication, publishRun } from '../monitor/publish.ts';
 import { echoOutput } from '../output/echo.ts';
 import { log } from '../output/log.ts';
 import { LogFile } from '../output/log-file.ts';
@@ -17,12 +21,16 @@ import { plural } from '../util/format.ts';
 import { type Crew, createWorkers, workerNames } from '../workers/crew.ts';
 import type { WorkerConfig } from '../workers/local.ts';
 import { Progress } from './progress.ts';
+import { uploadInBackground } from './report-upload.ts';
 import { routeSignals } from './signals.ts';
 
 /** What the user chooses, alike for a run and a hunt. */
 export interface SessionOptions {
   crew: Crew;
   logPath: string | undefined;
+  dbus: boolean;
+  /** Where the report is uploaded, if it is. */
+  uploadTo: ArtifactService | undefined;
 }
 
 export interface SessionSetup extends SessionOptions {
@@ -49,10 +57,12 @@ const FINAL_STATES = {
   yielded: 'yielded',
 } as const;
 
-/** Connects workers to all that listens to them: the journal, the log and the terminal. */
+/** Connects workers to all that listens to them: journal, log, terminal and monitors. */
 export class Session {
   readonly progress: Progress;
   readonly #listeners: Listener[];
+  readonly #publication: Publication;
+  #upload: BackgroundUpload | undefined;
 
   private constructor(
     readonly setup: Omit<SessionSetup, 'earlier' | 'openJournal'>,
@@ -63,11 +73,21 @@ export class Session {
     const names = workerNames(setup.crew);
     const nameOf = (worker: number): string | undefined => names[worker - 1];
     this.progress = new Progress(setup.plan, names, earlier);
+    const { description, reportPath, plan, dbus } = setup;
+    const facts = {
+      description,
+      reportPath,
+      logPath: resolve(logPathOf(setup)),
+      steps: plan.steps,
+    };
+    this.#publication = publishRun({ ...facts, control, progress: this.progress }, { dbus });
     this.#listeners = [
       recordEvents(journal, nameOf),
       this.progress.listen,
       echoOutput({ nameOf, show: (data) => terminal.out(data) }),
-      narrate(setup.plan.steps, this.progress, nameOf),
+      narrate(plan.steps, this.progress, nameOf),
+      this.#publication.listen,
+      ({ type }) => type === 'iteration-finished' && this.#upload?.request(),
     ];
   }
 
@@ -79,7 +99,10 @@ export class Session {
     const journal = await openJournal();
     if (!earlier) file.empty();
     log.file = file;
-    return new Session(setup, control, journal, earlier ?? []);
+    const session = new Session(setup, control, journal, earlier ?? []);
+    const onUrl = (url: string): void => session.#publication.setReportUrl(url);
+    session.#upload = setup.uploadTo && (await uploadInBackground(setup.uploadTo, journal, onUrl));
+    return session;
   }
 
   /** The first lines of the log. */
@@ -89,10 +112,6 @@ export class Session {
     const resumed = completed > 0 ? `, resumed after ${plural(completed, 'iteration')}` : '';
     log.info(`Report: ${this.setup.reportPath}${resumed} (PID ${process.pid})`);
     for (const warning of warnings) log.warn(warning);
-  }
-
-  listen(listener: Listener): void {
-    this.#listeners.push(listener);
   }
 
   readonly #emit = (event: RunEvent): void => {
@@ -152,7 +171,11 @@ export class Session {
       journal.record({ type: 'end', date: new Date().toISOString(), ending, abort });
     });
     await this.attempt(() => journal.close());
+    // The signal that ended the run leaves time for the last upload. A later one does not.
+    const { signal, force } = control.cancellation;
+    await this.#upload?.finish(signal.aborted ? force : signal);
     control.setState(FINAL_STATES[ending]);
+    await this.#publication.close();
     if (control.failure) throw control.failure.error;
   }
 }

@@ -21,7 +21,7 @@ import { renderText } from '../../views/text/report.ts';
 import { defineCommand } from '../command.ts';
 import { exitCodeOf } from '../exit-codes.ts';
 import { type FlagValues, fromLisa, oneOf, toggle, value } from '../flag.ts';
-import { expandPath, locateReport } from '../locate-report.ts';
+import { expandPath, fetchIfRemote, locateReport } from '../locate-report.ts';
 import { allowedBadFlag, filterFlags, optionFlag } from '../shared-flags.ts';
 
 const flags = {
@@ -82,7 +82,7 @@ export const report = defineCommand({
   summary: 'Show a report, and exit with its verdict',
   description:
     'Shows a report, by default the latest one made here, and exits as "run" does. Filters and step options change what counts toward the verdict.',
-  operands: { usage: '[REPORT]', least: 0, most: 1 },
+  operands: { usage: '[REPORT|URL]', least: 0, most: 1 },
   flags,
   exclusive: [['list', 'export']],
   examples: [
@@ -91,7 +91,7 @@ export const report = defineCommand({
     ['bisector report r.yml --only test -oexport-logs=logs', 'Write out the logs of the tests.'],
   ],
   async run({ flags: given, operands: [path] }) {
-    if (!given.list) return show(await locateReport(path), given);
+    if (!given.list) return show(await fetchIfRemote(await locateReport(path)), given);
     if (path !== undefined)
       throw new UserError('--list takes no report: it lists those made here.');
     return list(given);

@@ -1,0 +1,32 @@
+import type { BackgroundUpload } from '../artifacts/background-upload.ts';
+import type { ArtifactService } from '../artifacts/service.ts';
+import { log } from '../output/log.ts';
+import type { JournalWriter } from '../report/writer.ts';
+import { messageOf } from '../util/errors.ts';
+
+/** Keeps an uploaded copy of the report fresh. A failure is a warning, never more. */
+export async function uploadInBackground(
+  service: ArtifactService,
+  journal: JournalWriter,
+  onUrl: (url: string) => void,
+): Promise<BackgroundUpload> {
+  const { BackgroundUpload } = await import('../artifacts/background-upload.ts');
+  // Only news is logged, as there is an upload for each iteration.
+  let lastNews: string | undefined;
+  const isNews = (news: string): boolean => {
+    const changed = news !== lastNews;
+    lastNews = news;
+    return changed;
+  };
+  return new BackgroundUpload({
+    service,
+    snapshot: () => ({ path: journal.path, size: journal.size }),
+    onUploaded(url) {
+      if (isNews(url)) log.info(`Report uploaded to ${url}`);
+      onUrl(url);
+    },
+    onFailed(error) {
+      if (isNews(messageOf(error))) log.warn(`${messageOf(error)}. The local report is complete.`);
+    },
+  });
+}
