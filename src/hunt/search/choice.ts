@@ -1,3 +1,4 @@
+import { endsInDoubt } from './ends.ts';
 import { Forecast } from './forecast.ts';
 import { locate } from './location.ts';
 import type { Observations } from './observations.ts';
@@ -5,12 +6,13 @@ import type { Posterior } from './posterior.ts';
 import { type Probe, probesOf } from './probes.ts';
 import { mostValuable, type Worker } from './value.ts';
 
-/** With less belief than this in a culprit, only the ends are worth testing. */
-const DOUBT_THE_ENDS = 0.2;
 /** Comparing the ends takes many runs at both, in any order, so haste to swap only adds builds. */
 const END_SWAP_PENALTY = 8;
 /** Leaving a commit too early often costs a second build to come back. */
 const MOVE_PENALTY = 2.5;
+
+/** About what it takes to show that a commit passes, when the failure is deterministic. */
+const CLEARING_RUNS = 7;
 
 const PROBES = 16;
 const SHORTLIST_PER_SIDE = 4;
@@ -23,7 +25,8 @@ export function chooseCommit(
   worker: Worker,
 ): number {
   const ends = [seen.graph.good, seen.graph.bad];
-  const doubtful = seen.endsTestable && posterior.rise < DOUBT_THE_ENDS;
+  const doubtful = endsInDoubt(seen, posterior, doubt);
+  if (!doubtful && lingersAtGoodEnd(seen, worker)) return seen.graph.good;
 
   // These runs tell little about the culprit, but there is no conclusion without them.
   const duties = [
@@ -40,6 +43,13 @@ export function chooseCommit(
   return (
     mostValuable(probes, forecast, { ...worker, buildCost }) ?? worker.underWay[0] ?? seen.graph.bad
   );
+}
+
+/** In a short range the good end may well be the culprit's parent: spare a build to come back. */
+function lingersAtGoodEnd(seen: Observations, { at, buildCost }: Worker): boolean {
+  const { good, candidateCount } = seen.graph;
+  const worthwhile = Math.min(CLEARING_RUNS, buildCost / candidateCount);
+  return at === good && !seen.untestable.has(good) && seen.at(good).runs + 1 <= worthwhile;
 }
 
 function safeProbe(commit: number): Probe {

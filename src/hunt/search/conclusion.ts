@@ -1,7 +1,7 @@
-import { rateInterval } from '../../stats/interval.ts';
+import { endsAlike, endsDiffer, largestRise } from './ends.ts';
 import { locate } from './location.ts';
 import type { Observations } from './observations.ts';
-import { type Posterior, PRIOR } from './posterior.ts';
+import type { Posterior } from './posterior.ts';
 
 export type Conclusion =
   | { outcome: 'found'; culprit: string; probability: number }
@@ -17,9 +17,6 @@ export type Conclusion =
  * Using only this part of the permitted error keeps the confidence for each pair.
  */
 const ERROR_MARGIN = 0.35;
-
-/** Times ln(1 / doubt): the runs at the ends after which a change too small to show is given up. */
-const PATIENCE = 600;
 
 export function permittedDoubt(confidence: number): number {
   return (1 - confidence) * ERROR_MARGIN;
@@ -37,41 +34,22 @@ export function conclude(
   const doubt = permittedDoubt(confidence);
   if (posterior.fall >= 1 - doubt) return { outcome: 'reversed', probability: posterior.fall };
 
-  const differ = endsDiffer(seen, posterior, doubt);
-  const outOfPatience = seen.at(good).runs + seen.at(bad).runs >= -PATIENCE * Math.log(doubt);
-  if (seen.endsTestable && (posterior.flat >= 1 - doubt || (outOfPatience && !differ))) {
-    return noDifference(seen, confidence);
-  }
+  const noDifference = (): Conclusion => ({
+    outcome: 'no-difference',
+    ruledOut: largestRise(seen, confidence),
+  });
+  if (endsAlike(seen, posterior, doubt)) return noDifference();
 
   const location = locate(seen, posterior, doubt);
   if (!location || location.untried.length > 0) return undefined;
   const { probability, bracketed } = location;
-  if (bracketed && (!differ || seen.unconfirmedEnds.length > 0)) return undefined;
+  const confirmed = seen.unconfirmedEnds.length === 0 && endsDiffer(seen, posterior, doubt);
+  if (bracketed && !confirmed) return undefined;
   const candidates = location.candidates.map((commit) => seen.graph.idOf(commit));
   const [culprit] = candidates;
   // Nothing is hidden only if the ends gave runs before they turned untestable.
-  if (culprit === undefined) return noDifference(seen, confidence);
+  if (culprit === undefined) return noDifference();
   return bracketed && candidates.length === 1
     ? { outcome: 'found', culprit, probability }
     : { outcome: 'ambiguous', candidates, probability };
-}
-
-/**
- * Whether the runs themselves speak for a rise, however much the prior expects one. Singling out
- * one of many commits is a second hurdle for a fluke; a short range needs more evidence instead.
- */
-function endsDiffer({ graph }: Observations, { rise, flat }: Posterior, doubt: number): boolean {
-  const bayesFactor = rise / PRIOR.rise / (flat / PRIOR.flat);
-  return bayesFactor >= (1 + 2 / Math.sqrt(graph.candidateCount)) / doubt;
-}
-
-/** Bounds the difference between the ends' rates by combining the interval of each (Newcombe). */
-function noDifference(seen: Observations, confidence: number): Conclusion {
-  const [good, bad] = [seen.at(seen.graph.good), seen.at(seen.graph.bad)];
-  const [goodRate, badRate] = [good.failures / good.runs || 0, bad.failures / bad.runs || 0];
-  const margin = Math.hypot(
-    rateInterval(bad.failures, bad.runs, confidence).high - badRate,
-    goodRate - rateInterval(good.failures, good.runs, confidence).low,
-  );
-  return { outcome: 'no-difference', ruledOut: Math.max(0, badRate - goodRate) + margin };
 }

@@ -4,13 +4,13 @@ import type { Posterior } from './posterior.ts';
 import { changeRates, fitFlat, RATES, type RateWeights, sum } from './rates.ts';
 import type { Region } from './region.ts';
 
-/** One explanation of the runs so far, with the failure rates it implies. */
-interface Hypothesis {
+/** One explanation of the runs so far, with what it implies on either side of the change. */
+interface Hypothesis<Side = RateWeights> {
   probability: number;
   /** Where the rate changes, if it does. */
   region?: Region;
-  before: RateWeights;
-  after: RateWeights;
+  before: Side;
+  after: Side;
 }
 
 /** The distribution of the number of failures in a batch of runs. */
@@ -26,7 +26,7 @@ const NEGLIGIBLE_RATE_WEIGHT = 1e-4;
 /** Predicts what runs at a commit would show, and how much that would tell. */
 export class Forecast {
   readonly #hypotheses: readonly Hypothesis[];
-  readonly #outcomes = new Map<number, { before: Outcome; after: Outcome }[]>();
+  readonly #predictionsByRuns = new Map<number, Hypothesis<Outcome>[]>();
   /** The regions that matter, with their share of the probability that the rate changes at all. */
   readonly suspects: readonly { region: Region; weight: number }[];
 
@@ -50,31 +50,27 @@ export class Forecast {
   information(commit: number, runs: number): number {
     const mixture = new Array<number>(runs + 1).fill(0);
     let noise = 0;
-    const mixIn = ({ odds, entropy }: Outcome, weight: number): void => {
-      if (weight === 0) return;
-      noise += weight * entropy;
-      addScaled(mixture, odds, weight);
-    };
-    const outcomes = this.#outcomesOf(runs);
-    for (const [index, { probability, region }] of this.#hypotheses.entries()) {
-      const share = region?.shareBehind(commit) ?? 0;
-      const outcome = outcomes[index];
-      if (!outcome) continue;
-      mixIn(outcome.before, probability * (1 - share));
-      mixIn(outcome.after, probability * share);
+    for (const { probability, region, before, after } of this.#predictions(runs)) {
+      const changed = probability * (region?.shareBehind(commit) ?? 0);
+      const unchanged = probability - changed;
+      if (changed > 0) addScaled(mixture, after.odds, changed);
+      if (unchanged > 0) addScaled(mixture, before.odds, unchanged);
+      noise += changed * after.entropy + unchanged * before.entropy;
     }
     return Math.max(0, entropyOf(mixture) - noise);
   }
 
-  #outcomesOf(runs: number): { before: Outcome; after: Outcome }[] {
-    const outcomes =
-      this.#outcomes.get(runs) ??
-      this.#hypotheses.map(({ before, after }) => ({
+  #predictions(runs: number): Hypothesis<Outcome>[] {
+    const predictions =
+      this.#predictionsByRuns.get(runs) ??
+      this.#hypotheses.map(({ probability, region, before, after }) => ({
+        probability,
+        region,
         before: predict(before, runs),
         after: predict(after, runs),
       }));
-    this.#outcomes.set(runs, outcomes);
-    return outcomes;
+    this.#predictionsByRuns.set(runs, predictions);
+    return predictions;
   }
 }
 

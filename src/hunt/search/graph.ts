@@ -62,9 +62,22 @@ export class CommitGraph {
 
   /** Tells whether a commit is `tip` or one of its ancestors: a culprit that makes `tip` bad. */
   historyOf(tip: number): (commit: number) => boolean {
+    const bits = this.#history(tip);
+    return (commit) => hasBit(bits, commit);
+  }
+
+  /** How many of the commits are `tip` or its ancestors. */
+  countInHistory(tip: number, commits: readonly number[]): number {
+    const bits = this.#history(tip);
+    let count = 0;
+    for (const commit of commits) if (hasBit(bits, commit)) count++;
+    return count;
+  }
+
+  #history(tip: number): Uint8Array {
     const bits = this.#histories.get(tip) ?? this.#walk(tip);
     this.#histories.set(tip, bits);
-    return (commit) => hasBit(bits, commit);
+    return bits;
   }
 
   #walk(tip: number): Uint8Array {

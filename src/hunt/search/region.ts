@@ -27,7 +27,7 @@ export class Region {
   shareBehind(commit: number): number {
     let share = this.#shares.get(commit);
     if (share === undefined) {
-      share = this.candidates.filter(this.#graph.historyOf(commit)).length / this.candidates.length;
+      share = this.#graph.countInHistory(commit, this.candidates) / this.candidates.length;
       this.#shares.set(commit, share);
     }
     return share;

@@ -13,14 +13,15 @@ export function findSplitters(
   members: readonly number[],
   candidates: readonly number[],
 ): number[] {
-  const sampledAncestors = new Map(
-    spread(candidates, SAMPLES).map((commit, bit) => [commit, 1 << bit]),
-  );
+  const sampledAncestors = new Int32Array(graph.range.length + 1);
+  for (const [bit, commit] of spread(candidates, SAMPLES).entries()) {
+    sampledAncestors[commit] = 1 << bit;
+  }
   const oldestByCount = new Map<number, number>();
   for (const commit of members) {
-    let bits = sampledAncestors.get(commit) ?? 0;
-    for (const parent of graph.parentsOf(commit)) bits |= sampledAncestors.get(parent) ?? 0;
-    sampledAncestors.set(commit, bits);
+    let bits = sampledAncestors[commit] ?? 0;
+    for (const parent of graph.parentsOf(commit)) bits |= sampledAncestors[parent] ?? 0;
+    sampledAncestors[commit] = bits;
     const count = countBits(bits);
     if (count > 0 && !oldestByCount.has(count)) oldestByCount.set(count, commit);
   }
@@ -29,8 +30,9 @@ export function findSplitters(
 
 /** The last item of each of `count` equal parts, or all items if there are no more than that. */
 export function spread<Item>(items: readonly Item[], count: number): Item[] {
-  const part = (index: number): number => Math.floor((index * count) / items.length);
-  return items.filter((_, index) => part(index + 1) > part(index));
+  if (items.length <= count) return [...items];
+  const ends = Array.from({ length: count }, (_, part) => ((part + 1) * items.length) / count);
+  return ends.flatMap((end) => items[Math.ceil(end) - 1] ?? []);
 }
 
 function countBits(bits: number): number {
