@@ -21,6 +21,7 @@ interface TrialRequest {
   trial: number;
   env?: Record<string, string>;
   onOutput(chunk: Buffer): void;
+  onExit?(seconds: number): void;
 }
 
 // Random, so that no worker and no later run of the same report needs to know the others' names.
@@ -81,6 +82,7 @@ export class StepContext {
       killTimeout: options['kill-timeout'],
       interactive: options.interactive,
       cancellation,
+      onExit: request.onExit,
       onOutput(data: Buffer): void {
         stream ??= newStream();
         emit({ type: 'output', stream, data });

@@ -20,7 +20,7 @@ export type WorkerEvent =
 export type RunEvent = { worker: number } & (
   | WorkerEvent
   | { type: 'iteration-started'; n: number; commit?: string }
-  | { type: 'iteration-finished'; iteration: Iteration; commit?: string }
+  | { type: 'iteration-finished'; iteration: Iteration }
   | { type: 'worker-retired'; reason: string; unfinished?: Iteration }
 );
 

@@ -132,7 +132,7 @@ export class Pool {
     }
     if (abort) this.#ending = 'aborted';
     else if (iteration.results.some(yields)) this.#ending ??= 'yielded';
-    emit({ type: 'iteration-finished', worker: worker.id, iteration, commit: job.commit });
+    emit({ type: 'iteration-finished', worker: worker.id, iteration });
     source.complete(job, iteration, worker.id);
     this.#idle.push(worker);
   }

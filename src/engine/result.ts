@@ -42,11 +42,27 @@ export interface StepResult {
   data?: unknown;
 }
 
+/** A hunt for a slowdown measures both ends before its search, and again after it. */
+export type Purpose = 'threshold' | 'search' | 'recheck';
+
+export interface Visit {
+  seconds: number;
+  /** Whether --patch applied, where one was given. */
+  patched?: boolean;
+  /** Why no step could run. */
+  problem?: string;
+}
+
 export interface Iteration {
   /** From 1, within its loop. */
   n: number;
   seconds: number;
   results: StepResult[];
+  /** In a hunt: the commit that was tested, and what for. */
+  commit?: string;
+  purpose?: Purpose;
+  /** In a hunt: the checkout that came before this iteration, if there was one. */
+  visit?: Visit;
 }
 
 /** A success ends a step's trials, and is what `once` waits for. */

@@ -1,9 +1,10 @@
-import type { Iteration } from './result.ts';
+import type { Iteration, Purpose } from './result.ts';
 
 export interface Job {
   n: number;
-  /** In a hunt, the commit to test. */
+  /** In a hunt: the commit to test, and what for. */
   commit?: string;
+  purpose?: Purpose;
 }
 
 /** Runs one iteration at a time, here or on another machine. */

@@ -1,6 +1,6 @@
-import type { Listener, RunEvent } from '../engine/events.ts';
+import type { Listener } from '../engine/events.ts';
 import { iterationVerdict } from '../engine/merge.ts';
-import type { StepResult } from '../engine/result.ts';
+import type { Iteration, StepResult } from '../engine/result.ts';
 import { type Step, stepLabel, stepsById } from '../plan/plan.ts';
 import type { Progress } from '../session/progress.ts';
 import { describeEnding } from '../steps/exit-verdict.ts';
@@ -27,14 +27,11 @@ function describeResult({ verdict, trials, reason, value, seconds, skipped }: St
   return `${verdict === 'none' ? 'done' : verdict}${detail} in ${briefDuration(seconds)}`;
 }
 
-function describeIteration(
-  { iteration, commit }: Extract<RunEvent, { type: 'iteration-finished' }>,
-  progress: Progress,
-): string {
+function describeIteration(iteration: Iteration, progress: Progress): string {
   const { total, tally, secondsLeft } = progress;
   const which = `${iteration.n}${total === null ? '' : ` of ${total}`}`;
-  const where = commit ? ` at ${shortId(commit)}` : '';
-  const verdict = iterationVerdict(iteration.results) ?? 'empty';
+  const where = iteration.commit ? ` at ${shortId(iteration.commit)}` : '';
+  const verdict = iterationVerdict(iteration.results) ?? 'not tested';
   const left = secondsLeft ? `, about ${briefDuration(secondsLeft)} left` : '';
   return `Iteration ${which}${where}: ${verdict} (${tally.good} good and ${tally.bad} bad so far${left})`;
 }
@@ -66,7 +63,7 @@ export function narrate(
     } else if (event.type === 'iteration-finished') {
       const { n, results } = event.iteration;
       const facts = { iteration: String(n), verdict: iterationVerdict(results) };
-      log.info(prefix + describeIteration(event, progress), { ...fields, ...facts });
+      log.info(prefix + describeIteration(event.iteration, progress), { ...fields, ...facts });
     } else if (event.type === 'worker-retired') {
       log.warn(`Worker ${worker ?? event.worker} is retired: ${event.reason}`, fields);
     } else if (

@@ -4,7 +4,7 @@ import type { Trial } from '../engine/result.ts';
 import { onAbort } from '../util/abort.ts';
 import { UserError } from '../util/errors.ts';
 import { randomHex } from '../util/files.ts';
-import { after, pause } from '../util/time.ts';
+import { after, now, pause, secondsSince } from '../util/time.ts';
 import { type Cancellation, INTERRUPTING_SIGNALS } from './cancellation.ts';
 import { OutputPipe } from './output-pipe.ts';
 import { descendants, processGroup, terminate } from './terminate.ts';
@@ -22,6 +22,7 @@ export interface CommandSpec {
   cancellation: Cancellation;
   /** The chunk is only valid during the call. */
   onOutput(chunk: Buffer): void;
+  onExit?(seconds: number): void;
 }
 
 export type Ending = Omit<Trial, 'output'>;
@@ -39,6 +40,7 @@ async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   const { signal, force } = spec.cancellation;
   signal.throwIfAborted();
   const mark = spec.interactive || spec.leaveNothing ? `BISECT_SCOPE_${randomHex(12)}` : undefined;
+  const start = now();
   const subprocess = execa(spec.program, spec.args, {
     cwd: spec.cwd,
     env: mark ? { ...spec.env, [mark]: '1' } : spec.env,
@@ -70,6 +72,7 @@ async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   const cancelTimer = spec.timeout === null ? undefined : after(spec.timeout, expire);
   const stopListening = onAbort(signal, end);
   const result = await subprocess;
+  spec.onExit?.(secondsSince(start));
   cancelTimer?.();
 
   const exited: Ending = { exit: result.exitCode ?? null };

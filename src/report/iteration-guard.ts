@@ -36,6 +36,9 @@ const isCase: Guard = (testCase) =>
 const isArtifact: Guard = (artifact) =>
   isObject(artifact) && isText(artifact.path) && maybeText(artifact.url);
 
+const isVisit: Guard = (visit) =>
+  isObject(visit) && typeof visit.seconds === 'number' && maybeText(visit.problem);
+
 const isResult: Guard = (result) =>
   isObject(result) &&
   typeof result.step === 'number' &&
@@ -57,6 +60,7 @@ export function isIteration(value: unknown): value is Iteration {
     typeof value.seconds === 'number' &&
     maybeText(value.worker) &&
     maybeText(value.commit) &&
+    (value.visit === undefined || isVisit(value.visit)) &&
     Array.isArray(value.results) &&
     value.results.every(isResult)
   );

@@ -29,6 +29,8 @@ export async function readResultFile(path: string): Promise<CaseResults> {
   return reader.end();
 }
 
+export const NO_CASES = 'the results hold no test case';
+
 const SLICE_SIZE = 64 * 1024;
 const LINE_END_OR_JUNIT_ROOT = /\r?\n|\r(?=[^\n])|<testsuites?(?=[ \t\r\n/>])/g;
 // A root follows nothing, other markup, a log prefix or progress dots. Elsewhere it is prose.
@@ -109,7 +111,7 @@ class MixedStreamReader implements ResultReader {
   }
 
   #whyNoCases(parts: CaseResults[]): string {
-    if (parts.length > 0) return 'the results hold no test case';
+    if (parts.length > 0) return NO_CASES;
     if (this.#firstLine === undefined) return 'the results are empty';
     return `no JUnit XML, TAP or KTAP was found in content that starts with: ${this.#firstLine}`;
   }

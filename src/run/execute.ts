@@ -1,8 +1,10 @@
 import type { PoolEnding } from '../engine/pool.ts';
 import { log } from '../output/log.ts';
+import { allSteps } from '../plan/plan.ts';
 import { newHeader } from '../report/records.ts';
 import { inputsOf } from '../session/request.ts';
 import { logPathOf, Session } from '../session/session.ts';
+import { exekallRoot } from '../steps/lisa-test.ts';
 import { GitGuard, sparedPaths } from './git-guard.ts';
 import { NumberedJobs } from './jobs.ts';
 import type { PreparedRun, RunRequest } from './prepare.ts';
@@ -48,7 +50,9 @@ export async function executeRun(
 
   const jobs = new NumberedJobs(plan, target.previous);
   const reports = [request.report, target.path];
-  const spared = sparedPaths({ inputs, reports, log: request.logPath });
+  const usesExekall = allSteps(plan.steps).some((step) => step.class === 'LISA-test');
+  const kept = usesExekall ? [...inputs, exekallRoot(process.env, process.cwd())] : inputs;
+  const spared = sparedPaths({ inputs: kept, reports, log: request.logPath });
   const guard = new GitGuard(repository, spared, request.gitClean);
   const ending =
     (await session.attempt(async () => {

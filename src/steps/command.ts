@@ -9,6 +9,8 @@ import { defineStepClass, type StepClass, type StepOutcome } from './step-class.
 export interface TrialObserver {
   env?: Record<string, string>;
   write?(chunk: Buffer): void;
+  /** The wall time of the command alone. */
+  timed?(seconds: number): void;
   conclude(ruling: Ruling, trial: Trial): StepOutcome | Promise<StepOutcome>;
 }
 
@@ -30,6 +32,7 @@ export async function runTrials(
     const trial = await context.exec(options.cmd ?? '', options, {
       trial: trials.length + 1,
       env: observer?.env,
+      onExit: observer?.timed,
       onOutput(chunk) {
         badLine.write(chunk);
         observer?.write?.(chunk);

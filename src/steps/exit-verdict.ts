@@ -18,6 +18,29 @@ export function describeEnding(trial: Trial): string {
   return trial.signal ?? `exit ${trial.exit}`;
 }
 
+const MATCHED = 'bad-if matched: ';
+
+/** The line that `bad-if` found in a stored result. */
+export function matchedLine({ reason }: Ruling): string | undefined {
+  return reason?.startsWith(MATCHED) ? reason.slice(MATCHED.length) : undefined;
+}
+
+function mappedVerdict(trial: Trial, verdicts: CommandValues['verdicts']): Verdict | undefined {
+  return verdicts[trial.timedOut ? 'timeout' : String(trial.exit)];
+}
+
+/** Whether the user's own options called this trial a failure, which no test case can undo. */
+export function isStated(
+  ruling: Ruling,
+  trial: Trial,
+  { verdicts }: Pick<CommandValues, 'verdicts'>,
+): boolean {
+  if (matchedLine(ruling) !== undefined) return true;
+  const mapped =
+    mappedVerdict(trial, verdicts) ?? (trial.exit === 0 ? undefined : verdicts.failure);
+  return mapped !== undefined && mapped !== 'good' && mapped !== 'none';
+}
+
 /** The verdict of one trial. `matched` is the line that `bad-if` found, if any. */
 export function ruleOnExit(
   trial: Trial,
@@ -25,8 +48,8 @@ export function ruleOnExit(
   options: Pick<CommandValues, 'verdicts' | 'bad-if'>,
   meaning: Meaning,
 ): Ruling {
-  if (matched !== undefined) return { verdict: 'bad', reason: `bad-if matched: ${matched}` };
-  const mapped = options.verdicts[trial.timedOut ? 'timeout' : String(trial.exit)];
+  if (matched !== undefined) return { verdict: 'bad', reason: MATCHED + matched };
+  const mapped = mappedVerdict(trial, options.verdicts);
   if (mapped) return { verdict: mapped, reason: `verdicts maps ${describeEnding(trial)}` };
   if (trial.exit === 0) return { verdict: meaning.success };
   if (options.verdicts.failure) return { verdict: options.verdicts.failure };

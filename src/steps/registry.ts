@@ -1,6 +1,8 @@
 import { build } from './build.ts';
 import { flash } from './flash.ts';
+import { lisaTest } from './lisa-test.ts';
 import { macro } from './macro.ts';
+import { metric } from './metric.ts';
 import { reboot } from './reboot.ts';
 import { shell } from './shell.ts';
 import type { StepClass } from './step-class.ts';
@@ -13,6 +15,8 @@ export const BUILT_IN_CLASSES: readonly StepClass[] = [
   flash,
   reboot,
   test,
+  lisaTest,
+  metric,
   yieldStep,
   macro,
 ];

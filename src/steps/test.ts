@@ -1,22 +1,74 @@
-import { requireCommand, runTrials } from './command.ts';
-import { commandOptions, commandReportOptions } from './command-options.ts';
+import { mkdirSync } from 'node:fs';
+import type { StepContext } from '../engine/context.ts';
+import { hasChoice } from '../results/select.ts';
+import { withFileError } from '../util/files.ts';
+import { freshArtifactPath, keepArtifacts } from './cases/artifacts.ts';
+import { artifactOptions, caseReportOptions, choiceOptions } from './cases/options.ts';
+import { reviewCases, ruleOnCases, TEST_MEANING } from './cases/verdict.ts';
+import { commaList } from './collection-types.ts';
+import { requireCommand, runTrials, type TrialObserver } from './command.ts';
+import { commandOptions } from './command-options.ts';
+import { option, type Values } from './option.ts';
+import { boolean } from './scalar-types.ts';
 import { defineStepClass } from './step-class.ts';
+
+const runOptions = {
+  ...commandOptions,
+  results: option(
+    commaList,
+    'Where JUnit XML, TAP or KTAP results are: stdout, or globs of files, which may use $VARIABLES.',
+  ),
+  ...choiceOptions,
+  artifacts: option(boolean, 'Give the command a fresh folder in BISECT_ARTIFACT_DIR.', false),
+  ...artifactOptions,
+};
+
+async function observeResults(
+  context: StepContext,
+  options: Values<typeof runOptions>,
+  env: Record<string, string>,
+): Promise<TrialObserver> {
+  if (!options.results) return { env, conclude: (ruling) => ruling };
+  const { collectResults } = await import('../results/collect.ts');
+  const variables = { ...context.envWith(options.env), ...env };
+  const collector = await collectResults(options.results, context.cwd, variables);
+  return {
+    env,
+    write: collector.write,
+    async conclude(byExit, trial) {
+      const results = await collector.end();
+      return { ...ruleOnCases({ byExit, trial }, results, options, 'untestable'), ...results };
+    },
+  };
+}
 
 export const test = defineStepClass({
   name: 'test',
   aliases: ['TestShellStep'],
   category: 'test',
-  description: 'Tests the commit. Success is good; a failure or a timeout is bad.',
-  runOptions: commandOptions,
-  reportOptions: commandReportOptions,
-  check: requireCommand,
+  description:
+    'Tests the commit. Success is good; a failure, a timeout or a failed case in its results is bad.',
+  runOptions,
+  reportOptions: caseReportOptions,
+  check: (options) =>
+    hasChoice(options) && !options.results
+      ? 'testcase and ignore-testcase need results'
+      : requireCommand(options),
+  review: (result, given, options) => reviewCases(result, given, options, 'untestable'),
   async run(context, options) {
-    const outcome = await runTrials(context, options, { success: 'good', failure: 'bad' });
+    const folder = options.artifacts ? freshArtifactPath(context.artifactRoot) : undefined;
+    if (folder) withFileError('create', folder, () => mkdirSync(folder, { recursive: true }));
+    const env: Record<string, string> = folder ? { BISECT_ARTIFACT_DIR: folder } : {};
+    const outcome = await runTrials(context, options, TEST_MEANING, () =>
+      observeResults(context, options, env),
+    );
     if (outcome.verdict === 'bad' && !outcome.reason && outcome.trials?.at(-1)?.exit === 125) {
       context.hint(
         `exit 125 counts as bad. To skip such commits as git does, add -o${context.step.name}.verdicts=125:untestable`,
       );
     }
-    return outcome;
+    return folder
+      ? { ...outcome, artifact: await keepArtifacts(context, folder, options) }
+      : outcome;
   },
 });

@@ -33,7 +33,8 @@ export function lastLines(output: string): string[] {
 export async function firstFailures(summary: Summary): Promise<Map<StepSummary, FailureOutput>> {
   const firsts = summary.steps.flatMap((step) => {
     const execution = step.executions.find(isFailure);
-    const stream = execution && lastStream(execution);
+    // Failed cases say more than the end of a runner's output, which may be of another case.
+    const stream = execution?.result.cases?.length ? undefined : execution && lastStream(execution);
     return execution && stream ? { step, execution, stream } : [];
   });
   const streams = new Set(firsts.map(({ stream }) => stream));

@@ -1,8 +1,10 @@
 import type { Trial } from '../engine/result.ts';
 import type { Report } from '../report/report.ts';
+import { artifactLocation } from './artifacts.ts';
 import { explainVerdict } from './explain.ts';
 import { failureRate } from './rates.ts';
 import { type Execution, type StepSummary, type Summary, stackOf } from './summary.ts';
+import { summarizeWorkers } from './workers.ts';
 
 // These objects are public: see docs/report-json.md. Fields may be added, never changed.
 
@@ -24,6 +26,11 @@ function resultJson(execution: Execution, report: Report): object {
     skipped: result.skipped,
     superseded: report.superseded.has(iteration.n) || undefined,
     worker: iteration.worker,
+    commit: iteration.commit,
+    value: result.value,
+    cases: result.cases,
+    incomplete: result.incomplete,
+    artifact: result.artifact && artifactLocation(result.artifact, report),
     data: result.data,
   };
 }
@@ -58,6 +65,7 @@ export function reportJson(summary: Summary): object {
     failureRate: failureRate(judge.tally) ?? null,
     ending: report.end?.ending ?? null,
     settings: summary.settings,
+    workers: summarizeWorkers(summary),
     steps: summary.steps.map((step) => stepJson(step, report)),
   };
 }

@@ -1,4 +1,5 @@
 import { relative } from 'node:path';
+import { writeRequestedFiles } from '../../exports/requested.ts';
 import { currentRepository } from '../../git/repository.ts';
 import { log } from '../../output/log.ts';
 import { terminal } from '../../output/terminal.ts';
@@ -13,7 +14,6 @@ import type { Report } from '../../report/report.ts';
 import { mergeSettings } from '../../run/settings.ts';
 import { UserError } from '../../util/errors.ts';
 import { customTexts } from '../../views/custom-text.ts';
-import { exportLogs } from '../../views/export-logs.ts';
 import { readHistoryEntry, renderHistory } from '../../views/history-list.ts';
 import { reportJson } from '../../views/json.ts';
 import { type Selection, summarize } from '../../views/summary.ts';
@@ -67,8 +67,8 @@ async function show(path: string, given: Given): Promise<number> {
   });
   const classes = given.steps ? await relocate(report.plan, given.steps, log.warn) : undefined;
   const summary = summarize(report, select(report, given));
-  await exportLogs(summary);
-  if (exportPath) await exportReport(report, { path: exportPath, extra: [] }, log.warn);
+  const extra = await writeRequestedFiles(summary, log.warn);
+  if (exportPath) await exportReport(report, { path: exportPath, extra }, log.warn);
   terminal.out(
     given.format === 'json'
       ? `${JSON.stringify(reportJson(summary))}\n`

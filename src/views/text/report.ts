@@ -6,6 +6,7 @@ import { firstFailures } from '../failure-output.ts';
 import { describeRate, failureRate } from '../rates.ts';
 import type { Summary } from '../summary.ts';
 import { meanSeconds, stepSection } from './step-section.ts';
+import { workerTable } from './worker-table.ts';
 
 export function preamble({ header, description }: Report): string[] {
   return [
@@ -44,5 +45,7 @@ export async function renderText(
     }),
   );
   const top = [...preamble(report), '', averageRuntime(summary), '', ''].join('\n');
-  return plainText(`${top}${sections.join('')}${conclusion(summary).join('\n')}\n`);
+  return plainText(
+    `${top}${sections.join('')}${workerTable(summary)}${conclusion(summary).join('\n')}\n`,
+  );
 }

@@ -1,8 +1,14 @@
 import { stepLabel } from '../../plan/plan.ts';
 import type { Report } from '../../report/report.ts';
-import { clock, indent } from '../../util/format.ts';
-import type { FailureOutput } from '../failure-output.ts';
+import { isIssue } from '../../results/select.ts';
+import { quantile } from '../../stats/quantile.ts';
+import { clock, indent, measurement } from '../../util/format.ts';
+import { artifactLocation, selectedArtifacts } from '../artifacts.ts';
+import { caseOptions, hasCases } from '../cases.ts';
+import { type FailureOutput, isFailure } from '../failure-output.ts';
+import { metricValues } from '../metrics.ts';
 import { labelOf, type StepSummary } from '../summary.ts';
+import { caseTable } from './case-table.ts';
 import { listExecutions } from './listing.ts';
 
 export function meanSeconds(timed: readonly { seconds: number }[]): number {
@@ -18,7 +24,35 @@ function heading({ step, executions, verdict }: StepSummary): string {
 function basics(summary: StepSummary, report: Report): string[] {
   const { cmd } = summary.step.options;
   const command = typeof cmd === 'string' ? [`command: ${cmd.trim()}`] : [];
-  return command.concat(listExecutions(summary, report.superseded));
+  const { options, executions } = summary;
+  const asked = options.verbose || options['show-basic'];
+  if (summary.step.class !== 'LISA-test' || asked) {
+    return command.concat(listExecutions(summary, report.superseded));
+  }
+  // Its table of cases says it all, but for the iterations that no failed case explains.
+  const unexplained = executions.filter(
+    (execution) =>
+      !execution.result.cases?.some(isIssue) && (isFailure(execution) || !hasCases(summary)),
+  );
+  return listExecutions({ ...summary, executions: unexplained }, report.superseded);
+}
+
+function values(summary: StepSummary): string[] {
+  const all = metricValues(summary);
+  if (all.length === 0) return [];
+  const [least, middle, most] = [0, 0.5, 1].map((share) => measurement(quantile(all, share)));
+  return [
+    all.length === 1 ? `value: ${middle}` : `values: median ${middle}, from ${least} to ${most}`,
+  ];
+}
+
+function artifacts(summary: StepSummary, report: Report): string[] {
+  const shown = summary.options.verbose || caseOptions(summary)['show-artifact-dirs'];
+  const lines = (shown ? selectedArtifacts(summary) : []).map(
+    ({ execution, artifact }) =>
+      `    #${labelOf(execution).padEnd(2)}: ${artifactLocation(artifact, report)}`,
+  );
+  return lines.length > 0 ? ['Results directories:', ...lines] : [];
 }
 
 export interface SectionExtras {
@@ -34,6 +68,9 @@ export function stepSection(summary: StepSummary, report: Report, extras: Sectio
   const { failure, custom } = extras;
   const parts = [
     options['show-basic'] === false ? [] : basics(summary, report),
+    values(summary),
+    artifacts(summary, report),
+    hasCases(summary) ? caseTable(summary) : [],
     failure
       ? [
           `Last lines of the first failure, #${labelOf(failure.execution)}:`,

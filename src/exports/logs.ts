@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import type { Trial } from '../engine/result.ts';
 import { readStreams } from '../report/streams.ts';
 import { withFileError } from '../util/files.ts';
-import { isFailure } from './failure-output.ts';
-import { type Execution, type StepSummary, type Summary, stackOf } from './summary.ts';
+import { isFailure } from '../views/failure-output.ts';
+import { type Execution, type StepSummary, type Summary, stackOf } from '../views/summary.ts';
 
 const LONGEST_NAME = 60;
 

@@ -1,0 +1,89 @@
+import { statSync } from 'node:fs';
+import { relative } from 'node:path';
+import { escapePath, glob } from 'tinyglobby';
+import { pause } from '../util/time.ts';
+import { numberRepeats } from './build-case.ts';
+import { NO_CASES, readResultFile } from './reader.ts';
+import type { CaseResults } from './test-case.ts';
+
+/** File times move in ticks: a few milliseconds, or on some file systems whole seconds. */
+const FINE_TICK_SECONDS = 0.02;
+const COARSE_TICK_SECONDS = 2;
+
+interface Stamp {
+  identity: string;
+  /** Until when another write could leave the stamp unchanged, in seconds since 1970. */
+  ambiguousUntil: number;
+}
+
+function stampOf(path: string): Stamp | undefined {
+  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+  if (!stats) return undefined;
+  const { ino, size, mtimeNs, ctimeNs } = stats;
+  const tick = ctimeNs % 1_000_000_000n === 0n ? COARSE_TICK_SECONDS : FINE_TICK_SECONDS;
+  return {
+    identity: [ino, size, mtimeNs, ctimeNs].join(),
+    ambiguousUntil: Math.min(Number(ctimeNs) / 1e9, Date.now() / 1000) + tick,
+  };
+}
+
+function expandVariables(pattern: string, env: NodeJS.ProcessEnv): string {
+  return pattern.replace(/\$(\w+)|\$\{(\w+)\}/g, (written, bare, braced) => {
+    const value = env[bare ?? braced];
+    return value === undefined ? written : escapePath(value);
+  });
+}
+
+/** Result files, of which only those written after `watch` was called are read. */
+export class FreshFiles {
+  private constructor(
+    private readonly list: () => Promise<string[]>,
+    private readonly before: Map<string, Stamp | undefined>,
+    private readonly where: { patterns: readonly string[]; cwd: string },
+  ) {}
+
+  static async watch(patterns: string[], cwd: string, env: NodeJS.ProcessEnv): Promise<FreshFiles> {
+    const expanded = patterns.map((pattern) => expandVariables(pattern, env));
+    const options = { cwd, absolute: true, dot: true, expandDirectories: false };
+    const list = async (): Promise<string[]> => (await glob(expanded, options)).sort();
+    const before = new Map((await list()).map((path) => [path, stampOf(path)]));
+    let until = 0;
+    for (const stamp of before.values()) until = Math.max(until, stamp?.ambiguousUntil ?? 0);
+    if (until > Date.now() / 1000) await pause(until - Date.now() / 1000);
+    return new FreshFiles(list, before, { patterns, cwd });
+  }
+
+  async read(): Promise<CaseResults> {
+    const found = await this.list();
+    const fresh = found.filter(
+      (path) => stampOf(path)?.identity !== this.before.get(path)?.identity,
+    );
+    if (fresh.length === 0) {
+      const stale = found.length > 0 ? ' (older files are not read)' : '';
+      const incomplete = `this trial wrote no file that matches ${this.where.patterns.join(', ')}${stale}`;
+      return { cases: [], incomplete };
+    }
+    const parts: CaseResults[] = [];
+    for (const path of fresh) {
+      const { cases, incomplete } = await readResultFile(path);
+      parts.push({
+        cases,
+        incomplete: incomplete && `${relative(this.where.cwd, path)}: ${incomplete}`,
+      });
+    }
+    return joinResults(parts);
+  }
+}
+
+export function joinResults(parts: readonly CaseResults[]): CaseResults {
+  const [only] = parts;
+  if (only && parts.length === 1) return only;
+  const unnumbered = parts.flatMap(({ cases }) =>
+    cases.map((testCase) => ({ ...testCase, id: testCase.untaggedId ?? testCase.id })),
+  );
+  const cases = numberRepeats(unnumbered);
+  // Some runners write a file for every class, even one with no test in it.
+  const matters = ({ incomplete }: CaseResults): boolean =>
+    incomplete !== undefined && (cases.length === 0 || !incomplete.endsWith(NO_CASES));
+  return { cases, incomplete: parts.find(matters)?.incomplete };
+}

@@ -1,0 +1,45 @@
+import { globMatcher } from '../util/glob.ts';
+import type { TestCase } from './test-case.ts';
+
+/** Which cases the user is asking about. */
+export interface CaseChoice {
+  testcase?: string[];
+  'ignore-testcase'?: string[];
+}
+
+/** What `report` can leave out besides. */
+export interface CaseFilter extends CaseChoice {
+  'result-uuid'?: string[];
+  'ignore-excep'?: string[];
+  'ignore-non-error'?: boolean;
+}
+
+export function isIssue({ outcome }: TestCase): boolean {
+  return outcome === 'failed' || outcome === 'error';
+}
+
+export function hasChoice(choice: CaseChoice): boolean {
+  return choice.testcase !== undefined || choice['ignore-testcase'] !== undefined;
+}
+
+export function caseMatcher(patterns: readonly string[]): (testCase: TestCase) => boolean {
+  const matches = globMatcher(patterns);
+  return ({ id, untaggedId }) => matches(id) || (untaggedId !== undefined && matches(untaggedId));
+}
+
+export function selectCases(cases: TestCase[], filter: CaseFilter): TestCase[] {
+  const isWanted = caseMatcher(filter.testcase ?? ['*']);
+  const isIgnored = caseMatcher(filter['ignore-testcase'] ?? []);
+  const isIgnoredClass = globMatcher(filter['ignore-excep'] ?? []);
+  // A class may be named with or without its module.
+  const isIgnoredException = (name: string): boolean =>
+    isIgnoredClass(name) || isIgnoredClass(name.slice(name.lastIndexOf('.') + 1));
+  return cases.filter(
+    (testCase) =>
+      isWanted(testCase) &&
+      !isIgnored(testCase) &&
+      filter['result-uuid']?.includes(testCase.uuid ?? '') !== false &&
+      !testCase.exceptions?.some(isIgnoredException) &&
+      !(filter['ignore-non-error'] && testCase.outcome !== 'error'),
+  );
+}

@@ -1,0 +1,47 @@
+import { existsSync, readdirSync, rmdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { requiredService } from '../../artifacts/required-service.ts';
+import type { StepContext } from '../../engine/context.ts';
+import type { Artifact } from '../../engine/result.ts';
+import { messageOf } from '../../util/errors.ts';
+import { randomHex, removeTree } from '../../util/files.ts';
+import { dateStamp } from '../../util/format.ts';
+import type { ArtifactValues } from './options.ts';
+
+/** Not yet created. */
+export function freshArtifactPath(root: string): string {
+  return join(root, `${dateStamp(new Date())}_${randomHex(32)}`);
+}
+
+/** Packs, uploads and deletes as the options say. A failure is a warning, and keeps the files. */
+export async function keepArtifacts(
+  context: StepContext,
+  directory: string,
+  options: ArtifactValues,
+): Promise<Artifact | undefined> {
+  if (!existsSync(directory)) return undefined;
+  const uploads = options['upload-artifact'];
+  const artifact: Artifact = { path: directory };
+  try {
+    if (readdirSync(directory).length === 0) {
+      rmdirSync(directory);
+      return undefined;
+    }
+    const { archiveDirectory, removeHiddenFiles } = await import('../../artifacts/directory.ts');
+    if (options['delete-artifact-hidden']) await removeHiddenFiles(directory);
+    if (options['compress-artifact'] || uploads) {
+      artifact.path = await archiveDirectory(directory);
+      removeTree(directory);
+    }
+    if (uploads) {
+      const service = await requiredService(context.env);
+      artifact.url = await service.upload({ path: artifact.path }, context.signal);
+    }
+    if (!(options['delete-artifact'] ?? uploads)) return artifact;
+    removeTree(artifact.path);
+    return artifact.url ? artifact : undefined;
+  } catch (error) {
+    context.warn(`${messageOf(error)}. The artifacts stay in ${artifact.path}.`);
+    return artifact;
+  }
+}

@@ -1,0 +1,95 @@
+import type { StepResult, Trial } from '../../engine/result.ts';
+import {
+  type CaseChoice,
+  type CaseFilter,
+  caseMatcher,
+  hasChoice,
+  isIssue,
+  selectCases,
+} from '../../results/select.ts';
+import type { CaseResults, TestCase } from '../../results/test-case.ts';
+import { briefList, plural } from '../../util/format.ts';
+import type { CommandValues } from '../command-options.ts';
+import { isStated, type Meaning, matchedLine, type Ruling, ruleOnExit } from '../exit-verdict.ts';
+
+export const TEST_MEANING: Meaning = { success: 'good', failure: 'bad' };
+
+type RunValues = Pick<CommandValues, 'verdicts' | 'bad-if'> & CaseChoice;
+
+/** What a class makes of whole results in which nothing passed or failed. */
+export type WhenIdle = 'untestable' | 'none';
+
+const passed = ({ outcome }: TestCase): boolean => outcome === 'passed';
+
+function ruleOnFailures(failed: readonly TestCase[], options: RunValues): Ruling {
+  const ids = failed.map(({ id }) => id);
+  const reason = `${plural(failed.length, 'case')} failed: ${briefList(ids, 3)}`;
+  if (options['bad-if'].length === 0) return { verdict: 'bad', reason };
+  return { verdict: 'untestable', reason: `${reason}, but no line matched bad-if` };
+}
+
+/** Why chosen cases, of which none failed, still do not show that the commit is good. */
+function whyUnproven(chosen: readonly TestCase[], choice: CaseChoice): string | undefined {
+  for (const pattern of choice.testcase ?? ['*']) {
+    const matching = chosen.filter(caseMatcher([pattern]));
+    if (matching.some(passed)) continue;
+    const which = choice.testcase ? ` that matches ${pattern}` : '';
+    const [first] = matching;
+    return first
+      ? `no case${which} passed: ${first.id} is ${first.outcome}`
+      : `there is no case${which}`;
+  }
+  return undefined;
+}
+
+/** The verdict of a trial that has test cases, given what its exit code alone would say. */
+export function ruleOnCases(
+  { byExit, trial }: { byExit: Ruling; trial: Trial },
+  { cases, incomplete }: CaseResults,
+  options: RunValues,
+  whenIdle: WhenIdle,
+): Ruling {
+  if (isStated(byExit, trial, options)) return byExit;
+  const chosen = hasChoice(options) ? selectCases(cases, options) : cases;
+  const failed = chosen.filter(isIssue);
+  if (failed.length > 0) return ruleOnFailures(failed, options);
+  const exitFailed = byExit.verdict === 'bad' || byExit.verdict === 'untestable';
+  if (exitFailed && !hasChoice(options)) return byExit;
+  if (incomplete) return { verdict: 'untestable', reason: incomplete };
+  const unproven = whyUnproven(chosen, options);
+  if (unproven) return { verdict: hasChoice(options) ? 'untestable' : whenIdle, reason: unproven };
+  return exitFailed ? { verdict: 'good', reason: 'the chosen cases passed' } : byExit;
+}
+
+/** A stored result as the filters of `report` see it. */
+export function reviewCases(
+  result: StepResult,
+  filter: CaseFilter,
+  options: RunValues,
+  whenIdle: WhenIdle,
+): StepResult {
+  const trial = result.trials?.at(-1);
+  const narrows = hasChoice(filter) || !!filter['result-uuid'] || !!filter['ignore-non-error'];
+  if (!result.cases || !trial || !(narrows || filter['ignore-excep'])) return result;
+  const { testcase, 'ignore-testcase': ignored } = { ...options, ...filter };
+  const choice = { testcase, 'ignore-testcase': ignored };
+  const chosen = selectCases(result.cases, choice);
+  const cases = selectCases(chosen, filter);
+  const byExit = ruleOnExit(trial, matchedLine(result), options, TEST_MEANING);
+  // Ignoring an exception that was never raised excuses nothing.
+  if (isStated(byExit, trial, options) || (!narrows && !chosen.some(isIssue))) {
+    return { ...result, cases };
+  }
+  const ruled = (ruling: Ruling): StepResult => ({
+    ...result,
+    cases,
+    reason: undefined,
+    ...ruling,
+  });
+  const failed = cases.filter(isIssue);
+  if (failed.length > 0) return ruled(ruleOnFailures(failed, options));
+  if (result.incomplete) return ruled({ verdict: 'untestable', reason: result.incomplete });
+  const unproven = chosen.some(isIssue) ? undefined : whyUnproven(chosen, choice);
+  if (unproven && whenIdle === 'untestable') return ruled({ verdict: whenIdle, reason: unproven });
+  return ruled({ verdict: cases.some(passed) ? 'good' : 'none' });
+}

@@ -1,0 +1,98 @@
+import { createReadStream } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { StepContext } from '../engine/context.ts';
+import { DATABASE_NAME, helperPath } from '../results/exekall/helper.ts';
+import { hasChoice } from '../results/select.ts';
+import type { CaseResults } from '../results/test-case.ts';
+import { UserError } from '../util/errors.ts';
+import { removeScratch, scratchDirectory } from '../util/files.ts';
+import { freshArtifactPath, keepArtifacts } from './cases/artifacts.ts';
+import { artifactOptions, caseReportOptions, choiceOptions } from './cases/options.ts';
+import { reviewCases, ruleOnCases, TEST_MEANING } from './cases/verdict.ts';
+import { runTrials, type TrialObserver } from './command.ts';
+import { commandOptions } from './command-options.ts';
+import { option, type Values } from './option.ts';
+import { boolean, text } from './scalar-types.ts';
+import { defineStepClass } from './step-class.ts';
+
+// exekall refuses an artifact folder that exists, so there is only ever one trial.
+const { trials: _trials, ...singleTrialOptions } = commandOptions;
+
+export const DEFAULT_PYTHON = 'python3';
+
+const runOptions = {
+  ...singleTrialOptions,
+  cmd: option(text, 'The command, which runs exekall.', 'lisa-test'),
+  python: option(text, 'The Python in which exekall is installed.', DEFAULT_PYTHON),
+  'prune-db': option(boolean, 'Keep only the root values of the ValueDB in the report.', true),
+  ...choiceOptions,
+  ...artifactOptions,
+};
+type RunValues = Values<typeof runOptions>;
+
+/** In a hunt the default is in the user's checkout, as the worktree will be removed. */
+export function exekallRoot(env: NodeJS.ProcessEnv, cwd: string): string {
+  return resolve(env.BISECT_REPO ?? cwd, env.EXEKALL_ARTIFACT_ROOT || 'exekall_artifacts');
+}
+
+/** Undefined, after a warning, where the database cannot be read. */
+async function readCases(
+  context: StepContext,
+  options: RunValues,
+  folder: string,
+): Promise<(CaseResults & { database: string }) | undefined> {
+  const { readDatabase } = await import('../results/exekall/database.ts');
+  const { cwd, signal } = context;
+  const env = context.envWith(options.env);
+  const interpreter = { python: options.python, helper: helperPath(), env, cwd, signal };
+  const scratch = scratchDirectory();
+  try {
+    const copy = { prune: options['prune-db'], copyTo: join(scratch, DATABASE_NAME) };
+    const cases = await readDatabase(interpreter, join(folder, DATABASE_NAME), copy);
+    const incomplete = cases.length === 0 ? 'the exekall database holds no test case' : undefined;
+    return { cases, incomplete, database: await context.store(createReadStream(copy.copyTo)) };
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    context.warn(`No test case could be read from the exekall database: ${error.message}`);
+    return undefined;
+  } finally {
+    removeScratch(scratch);
+  }
+}
+
+export const lisaTest = defineStepClass({
+  name: 'LISA-test',
+  aliases: ['LISATestStep', 'exekall-LISA-test', 'ExekallLISATestStep'],
+  category: 'test',
+  description:
+    'Runs exekall with a fresh EXEKALL_ARTIFACT_DIR and reads the test cases of its ValueDB. A failure, a timeout or a failed case is bad.',
+  runOptions,
+  reportOptions: {
+    ...caseReportOptions,
+    'export-db': option(
+      text,
+      'Merge the stored ValueDBs into this file. Alone of all report options, it unpickles data from the report.',
+    ),
+    python: option(text, "The Python for export-db. Default: the step's own."),
+  },
+  review: (result, given, options) => reviewCases(result, given, options, 'none'),
+  async run(context, options) {
+    const folder = freshArtifactPath(exekallRoot(context.envWith(options.env), context.cwd));
+    const observer: TrialObserver = {
+      env: { EXEKALL_ARTIFACT_DIR: folder },
+      async conclude(byExit, trial) {
+        const results = await readCases(context, options, folder);
+        if (!results && !hasChoice(options)) return byExit;
+        const known = results ?? { cases: [], incomplete: 'the exekall database cannot be read' };
+        return { ...ruleOnCases({ byExit, trial }, known, options, 'none'), ...known };
+      },
+    };
+    const outcome = await runTrials(
+      context,
+      { ...options, trials: 1 },
+      TEST_MEANING,
+      () => observer,
+    );
+    return { ...outcome, artifact: await keepArtifacts(context, folder, options) };
+  },
+});

@@ -1,0 +1,78 @@
+import { iterationVerdict } from '../engine/merge.ts';
+import type { IterationRecord } from '../report/records.ts';
+import { fisherExact } from '../stats/fisher.ts';
+import { stratifiedTest, type Table } from '../stats/stratified.ts';
+import type { Summary } from './summary.ts';
+
+/** The chance, in a report, of pointing at a worker that is like the others. */
+const FALSE_ALARM = 0.01;
+
+export interface WorkerSummary {
+  name: string;
+  iterations: number;
+  good: number;
+  bad: number;
+  /** Why it was retired, if it was. */
+  retired: string | null;
+  /** Its failure rate differs from that of the others by more than chance. */
+  standsApart: boolean;
+}
+
+/** One worker against the rest, commit by commit, as a hunt gives each worker other commits. */
+function pValue(name: string, iterations: readonly IterationRecord[]): number {
+  const tables = new Map<string | undefined, Table>();
+  for (const { worker, commit, results } of iterations) {
+    const table = tables.get(commit) ?? [0, 0, 0, 0];
+    const [failures, runs] = worker === name ? ([0, 1] as const) : ([2, 3] as const);
+    table[failures] += Number(iterationVerdict(results) === 'bad');
+    table[runs]++;
+    tables.set(commit, table);
+  }
+  const [only, ...others] = tables.values();
+  return only && others.length === 0 ? fisherExact(...only) : stratifiedTest([...tables.values()]);
+}
+
+/** One at a time, since beside one bad board every other worker differs from "the rest" too. */
+function markOutliers(workers: readonly WorkerSummary[], decided: IterationRecord[]): void {
+  const rate = ({ good, bad }: WorkerSummary): number => bad / (good + bad);
+  let left = workers.filter(({ good, bad }) => good + bad > 0).sort((a, b) => rate(b) - rate(a));
+  let iterations = decided;
+  while (left.length > 1) {
+    const tested = left.map((worker) => ({ worker, p: pValue(worker.name, iterations) }));
+    // Of two workers, which have the same p-value, it is the one that fails more.
+    const { worker, p } = tested.reduce((best, next) => (next.p < best.p * 0.999 ? next : best));
+    if (p * workers.length > FALSE_ALARM) return;
+    worker.standsApart = true;
+    left = left.filter((other) => other !== worker);
+    iterations = iterations.filter((iteration) => iteration.worker !== worker.name);
+  }
+}
+
+/** Empty for a report with one nameless worker. */
+export function summarizeWorkers({ iterations, report }: Summary): WorkerSummary[] {
+  const workers = new Map<string, WorkerSummary>();
+  const named = (name: string): WorkerSummary => {
+    const fresh = { name, iterations: 0, good: 0, bad: 0, retired: null, standsApart: false };
+    const worker = workers.get(name) ?? fresh;
+    workers.set(name, worker);
+    return worker;
+  };
+  const decided: IterationRecord[] = [];
+  for (const iteration of iterations) {
+    if (iteration.worker === undefined) continue;
+    const worker = named(iteration.worker);
+    const verdict = iterationVerdict(iteration.results);
+    worker.iterations++;
+    if (verdict !== 'good' && verdict !== 'bad') continue;
+    worker[verdict]++;
+    decided.push(iteration);
+  }
+  for (const { worker, reason, unfinished } of report.retirements) {
+    named(worker).retired = unfinished ? `${reason} in iteration ${unfinished.n}` : reason;
+  }
+  const all = [...workers.values()];
+  markOutliers(all, decided);
+  return all.sort((first, second) =>
+    first.name.localeCompare(second.name, 'en', { numeric: true }),
+  );
+}
