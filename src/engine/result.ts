@@ -43,7 +43,8 @@ export interface StepResult {
 }
 
 /** A hunt for a slowdown measures both ends before its search, and again after it. */
-export type Purpose = 'threshold' | 'search' | 'recheck';
+export const PURPOSES = ['threshold', 'search', 'recheck'] as const;
+export type Purpose = (typeof PURPOSES)[number];
 
 export interface Visit {
   seconds: number;

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Step } from '../plan/plan.ts';
+import { isBuild, type Step } from '../plan/plan.ts';
 import { withDefaults } from '../steps/option.ts';
 import type { StepClass } from '../steps/step-class.ts';
 import { now, secondsSince } from '../util/time.ts';
@@ -8,10 +8,10 @@ import { endsRun, type Iteration, type StepResult, succeeded } from './result.ts
 
 export interface SequenceRules {
   classOf(step: Step): StepClass;
-  /** End an iteration at an untestable step, whatever the bail-out options say. */
-  stopAtUntestable: boolean;
+  /** End an iteration at a failed build, whatever the bail-out options say. */
+  stopAtFailedBuild: boolean;
   /** Waits until no other worker runs a `once` build in this checkout. Gives the release. */
-  lockBuild(): Promise<() => void>;
+  lockBuild?(): Promise<() => void>;
 }
 
 /** Runs steps in order, and remembers which `once` steps are done. */
@@ -45,7 +45,7 @@ export class Sequencer {
 
   #bailsOut(step: Step, { verdict }: StepResult, bailOutEarly: boolean): boolean {
     if (verdict !== 'bad' && verdict !== 'untestable') return false;
-    if (this.rules.stopAtUntestable && verdict === 'untestable') return true;
+    if (this.rules.stopAtFailedBuild && verdict === 'untestable' && isBuild(step)) return true;
     return bailOutEarly && this.#optionsOf(step)['bail-out'] === true;
   }
 
@@ -63,7 +63,7 @@ export class Sequencer {
     if (this.#done.has(step.id)) {
       return { step: step.id, verdict: 'none', seconds: 0, skipped: true };
     }
-    const needsLock = builds(step) && !this.#holdsLock;
+    const needsLock = isBuild(step) && !this.#holdsLock;
     const result = await (needsLock ? this.#runLocked(step, stack) : this.#run(step, stack));
     if (succeeded(result)) this.#done.add(step.id);
     return result;
@@ -71,12 +71,12 @@ export class Sequencer {
 
   async #runLocked(step: Step, stack: readonly number[]): Promise<StepResult> {
     this.#holdsLock = true;
-    const release = await this.rules.lockBuild();
+    const release = await this.rules.lockBuild?.();
     try {
       return await this.#run(step, stack);
     } finally {
       this.#holdsLock = false;
-      release();
+      release?.();
     }
   }
 
@@ -92,8 +92,4 @@ export class Sequencer {
     emit({ type: 'step-finished', step: step.id, stack, result });
     return result;
   }
-}
-
-function builds(step: Step): boolean {
-  return step.class === 'build' || step.category === 'build' || (step.steps ?? []).some(builds);
 }

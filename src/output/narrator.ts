@@ -4,15 +4,14 @@ import type { Iteration, StepResult } from '../engine/result.ts';
 import { type Step, stepLabel, stepsById } from '../plan/plan.ts';
 import type { Progress } from '../session/progress.ts';
 import { describeEnding } from '../steps/exit-verdict.ts';
-import { briefDuration, measurement, shortId } from '../util/format.ts';
+import { briefDuration, measurement, shorten, shortId } from '../util/format.ts';
 import { oneLine } from '../util/plain-text.ts';
 import { log } from './log.ts';
 
 const LONGEST_COMMAND = 160;
 
 function describeStart({ options: { cmd } }: Step): string {
-  const command = typeof cmd === 'string' ? oneLine(cmd) : 'started';
-  return command.length > LONGEST_COMMAND ? `${command.slice(0, LONGEST_COMMAND)}…` : command;
+  return typeof cmd === 'string' ? shorten(oneLine(cmd), LONGEST_COMMAND) : 'started';
 }
 
 function describeResult({ verdict, trials, reason, value, seconds, skipped }: StepResult): string {

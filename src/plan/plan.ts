@@ -1,3 +1,4 @@
+import type { HuntSettings } from '../hunt/settings.ts';
 import type { OptionDeclaration } from '../steps/custom/contract.ts';
 
 export interface Step {
@@ -34,6 +35,8 @@ export interface Plan {
   /** The folder of the steps file, or the working directory for inline steps. */
   stepsDir: string;
   settings: LoopSettings;
+  /** Absent in a run. */
+  hunt?: HuntSettings;
 }
 
 /** Every step, each macro before its children. */
@@ -47,4 +50,9 @@ export function stepLabel(step: Step): string {
 
 export function stepsById(steps: readonly Step[]): Map<number, Step> {
   return new Map(allSteps(steps).map((step) => [step.id, step]));
+}
+
+/** By class or by category, and for a macro by what it holds. */
+export function isBuild(step: Step): boolean {
+  return step.class === 'build' || step.category === 'build' || (step.steps ?? []).some(isBuild);
 }

@@ -1,23 +1,42 @@
 import { Judge } from '../engine/judge.ts';
 import { reviseResults } from '../engine/merge.ts';
 import type { StepResult } from '../engine/result.ts';
-import { type Step, stepsById } from '../plan/plan.ts';
+import { type Step, stepLabel, stepsById } from '../plan/plan.ts';
 import type { Report } from '../report/report.ts';
 
-/** What a shell exits with when it cannot run a command, or cannot find it. */
-const SHELL_CODES = [126, 127];
+/** What a shell's own exit codes say of a command. */
+const SHELL_CODES: Record<number, string> = { 126: 'not executable', 127: 'not found' };
 
-/** For a bad run: the step and code, if nothing but a command that never ran makes it bad. */
-export function findMissingCommand(report: Report): { step: Step; code: number } | undefined {
+const codeOf = ({ trials }: StepResult): number => trials?.at(-1)?.exit ?? 0;
+
+/** Bad only because the shell could not start the command. A reason means that more decided. */
+export function neverRan(result: StepResult): boolean {
+  return result.verdict === 'bad' && !result.reason && codeOf(result) in SHELL_CODES;
+}
+
+export interface MissingCommand {
+  code: number;
+  fact: string;
+  advice: string;
+}
+
+export function describeMissingCommand(step: Step, result: StepResult): MissingCommand {
+  const code = codeOf(result);
+  return {
+    code,
+    fact: `${stepLabel(step)} exited ${code}: its command was ${SHELL_CODES[code]}`,
+    advice: `If that is the failure you are after, add -o${step.name}.verdicts=${code}:bad`,
+  };
+}
+
+/** For a bad run: the command that never ran, if nothing else makes it bad. */
+export function findMissingCommand(report: Report): MissingCommand | undefined {
   const steps = stepsById(report.plan.steps);
-  let found: { step: Step; code: number } | undefined;
+  let found: MissingCommand | undefined;
   const excuse = (result: StepResult): StepResult | undefined => {
     const step = steps.get(result.step);
-    const code = result.trials?.at(-1)?.exit ?? 0;
-    if (!step) return undefined;
-    // A reason means that something more than the code decided.
-    if (result.verdict !== 'bad' || result.reason || !SHELL_CODES.includes(code)) return result;
-    found ??= { step, code };
+    if (!step || !neverRan(result)) return step && result;
+    found ??= describeMissingCommand(step, result);
     return { ...result, verdict: 'good' };
   };
   const judge = new Judge(report.plan.settings);

@@ -4,14 +4,13 @@ import {
   type Repository,
   uncheckedBisectHead,
 } from '../git/repository.ts';
-import type { LoopSettings, Plan } from '../plan/plan.ts';
-import type { RunnableSteps } from '../plan/resolve.ts';
-import { History } from '../report/history.ts';
-import { expandPlaceholders, placeholdersFor } from '../report/placeholders.ts';
-import { type SessionRequest, stepsFor } from '../session/request.ts';
-import { Target } from '../session/target.ts';
+import { huntedMetric } from '../hunt/hunt-steps.ts';
+import type { LoopSettings } from '../plan/plan.ts';
+import type { Report } from '../report/report.ts';
+import { type Prepared, prepareSession, type SessionRequest } from '../session/prepare.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { shortId } from '../util/format.ts';
+import { checkCrew } from '../workers/crew.ts';
 import { resolveSettings } from './settings.ts';
 
 export interface RunRequest extends SessionRequest {
@@ -19,17 +18,9 @@ export interface RunRequest extends SessionRequest {
   gitClean: boolean;
 }
 
-/** A run that is known to be valid, before anything has been started or written. */
-export interface PreparedRun {
+export interface PreparedRun extends Prepared {
   repository: Repository | undefined;
-  commit: Commit | undefined;
-  history: History;
-  target: Target;
-  steps: RunnableSteps;
-  plan: Plan;
-  description: string;
-  logPath: string | undefined;
-  opening: string;
+  bisecting: boolean;
 }
 
 async function commitUnderTest(
@@ -45,14 +36,11 @@ async function commitUnderTest(
 }
 
 /** Results of two commits in one report would give a verdict on neither. */
-function checkSameCommit(
-  run: Pick<PreparedRun, 'target' | 'commit' | 'repository'>,
-  warn: Warn,
-): void {
-  const stored = run.target.previous?.header.commit;
-  if (!stored || !run.commit || stored === run.commit.id) return;
-  const clash = `${run.target.path} is about commit ${shortId(stored)}, but this is ${shortId(run.commit.id)}`;
-  if (!run.repository?.bisecting) warn(`${clash}.`);
+function checkSameCommit({ target, commit, bisecting }: PreparedRun, warn: Warn): void {
+  const stored = target.previous?.header.commit;
+  if (!stored || !commit || stored === commit.id) return;
+  const clash = `${target.path} is about commit ${shortId(stored)}, but this is ${shortId(commit.id)}`;
+  if (!bisecting) warn(`${clash}.`);
   else throw new UserError(`${clash}. Put {commit} in --report to resume during a git bisect.`);
 }
 
@@ -63,32 +51,17 @@ export async function prepareRun(request: RunRequest, warn: Warn): Promise<Prepa
   }
   const bisecting = repository?.bisecting ?? false;
   const commit = await commitUnderTest(repository, warn);
-  const placeholders = placeholdersFor(commit?.id);
-  const expand = (template: string | undefined): string | undefined =>
-    template && expandPlaceholders(template, placeholders);
-
-  const history = new History(repository);
-  const latest = (): Promise<string | undefined> =>
-    history.findLatest(({ header }) => !bisecting || header.commit === commit?.id);
-  const target = await Target.find(
-    { ...request, path: expand(request.report) },
-    { fresh: history.freshPath(commit?.id), latest },
-    warn,
-  );
-  checkSameCommit({ target, commit, repository }, warn);
-
-  const { previous } = target;
-  const steps = await stepsFor(request, previous?.plan, warn);
-  const { settings, opening } = resolveSettings(
-    request.settings,
-    previous?.plan.settings,
-    bisecting,
-  );
-  const description =
-    expand(request.description) ??
-    previous?.description ??
-    `Run in ${process.cwd()} (${placeholders.commit}, ${placeholders.date})`;
-  const plan = { steps: steps.steps, stepsDir: steps.stepsDir, settings };
-  const logPath = expand(request.logPath);
-  return { repository, commit, history, target, steps, plan, description, logPath, opening };
+  const resumable = ({ header, plan }: Report): boolean =>
+    !plan.hunt && (!bisecting || header.commit === commit?.id);
+  const base = await prepareSession(request, { kind: 'run', repository, commit, resumable }, warn);
+  const stored = base.target.previous?.plan.settings;
+  const { settings, opening } = resolveSettings(request.settings, stored, bisecting);
+  const { steps, stepsDir } = base.steps;
+  const run = { ...base, repository, bisecting, opening, plan: { steps, stepsDir, settings } };
+  checkSameCommit(run, warn);
+  checkCrew(request.crew, run.plan, warn);
+  const idle = bisecting && huntedMetric(steps);
+  if (idle)
+    warn(`Step "${idle.name}" has no max or min, so it cannot be bad. "bisector hunt" needs none.`);
+  return run;
 }

@@ -13,13 +13,12 @@ import { narrate } from '../output/narrator.ts';
 import { terminal } from '../output/terminal.ts';
 import type { ClassLoader } from '../plan/classes.ts';
 import { type Plan, stepLabel, stepsById } from '../plan/plan.ts';
-import { ARTIFACTS_SUFFIX, LOG_SUFFIX } from '../report/companions.ts';
+import { ARTIFACTS_SUFFIX } from '../report/companions.ts';
 import { recordEvents } from '../report/recorder.ts';
 import type { JournalWriter } from '../report/writer.ts';
 import { onAbort } from '../util/abort.ts';
 import { plural } from '../util/format.ts';
 import { type Crew, createWorkers, workerNames } from '../workers/crew.ts';
-import type { WorkerConfig } from '../workers/local.ts';
 import { Progress } from './progress.ts';
 import { uploadInBackground } from './report-upload.ts';
 import { routeSignals } from './signals.ts';
@@ -27,7 +26,8 @@ import { routeSignals } from './signals.ts';
 /** What the user chooses, alike for a run and a hunt. */
 export interface SessionOptions {
   crew: Crew;
-  logPath: string | undefined;
+  /** Where the steps' output is shown. */
+  outputTo: 'out' | 'err';
   dbus: boolean;
   /** Where the report is uploaded, if it is. */
   uploadTo: ArtifactService | undefined;
@@ -38,14 +38,12 @@ export interface SessionSetup extends SessionOptions {
   classes: ClassLoader;
   description: string;
   reportPath: string;
+  logPath: string;
   /** Called once the log is known to be writable. */
   openJournal(): JournalWriter | Promise<JournalWriter>;
   /** The iterations of the report that is resumed, if one is. */
   earlier: readonly Iteration[] | undefined;
 }
-
-export const logPathOf = (setup: { logPath: string | undefined; reportPath: string }): string =>
-  setup.logPath ?? setup.reportPath + LOG_SUFFIX;
 
 const FINAL_STATES = {
   completed: 'completed',
@@ -77,14 +75,14 @@ export class Session {
     const facts = {
       description,
       reportPath,
-      logPath: resolve(logPathOf(setup)),
+      logPath: resolve(setup.logPath),
       steps: plan.steps,
     };
     this.#publication = publishRun({ ...facts, control, progress: this.progress }, { dbus });
     this.#listeners = [
       recordEvents(journal, nameOf),
       this.progress.listen,
-      echoOutput({ nameOf, show: (data) => terminal.out(data) }),
+      echoOutput({ nameOf, show: (data) => terminal[setup.outputTo](data) }),
       narrate(plan.steps, this.progress, nameOf),
       this.#publication.listen,
       ({ type }) => type === 'iteration-finished' && this.#upload?.request(),
@@ -95,7 +93,7 @@ export class Session {
     const control = new RunControl();
     routeSignals(control);
     onAbort(control.cancellation.signal, () => terminal.hurry());
-    const file = new LogFile(logPathOf(setup), (error) => control.fail(error));
+    const file = new LogFile(setup.logPath, (error) => control.fail(error));
     const journal = await openJournal();
     if (!earlier) file.empty();
     log.file = file;
@@ -112,6 +110,10 @@ export class Session {
     const resumed = completed > 0 ? `, resumed after ${plural(completed, 'iteration')}` : '';
     log.info(`Report: ${this.setup.reportPath}${resumed} (PID ${process.pid})`);
     for (const warning of warnings) log.warn(warning);
+  }
+
+  listen(listener: Listener): void {
+    this.#listeners.push(listener);
   }
 
   readonly #emit = (event: RunEvent): void => {
@@ -132,25 +134,40 @@ export class Session {
     return step && isBoardStep ? `${stepLabel(step)} aborted` : undefined;
   }
 
-  /** Runs jobs until something ends them. An error is kept for `close` to throw. */
+  /** Runs `first`, then jobs until something ends them. An error is kept for `close` to throw. */
   async work(
     source: JobSource,
-    place: (worker: number) => Pick<WorkerConfig, 'cwd' | 'env'>,
+    env: Record<string, string>,
+    first: () => Promise<void>,
   ): Promise<PoolEnding> {
     const { plan, classes, crew, reportPath } = this.setup;
-    const workers = await createWorkers(
-      crew,
-      (id) => ({ plan, artifactRoot: reportPath + ARTIFACTS_SUFFIX, ...place(id) }),
-      { classes, cancellation: this.control.cancellation, emit: this.#emit },
-    );
-    return new Pool({
-      workers,
-      source,
-      control: this.control,
-      emit: this.#emit,
-      timeout: plan.settings.timeout,
-      boardFault: (abort) => this.#boardFault(abort),
-    }).run();
+    const { control } = this;
+    const emit = this.#emit;
+    const common = { plan, env, cwd: process.cwd(), artifactRoot: reportPath + ARTIFACTS_SUFFIX };
+    const ending = await this.attempt(async () => {
+      await first();
+      const { cancellation } = control;
+      const workers = await createWorkers(crew, common, { classes, cancellation, emit });
+      const boardFault = (abort: StepResult): string | undefined => this.#boardFault(abort);
+      return new Pool({
+        workers,
+        source,
+        control,
+        emit,
+        boardFault,
+        timeout: plan.settings.timeout,
+      }).run();
+    });
+    return ending ?? 'interrupted';
+  }
+
+  /** Why the iterations so far must not be taken for an answer, where no step has said so. */
+  whyCutShort(ending: PoolEnding, { settled }: { settled: boolean }): string | undefined {
+    if (this.control.failure) return 'an error ended the run';
+    if (ending === 'no-workers') return 'no worker is left';
+    if (settled || (ending !== 'interrupted' && ending !== 'stopped')) return undefined;
+    const cause = this.control.interruption ?? 'monitor --stop';
+    return `${cause} cut the run short before its verdict was settled`;
   }
 
   /** Keeps an error for `close`, so that the rest of the clean-up still happens. */

@@ -85,3 +85,7 @@ export function wrap(text: string, width: number): string {
   const line = new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g');
   return text.match(line)?.join('\n') ?? '';
 }
+
+export function shorten(text: string, longest: number): string {
+  return text.length > longest ? `${text.slice(0, longest - 1)}…` : text;
+}

@@ -1,29 +1,79 @@
 import type { Listener } from '../engine/events.ts';
 import type { Worker } from '../engine/worker.ts';
+import { allSteps, type Plan } from '../plan/plan.ts';
+import { UserError, type Warn } from '../util/errors.ts';
 import { Mutex } from '../util/mutex.ts';
-import { LocalWorker, type WorkerConfig, type WorkerServices } from './local.ts';
+import { localWorkers } from './local.ts';
+import type { WorkerConfig, WorkerFactory, WorkerServices } from './worker-config.ts';
 
 /** The workers that the user asked for. */
 export interface Crew {
   /** Each worker's own variables. */
   variables: Record<string, string>[];
+  /** A command prefix that starts each worker as a process of its own. */
+  launcher: string | undefined;
 }
 
+/** `A=1,B=2`. A comma that no `NAME=` follows is part of the value. */
+export function parseWorker(written: string): Record<string, string> {
+  const assignments = written.split(/,\s*(?=[a-z_]\w*=)/i).map((assignment) => {
+    const [, name, value] = /^([a-z_]\w*)=(.*)$/is.exec(assignment) ?? [];
+    if (name !== undefined) return [name, value];
+    throw new UserError(`--worker: expected NAME=VALUE,... such as BOARD=juno1, got "${written}".`);
+  });
+  return Object.fromEntries(assignments);
+}
+
+/**
+ * The first variable that tells the workers apart, or else their numbers. The other variables
+ * may be secrets, and stay out of the report. A lone worker with no variable needs no name.
+ */
 export function workerNames({ variables }: Crew): (string | undefined)[] {
-  return variables.map(() => undefined);
+  const telling = Object.keys(variables[0] ?? {}).find(
+    (name) =>
+      variables.every((own) => name in own) &&
+      new Set(variables.map((own) => own[name])).size === variables.length,
+  );
+  if (variables.length === 1) return [undefined];
+  return variables.map((own, index) => (telling ? `${telling}=${own[telling]}` : `${index + 1}`));
+}
+
+/** Refuses what cannot work with these workers, and warns of what may mislead. */
+export function checkCrew({ variables, launcher }: Crew, plan: Plan, warn: Warn): void {
+  const parallel = variables.length > 1;
+  for (const { name, options } of allSteps(plan.steps)) {
+    if (options.interactive && (parallel || launcher)) {
+      throw new UserError(`Step "${name}" is interactive, so it needs a single worker, run here.`);
+    }
+    const sources = Array.isArray(options.results) ? options.results : [];
+    const shared = sources.find((source) => source !== 'stdout' && !source.includes('$'));
+    if (shared && parallel && !plan.hunt) {
+      warn(
+        `Workers share the checkout, so step "${name}" may read another's ${shared}. Put $BISECT_WORKER in the path.`,
+      );
+    }
+  }
+}
+
+async function factoryFor({ launcher }: Crew, plan: Plan): Promise<WorkerFactory> {
+  if (launcher === undefined) return localWorkers(plan);
+  const { RemoteWorker } = await import('./remote.ts');
+  return (config, services) => new RemoteWorker(launcher, config, services);
 }
 
 export async function createWorkers(
   crew: Crew,
-  configFor: (id: number) => Omit<WorkerConfig, 'id'>,
+  common: Omit<WorkerConfig, 'id'>,
   shared: Pick<WorkerServices, 'classes' | 'cancellation'> & { emit: Listener },
 ): Promise<Worker[]> {
-  const builds = new Mutex();
+  const create = await factoryFor(crew, common.plan);
+  const { lock } = new Mutex();
   return crew.variables.map((variables, index) => {
     const id = index + 1;
-    const base = configFor(id);
-    const config = { ...base, id, env: { ...base.env, ...variables } };
     const emit: WorkerServices['emit'] = (event) => shared.emit({ ...event, worker: id });
-    return new LocalWorker(config, { ...shared, emit, lockBuild: builds.lock });
+    return create(
+      { ...common, id, env: { ...common.env, ...variables } },
+      { ...shared, emit, lock },
+    );
   });
 }

@@ -1,44 +1,28 @@
-import type { Listener, WorkerEvent } from '../engine/events.ts';
 import type { Iteration } from '../engine/result.ts';
 import { Sequencer } from '../engine/sequence.ts';
 import type { Job, Worker } from '../engine/worker.ts';
-import type { ClassLoader } from '../plan/classes.ts';
 import type { Plan } from '../plan/plan.ts';
-import type { Cancellation } from '../process/cancellation.ts';
+import {
+  type WorkerConfig,
+  type WorkerFactory,
+  type WorkerServices,
+  workerEnvironment,
+} from './worker-config.ts';
 
-/** All that a worker needs to know, as plain data that can travel to another machine. */
-export interface WorkerConfig {
-  id: number;
-  plan: Plan;
-  cwd: string;
-  /** Added to the environment of the process that runs the steps. */
-  env: Record<string, string>;
-  artifactRoot: string;
-}
-
-export interface WorkerServices {
-  classes: ClassLoader;
-  cancellation: Cancellation;
-  emit: Listener<WorkerEvent>;
-  lockBuild(): Promise<() => void>;
-}
-
-/** Runs steps as children of this process. */
-export class LocalWorker implements Worker {
+/** Runs steps in the user's own checkout, which it shares with the other workers. */
+class RunWorker implements Worker {
   readonly id: number;
   readonly #sequencer: Sequencer;
 
   constructor(
     private readonly config: WorkerConfig,
-    { classes, cancellation, emit, lockBuild }: WorkerServices,
+    { classes, cancellation, emit, lock }: WorkerServices,
   ) {
     this.id = config.id;
-    const { cwd, artifactRoot, plan } = config;
-    const { BISECT_COMMIT: _fromAnOuterRun, ...inherited } = process.env;
-    const own = { BISECT_STEPS_DIR: plan.stepsDir, BISECT_WORKER: String(config.id) };
+    const { cwd, artifactRoot } = config;
     this.#sequencer = new Sequencer(
-      { cwd, env: { ...inherited, ...own, ...config.env }, artifactRoot, cancellation, emit },
-      { classOf: (step) => classes.classOf(step), stopAtUntestable: false, lockBuild },
+      { cwd, env: workerEnvironment(config), artifactRoot, cancellation, emit },
+      { classOf: (step) => classes.classOf(step), stopAtFailedBuild: false, lockBuild: lock },
     );
   }
 
@@ -50,4 +34,10 @@ export class LocalWorker implements Worker {
   }
 
   async close(): Promise<void> {}
+}
+
+/** Makes workers that run steps as children of this process. */
+export async function localWorkers(plan: Plan): Promise<WorkerFactory> {
+  const Kind = plan.hunt ? (await import('../hunt/hunt-worker.ts')).HuntWorker : RunWorker;
+  return (config, services) => new Kind(config, services);
 }

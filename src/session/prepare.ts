@@ -1,0 +1,131 @@
+// The preparation that a run and a hunt have in common.
+
+import type { Range } from '../git/range.ts';
+import type { Commit, Repository } from '../git/repository.ts';
+import type { Plan } from '../plan/plan.ts';
+import {
+  type Adjustments,
+  adjustSteps,
+  type LoadedSteps,
+  loadDrafts,
+  loadStepsFile,
+  loadStoredSteps,
+  type RunnableSteps,
+} from '../plan/resolve.ts';
+import type { StepDraft } from '../plan/steps-file.ts';
+import { LOG_SUFFIX } from '../report/companions.ts';
+import { History } from '../report/history.ts';
+import { expandPlaceholders, placeholdersFor } from '../report/placeholders.ts';
+import { newHeader } from '../report/records.ts';
+import type { Report } from '../report/report.ts';
+import { UserError, type Warn } from '../util/errors.ts';
+import { Session, type SessionOptions } from './session.ts';
+import { Target, type TargetRequest } from './target.ts';
+
+/** What the command line says. `report`, `log` and `description` may hold placeholders. */
+export interface SessionRequest extends SessionOptions, Adjustments, Omit<TargetRequest, 'path'> {
+  stepsFile: string | undefined;
+  inline: StepDraft[];
+  /** Files that the arguments came from. */
+  argumentFiles: readonly string[];
+  report: string | undefined;
+  log: string | undefined;
+  description: string | undefined;
+}
+
+/** Known to be valid, before anything has been started or written. */
+export interface Prepared {
+  commit: Commit | undefined;
+  history: History;
+  target: Target;
+  logPath: string;
+  description: string;
+  steps: RunnableSteps;
+  /** The user's own files that it is made from. */
+  inputs: string[];
+  plan: Plan;
+  range?: Range;
+  /** The first line of the log. */
+  opening: string;
+}
+
+interface Context {
+  kind: 'run' | 'hunt';
+  repository: Repository | undefined;
+  commit: Commit | undefined;
+  /** Whether `--resume` with no path may mean this report. */
+  resumable(report: Report): boolean;
+}
+
+function load(request: SessionRequest, stored: Plan | undefined, warn: Warn): Promise<LoadedSteps> {
+  if (stored) return loadStoredSteps(stored, request.stepsFile, warn);
+  if (request.stepsFile !== undefined) return loadStepsFile(request.stepsFile, warn);
+  if (request.inline.length > 0) return loadDrafts(request.inline, process.cwd(), warn);
+  throw new UserError('There are no steps to run. Give --steps FILE; "bisector init" writes one.');
+}
+
+function checkResumable(
+  previous: Report,
+  { kind }: Context,
+  { crew }: SessionRequest,
+  warn: Warn,
+): void {
+  const was = previous.plan.hunt ? 'hunt' : 'run';
+  if (was !== kind)
+    throw new UserError(`${previous.path} is a ${was}: use "bisector ${was} --resume".`);
+  const named = previous.iterations.at(-1)?.worker;
+  if (named?.includes('=') && Object.keys(crew.variables[0] ?? {}).length === 0) {
+    warn(`This ${kind} had workers such as ${named}. They are not stored: give --worker again.`);
+  }
+}
+
+export async function prepareSession(
+  request: SessionRequest,
+  context: Context,
+  warn: Warn,
+): Promise<Omit<Prepared, 'plan' | 'opening'>> {
+  const { kind, commit } = context;
+  const placeholders = placeholdersFor(commit?.id);
+  const expand = (template: string | undefined): string | undefined =>
+    template && expandPlaceholders(template, placeholders);
+  const history = new History(context.repository);
+  const target = await Target.find(
+    { ...request, path: expand(request.report) },
+    { fresh: history.freshPath(commit?.id), latest: () => history.findLatest(context.resumable) },
+    warn,
+  );
+  const { previous } = target;
+  if (previous) checkResumable(previous, context, request, warn);
+  const steps = adjustSteps(await load(request, previous?.plan, warn), request, warn);
+  const inputs = [request.stepsFile ?? [], request.argumentFiles, steps.classes.modulePaths].flat();
+  const description =
+    expand(request.description) ??
+    previous?.description ??
+    `${kind === 'run' ? 'Run' : 'Hunt'} in ${process.cwd()} (${placeholders.commit}, ${placeholders.date})`;
+  const logPath = expand(request.log) ?? target.path + LOG_SUFFIX;
+  return { commit, history, target, logPath, description, steps, inputs };
+}
+
+/** From here on files are written. `warnings` are those of the preparation, for the log. */
+export async function openSession(
+  request: SessionRequest,
+  prepared: Prepared,
+  warnings: string[],
+): Promise<Session> {
+  const { target, plan, description, commit, logPath, range } = prepared;
+  await target.claim(logPath, prepared.inputs);
+  const about = { commit: commit?.id ?? null, subject: commit?.subject ?? null };
+  const header = newHeader({ description, ...about, plan, range });
+  const session = await Session.open({
+    ...request,
+    plan,
+    description,
+    reportPath: target.path,
+    logPath,
+    classes: prepared.steps.classes,
+    earlier: target.previous?.iterations,
+    openJournal: () => target.open(header, prepared.history, (text) => warnings.push(text)),
+  });
+  session.announce(prepared.opening, warnings);
+  return session;
+}
