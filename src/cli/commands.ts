@@ -1,7 +1,9 @@
 import type { Command } from './command.ts';
 import { edit } from './commands/edit.ts';
+import { hunt } from './commands/hunt.ts';
 import { report } from './commands/report.ts';
 import { run } from './commands/run.ts';
 import { stepHelp } from './commands/step-help.ts';
+import { worker } from './commands/worker.ts';
 
-export const COMMANDS: readonly Command[] = [run, report, edit, stepHelp];
+export const COMMANDS: readonly Command[] = [run, hunt, report, edit, stepHelp, worker];

@@ -1,4 +1,5 @@
 import type { FinalVerdict } from '../engine/verdict.ts';
+import type { Answer } from '../hunt/answer.ts';
 
 /** Any failure of bisector itself. Git would read Node's usual 1 as "this commit is bad". */
 export const EXIT_ERROR = 254;
@@ -15,3 +16,10 @@ export function exitCodeOf(verdict: FinalVerdict, invert: boolean): number {
   if (invert && verdict === 'good') return VERDICT_EXIT.bad;
   return invert && verdict === 'bad' ? VERDICT_EXIT.good : VERDICT_EXIT[verdict];
 }
+
+export const HUNT_EXIT: Record<Answer['outcome'], number> = {
+  found: 0,
+  ambiguous: 2,
+  'no-difference': 3,
+  aborted: VERDICT_EXIT.abort,
+};

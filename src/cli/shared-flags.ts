@@ -2,10 +2,22 @@ import { requiredService } from '../artifacts/required-service.ts';
 import { log } from '../output/log.ts';
 import { jsonFormat, LOG_FORMATS } from '../output/log-format.ts';
 import { parseOverride } from '../plan/overrides.ts';
-import type { SessionRequest } from '../session/request.ts';
-import { anyText, percentage } from '../steps/scalar-types.ts';
+import type { SessionRequest } from '../session/prepare.ts';
+import { anyText, numberWhere, percentage, percentageWhere } from '../steps/scalar-types.ts';
+import { parseWorker } from '../workers/crew.ts';
 import type { Invocation } from './command.ts';
 import { fromLisa, oneOf, repeated, toggle, typed, value, withShort } from './flag.ts';
+
+const MOST_JOBS = 4096;
+const jobCount = numberWhere(
+  `a whole number from 1 to ${MOST_JOBS}`,
+  (jobs) => Number.isInteger(jobs) && jobs >= 1 && jobs <= MOST_JOBS,
+);
+
+export const confidenceType = percentageWhere(
+  'a percentage from 50 to below 100',
+  (confidence) => confidence >= 50 && confidence < 100,
+);
 
 export const optionFlag = fromLisa({
   option: withShort(
@@ -48,14 +60,25 @@ export const sessionFlags = {
     dbus: toggle('Publish the run on the session bus, if there is one. This is the default.'),
     'no-dbus': toggle('Stay off the session bus. "bisector monitor" still reaches the run.'),
   }),
+  jobs: withShort('j', typed('N', jobCount, 'Run this many iterations at a time.')),
+  worker: repeated(
+    'NAME=VALUE,...',
+    'Add a worker with variables of its own, such as BOARD=juno1. May be repeated.',
+  ),
+  launcher: value(
+    'PREFIX',
+    "Start each worker through this command, such as 'srun -p lab' or 'ssh $HOST'.",
+  ),
   'log-format': oneOf(LOG_FORMATS, 'Log as text, which is the default, or as JSON lines.'),
 };
 
 export async function sessionRequest({
   flags,
   argumentFiles,
-}: Invocation<typeof sessionFlags>): Promise<Omit<SessionRequest, 'inline' | 'readOnly'>> {
+}: Invocation<typeof sessionFlags>): Promise<Omit<SessionRequest, 'inline' | 'outputTo'>> {
   if (flags['log-format'] === 'json') log.format = await jsonFormat();
+  const anonymous = Array.from({ length: flags.jobs ?? 1 }, () => ({}));
+  const variables = flags.worker.length > 0 ? flags.worker.map(parseWorker) : anonymous;
   return {
     stepsFile: flags.steps,
     argumentFiles,
@@ -66,9 +89,10 @@ export async function sessionRequest({
     overwrite: flags.overwrite,
     resume: flags.resume,
     description: flags.desc,
-    logPath: flags.log,
+    log: flags.log,
+    readOnly: false,
     dbus: !flags['no-dbus'],
     uploadTo: flags['upload-report'] ? await requiredService(process.env) : undefined,
-    crew: { variables: [{}] },
+    crew: { variables, launcher: flags.launcher },
   };
 }

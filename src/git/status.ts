@@ -3,8 +3,12 @@ import { join } from 'node:path';
 import { type GitOptions, git, splitNul, tryGit } from './git.ts';
 
 /** Tracked files that differ from HEAD, staged or not. `where.cwd` is the top of the work tree. */
-export async function modifiedFiles(where: GitOptions): Promise<string[]> {
-  const flags = ['--porcelain', '-z', '-uno', '--no-renames', '--ignore-submodules'];
+export async function modifiedFiles(
+  where: GitOptions,
+  { submodules = false } = {},
+): Promise<string[]> {
+  const ignored = `--ignore-submodules=${submodules ? 'untracked' : 'all'}`;
+  const flags = ['--porcelain', '-z', '-uno', '--no-renames', ignored];
   return splitNul(await git(['status', ...flags], where)).map((entry) => entry.slice(3));
 }
 

@@ -39,7 +39,7 @@ const isArtifact: Guard = (artifact) =>
 const isVisit: Guard = (visit) =>
   isObject(visit) && typeof visit.seconds === 'number' && maybeText(visit.problem);
 
-const isResult: Guard = (result) =>
+export const isResult: Guard = (result) =>
   isObject(result) &&
   typeof result.step === 'number' &&
   typeof result.seconds === 'number' &&

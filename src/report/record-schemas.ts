@@ -1,5 +1,7 @@
 import * as z from 'zod/mini';
 import { POOL_ENDINGS } from '../engine/pool.ts';
+import { answerSchema } from '../hunt/answer.ts';
+import { huntSettingsSchema, rangeSchema } from '../hunt/settings.ts';
 import { optionsOf } from '../plan/classes.ts';
 import type { Plan, Step } from '../plan/plan.ts';
 import { declarationsSchema } from '../steps/custom/declared-options.ts';
@@ -32,6 +34,7 @@ const step: z.ZodMiniType<Step> = z.pipe(
 export const planSchema: z.ZodMiniType<Plan> = z.looseObject({
   steps: z.array(step),
   stepsDir: z.string(),
+  hunt: z.optional(huntSettingsSchema),
   settings: z.looseObject({
     iterations: z.nullable(z.number()),
     timeout: z.nullable(z.number()),
@@ -55,6 +58,7 @@ const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType
     commit: z.nullable(z.string()),
     subject: z.nullable(z.string()),
     plan: planSchema,
+    range: z.optional(rangeSchema),
     convertedFrom: optionalText,
   }),
   amendment: z.object({ date, resumed: z.boolean(), plan: planSchema, description: optionalText }),
@@ -66,6 +70,7 @@ const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType
     reason: z.string(),
     unfinished: z.optional(z.custom(isIteration)),
   }),
+  answer: answerSchema,
   upload: z.object({ path: z.string(), url: z.string() }),
   end: z.object({ date, ending: z.enum(POOL_ENDINGS), abort: optionalText }),
 };

@@ -1,5 +1,7 @@
 import type { PoolEnding } from '../engine/pool.ts';
 import type { Iteration } from '../engine/result.ts';
+import type { Range } from '../git/range.ts';
+import type { Answer } from '../hunt/answer.ts';
 import type { Plan } from '../plan/plan.ts';
 
 export const FORMAT_NAME = 'bisector-report';
@@ -15,6 +17,8 @@ export interface HeaderRecord {
   commit: string | null;
   subject: string | null;
   plan: Plan;
+  /** The commits of a hunt. */
+  range?: Range;
   /** In a cached conversion of a LISA report, the SHA-256 of that report. */
   convertedFrom?: string;
 }
@@ -58,6 +62,10 @@ export interface UploadRecord {
   url: string;
 }
 
+export interface AnswerRecord extends Answer {
+  type: 'answer';
+}
+
 export interface EndRecord {
   type: 'end';
   date: string;
@@ -73,10 +81,11 @@ export type JournalRecord =
   | IterationRecord
   | RetirementRecord
   | UploadRecord
+  | AnswerRecord
   | EndRecord;
 
 export function newHeader(
-  fields: Pick<HeaderRecord, 'description' | 'commit' | 'subject' | 'plan'>,
+  fields: Pick<HeaderRecord, 'description' | 'commit' | 'subject' | 'plan' | 'range'>,
 ): HeaderRecord {
   const created = new Date().toISOString();
   return { type: 'header', format: FORMAT_NAME, version: FORMAT_VERSION, created, ...fields };

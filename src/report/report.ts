@@ -1,3 +1,4 @@
+import type { Answer } from '../hunt/answer.ts';
 import type { Plan } from '../plan/plan.ts';
 import { UserError } from '../util/errors.ts';
 import { openSource, type Source } from './decompress.ts';
@@ -27,6 +28,8 @@ export interface Report {
   retirements: RetirementRecord[];
   /** URLs by the path of an artifact. */
   uploads: Map<string, string>;
+  /** What a hunt came to. */
+  answer?: Answer;
   /** Absent while the run goes on, and if it was killed. */
   end: EndRecord | undefined;
 }
@@ -43,13 +46,17 @@ function apply(report: Omit<Report, 'tail'>, record: JournalRecord): void {
   else if (record.type === 'retirement') report.retirements.push(record);
   else if (record.type === 'upload') report.uploads.set(record.path, record.url);
   else if (record.type === 'end') report.end = record;
-  else if (record.type === 'header') {
+  else if (record.type === 'answer') {
+    const { type: _type, ...answer } = record;
+    report.answer = answer;
+  } else if (record.type === 'header') {
     throw new UserError(`${report.source.path} holds more than one report, one after the other.`);
   } else if (record.type === 'amendment') {
     report.plan = record.plan;
     report.description = record.description ?? report.description;
     if (!record.resumed) return;
     report.end = undefined;
+    report.answer = undefined;
     supersedeAborts(report);
   }
 }

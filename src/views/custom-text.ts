@@ -4,12 +4,15 @@ import { withDefaults } from '../steps/option.ts';
 import { messageOf, type Warn } from '../util/errors.ts';
 import { type Summary, stackOf } from './summary.ts';
 
+/** What custom classes have to add to the report, by step id. */
+export type CustomTexts = ReadonlyMap<number, string>;
+
 /** Asks the custom classes that are already loaded for their text. It loads none. */
 export async function customTexts(
   summary: Summary,
   classes: ClassLoader | undefined,
   warn: Warn,
-): Promise<Map<number, string>> {
+): Promise<CustomTexts> {
   const texts = new Map<number, string>();
   for (const { step, executions } of summary.steps) {
     const code = classes?.customCode(step.class);

@@ -1,7 +1,8 @@
 import { openReport } from '../report/open.ts';
 import { messageOf } from '../util/errors.ts';
-import { localDateTime, plural, shortId, table } from '../util/format.ts';
+import { localDateTime, plural, shorten, shortId, table } from '../util/format.ts';
 import { oneLine } from '../util/plain-text.ts';
+import { huntOf } from './hunt-of.ts';
 import { summarize, wholeReport } from './summary.ts';
 
 const LONGEST_SUBJECT = 50;
@@ -19,8 +20,10 @@ export interface HistoryEntry {
 export async function readHistoryEntry(path: string): Promise<HistoryEntry> {
   try {
     const report = await openReport(path);
-    const { commit, subject, created } = report.header;
-    const { verdict } = summarize(report, wholeReport(report));
+    const answer = (await huntOf(report))?.answer;
+    const culprit = answer?.candidates.find((candidate) => candidate.commit === answer.culprit);
+    const { commit, subject, created } = { ...report.header, ...culprit };
+    const verdict = answer?.outcome ?? summarize(report, wholeReport(report)).verdict;
     return {
       report: path,
       commit,
@@ -35,17 +38,13 @@ export async function readHistoryEntry(path: string): Promise<HistoryEntry> {
   }
 }
 
-function shorten(subject: string): string {
-  return subject.length > LONGEST_SUBJECT ? `${subject.slice(0, LONGEST_SUBJECT - 1)}…` : subject;
-}
-
 export function renderHistory(
   entries: readonly HistoryEntry[],
   name: (path: string) => string,
 ): string {
   const rows = entries.map(({ report, commit, subject, verdict, iterations, created }) => [
     commit ? shortId(commit) : '-',
-    shorten(oneLine(subject ?? '-')),
+    shorten(oneLine(subject ?? '-'), LONGEST_SUBJECT),
     verdict,
     plural(iterations, 'iteration'),
     created ? localDateTime(new Date(created)) : '-',

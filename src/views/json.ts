@@ -2,6 +2,7 @@ import type { Trial } from '../engine/result.ts';
 import type { Report } from '../report/report.ts';
 import { artifactLocation } from './artifacts.ts';
 import { explainVerdict } from './explain.ts';
+import type { HuntSummary } from './hunt.ts';
 import { failureRate } from './rates.ts';
 import { type Execution, type StepSummary, type Summary, stackOf } from './summary.ts';
 import { summarizeWorkers } from './workers.ts';
@@ -49,15 +50,26 @@ function stepJson(summary: StepSummary, report: Report): object {
   };
 }
 
+function headJson({ path, description, header }: Report): object {
+  const { created, commit, subject } = header;
+  return { report: path, description, created, commit, subject };
+}
+
+export function huntJson(summary: Summary, { answer, commits }: HuntSummary): object {
+  return {
+    ...answer,
+    ...headJson(summary.report),
+    iterations: summary.report.iterations.length,
+    visited: commits.filter(({ visits }) => visits > 0),
+    workers: summarizeWorkers(summary),
+    steps: summary.steps.map((step) => stepJson(step, summary.report)),
+  };
+}
+
 export function reportJson(summary: Summary): object {
   const { report, judge } = summary;
-  const { created, commit, subject } = report.header;
   return {
-    report: report.path,
-    description: report.description,
-    created,
-    commit,
-    subject,
+    ...headJson(report),
     verdict: summary.verdict,
     reason: explainVerdict(summary),
     iterations: report.iterations.length,

@@ -13,20 +13,17 @@ import { DamagedReport } from '../../report/reader.ts';
 import type { Report } from '../../report/report.ts';
 import { mergeSettings } from '../../run/settings.ts';
 import { UserError } from '../../util/errors.ts';
-import { customTexts } from '../../views/custom-text.ts';
 import { readHistoryEntry, renderHistory } from '../../views/history-list.ts';
-import { reportJson } from '../../views/json.ts';
 import { type Selection, summarize } from '../../views/summary.ts';
-import { renderText } from '../../views/text/report.ts';
 import { defineCommand } from '../command.ts';
-import { exitCodeOf } from '../exit-codes.ts';
 import { type FlagValues, fromLisa, oneOf, toggle, value } from '../flag.ts';
 import { expandPath, fetchIfRemote, locateReport } from '../locate-report.ts';
 import { allowedBadFlag, filterFlags, optionFlag } from '../shared-flags.ts';
+import { REPORT_FORMATS, showReport } from '../show-report.ts';
 
 const flags = {
   list: toggle('List the reports made here, oldest first: the history of a bisection.'),
-  format: oneOf(['text', 'json'], 'How to show the report. Default text.'),
+  format: oneOf(REPORT_FORMATS, 'How to show the report. Default text.'),
   ...optionFlag,
   ...filterFlags,
   ...allowedBadFlag,
@@ -69,12 +66,7 @@ async function show(path: string, given: Given): Promise<number> {
   const summary = summarize(report, select(report, given));
   const extra = await writeRequestedFiles(summary, log.warn);
   if (exportPath) await exportReport(report, { path: exportPath, extra }, log.warn);
-  terminal.out(
-    given.format === 'json'
-      ? `${JSON.stringify(reportJson(summary))}\n`
-      : await renderText(summary, await customTexts(summary, classes, log.warn)),
-  );
-  return exitCodeOf(summary.verdict, summary.settings.invert);
+  return showReport(summary, { format: given.format, classes });
 }
 
 export const report = defineCommand({

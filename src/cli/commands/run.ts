@@ -1,19 +1,19 @@
 import { log } from '../../output/log.ts';
 import { terminal } from '../../output/terminal.ts';
-import { stepLabel } from '../../plan/plan.ts';
+import type { LoopSettings } from '../../plan/plan.ts';
 import { inlineDraft } from '../../plan/steps-file.ts';
 import { loadJournal } from '../../report/report.ts';
 import { executeRun } from '../../run/execute.ts';
 import { findMissingCommand } from '../../run/missing-command.ts';
 import { prepareRun, type RunRequest } from '../../run/prepare.ts';
-import { limit, timeout } from '../../steps/scalar-types.ts';
-import { customTexts } from '../../views/custom-text.ts';
+import { limit, percentage, timeout } from '../../steps/scalar-types.ts';
+import { UserError } from '../../util/errors.ts';
 import { type Summary, summarize, wholeReport } from '../../views/summary.ts';
-import { renderText } from '../../views/text/report.ts';
 import { defineCommand, type Invocation } from '../command.ts';
-import { exitCodeOf, VERDICT_EXIT } from '../exit-codes.ts';
-import { fromLisa, pairs, toggle, typed, withShort } from '../flag.ts';
-import { allowedBadFlag, sessionFlags, sessionRequest } from '../shared-flags.ts';
+import { VERDICT_EXIT } from '../exit-codes.ts';
+import { type FlagValues, fromLisa, pairs, toggle, typed, withShort } from '../flag.ts';
+import { allowedBadFlag, confidenceType, sessionFlags, sessionRequest } from '../shared-flags.ts';
+import { showReport } from '../show-report.ts';
 
 const flags = {
   ...fromLisa({
@@ -39,10 +39,31 @@ const flags = {
     ),
   }),
   ...allowedBadFlag,
+  'bad-rate': typed(
+    'PCT',
+    percentage,
+    'How often a bad commit fails. Iterate until the verdict is sure; untestable if -n or --timeout comes first.',
+  ),
+  'good-rate': typed(
+    'PCT',
+    percentage,
+    'With --bad-rate: how often a good commit fails. Default 0.',
+  ),
+  confidence: typed('PCT', confidenceType, 'With --bad-rate: how sure to be. Default 99.5.'),
   'stop-early': toggle('End the run once the remaining iterations cannot change its verdict.'),
   invert: toggle('Swap good and bad in the exit code, to find the commit that fixed something.'),
   ...sessionFlags,
 };
+
+function sequentialTest(given: FlagValues<typeof flags>): LoopSettings['sequential'] {
+  const { 'bad-rate': badRate, 'good-rate': goodRate = 0, confidence = 99.5 } = given;
+  if (badRate === undefined) {
+    if ((given['good-rate'] ?? given.confidence) === undefined) return undefined;
+    throw new UserError('--good-rate and --confidence need --bad-rate.');
+  }
+  if (badRate > goodRate) return { badRate, goodRate, confidence };
+  throw new UserError(`--bad-rate ${badRate} must be above --good-rate, which is ${goodRate}.`);
+}
 
 async function toRequest(invocation: Invocation<typeof flags>): Promise<RunRequest> {
   const { flags: given } = invocation;
@@ -51,7 +72,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<RunReque
     inline: given.inline.map(([kind, name]) =>
       inlineDraft(`--inline ${kind} ${name}`, { class: kind, name }),
     ),
-    readOnly: false,
+    outputTo: 'out',
     gitClean: given['git-clean'],
     // A switch that is off leaves a resumed run's own setting alone.
     settings: {
@@ -61,6 +82,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<RunReque
       earlyBailout: given['early-bailout'] || undefined,
       stopEarly: given['stop-early'] || undefined,
       invert: given.invert || undefined,
+      sequential: sequentialTest(given),
     },
   };
 }
@@ -69,25 +91,22 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<RunReque
 function exitForMissingCommand({ report, settings }: Summary): number | undefined {
   const missing = findMissingCommand(report);
   if (!missing) return undefined;
-  const { step, code } = missing;
-  const fact = `${stepLabel(step)} exited ${code}: its command was ${code === 127 ? 'not found' : 'not executable'}.`;
-  const advice = `If that is the failure you are after, add -o${step.name}.verdicts=${code}:bad`;
+  const { code, fact, advice } = missing;
   // Inverted, git would take the code for the opposite of what the step found.
   const action = settings.invert
-    ? 'Aborting.'
-    : `Exiting ${code}, so that git checks the good commit.`;
-  log.warn(`${fact} ${action} ${advice}`);
+    ? 'Aborting'
+    : `Exiting ${code}, so that git checks the good commit`;
+  log.warn(`${fact}. ${action}. ${advice}`);
   return settings.invert ? VERDICT_EXIT.abort : code;
 }
 
-function exitCode(summary: Summary, bisecting: boolean): number {
+/** The exit codes that only `run` has, as they are meant for whoever started it. */
+function exitForCaller(summary: Summary, bisecting: boolean): number | undefined {
   if (summary.verdict !== 'abort' && summary.judge.verdict({ countYields: true }) === 'yield') {
     log.info('A step yielded. Go on with --resume.');
     return VERDICT_EXIT.yield;
   }
-  const special =
-    bisecting && summary.verdict === 'bad' ? exitForMissingCommand(summary) : undefined;
-  return special ?? exitCodeOf(summary.verdict, summary.settings.invert);
+  return bisecting && summary.verdict === 'bad' ? exitForMissingCommand(summary) : undefined;
 }
 
 export const run = defineCommand({
@@ -96,10 +115,18 @@ export const run = defineCommand({
   description:
     'Runs the steps in a loop and keeps every iteration in a report. Exits 0 for good, 1 for bad, 125 for untestable, 252 after a yield, 253 to abort and 254 on an error.',
   flags,
-  exclusive: [['steps', 'inline']],
+  exclusive: [
+    ['steps', 'inline'],
+    ['allowed-bad', 'bad-rate'],
+    ['jobs', 'worker'],
+  ],
   examples: [
     ['git bisect run bisector run --steps steps.yaml', 'Find the first bad commit.'],
     ["bisector run -s test unit -o 'cmd=make check' -n 50", 'Repeat one command, with no file.'],
+    [
+      'git bisect run bisector run --steps steps.yaml --bad-rate 10',
+      'Bisect a failure of one run in ten.',
+    ],
     ['bisector run --resume -n 100', 'Take the latest run to 100 iterations.'],
   ],
   ownsLog: true,
@@ -111,9 +138,9 @@ export const run = defineCommand({
     // Read back from the disk, so that `run` and `report` cannot disagree.
     const report = await loadJournal(prepared.target.path);
     const summary = summarize(report, wholeReport(report, prepared.steps.display));
-    const code = exitCode(summary, prepared.repository?.bisecting ?? false);
-    const texts = await customTexts(summary, prepared.steps.classes, log.warn);
-    terminal.out(`\n${await renderText(summary, texts)}`);
-    return code;
+    const special = exitForCaller(summary, prepared.bisecting);
+    terminal.out('\n');
+    const code = await showReport(summary, { format: 'text', classes: prepared.steps.classes });
+    return special ?? code;
   },
 });

@@ -1,18 +1,23 @@
 import type { Report } from '../../report/report.ts';
 import { clock, localDateTime, shortId } from '../../util/format.ts';
 import { plainText } from '../../util/plain-text.ts';
+import type { CustomTexts } from '../custom-text.ts';
 import { explainVerdict } from '../explain.ts';
 import { firstFailures } from '../failure-output.ts';
+import type { HuntSummary } from '../hunt.ts';
 import { describeRate, failureRate } from '../rates.ts';
 import type { Summary } from '../summary.ts';
+import { huntSections } from './hunt.ts';
 import { meanSeconds, stepSection } from './step-section.ts';
 import { workerTable } from './worker-table.ts';
 
-export function preamble({ header, description }: Report): string[] {
+function preamble({ header, description }: Report): string[] {
+  const { commit, subject, range } = header;
+  const about = range ? `Range: ${shortId(range.good.id)}..` : 'Commit: ';
   return [
     `Description: ${description}`,
     `Creation time: ${localDateTime(new Date(header.created))}`,
-    ...(header.commit ? [`Commit: ${shortId(header.commit)} ${header.subject ?? ''}`] : []),
+    ...(commit ? [`${about}${shortId(commit)} ${range ? '' : (subject ?? '')}`.trimEnd()] : []),
   ];
 }
 
@@ -31,21 +36,31 @@ function conclusion(summary: Summary): string[] {
   return [...lines, `Overall bisect result: ${summary.verdict} commit`];
 }
 
-/** `customTexts` holds what custom classes have to add, by step id. */
-export async function renderText(
-  summary: Summary,
-  customTexts: ReadonlyMap<number, string>,
-): Promise<string> {
-  const { report } = summary;
+async function stepSections(summary: Summary, customTexts: CustomTexts): Promise<string> {
   const failures = await firstFailures(summary);
   const sections = summary.steps.map((step) =>
-    stepSection(step, report, {
+    stepSection(step, summary.report, {
       failure: failures.get(step),
       custom: customTexts.get(step.step.id),
     }),
   );
-  const top = [...preamble(report), '', averageRuntime(summary), '', ''].join('\n');
-  return plainText(
-    `${top}${sections.join('')}${workerTable(summary)}${conclusion(summary).join('\n')}\n`,
-  );
+  return sections.join('');
+}
+
+export async function renderText(
+  summary: Summary,
+  hunt: HuntSummary | undefined,
+  customTexts: CustomTexts,
+): Promise<string> {
+  // A hunt's steps ran at many commits, so their sections are detail, shown on request.
+  const detailed =
+    !hunt || summary.steps.some(({ options }) => options.verbose || options['show-basic']);
+  const parts = [
+    `${preamble(summary.report).join('\n')}\n\n`,
+    hunt ? '' : `${averageRuntime(summary)}\n\n`,
+    detailed ? await stepSections(summary, customTexts) : '',
+    workerTable(summary),
+    hunt ? huntSections(hunt) : `${conclusion(summary).join('\n')}\n`,
+  ];
+  return plainText(parts.join(''));
 }

@@ -1,0 +1,99 @@
+import type { HuntRequest } from '../../hunt/prepare.ts';
+import { inlineDraft } from '../../plan/steps-file.ts';
+import { loadJournal } from '../../report/report.ts';
+import { limit, numberWhere, timeout } from '../../steps/scalar-types.ts';
+import { summarize, wholeReport } from '../../views/summary.ts';
+import { defineCommand, type Invocation } from '../command.ts';
+import { oneOf, toggle, typed, value } from '../flag.ts';
+import { confidenceType, sessionFlags, sessionRequest } from '../shared-flags.ts';
+import { showReport } from '../show-report.ts';
+
+const flags = {
+  good: value('REV', 'A commit from before the problem.'),
+  bad: value('REV', 'A later commit that has it.'),
+  test: value('CMD', 'The test command, in place of a steps file.'),
+  build: value('CMD', 'With --test, the command that builds each commit.'),
+  confidence: typed('PCT', confidenceType, 'How sure the answer must be. Default 95.'),
+  'first-parent': toggle('Treat each merge as one commit, and stay out of its branch.'),
+  invert: toggle('Find the commit that fixed it: the good end is the one that fails.'),
+  timeout: typed('DURATION', timeout, 'Start no run after this long.'),
+  'max-runs': typed('N', limit, 'Stop after this many test runs.'),
+  'build-cost': typed(
+    'N',
+    numberWhere('a number from 0', (cost) => cost >= 0),
+    'What moving to another commit costs, in test runs. Default: measured.',
+  ),
+  patch: value('FILE', 'Apply this patch to each commit that it fits.'),
+  'in-place': toggle('Use this checkout, and restore it afterwards, in place of a worktree.'),
+  'worktree-dir': value('DIR', 'Where the worktrees go. Default: the temporary folder.'),
+  format: oneOf(
+    ['text', 'json'],
+    "How to show the answer. With json, the steps' output goes to stderr.",
+  ),
+  ...sessionFlags,
+};
+
+async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequest> {
+  const { flags: given, operands: paths } = invocation;
+  const inline = (['build', 'test'] as const).flatMap((kind) => {
+    const cmd = given[kind];
+    return cmd === undefined ? [] : inlineDraft(`--${kind}`, { class: kind, cmd });
+  });
+  return {
+    ...(await sessionRequest(invocation)),
+    inline,
+    outputTo: given.format === 'json' ? 'err' : 'out',
+    good: given.good,
+    bad: given.bad,
+    firstParent: given['first-parent'],
+    paths,
+    settings: { timeout: given.timeout, invert: given.invert || undefined },
+    confidence: given.confidence,
+    maxRuns: given['max-runs'],
+    buildCost: given['build-cost'],
+    patch: given.patch,
+    inPlace: given['in-place'],
+    worktreeDir: given['worktree-dir'],
+  };
+}
+
+export const hunt = defineCommand({
+  name: 'hunt',
+  summary: 'Find the commit behind a flaky failure or a slowdown',
+  description:
+    'Chooses commits, builds and tests them until it is sure enough which one made the test fail more often, or a metric worse. With PATHs, only commits that touch them are suspected. Exits 0 if it found one, 2 if the answer is ambiguous, 3 if the ends do not differ, 253 after an abort and 254 on an error.',
+  operands: { usage: '[-- PATH...]', least: 0, most: Infinity },
+  flags,
+  exclusive: [
+    ['steps', 'test'],
+    ['steps', 'build'],
+    ['jobs', 'worker'],
+    ['in-place', 'worktree-dir'],
+  ],
+  examples: [
+    [
+      "bisector hunt --good v1.0 --bad main --build make --test './flaky-test'",
+      'Hunt with no steps file.',
+    ],
+    [
+      'bisector hunt --good v6.1 --bad v6.2 --steps steps.yaml -- kernel/sched',
+      'Suspect only the scheduler.',
+    ],
+    ['bisector hunt --resume', 'Go on with the latest hunt.'],
+  ],
+  ownsLog: true,
+  async run(invocation) {
+    const { warnings } = invocation;
+    const request = await toRequest(invocation);
+    const { prepareHunt } = await import('../../hunt/prepare.ts');
+    const { executeHunt } = await import('../../hunt/execute.ts');
+    const prepared = await prepareHunt(request, (text) => warnings.push(text));
+    await executeHunt(request, prepared, warnings);
+    const report = await loadJournal(prepared.target.path);
+    const summary = summarize(report, wholeReport(report, prepared.steps.display));
+    return showReport(summary, {
+      format: invocation.flags.format,
+      classes: prepared.steps.classes,
+    });
+  },
+});

@@ -1,0 +1,55 @@
+import { measurement, percent, plural } from '../util/format.ts';
+import type { Answer } from './answer.ts';
+import type { Finding } from './inquiry.ts';
+
+type Explanation = Pick<Answer, 'outcome' | 'reason'> & { ruledOut?: number };
+
+/** What a finding means to the user, as a clause without a full stop. */
+export function explainFinding(finding: Finding, invert: boolean): Explanation {
+  const otherWay = `${invert ? 'Drop' : 'Add'} --invert to find the commit that ${invert ? 'broke' : 'fixed'} it`;
+  switch (finding.outcome) {
+    case 'found':
+      return {
+        outcome: 'found',
+        reason: `it is the culprit with probability ${percent(finding.probability)}`,
+      };
+    case 'ambiguous':
+      return {
+        outcome: 'ambiguous',
+        reason: `untestable commits hide the culprit among ${plural(finding.candidates.length, 'candidate')}`,
+      };
+    case 'no-difference':
+      return {
+        ...finding,
+        reason: `both ends fail alike: a ${invert ? 'fall' : 'rise'} in the failure rate of more than ${percent(finding.ruledOut).replace('%', ' percentage points')} is ruled out`,
+      };
+    case 'reversed':
+      return {
+        outcome: 'no-difference',
+        reason: `the ${invert ? 'bad' : 'good'} end is the one that fails more. ${otherWay}`,
+      };
+    case 'same-value':
+      return {
+        outcome: 'no-difference',
+        ruledOut: finding.ruledOut,
+        reason: `both ends measure alike: a change of more than ${percent(finding.ruledOut)} is ruled out`,
+      };
+    case 'value-reversed':
+      return {
+        outcome: 'no-difference',
+        reason: `the ${invert ? 'bad' : 'good'} end is the one that measures worse, by ${percent(finding.change)}. ${otherWay}`,
+      };
+    case 'end-unmeasurable':
+      return {
+        outcome: 'ambiguous',
+        reason: `the ${finding.end} end cannot be measured: ${finding.reason}`,
+      };
+    case 'drift': {
+      const { end, first, fresh } = finding.drift;
+      return {
+        outcome: 'ambiguous',
+        reason: `the machine has drifted: the ${end} end measured ${measurement(first)} at first and ${measurement(fresh)} at last, so no commit is blamed. Hunt again once it is steady`,
+      };
+    }
+  }
+}

@@ -1,0 +1,138 @@
+import type { Iteration, Purpose } from '../engine/result.ts';
+import type { Range } from '../git/range.ts';
+import type { Plan } from '../plan/plan.ts';
+import type { End } from './end-sampler.ts';
+import { type CommitRecord, Ledger } from './ledger.ts';
+import { Observer } from './observation.ts';
+import type { Drift } from './search/drift.ts';
+import { type Conclusion, Search } from './search/search.ts';
+import { isWorse } from './search/threshold.ts';
+import type { HuntSettings } from './settings.ts';
+import { Slowdown } from './slowdown.ts';
+
+/** How a hunt can end by itself. */
+export type Finding =
+  | Conclusion
+  /** The metric is the same at both ends, or changes the wrong way. Changes are fractions. */
+  | { outcome: 'same-value'; ruledOut: number }
+  | { outcome: 'value-reversed'; change: number }
+  | { outcome: 'end-unmeasurable'; end: End; reason: string }
+  | { outcome: 'drift'; drift: Drift };
+
+export interface Asker {
+  name: string;
+  /** The commit that it has built. */
+  at: string | undefined;
+  /** The commits that the other workers are on. */
+  underWay: readonly string[];
+}
+
+/** All that a hunt knows. It is a function of the iterations, so a journal restores it. */
+export class Inquiry {
+  readonly search: Search;
+  readonly ledger = new Ledger();
+  readonly observer: Observer;
+  readonly slowdown: Slowdown | undefined;
+  readonly ends: Record<End, string>;
+  readonly settings: HuntSettings;
+  /** Values that wait for a threshold to make passes and failures of them. */
+  readonly #unjudged: { record: CommitRecord; value: number }[] = [];
+  #conclusion: { value: Conclusion | undefined } | undefined;
+
+  constructor(
+    readonly plan: Plan,
+    readonly range: Range,
+  ) {
+    this.settings = plan.hunt as HuntSettings;
+    const confidence = this.settings.confidence / 100;
+    this.ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
+    this.search = new Search({ commits: range.commits, ...this.ends, confidence });
+    this.observer = new Observer(plan.steps);
+    const { metric } = this.observer;
+    this.slowdown = metric && new Slowdown(metric, { invert: plan.settings.invert, confidence });
+  }
+
+  #endOf(commit: string | undefined): End | undefined {
+    return (['good', 'bad'] as const).find((end) => this.ends[end] === commit);
+  }
+
+  record(iteration: Iteration, worker: string): void {
+    const seen = this.observer.observe(iteration);
+    const record = this.ledger.enter(
+      iteration,
+      seen,
+      this.observer.setupSeconds(iteration.results),
+    );
+    this.#conclusion = undefined;
+    if (record.skipped) this.search.markUntestable(record.commit);
+    if (seen.kind === 'verdict') {
+      record.failures += Number(seen.failed);
+      this.search.observe(record.commit, seen.failed !== this.plan.settings.invert);
+    } else if (seen.kind === 'value') {
+      const { purpose = 'search' } = iteration;
+      const end = this.#endOf(record.commit);
+      if (end && purpose !== 'search') this.slowdown?.add(purpose, worker, end, seen.value);
+      this.#judgeValue(record, seen.value, purpose);
+    }
+  }
+
+  #judgeValue(record: CommitRecord, value: number, purpose: Purpose): void {
+    this.#unjudged.push({ record, value });
+    const decision = this.slowdown?.decision;
+    if (decision?.outcome !== 'threshold') return;
+    for (const waiting of this.#unjudged.splice(0)) {
+      const worse = isWorse(waiting.value, decision.threshold);
+      waiting.record.failures += Number(worse);
+      // The recheck judges the search, so it must not feed it.
+      if (purpose !== 'recheck') this.search.observe(waiting.record.commit, worse);
+    }
+  }
+
+  get #searchConclusion(): Conclusion | undefined {
+    this.#conclusion ??= { value: this.search.conclusion() };
+    return this.#conclusion.value;
+  }
+
+  /** Undefined while more runs are needed. */
+  get finding(): Finding | undefined {
+    if (!this.slowdown) return this.#searchConclusion;
+    const { decision, rechecked, drift } = this.slowdown;
+    if (decision.outcome === 'no-difference') return { ...decision, outcome: 'same-value' };
+    if (decision.outcome === 'reversed') return { ...decision, outcome: 'value-reversed' };
+    if (decision.outcome === 'threshold' && !this.#searchConclusion) return undefined;
+    if (rechecked) return drift ? { outcome: 'drift', drift } : this.#searchConclusion;
+    for (const end of ['good', 'bad'] as const) {
+      const reason = this.ledger.commits.get(this.ends[end])?.skipped;
+      if (reason) return { outcome: 'end-unmeasurable', end, reason };
+    }
+    return undefined;
+  }
+
+  get buildCost(): number {
+    return this.settings.buildCost ?? this.ledger.buildCost;
+  }
+
+  /** Ask only while there is no finding. */
+  next({ name, at, underWay }: Asker): { commit: string; purpose: Purpose } {
+    const { slowdown, buildCost } = this;
+    const sampling = slowdown?.decision.outcome === 'more-samples';
+    if (!slowdown || !(sampling || this.#searchConclusion)) {
+      return { commit: this.search.choose({ at, underWay, buildCost }), purpose: 'search' };
+    }
+    const end = slowdown.nextEnd(name, this.#endOf(at), buildCost);
+    return { commit: this.ends[end], purpose: sampling ? 'threshold' : 'recheck' };
+  }
+}
+
+export function replay(
+  plan: Plan,
+  range: Range,
+  iterations: readonly (Iteration & { worker?: string; seq?: number })[],
+): Inquiry {
+  const inquiry = new Inquiry(plan, range);
+  // In the order in which they ended, which is the order in which the hunt learnt of them.
+  for (const iteration of iterations.toSorted((a, b) => (a.seq ?? 0) - (b.seq ?? 0))) {
+    inquiry.record(iteration, iteration.worker ?? '');
+  }
+  return inquiry;
+}

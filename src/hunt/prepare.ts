@@ -1,0 +1,118 @@
+import { readFileSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
+import { isPatch } from '../git/checkout.ts';
+import { type Range, readRange } from '../git/range.ts';
+import { currentRepository } from '../git/repository.ts';
+import type { LoopSettings } from '../plan/plan.ts';
+import type { Report } from '../report/report.ts';
+import { DEFAULT_SETTINGS, mergeSettings } from '../run/settings.ts';
+import { type Prepared, prepareSession, type SessionRequest } from '../session/prepare.ts';
+import { UserError, type Warn } from '../util/errors.ts';
+import { randomHex, withFileError } from '../util/files.ts';
+import { plural, shortId } from '../util/format.ts';
+import { checkCrew } from '../workers/crew.ts';
+import { adaptStepsToHunt } from './hunt-steps.ts';
+import { replay } from './inquiry.ts';
+import type { HuntSettings } from './settings.ts';
+import { claimCheckout } from './workspace.ts';
+
+const DEFAULT_CONFIDENCE = 95;
+
+export interface HuntRequest extends SessionRequest {
+  good: string | undefined;
+  bad: string | undefined;
+  firstParent: boolean;
+  paths: string[];
+  settings: Partial<LoopSettings>;
+  confidence: number | undefined;
+  maxRuns: number | null | undefined;
+  buildCost: number | undefined;
+  patch: string | undefined;
+  inPlace: boolean;
+  worktreeDir: string | undefined;
+}
+
+export interface PreparedHunt extends Prepared {
+  range: Range;
+  hunt: HuntSettings;
+}
+
+async function readPatch(path: string, repo: string): Promise<string> {
+  const content = withFileError('read the patch', path, () => readFileSync(path));
+  if (await isPatch(content, { cwd: repo })) return content.toString('base64');
+  throw new UserError(`--patch: ${path} is not a patch that "git apply" reads.`);
+}
+
+async function findRange(request: HuntRequest, previous: Report | undefined): Promise<Range> {
+  const stored = previous?.header.range;
+  const good = request.good ?? stored?.good.id;
+  const bad = request.bad ?? stored?.commits[0]?.id;
+  if (good === undefined || bad === undefined) {
+    throw new UserError('A hunt needs both ends: --good REV --bad REV.');
+  }
+  const narrowed = request.firstParent || request.paths.length > 0;
+  if (stored && !narrowed && (request.good ?? request.bad) === undefined) return stored;
+  const firstParent = request.firstParent || !!previous?.plan.hunt?.firstParent;
+  const paths = request.paths.length > 0 ? request.paths : (previous?.plan.hunt?.paths ?? []);
+  const range = await readRange({ good, bad, firstParent, paths }, process.cwd());
+  const idsOf = (some: Range): string => [some.good, ...some.commits].map(({ id }) => id).join();
+  if (!stored || idsOf(stored) === idsOf(range)) return stored ?? range;
+  throw new UserError(
+    `${previous.path} is a hunt of other commits, from ${shortId(stored.good.id)}. Give --resume alone, or start a new hunt.`,
+  );
+}
+
+/** A limit that a resumed hunt has already reached is lifted, or there would be nothing to resume. */
+function remainingLimit(previous: Report | undefined, range: Range): number | null {
+  const limit = previous?.plan.hunt?.maxRuns ?? null;
+  if (!previous || limit === null) return null;
+  return replay(previous.plan, range, previous.iterations).ledger.runs < limit ? limit : null;
+}
+
+async function huntSettings(
+  request: HuntRequest,
+  { repo, range, previous }: { repo: string; range: Range; previous: Report | undefined },
+): Promise<HuntSettings> {
+  const stored = previous?.plan.hunt;
+  const inPlace = request.inPlace || !!stored?.origin;
+  if (inPlace && request.crew.variables.length > 1) {
+    throw new UserError('--in-place has one checkout, so it takes one worker.');
+  }
+  const visited = (commit: string): boolean =>
+    [range.good, ...range.commits].some(({ id }) => id === commit);
+  const killed = stored && !previous.end ? { hunt: stored, visited } : undefined;
+  return {
+    id: stored?.id ?? randomHex(8),
+    repo,
+    subdirectory: stored?.subdirectory ?? relative(repo, process.cwd()),
+    firstParent: stored?.firstParent ?? request.firstParent,
+    paths: stored?.paths ?? request.paths,
+    confidence: request.confidence ?? stored?.confidence ?? DEFAULT_CONFIDENCE,
+    maxRuns: request.maxRuns === undefined ? remainingLimit(previous, range) : request.maxRuns,
+    buildCost: request.buildCost ?? stored?.buildCost ?? null,
+    patch: request.patch ? await readPatch(request.patch, repo) : (stored?.patch ?? null),
+    worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
+    origin: inPlace ? await claimCheckout(repo, killed) : null,
+  };
+}
+
+export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<PreparedHunt> {
+  const repository = await currentRepository();
+  const repo = repository?.top;
+  if (!repo) throw new UserError('A hunt needs a git work tree, and this is not one.');
+  const resumable = ({ plan }: Report): boolean => plan.hunt !== undefined;
+  const context = { kind: 'hunt', repository, commit: repository.head, resumable } as const;
+  const base = await prepareSession(request, context, warn);
+  const { steps, target } = base;
+  const { previous } = target;
+  adaptStepsToHunt(steps.steps, steps.origins);
+  const range = await findRange(request, previous);
+  const hunt = await huntSettings(request, { repo, range, previous });
+  const settings = mergeSettings(previous?.plan.settings ?? DEFAULT_SETTINGS, request.settings);
+  const plan = { steps: steps.steps, stepsDir: steps.stepsDir, settings, hunt };
+  checkCrew(request.crew, plan, warn);
+  const [bad = range.good] = range.commits;
+  const candidates = range.commits.filter(({ candidate }) => candidate !== false).length;
+  const opening = `Hunting through ${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(bad.id)}, to ${hunt.confidence}% confidence.`;
+  return { ...base, commit: bad, plan, opening, range, hunt };
+}

@@ -1,0 +1,40 @@
+import type { Answer, Evidence } from '../hunt/answer.ts';
+import { buildAnswer, evidenceReader } from '../hunt/build-answer.ts';
+import { replay } from '../hunt/inquiry.ts';
+import type { HuntSettings } from '../hunt/settings.ts';
+import type { Report } from '../report/report.ts';
+import { UserError } from '../util/errors.ts';
+
+export interface HuntCommit extends Evidence {
+  probability: number;
+  visits: number;
+  /** Whether --patch fitted, where one was given. */
+  patched: boolean | null;
+}
+
+/** A hunt's report, for every view of it. */
+export interface HuntSummary {
+  answer: Answer;
+  settings: HuntSettings;
+  /** The good end, then the whole range from its oldest commit to the bad end. */
+  commits: HuntCommit[];
+}
+
+export function summarizeHunt(report: Report): HuntSummary {
+  const { range } = report.header;
+  if (!range) throw new UserError(`${report.path} is damaged: it is a hunt with no commits.`);
+  const inquiry = replay(report.plan, range, report.iterations);
+  // The stored answer is what the user was told, whatever a later release would make of the runs.
+  const stop = { ending: report.end?.ending, abort: report.end?.abort };
+  const answer = report.answer ?? buildAnswer(inquiry, stop);
+  const evidenceAt = evidenceReader(inquiry);
+  const likelihoods = [
+    { id: range.good.id, probability: 0 },
+    ...inquiry.search.estimate().probabilities().reverse(),
+  ];
+  const commits = likelihoods.map(({ id, probability }) => {
+    const { visits = 0, patched = null } = inquiry.ledger.commits.get(id) ?? {};
+    return { ...evidenceAt(id), probability, visits, patched };
+  });
+  return { answer, settings: inquiry.settings, commits };
+}
