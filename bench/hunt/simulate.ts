@@ -38,7 +38,7 @@ interface Worker {
   task?: Task;
 }
 
-const GIVE_UP_AFTER = 50_000;
+const GIVE_UP_AFTER = 20_000;
 
 /** Drives the real search through one hunt with a random culprit, on a simulated clock. */
 export function simulate(scenario: Scenario, seed: number): Hunt {

@@ -1,4 +1,4 @@
-import { endsInDoubt } from './ends.ts';
+import { endsInDoubt, endsToCheck } from './ends.ts';
 import { Forecast } from './forecast.ts';
 import { locate } from './location.ts';
 import type { Observations } from './observations.ts';
@@ -11,7 +11,7 @@ const END_SWAP_PENALTY = 8;
 /** Leaving a commit too early often costs a second build to come back. */
 const MOVE_PENALTY = 2.5;
 
-/** About what it takes to show that a commit passes, when the failure is deterministic. */
+/** About what it takes to be sure of one commit when the failure is deterministic. */
 const CLEARING_RUNS = 7;
 
 const PROBES = 16;
@@ -26,11 +26,12 @@ export function chooseCommit(
 ): number {
   const ends = [seen.graph.good, seen.graph.bad];
   const doubtful = endsInDoubt(seen, posterior, doubt);
-  if (!doubtful && lingersAtGoodEnd(seen, worker)) return seen.graph.good;
+  const home = ends.find((end) => end === worker.at && !seen.untestable.has(end));
+  if (home !== undefined && staysAtEnd(home, doubtful, seen, worker)) return home;
 
   // These runs tell little about the culprit, but there is no conclusion without them.
   const duties = [
-    ...(doubtful ? ends.filter((end) => !seen.tested.has(end)) : seen.unconfirmedEnds),
+    ...endsToCheck(seen, posterior),
     ...(locate(seen, posterior, doubt)?.untried ?? []),
   ].filter((commit) => !worker.underWay.includes(commit));
   const duty = duties.find((commit) => commit === worker.at) ?? duties[0];
@@ -45,11 +46,12 @@ export function chooseCommit(
   );
 }
 
-/** In a short range the good end may well be the culprit's parent: spare a build to come back. */
-function lingersAtGoodEnd(seen: Observations, { at, buildCost }: Worker): boolean {
-  const { good, candidateCount } = seen.graph;
-  const worthwhile = Math.min(CLEARING_RUNS, buildCost / candidateCount);
-  return at === good && !seen.untestable.has(good) && seen.at(good).runs + 1 <= worthwhile;
+function staysAtEnd(end: number, doubtful: boolean, seen: Observations, worker: Worker): boolean {
+  const { good, bad, candidateCount } = seen.graph;
+  // With the other end in hand, workers would only chase each other back and forth.
+  if (doubtful) return worker.underWay.includes(end === good ? bad : good);
+  // In a short range an end may well be the culprit or its parent: spare the build to come back.
+  return seen.at(end).runs + 1 <= Math.min(CLEARING_RUNS, worker.buildCost / candidateCount);
 }
 
 function safeProbe(commit: number): Probe {

@@ -43,8 +43,9 @@ export function conclude(
   const location = locate(seen, posterior, doubt);
   if (!location || location.untried.length > 0) return undefined;
   const { probability, bracketed } = location;
-  const confirmed = seen.unconfirmedEnds.length === 0 && endsDiffer(seen, posterior, doubt);
-  if (bracketed && !confirmed) return undefined;
+  // An untestable end cannot hide a rise if the bad end never fails, or the good end always does.
+  if (seen.unconfirmedEnds.length > 0) return posterior.rise <= doubt ? noDifference() : undefined;
+  if (bracketed && !endsDiffer(seen, posterior, doubt)) return undefined;
   const candidates = location.candidates.map((commit) => seen.graph.idOf(commit));
   const [culprit] = candidates;
   // Nothing is hidden only if the ends gave runs before they turned untestable.

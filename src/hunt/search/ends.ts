@@ -25,6 +25,11 @@ export function endsInDoubt(seen: Observations, posterior: Posterior, doubt: num
   return seen.all.runs >= patience(doubt) && !endsDiffer(seen, posterior, doubt);
 }
 
+/** The ends that need a run: any that has had none and, while a culprit is likely, unconfirmed ones. */
+export function endsToCheck(seen: Observations, { rise }: Posterior): number[] {
+  return seen.unconfirmedEnds.filter((end) => rise >= DOUBT_THE_ENDS || !seen.tested.has(end));
+}
+
 export function endsAlike(seen: Observations, posterior: Posterior, doubt: number): boolean {
   if (!seen.endsTestable) return false;
   if (posterior.flat >= 1 - doubt) return true;
@@ -40,9 +45,8 @@ function patience(doubt: number): number {
 export function largestRise(seen: Observations, confidence: number): number {
   const [good, bad] = [seen.at(seen.graph.good), seen.at(seen.graph.bad)];
   const [goodRate, badRate] = [good.failures / good.runs || 0, bad.failures / bad.runs || 0];
-  const margin = Math.hypot(
-    rateInterval(bad.failures, bad.runs, confidence).high - badRate,
-    goodRate - rateInterval(good.failures, good.runs, confidence).low,
-  );
-  return Math.min(1, Math.max(0, badRate - goodRate) + margin);
+  const { low } = rateInterval(good.failures, good.runs, confidence);
+  const { high } = rateInterval(bad.failures, bad.runs, confidence);
+  const margin = Math.hypot(high - badRate, goodRate - low);
+  return Math.min(1 - low, Math.max(0, badRate - goodRate) + margin);
 }

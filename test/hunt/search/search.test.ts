@@ -116,6 +116,28 @@ describe('untestable commits', () => {
     expect(hunt.visited.size).toBeLessThanOrEqual(30);
   });
 
+  it.each([
+    { broken: '0', failsBelow: 0, outcome: 'no-difference' },
+    { broken: '100', failsBelow: 101, outcome: 'no-difference' },
+    { broken: '0', failsBelow: 40, outcome: 'reversed' },
+    { broken: '100', failsBelow: 40, outcome: 'reversed' },
+  ])('leave the answer $outcome when end $broken is one', ({ broken, failsBelow, outcome }) => {
+    const { conclusion } = drive(searchOver(linearHistory(100)), (id) => {
+      if (id === broken) return 'untestable';
+      return Number(id) < failsBelow ? 'fail' : 'pass';
+    });
+    expect(conclusion?.outcome).toBe(outcome);
+  });
+
+  it('do not let a few lucky passes at the only testable commit end the hunt', () => {
+    let runs = 0;
+    const { conclusion } = drive(searchOver(linearHistory(1)), (id) => {
+      if (id === GOOD) return 'untestable';
+      return ++runs % 20 === 0 ? 'fail' : 'pass';
+    });
+    expect(conclusion).toMatchObject({ outcome: 'ambiguous', candidates: ['1'] });
+  });
+
   it('do not stall a hunt by turning untestable after a run', () => {
     const search = searchOver(linearHistory(20));
     search.observe('10', false);
