@@ -1,3 +1,6 @@
+import { closeSync, fstatSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { isatty } from 'node:tty';
 import { inspect } from 'node:util';
 import { version } from '../../package.json';
 import { log } from '../output/log.ts';
@@ -32,8 +35,15 @@ function reportError(error: unknown, debug: boolean): void {
 /** Output that is a command's whole purpose must not go missing in silence. */
 async function checkDelivered(): Promise<void> {
   await terminal.flush();
+  // A write to a file reports its error a moment later.
+  await setImmediate();
   const failure = terminal.outputFailure;
   if (failure && codeOf(failure) !== 'EPIPE') throw fileError('write to', 'stdout', failure);
+}
+
+/** As it exits, Node restores the terminal's settings, and crashes if the terminal has hung up. */
+function forgetDeadTerminal(): void {
+  for (const fd of [0, 1, 2]) if (fstatSync(fd).isCharacterDevice() && !isatty(fd)) closeSync(fd);
 }
 
 export async function main(argv: string[], launcher: Host): Promise<never> {
@@ -44,6 +54,7 @@ export async function main(argv: string[], launcher: Host): Promise<never> {
   process.on('exit', () => {
     if (code === undefined) log.error('The process was ended before bisector had finished.');
     process.exitCode = code ?? EXIT_ERROR;
+    forgetDeadTerminal();
   });
   process.on('uncaughtException', (error) => {
     // During a run another listener takes over, to end the steps and close the report first.

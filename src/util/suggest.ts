@@ -5,6 +5,8 @@ export function suggest(wrong: string, valid: Iterable<string>): string {
   const names = [...valid];
   if (names.length === 0) return '';
   const lowered = names.map((name) => name.toLowerCase());
-  const nearest = closest(wrong.slice(0, 100).toLowerCase(), lowered);
+  const typed = wrong.slice(0, 100).toLowerCase();
+  const completions = lowered.filter((name) => name.startsWith(typed));
+  const nearest = closest(typed, completions.length > 0 ? completions : lowered);
   return ` Did you mean "${names[lowered.indexOf(nearest)]}"?`;
 }

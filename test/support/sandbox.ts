@@ -204,3 +204,15 @@ export function isAlive(pid) {
     return false;
   }
 }
+
+/** A small seeded generator of numbers from 0 to below 1. */
+export function seededRandom(seed) {
+  let state = seed;
+  return () => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return state / 2 ** 32;
+  };
+}
+
+/** Shell code that waits until another process has created a file. */
+export const awaitFile = (name) => `until [ -e ${name} ]; do sleep 0.02; done`;

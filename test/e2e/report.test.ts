@@ -1,0 +1,141 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT, Sandbox } from '../support/sandbox.ts';
+
+async function finished(...args) {
+  const box = new Sandbox();
+  box.commit('A subject');
+  box.steps([
+    { class: 'build', cmd: 'true' },
+    {
+      class: 'test',
+      name: 'loop',
+      cmd: 'seq 30; echo "in $BISECT_ITERATION"; [ $((BISECT_ITERATION % 10)) != 0 ]',
+    },
+  ]);
+  return { box, run: await box.run('-n', '21', '--report', 'r.yml', ...args) };
+}
+
+test('the text folds passes, shows the first failure, and is what run printed', async () => {
+  const { box, run } = await finished('--desc', 'At {commit} {{date}} {x}');
+  const { code, stdout } = await box.bisector('report');
+  expect(code).toBe(1);
+  expect(run.stdout.endsWith(stdout)).toBe(true);
+  expect(stdout).toMatch(
+    `Description: At ${box.git('rev-parse', '--short=12', 'HEAD')} {date} {x}\n`,
+  );
+  expect(stdout).toMatch(/^Average iteration runtime: 0:00:\d\d\.\d{6}$/m);
+  expect(stdout).toMatch(/^test\/loop \(test\) in 0:00:\d\d \[BAD\]\n {4}command: seq 30/m);
+  expect(stdout).toContain('#1-9: OK (9 iterations)\n    #10: returned 1, bisect bad\n');
+  expect(stdout).toMatch(/first failure, #10:\n {6}\| 22\n.*\| in 10\n/s);
+  expect(stdout).toContain('Failure rate: 2/21 (9.5%), 95% interval 1.2% to 30.4%');
+  expect(stdout).toMatch(/\nOverall bisect result: bad commit\n$/);
+  expect((await box.bisector('report', '-oshow-basic')).stdout).toContain('#5 : OK');
+  expect((await box.bisector('report', '-overbose')).stdout).toContain(
+    '#5 : returned 0, bisect good',
+  );
+  expect((await box.bisector('report', '-oignore-non-issue')).stdout).not.toContain('OK');
+});
+
+test('filters change the verdict, and a clean run says what it rules out', async () => {
+  const { box } = await finished();
+  const clean = await box.bisector('report', '-oiterations=1-9,21-999999999');
+  expect(clean.code).toBe(0);
+  expect(clean.stdout).toContain('rules out a rate above 25.9%');
+  expect((await box.bisector('report', '--only', 'build')).code).toBe(0);
+  expect((await box.bisector('report', '--allowed-bad', '9.6')).code).toBe(0);
+  expect((await box.bisector('report', '-oiterations=100')).code).toBe(125);
+});
+
+test('--format json prints one object and nothing else', async () => {
+  const { box } = await finished();
+  const report = await box.json('--skip', 'nothing');
+  expect(report).toMatchObject({
+    verdict: 'bad',
+    iterations: 21,
+    subject: 'A subject',
+    counts: { good: 19, bad: 2 },
+  });
+  expect(report.steps[1]).toMatchObject({
+    name: 'loop',
+    class: 'test',
+    category: 'test',
+    verdict: 'bad',
+  });
+  expect(report.steps[1].results[9]).toMatchObject({ iteration: 10, verdict: 'bad', exitCode: 1 });
+});
+
+test('--export copies the whole report into any compression', async () => {
+  const { box } = await finished();
+  for (const [from, to] of [
+    ['r.yml', 'a.gz'],
+    ['a.gz', 'out/b.xz'],
+    ['out/b.xz', 'c.pickle'],
+  ]) {
+    expect(
+      (await box.bisector('report', from, '--export', to, '--only', 'build', '--cache')).code,
+    ).toBe(0);
+  }
+  expect(box.read('c.pickle')).toBe(box.read('r.yml'));
+});
+
+test('edit changes what a resumed run does, and refuses a bad value', async () => {
+  const { box } = await finished();
+  const before = box.read('r.yml');
+  expect((await box.bisector('edit', 'r.yml', '-otrials=0')).code).toBe(254);
+  expect(box.read('r.yml')).toBe(before);
+  await box.bisector('edit', '-oloop.cmd=echo edited >> trace');
+  await box.bisector('run', '--resume', '-n', '23');
+  expect(box.lines('trace')).toEqual(['edited', 'edited']);
+  expect(box.read('r.yml').startsWith(before)).toBe(true);
+});
+
+test('export-logs names each trial, and no step name leaves the folder or hides another', async () => {
+  const box = new Sandbox();
+  box.steps([
+    { class: 'test', name: 'a', trials: 2, cmd: 'echo first; [ $BISECT_TRIAL = 2 ]' },
+    { class: 'test', name: 'a', timeout: 0.05, cmd: 'sleep 100' },
+    { class: 'macro', iterations: 1, steps: [{ class: 'shell', name: 'NAME', cmd: 'true' }] },
+  ]);
+  await box.run('-n', '1', '--report', 'r.yml');
+  box.write('r.yml', box.read('r.yml').replace('"NAME"', '"../../up"'));
+  await box.bisector('report', 'r.yml', '-oexport-logs');
+  const files = readdirSync(box.path('logs'), { recursive: true }).filter((name) =>
+    name.includes('log_'),
+  );
+  expect(files.sort()).toEqual([
+    '__.._up/1/1/log_1_0',
+    'a.2/1/log_1_None',
+    'a/1/log_1_1',
+    'a/1/log_2_0',
+  ]);
+  expect(box.read('logs/a/1/log_2_0')).toBe('first\n');
+});
+
+test('escape sequences in names and output stay out of the text', async () => {
+  const box = new Sandbox();
+  box.steps([
+    { class: 'test', name: 'a\x1b[2Jb', cmd: 'printf "10%%\\r\\e[31mred\\e[0m\\a\\n"; false' },
+  ]);
+  await box.run('-n', '1');
+  const { stdout } = await box.bisector('report');
+  expect(stdout).toContain('test/ab (test)');
+  expect(stdout).toContain('  | red\n');
+});
+
+test('a pickle is refused with the way to convert it, and a full stdout is an error', async () => {
+  const { box } = await finished();
+  box.write('old.pickle', Buffer.from([0x80, 4, 0x4e, 0x2e]));
+  expect((await box.bisector('report', 'old.pickle')).stderr).toMatch(
+    /pickle.*--export report.yml/,
+  );
+  expect((await box.shell('bisector report > /dev/full')).code).toBe(254);
+});
+
+// Reports that a released version wrote. They must open, whole, in every later one.
+test.each(['run', 'hunt'])('a %s report of format 1 still reads the same', async (kind) => {
+  const sample = join(ROOT, `test/report/fixtures/format-1-${kind}`);
+  const expected = JSON.parse(readFileSync(`${sample}.json`, 'utf8'));
+  expect(await new Sandbox().json(`${sample}.yml`)).toMatchObject(expected);
+});
