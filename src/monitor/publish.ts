@@ -1,18 +1,9 @@
-import type { RunControl } from '../engine/control.ts';
 import type { Listener } from '../engine/events.ts';
-import type { Step } from '../plan/plan.ts';
-import type { Progress } from '../session/progress.ts';
-
-/** What monitors may see and steer of a run or a hunt. */
-export interface MonitoredRun {
-  description: string;
-  /** Both absolute. */
-  reportPath: string;
-  logPath: string;
-  steps: readonly Step[];
-  control: RunControl;
-  progress: Progress;
-}
+import { log } from '../output/log.ts';
+import { sessionBusAddresses } from './dbus/address.ts';
+import { LiveRun, type MonitoredRun } from './live-run.ts';
+import { within } from './patience.ts';
+import { publishOnSockets } from './socket/publisher.ts';
 
 export interface Publication {
   /** Hears each event after `progress` has. */
@@ -23,6 +14,28 @@ export interface Publication {
   close(): Promise<void>;
 }
 
-export function publishRun(_run: MonitoredRun, _options: { dbus: boolean }): Publication {
-  return { listen() {}, setReportUrl() {}, async close() {} };
+/** How long a run that has ended waits for the bus to take its last news. */
+const FAREWELL_SECONDS = 0.5;
+
+async function publishOnBus(run: LiveRun): Promise<{ close(): Promise<void> } | undefined> {
+  const addresses = sessionBusAddresses(process.env);
+  if (addresses.length === 0) return undefined;
+  const { BusPublisher } = await import('./dbus/publisher.ts');
+  return new BusPublisher(run, addresses);
+}
+
+/** Lets monitors reach the run. Nothing that goes wrong on the way reaches the run. */
+export function publishRun(monitored: MonitoredRun, { dbus }: { dbus: boolean }): Publication {
+  const run = new LiveRun(monitored);
+  const closeSockets = publishOnSockets(run, log.warn);
+  const onBus = dbus ? publishOnBus(run).catch(() => undefined) : undefined;
+  return {
+    listen: run.listen,
+    setReportUrl: (url) => run.setReportUrl(url),
+    async close() {
+      const publisher = await onBus;
+      if (publisher) await within(FAREWELL_SECONDS, publisher.close()).catch(() => {});
+      closeSockets();
+    },
+  };
 }

@@ -1,0 +1,104 @@
+import { DBusError } from 'dbus-next';
+import * as z from 'zod/mini';
+import { describeIssue } from '../../util/schema.ts';
+import { type RemoteRun, RunGone } from '../remote-run.ts';
+import { parseStatus, type RunStatus } from '../status.ts';
+import { type Bus, BusClosed, isNobodyThere } from './bus.ts';
+import {
+  DAEMON,
+  type Location,
+  PROPERTIES_INTERFACE,
+  RUN_INTERFACE,
+  RUN_NAME_PREFIX,
+  RUN_PATH,
+  STATUS_INTERFACE,
+} from './names.ts';
+
+const count = z.pipe(z.bigint(), z.transform(Number));
+
+function variant<T extends z.ZodMiniType>(value: T) {
+  return z.object({ value });
+}
+
+export const runProperties = z.object({
+  State: variant(z.tuple([z.string(), z.string()])),
+  Iteration: variant(count),
+  StepNotif: variant(z.tuple([z.string(), z.string(), count])),
+  ReportPath: variant(z.string()),
+  Description: variant(z.string()),
+  PID: variant(count),
+  RunTime: variant(count),
+  StartTs: variant(count),
+  StartMonotonicTs: variant(count),
+  LogPath: variant(z.string()),
+});
+
+/** As much of a status as the properties tell, which is all that a run of LISA's offers. */
+export async function statusFromProperties(
+  bus: Bus,
+  [destination, path]: Location,
+): Promise<RunStatus> {
+  const properties = { destination, path, interface: PROPERTIES_INTERFACE };
+  const [all] = await bus.call(properties, 'GetAll', 's', RUN_INTERFACE);
+  const { data, error } = runProperties.safeParse(all);
+  if (!data) throw new Error(`its properties are not valid (${describeIssue(error)})`);
+  const [step, text, seconds] = data.StepNotif.value;
+  return {
+    pid: data.PID.value,
+    description: data.Description.value,
+    state: data.State.value[1],
+    previousState: data.State.value[0],
+    request: null,
+    iteration: data.Iteration.value,
+    total: null,
+    counts: null,
+    started: new Date(data.StartTs.value * 1000).toISOString(),
+    startedMonotonic: data.StartMonotonicTs.value,
+    seconds: data.RunTime.value,
+    secondsLeft: null,
+    report: data.ReportPath.value,
+    reportUrl: null,
+    log: data.LogPath.value,
+    workers: [],
+    leaders: [],
+    notification: step || text ? { step, text, seconds } : null,
+  };
+}
+
+function rethrow(error: unknown): never {
+  throw isNobodyThere(error) || error instanceof BusClosed ? new RunGone() : error;
+}
+
+function busRun(bus: Bus, pid: number): RemoteRun {
+  const object = { destination: RUN_NAME_PREFIX + pid, path: RUN_PATH };
+  async function status(): Promise<RunStatus> {
+    try {
+      const [json] = await bus.call({ ...object, interface: STATUS_INTERFACE }, 'GetStatus');
+      return parseStatus(String(json));
+    } catch (error) {
+      if (!(error instanceof DBusError)) throw error;
+      return statusFromProperties(bus, [object.destination, object.path]);
+    }
+  }
+  return {
+    pid,
+    status: () => status().catch(rethrow),
+    async command(command) {
+      const manager = { ...object, interface: RUN_INTERFACE };
+      const [accepted] = await bus.call(manager, 'Control', 's', command).catch(rethrow);
+      if (accepted === false) throw new Error('it refused');
+    },
+  };
+}
+
+/** Runs are found by their names, so no server is needed. */
+export async function runsOnBus(bus: Bus): Promise<RemoteRun[]> {
+  const [names] = await bus.call(DAEMON, 'ListNames');
+  return z
+    .array(z.string())
+    .parse(names)
+    .filter((name) => name.startsWith(RUN_NAME_PREFIX))
+    .map((name) => Number(name.slice(RUN_NAME_PREFIX.length)))
+    .filter(Number.isSafeInteger)
+    .map((pid) => busRun(bus, pid));
+}

@@ -1,0 +1,66 @@
+import type { LiveRun } from '../live-run.ts';
+import type { Property } from '../properties.ts';
+import { Bus } from './bus.ts';
+import { RUN_NAME_PREFIX, RUN_PATH, SERVER } from './names.ts';
+import { RunObject, StatusObject } from './run-object.ts';
+
+const MOST_EARLY_CHANGES = 100;
+
+/** There is often no server, and a run does as well without one. */
+async function register(bus: Bus): Promise<void> {
+  await bus.call(SERVER, 'RegisterSlave', '(so)', [bus.uniqueName, RUN_PATH]).catch(() => {});
+}
+
+/** Puts a run on the session bus, in the background. If the bus fails, the run is just not on it. */
+export class BusPublisher {
+  readonly #object: RunObject;
+  readonly #joined: Promise<void>;
+  #bus: Bus | undefined;
+  /** Steps start at once, so their first news waits here until a server can have heard of us. */
+  #early: [Property, unknown][] | undefined = [];
+
+  constructor(run: LiveRun, addresses: readonly string[]) {
+    this.#object = new RunObject(run);
+    run.onChange((property) => this.#announce(property, this.#object.read(property)));
+    this.#joined = this.#join(run, addresses)
+      .catch(() => {})
+      .then(() => {
+        const early = this.#early ?? [];
+        this.#early = undefined;
+        for (const [property, value] of early) this.#announce(property, value);
+      });
+  }
+
+  async #join(run: LiveRun, addresses: readonly string[]): Promise<void> {
+    const bus = await Bus.connect(addresses);
+    this.#bus = bus;
+    bus.unref();
+    bus.export(RUN_PATH, this.#object);
+    bus.export(RUN_PATH, new StatusObject(run));
+    await Promise.all([
+      bus.requestName(RUN_NAME_PREFIX + process.pid),
+      bus.onOwnerChanged((_, owner) => owner && void register(bus), SERVER.destination),
+      register(bus),
+    ]);
+  }
+
+  #announce(property: Property, value: unknown): void {
+    if (this.#early) {
+      if (this.#early.push([property, value]) > MOST_EARLY_CHANGES) this.#early.shift();
+    } else if (this.#bus?.keepsUp) {
+      try {
+        this.#object.announce(property, value);
+      } catch (error) {
+        this.#bus.close(error);
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#joined;
+    if (!this.#bus) return;
+    // Messages keep their order, so once this is answered the server has seen the final state.
+    await register(this.#bus);
+    this.#bus.close();
+  }
+}

@@ -1,0 +1,82 @@
+import { messageOf, type Warn } from '../util/errors.ts';
+import { sessionBusAddresses } from './dbus/address.ts';
+import type { Bus } from './dbus/bus.ts';
+import { NoAnswer } from './patience.ts';
+import { type RemoteRun, RunGone } from './remote-run.ts';
+import { runsOnSockets } from './socket/client.ts';
+import type { RunStatus } from './status.ts';
+
+export interface AnsweringRun {
+  run: RemoteRun;
+  status: RunStatus;
+}
+
+export type FoundRun = AnsweringRun | { run: RemoteRun; status?: undefined; problem: string };
+
+/** One run, through the first of its routes that still leads to it. */
+function joinRoutes(pid: number, routes: readonly RemoteRun[]): RemoteRun {
+  async function first<T>(ask: (route: RemoteRun) => Promise<T>): Promise<T> {
+    for (const route of routes) {
+      try {
+        return await ask(route);
+      } catch (error) {
+        if (!(error instanceof RunGone)) throw error;
+      }
+    }
+    throw new RunGone();
+  }
+  return {
+    pid,
+    status: () => first((route) => route.status()),
+    command: (command) => first((route) => route.command(command)),
+  };
+}
+
+/** Asks all at once, so that silent runs cost one wait in all. Those that have ended drop out. */
+export async function survey(runs: readonly RemoteRun[]): Promise<FoundRun[]> {
+  const ask = (run: RemoteRun): Promise<FoundRun[]> =>
+    run.status().then(
+      (status) => [{ run, status }],
+      (error) => (error instanceof RunGone ? [] : [{ run, problem: messageOf(error) }]),
+    );
+  return (await Promise.all(runs.map(ask))).flat();
+}
+
+/** Finds this user's runs on both transports. */
+export class RunFinder {
+  readonly #warned = new Set<string>();
+  #bus: Promise<Bus | undefined> | undefined;
+
+  constructor(private readonly warn: Warn) {}
+
+  /** In order of PID. Some may turn out to have ended. */
+  async candidates(): Promise<RemoteRun[]> {
+    const onBus = await this.#runsOnBus();
+    const routes = [...runsOnSockets(this.#warnOnce), ...onBus];
+    const pids = [...new Set(routes.map(({ pid }) => pid))].sort((a, b) => a - b);
+    const routesTo = (pid: number): RemoteRun[] => routes.filter((route) => route.pid === pid);
+    return pids.map((pid) => joinRoutes(pid, routesTo(pid)));
+  }
+
+  async #runsOnBus(): Promise<RemoteRun[]> {
+    const addresses = sessionBusAddresses(process.env);
+    if (addresses.length === 0) return [];
+    const { Bus } = await import('./dbus/bus.ts');
+    const { runsOnBus } = await import('./dbus/client.ts');
+    try {
+      this.#bus ??= Bus.connect(addresses);
+      const bus = await this.#bus;
+      return bus ? await runsOnBus(bus) : [];
+    } catch (error) {
+      // A dead address is common in an old tmux, and hides no run. A stalled bus may.
+      if (error instanceof NoAnswer) this.warn(`Leaving out the session bus: ${error.message}.`);
+      this.#bus = Promise.resolve(undefined);
+      return [];
+    }
+  }
+
+  readonly #warnOnce: Warn = (message) => {
+    if (!this.#warned.has(message)) this.warn(message);
+    this.#warned.add(message);
+  };
+}

@@ -1,0 +1,52 @@
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { codeOf, UserError } from '../util/errors.ts';
+import { fileError, withFileError } from '../util/files.ts';
+
+const ACTION = 'read the log';
+const PIECE_BYTES = 1 << 16;
+const REMEMBERED_BYTES = 256;
+
+/** `--log /dev/stderr` and the like leave nothing to read, and mean something else in here. */
+export function checkLogIsFile(path: string): void {
+  const isFile = withFileError(ACTION, path, () => statSync(path).isFile());
+  if (!isFile || /^\/dev\/(std|fd\/)/.test(path)) {
+    throw new UserError(`Cannot ${ACTION} ${path}: it is not a regular file.`);
+  }
+}
+
+/** Reads a growing log, which a later run may add to or start afresh. */
+export class LogTail {
+  #position = 0;
+  /** What came just before the position. If it is no longer there, this is a new log. */
+  #last: Buffer = Buffer.alloc(0);
+
+  constructor(private readonly path: string) {}
+
+  /** The next piece, which is empty when there is nothing new. */
+  read(): Buffer {
+    const known = this.#last.length;
+    const data = this.#readAt(this.#position - known);
+    if (!data.subarray(0, known).equals(this.#last)) {
+      this.#position = 0;
+      this.#last = Buffer.alloc(0);
+      return this.read();
+    }
+    this.#position += data.length - known;
+    this.#last = Buffer.from(data.subarray(-REMEMBERED_BYTES));
+    return data.subarray(known);
+  }
+
+  #readAt(position: number): Buffer {
+    const data = Buffer.allocUnsafe(PIECE_BYTES);
+    let fd: number | undefined;
+    try {
+      fd = openSync(this.path, 'r');
+      return data.subarray(0, readSync(fd, data, 0, data.length, position));
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return Buffer.alloc(0);
+      throw fileError(ACTION, this.path, error);
+    } finally {
+      if (fd !== undefined) closeSync(fd);
+    }
+  }
+}

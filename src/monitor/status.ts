@@ -1,0 +1,53 @@
+import * as z from 'zod/mini';
+import { describeIssue } from '../util/schema.ts';
+
+const step = z.object({
+  name: z.string(),
+  category: z.string(),
+  /** `2.1` inside a macro. */
+  iteration: z.string(),
+  seconds: z.number(),
+});
+
+const worker = z.object({
+  name: z.nullable(z.string()),
+  state: z.string(),
+  commit: z.nullable(z.string()),
+  step: z.nullable(step),
+});
+
+// States are plain text, so that a run of a later version can still be shown.
+const status = z.object({
+  pid: z.int(),
+  description: z.string(),
+  state: z.string(),
+  previousState: z.string(),
+  /** What was asked for, and waits for the iterations under way. */
+  request: z.nullable(z.string()),
+  iteration: z.number(),
+  total: z.nullable(z.number()),
+  /** Null for a run of LISA's bisector, which does not tell. */
+  counts: z.nullable(
+    z.object({ good: z.number(), bad: z.number(), untestable: z.number(), abort: z.number() }),
+  ),
+  started: z.iso.datetime(),
+  startedMonotonic: z.number(),
+  seconds: z.number(),
+  secondsLeft: z.nullable(z.number()),
+  report: z.string(),
+  reportUrl: z.nullable(z.string()),
+  log: z.string(),
+  workers: z.array(worker),
+  leaders: z.array(z.object({ commit: z.string(), subject: z.string(), probability: z.number() })),
+  notification: z.nullable(z.object({ step: z.string(), text: z.string(), seconds: z.number() })),
+});
+
+/** All that a run tells of itself, over either transport. `--format json` prints it. */
+export type RunStatus = z.infer<typeof status>;
+export type WorkerStatus = z.infer<typeof worker>;
+
+export function parseStatus(json: string): RunStatus {
+  const parsed = status.safeParse(JSON.parse(json));
+  if (!parsed.success) throw new Error(`its status is not valid (${describeIssue(parsed.error)})`);
+  return parsed.data;
+}
