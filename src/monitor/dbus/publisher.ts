@@ -1,10 +1,8 @@
 import type { LiveRun } from '../live-run.ts';
-import type { Property } from '../properties.ts';
 import { Bus } from './bus.ts';
 import { RUN_NAME_PREFIX, RUN_PATH, SERVER } from './names.ts';
+import { type Change, Outbox } from './outbox.ts';
 import { RunObject, StatusObject } from './run-object.ts';
-
-const MOST_EARLY_CHANGES = 100;
 
 /** There is often no server, and a run does as well without one. */
 async function register(bus: Bus): Promise<void> {
@@ -16,19 +14,14 @@ export class BusPublisher {
   readonly #object: RunObject;
   readonly #joined: Promise<void>;
   #bus: Bus | undefined;
-  /** Steps start at once, so their first news waits here until a server can have heard of us. */
-  #early: [Property, unknown][] | undefined = [];
 
   constructor(run: LiveRun, addresses: readonly string[]) {
     this.#object = new RunObject(run);
-    run.onChange((property) => this.#announce(property, this.#object.read(property)));
+    const outbox = new Outbox();
+    run.onChange((property) => outbox.add([property, this.#object.read(property)]));
     this.#joined = this.#join(run, addresses)
       .catch(() => {})
-      .then(() => {
-        const early = this.#early ?? [];
-        this.#early = undefined;
-        for (const [property, value] of early) this.#announce(property, value);
-      });
+      .then(() => outbox.open((change) => this.#announce(change)));
   }
 
   async #join(run: LiveRun, addresses: readonly string[]): Promise<void> {
@@ -44,15 +37,12 @@ export class BusPublisher {
     ]);
   }
 
-  #announce(property: Property, value: unknown): void {
-    if (this.#early) {
-      if (this.#early.push([property, value]) > MOST_EARLY_CHANGES) this.#early.shift();
-    } else if (this.#bus?.keepsUp) {
-      try {
-        this.#object.announce(property, value);
-      } catch (error) {
-        this.#bus.close(error);
-      }
+  #announce([property, value]: Change): void {
+    if (!this.#bus?.keepsUp) return;
+    try {
+      this.#object.announce(property, value);
+    } catch (error) {
+      this.#bus.close(error);
     }
   }
 
