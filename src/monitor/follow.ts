@@ -7,6 +7,7 @@ import { now, pause } from '../util/time.ts';
 import { type AnsweringRun, type RunFinder, survey } from './finder.ts';
 import { checkLogIsFile, LogTail } from './log-tail.ts';
 import type { RemoteRun } from './remote-run.ts';
+import type { RunStatus } from './status.ts';
 
 const POLL_SECONDS = 0.05;
 const ASK_SECONDS = 0.25;
@@ -50,8 +51,8 @@ interface Followed {
 export class AllFollower {
   readonly #known = new Set<number>();
   readonly #followed = new Set<Followed>();
-  /** By path, so that a run that resumes another's log does not repeat it. */
-  readonly #tails = new Map<string, LogTail>();
+  /** The latest to use each log, so that a run that resumes one does not repeat it. */
+  readonly #byPath = new Map<string, Followed>();
   #shown: Followed | undefined;
   #midLine = false;
 
@@ -78,21 +79,29 @@ export class AllFollower {
     const [found] = await survey([run]);
     // A silent run is found again, and so asked again.
     if (!found?.status) return pause(ASK_SECONDS);
-    const { log: path, description } = found.status;
-    const tail = this.#tails.get(path) ?? new LogTail(path);
-    const heading = `==> Run ${run.pid}: ${oneLine(description)} <==\n`;
-    const followed = { heading, tail, ended: false };
+    const followed = this.#add(found.status);
+    await untilEnded(run);
+    if (followed) followed.ended = true;
+  }
+
+  #add({ pid, description, log: path }: RunStatus): Followed | undefined {
     try {
       checkLogIsFile(path);
-      this.#tails.set(path, tail);
-      for (const earlier of this.#followed)
-        if (earlier.tail === tail) this.#followed.delete(earlier);
+      const earlier = this.#byPath.get(path);
+      if (earlier) this.#followed.delete(earlier);
+      const tail = earlier && !earlier.tail.replaced ? earlier.tail : new LogTail(path);
+      const followed = {
+        heading: `==> Run ${pid}: ${oneLine(description)} <==\n`,
+        tail,
+        ended: false,
+      };
+      this.#byPath.set(path, followed);
       this.#followed.add(followed);
+      return followed;
     } catch (error) {
-      log.warn(`Run ${run.pid}: ${messageOf(error)}`);
+      log.warn(`Run ${pid}: ${messageOf(error)}`);
+      return undefined;
     }
-    await untilEnded(run);
-    followed.ended = true;
   }
 
   async #copy(): Promise<void> {

@@ -22,18 +22,24 @@ export class LogTail {
 
   constructor(private readonly path: string) {}
 
-  /** The next piece, which is empty when there is nothing new. */
+  /** The next piece. It is empty when there is nothing new, or the log is now another run's. */
   read(): Buffer {
     const known = this.#last.length;
-    const data = this.#readAt(this.#position - known);
-    if (!data.subarray(0, known).equals(this.#last)) {
-      this.#position = 0;
-      this.#last = Buffer.alloc(0);
-      return this.read();
-    }
+    const data = this.#readWithLast();
+    if (!data) return Buffer.alloc(0);
     this.#position += data.length - known;
     this.#last = Buffer.from(data.subarray(-REMEMBERED_BYTES));
     return data.subarray(known);
+  }
+
+  /** Whether the file no longer holds what has been read of it. */
+  get replaced(): boolean {
+    return this.#readWithLast() === undefined;
+  }
+
+  #readWithLast(): Buffer | undefined {
+    const data = this.#readAt(this.#position - this.#last.length);
+    return data.subarray(0, this.#last.length).equals(this.#last) ? data : undefined;
   }
 
   #readAt(position: number): Buffer {

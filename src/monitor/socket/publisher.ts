@@ -1,7 +1,8 @@
-import { mkdirSync, renameSync, rmdirSync, rmSync, unlinkSync } from 'node:fs';
+import { mkdirSync, renameSync, rmdirSync, unlinkSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
 import { COMMANDS } from '../../engine/control.ts';
 import { codeOf, messageOf, type Warn } from '../../util/errors.ts';
+import { randomHex } from '../../util/files.ts';
 import type { LiveRun } from '../live-run.ts';
 import { checkPrivate, socketFolders, socketPath, UnsafeFolder, withAddress } from './folders.ts';
 
@@ -29,7 +30,7 @@ function answer(client: Socket, run: LiveRun): void {
 function createRunServer(run: LiveRun): Server {
   const clients = new Set<Socket>();
   return createServer((client) => {
-    // The oldest makes room, so that idle clients can neither use up descriptors nor lock others out.
+    // The oldest makes room, so idle clients neither use up descriptors nor lock others out.
     const [oldest] = clients;
     if (oldest && clients.size >= MOST_CLIENTS) clients.delete(oldest.destroy());
     clients.add(client);
@@ -49,8 +50,7 @@ function listenIn(folder: string, run: LiveRun): void {
   checkPrivate(folder);
   // Under its real name the socket always listens, so one that refuses is surely stale.
   const path = socketPath(folder, process.pid);
-  const draft = `${path}.new`;
-  rmSync(draft, { force: true });
+  const draft = `${path}.${randomHex(4)}`;
   const server = withAddress(draft, (address) =>
     createRunServer(run).listen({ path: address, exclusive: true }),
   );
