@@ -5,8 +5,8 @@ import { type Commit, findCommit } from './repository.ts';
 
 export interface RangeCommit extends Commit {
   parents: string[];
-  /** False for a bad end that touches none of the paths. */
-  candidate?: boolean;
+  /** A bad end that touches none of the paths. It stands for all that came after those that do. */
+  outsidePaths?: boolean;
 }
 
 export interface RangeRequest {
@@ -73,6 +73,6 @@ export async function readRange(request: RangeRequest, cwd: string): Promise<Ran
     const { good: from, bad: to, paths } = request;
     throw new UserError(`No commit between ${from} and ${to} touches ${paths.join(' ')}.`);
   }
-  if (newest.id !== bad.id) commits.unshift({ ...bad, parents: [newest.id], candidate: false });
+  if (newest.id !== bad.id) commits.unshift({ ...bad, parents: [newest.id], outsidePaths: true });
   return { good, commits };
 }

@@ -44,6 +44,12 @@ export function explainFinding(finding: Finding, invert: boolean): Explanation {
         outcome: 'ambiguous',
         reason: `the ${finding.end} end cannot be measured: ${finding.reason}`,
       };
+    case 'outside-paths':
+      return {
+        outcome: 'ambiguous',
+        reason:
+          'the change came after the last commit that touches the paths. Hunt again without them',
+      };
     case 'drift': {
       const { end, first, fresh } = finding.drift;
       return {

@@ -17,6 +17,8 @@ export type Finding =
   | { outcome: 'same-value'; ruledOut: number }
   | { outcome: 'value-reversed'; change: number }
   | { outcome: 'end-unmeasurable'; end: End; reason: string }
+  /** Even the last commit that touches the paths is good. */
+  | { outcome: 'outside-paths' }
   | { outcome: 'drift'; drift: Drift };
 
 export interface Asker {
@@ -88,9 +90,13 @@ export class Inquiry {
     }
   }
 
-  get #searchConclusion(): Conclusion | undefined {
+  get #searchConclusion(): Finding | undefined {
     this.#conclusion ??= { value: this.search.conclusion() };
-    return this.#conclusion.value;
+    const { value } = this.#conclusion;
+    const blamesBadEnd = value?.outcome === 'found' && value.culprit === this.ends.bad;
+    return blamesBadEnd && this.range.commits[0]?.outsidePaths
+      ? { outcome: 'outside-paths' }
+      : value;
   }
 
   /** Undefined while more runs are needed. */

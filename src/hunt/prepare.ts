@@ -112,7 +112,7 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   const plan = { steps: steps.steps, stepsDir: steps.stepsDir, settings, hunt };
   checkCrew(request.crew, plan, warn);
   const [bad = range.good] = range.commits;
-  const candidates = range.commits.filter(({ candidate }) => candidate !== false).length;
+  const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
   const opening = `Hunting through ${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(bad.id)}, to ${hunt.confidence}% confidence.`;
   return { ...base, commit: bad, plan, opening, range, hunt };
 }

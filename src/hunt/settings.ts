@@ -28,7 +28,7 @@ export const rangeSchema = z.object({
   good: z.object(commit),
   commits: z
     .array(
-      z.object({ ...commit, parents: z.array(z.string()), candidate: z.optional(z.boolean()) }),
+      z.object({ ...commit, parents: z.array(z.string()), outsidePaths: z.optional(z.boolean()) }),
     )
     .check(z.minLength(1)),
 });

@@ -149,6 +149,12 @@ describe('the range', () => {
     ]);
   });
 
+  test('a culprit after the last commit in the paths is not blamed on that commit', async () => {
+    const answer = await merged().hunt('--', 'lib/a');
+    expect(answer).toMatchObject({ code: 2, culprit: null });
+    expect(answer.reason).toMatch(/after the last commit that touches the paths/);
+  });
+
   test.each([
     [['--good', 'side', '--bad', 'main~2'], /not an ancestor.*merge base/],
     [['--good', 'main', '--bad', 'side'], /swap the two and add --invert/],

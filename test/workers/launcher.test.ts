@@ -11,13 +11,13 @@ test('works through something like ssh: a banner, a shell, another folder and no
   const box = sandboxWith(`echo "$HOST $PWD" > seen`);
   box.standIn(
     'ssh',
-    'printf "Welcome to $1"; shift; cd /; exec env -i PATH=/usr/bin:/bin bash -c "$*"',
+    'printf "Welcome to $1"; shift; cd /; exec env -i PATH=/usr/bin:/bin sh -c "$*"',
   );
   const { code, stderr } = await box.run(
     '-n',
     '1',
     '--launcher',
-    'ssh $HOST',
+    'ssh "$HOST"',
     '--worker',
     "HOST=it's far",
   );

@@ -47,11 +47,11 @@ export function chooseCommit(
 }
 
 function staysAtEnd(end: number, doubtful: boolean, seen: Observations, worker: Worker): boolean {
-  const { good, bad, candidateCount } = seen.graph;
+  const { good, bad, range } = seen.graph;
   // With the other end in hand, workers would only chase each other back and forth.
   if (doubtful) return worker.underWay.includes(end === good ? bad : good);
   // In a short range an end may well be the culprit or its parent: spare the build to come back.
-  return seen.at(end).runs + 1 <= Math.min(CLEARING_RUNS, worker.buildCost / candidateCount);
+  return seen.at(end).runs + 1 <= Math.min(CLEARING_RUNS, worker.buildCost / range.length);
 }
 
 function safeProbe(commit: number): Probe {

@@ -15,7 +15,7 @@ const PATIENCE = 500;
  */
 export function endsDiffer(seen: Observations, { rise, flat }: Posterior, doubt: number): boolean {
   const bayesFactor = rise / PRIOR.rise / (flat / PRIOR.flat);
-  return bayesFactor >= (1 + 2 / Math.sqrt(seen.graph.candidateCount)) / doubt;
+  return bayesFactor >= (1 + 2 / Math.sqrt(seen.graph.range.length)) / doubt;
 }
 
 /** Whether to stop looking for a culprit until the ends are compared. */

@@ -2,8 +2,6 @@ export interface Commit {
   id: string;
   /** Parents outside the range count as good. */
   parents: readonly string[];
-  /** False for a commit that may be tested but cannot be the culprit. */
-  candidate?: boolean;
 }
 
 export interface Range {
@@ -19,22 +17,19 @@ export class CommitGraph {
   readonly bad: number;
   /** Every commit but the good end. */
   readonly range: readonly number[];
-  readonly candidateCount: number;
   readonly #commits: readonly Commit[];
   readonly #numbers: ReadonlyMap<string, number>;
   readonly #parents: readonly (readonly number[])[];
   readonly #histories = new Map<number, Uint8Array>();
 
   constructor({ commits, good, bad }: Range) {
-    this.#commits = [{ id: good, parents: [], candidate: false }, ...commits.toReversed()];
+    this.#commits = [{ id: good, parents: [] }, ...commits.toReversed()];
     this.#numbers = new Map(this.#commits.map(({ id }, number) => [id, number]));
     this.#parents = this.#commits.map(({ parents }) =>
       parents.map((id) => this.#numbers.get(id) ?? this.good),
     );
     this.bad = this.numberOf(bad);
     this.range = commits.map((_, index) => index + 1);
-    this.candidateCount = this.range.filter((commit) => this.isCandidate(commit)).length;
-    if (this.candidateCount === 0) throw new RangeError('no commit can be the culprit');
     if (this.#parents.some((parents, child) => parents.some((parent) => parent >= child))) {
       throw new RangeError('commits must be listed children first');
     }
@@ -54,10 +49,6 @@ export class CommitGraph {
 
   parentsOf(commit: number): readonly number[] {
     return this.#parents[commit] ?? [];
-  }
-
-  isCandidate(commit: number): boolean {
-    return this.#commits[commit]?.candidate !== false;
   }
 
   /** Tells whether a commit is `tip` or one of its ancestors: a culprit that makes `tip` bad. */

@@ -24,7 +24,7 @@ export function computePosterior({ graph, regions, all }: Observations): Posteri
   const logFlat = Math.log(PRIOR.flat) + fitFlat(all).logEvidence;
   const logOdds = regions.map((region) => {
     const { before, after, candidates } = region;
-    const share = candidates.length / graph.candidateCount;
+    const share = candidates.length / graph.range.length;
     return {
       region,
       rise: Math.log(PRIOR.rise * share) + changeLogEvidence(before, after),

@@ -48,10 +48,10 @@ function findProbes(region: Region, seen: Observations, count: number): Probe[] 
 }
 
 /** The gaps that may still hold a testable commit, or undefined if nothing here is untestable. */
-function openGaps({ members }: Region, { untestable, tested }: Observations): Gap[] | undefined {
+function openGaps({ candidates }: Region, { untestable, tested }: Observations): Gap[] | undefined {
   if (untestable.size === 0) return undefined;
-  // Topological order keeps each line of history together, so nearby members are neighbours.
-  const unseen = members.filter((commit) => !tested.has(commit));
+  // Topological order keeps each line of history together, so nearby candidates are neighbours.
+  const unseen = candidates.filter((commit) => !tested.has(commit));
   const broken: number[] = [];
   for (const [index, commit] of unseen.entries()) if (untestable.has(commit)) broken.push(index);
   const [first, last] = [broken[0], broken.at(-1)];

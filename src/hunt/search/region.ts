@@ -8,7 +8,6 @@ import { findSplitters } from './splitters.ts';
  */
 export class Region {
   /** Parents first. */
-  readonly members: readonly number[];
   readonly candidates: readonly number[];
   /** The runs on commits without the change and with it, if the culprit is in this region. */
   before = new Tally();
@@ -17,10 +16,9 @@ export class Region {
   readonly #shares = new Map<number, number>();
   #splitters: readonly number[] | undefined;
 
-  constructor(graph: CommitGraph, members: readonly number[]) {
+  constructor(graph: CommitGraph, candidates: readonly number[]) {
     this.#graph = graph;
-    this.members = members;
-    this.candidates = members.filter((commit) => graph.isCandidate(commit));
+    this.candidates = candidates;
   }
 
   /** The fraction of the candidates that would make `commit` bad. */
@@ -39,7 +37,7 @@ export class Region {
     if (share === 0 || share === 1) return [this];
     const inHistory = this.#graph.historyOf(commit);
     return [true, false].map((side) => {
-      const members = this.members.filter((member) => inHistory(member) === side);
+      const members = this.candidates.filter((member) => inHistory(member) === side);
       const part = new Region(this.#graph, members);
       part.before = this.before;
       part.after = this.after;
@@ -54,7 +52,7 @@ export class Region {
   }
 
   get splitters(): readonly number[] {
-    this.#splitters ??= findSplitters(this.#graph, this.members, this.candidates);
+    this.#splitters ??= findSplitters(this.#graph, this.candidates);
     return this.#splitters;
   }
 }

@@ -1,6 +1,6 @@
 import type { CommitGraph } from './graph.ts';
 
-/** One bit of an integer for each sampled candidate. */
+/** One bit of an integer for each sampled member. */
 const SAMPLES = 32;
 
 /**
@@ -8,13 +8,9 @@ const SAMPLES = 32;
  * most. Counting every member's ancestors is quadratic in a history with merges, so this counts
  * those among an even sample, in one pass.
  */
-export function findSplitters(
-  graph: CommitGraph,
-  members: readonly number[],
-  candidates: readonly number[],
-): number[] {
+export function findSplitters(graph: CommitGraph, members: readonly number[]): number[] {
   const sampledAncestors = new Int32Array(graph.range.length + 1);
-  for (const [bit, commit] of spread(candidates, SAMPLES).entries()) {
+  for (const [bit, commit] of spread(members, SAMPLES).entries()) {
     sampledAncestors[commit] = 1 << bit;
   }
   const oldestByCount = new Map<number, number>();

@@ -60,12 +60,6 @@ describe('a deterministic failure', () => {
     }
   });
 
-  it('is never blamed on a commit that is no candidate', () => {
-    const commits = linearHistory(9).map((commit) => ({ ...commit, candidate: commit.id !== '9' }));
-    expect(drive(searchOver(commits), failingFrom(8)).conclusion).toMatchObject({ culprit: '8' });
-    expect(searchOver(commits).estimate().probabilities()[0]).toEqual({ id: '9', probability: 0 });
-  });
-
   it.each([0.5, 0.95, 0.9999])('is found with a probability of at least %f', (confidence) => {
     const { conclusion } = drive(searchOver(linearHistory(100), confidence), failingFrom(40));
     expect(conclusion?.outcome === 'found' && conclusion.probability).toBeGreaterThan(confidence);
@@ -188,6 +182,5 @@ it('sends four workers to four commits', () => {
 it('refuses input that it cannot search', () => {
   expect(() => searchOver(linearHistory(3), 95)).toThrow('confidence');
   expect(() => searchOver(linearHistory(3).reverse())).toThrow('children first');
-  expect(() => searchOver([{ id: '1', parents: [], candidate: false }])).toThrow('no commit');
   expect(() => searchOver(linearHistory(3)).observe('9', true)).toThrow('not part of the search');
 });
