@@ -70,6 +70,8 @@ export const sessionFlags = {
     "Start each worker through this command, such as 'srun -p lab' or 'ssh $HOST'.",
   ),
   'log-format': oneOf(LOG_FORMATS, 'Log as text, which is the default, or as JSON lines.'),
+  quiet: withShort('q', toggle("Show a step's output only when it fails. The log keeps it all.")),
+  'dry-run': toggle('Show the plan, with where each option came from, and run nothing.'),
 };
 
 export async function sessionRequest({
@@ -77,6 +79,7 @@ export async function sessionRequest({
   argumentFiles,
 }: Invocation<typeof sessionFlags>): Promise<Omit<SessionRequest, 'inline' | 'outputTo'>> {
   if (flags['log-format'] === 'json') log.format = await jsonFormat();
+  log.quiet = flags.quiet;
   const anonymous = Array.from({ length: flags.jobs ?? 1 }, () => ({}));
   const variables = flags.worker.length > 0 ? flags.worker.map(parseWorker) : anonymous;
   return {
@@ -90,7 +93,8 @@ export async function sessionRequest({
     resume: flags.resume,
     description: flags.desc,
     log: flags.log,
-    readOnly: false,
+    readOnly: flags['dry-run'],
+    quiet: flags.quiet,
     dbus: !flags['no-dbus'],
     uploadTo: flags['upload-report'] ? await requiredService(process.env) : undefined,
     crew: { variables, launcher: flags.launcher },

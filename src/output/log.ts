@@ -11,19 +11,34 @@ class Log {
   quiet = false;
 
   info(text: string, fields?: Fields): void {
-    this.#write('info', text, fields);
+    this.hold(text, fields)();
   }
 
-  readonly warn = (text: string, fields?: Fields): void => this.#write('warn', text, fields);
+  /** As `info`, but the screen gets it only if the result is called. */
+  hold(text: string, fields?: Fields): () => void {
+    const line = this.#record('info', text, fields);
+    return () => {
+      if (!this.quiet) terminal.err(line);
+    };
+  }
+
+  /** As `info`, but it is shown even when quiet. */
+  notice(text: string, fields?: Fields): void {
+    terminal.err(this.#record('info', text, fields));
+  }
+
+  readonly warn = (text: string, fields?: Fields): void =>
+    terminal.err(this.#record('warn', text, fields));
 
   error(text: string): void {
-    this.#write('error', text);
+    terminal.err(this.#record('error', text));
   }
 
-  #write(level: Level, text: string, fields: Fields = {}): void {
+  /** Writes to the file, and returns the line for the screen. */
+  #record(level: Level, text: string, fields: Fields = {}): string {
     const line = this.format.message(level, plainText(text), fields, this.file !== undefined);
-    if (level !== 'info' || !this.quiet) terminal.err(line.screen);
     this.file?.write(line.file);
+    return line.screen;
   }
 }
 

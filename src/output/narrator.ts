@@ -1,6 +1,6 @@
 import type { Listener } from '../engine/events.ts';
 import { iterationVerdict } from '../engine/merge.ts';
-import type { Iteration, StepResult } from '../engine/result.ts';
+import { type Iteration, type StepResult, succeeded } from '../engine/result.ts';
 import { type Step, stepLabel, stepsById } from '../plan/plan.ts';
 import type { Progress } from '../session/progress.ts';
 import { describeEnding } from '../steps/exit-verdict.ts';
@@ -35,16 +35,27 @@ function describeIteration(iteration: Iteration, progress: Progress): string {
   return `Iteration ${which}${where}: ${verdict} (${tally.good} good and ${tally.bad} bad so far${left})`;
 }
 
-/** Tells in the log what the workers are doing. `progress` must hear each event first. */
+export const failed = (result: StepResult): boolean => !result.skipped && !succeeded(result);
+
+/**
+ * Tells in the log what the workers are doing. `progress` must hear each event first. If `brief`,
+ * the screen hears of a step only when it prints something or fails.
+ */
 export function narrate(
   plan: readonly Step[],
   progress: Progress,
   nameOf: (worker: number) => string | undefined,
+  { brief }: { brief: boolean },
 ): Listener {
   const steps = stepsById(plan);
   const hints = new Set<string>();
+  const headings = new Map<number, () => void>();
   return (event) => {
-    if (event.type === 'output') return;
+    if (event.type === 'output') {
+      headings.get(event.worker)?.();
+      headings.delete(event.worker);
+      return;
+    }
     const worker = nameOf(event.worker);
     const prefix = worker === undefined ? '' : `[${worker}] `;
     const step = 'step' in event && event.step !== undefined ? steps.get(event.step) : undefined;
@@ -53,12 +64,14 @@ export function narrate(
     if (step && (event.type === 'step-started' || event.type === 'step-finished')) {
       const iteration = event.stack.join('.');
       const result = event.type === 'step-finished' ? event.result : undefined;
-      const text = result ? describeResult(result) : describeStart(step);
-      log.info(`${prefix}#${iteration} ${label}${text}`, {
-        ...fields,
-        iteration,
-        verdict: result?.verdict,
-      });
+      const text = `${prefix}#${iteration} ${label}${result ? describeResult(result) : describeStart(step)}`;
+      const facts = { ...fields, iteration, verdict: result?.verdict };
+      headings.delete(event.worker);
+      // A macro's children have already spoken for it.
+      if (result && failed(result) && !step.steps) log.notice(text, facts);
+      else if (!brief || step.options.interactive) log.info(text, facts);
+      else if (result) log.hold(text, facts);
+      else headings.set(event.worker, log.hold(text, facts));
     } else if (event.type === 'iteration-finished') {
       const { n, results } = event.iteration;
       const facts = { iteration: String(n), verdict: iterationVerdict(results) };

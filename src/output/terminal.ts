@@ -1,5 +1,6 @@
 import { fstatSync } from 'node:fs';
 import { Socket } from 'node:net';
+import { isatty } from 'node:tty';
 import { after } from '../util/time.ts';
 import { Sink } from './sink.ts';
 
@@ -18,11 +19,25 @@ function stdoutIsStderr(): boolean {
   return out.dev === err.dev && out.ino === err.ino;
 }
 
+/** The terminal behind standard error. */
+export interface Screen {
+  size(): { columns: number; rows: number };
+  /** Whether it has taken all that was written. */
+  idle(): boolean;
+  write(data: Buffer | string): void;
+}
+
+/** Stands between the program and the screen, to keep something of its own there. */
+export interface Overlay {
+  write(data: Buffer | string): void;
+}
+
 /** Standard output and standard error. Nothing else in the program writes to them. */
 class Terminal {
   #out: Sink | undefined;
   #err: Sink | undefined;
   #hurried = false;
+  overlay: Overlay | undefined;
 
   get #stdout(): Sink {
     this.#out ??= openSink(process.stdout);
@@ -37,11 +52,31 @@ class Terminal {
 
   /** `data` may be reused once this returns. */
   out(data: Buffer | string): void {
-    this.#stdout.write(data);
+    const onScreen = this.overlay && this.#stdout === this.#stderr;
+    if (onScreen) this.err(data);
+    else this.#stdout.write(data);
   }
 
   err(data: Buffer | string): void {
-    this.#stderr.write(data);
+    (this.overlay ?? this.#stderr).write(data);
+  }
+
+  /**
+   * Undefined without a terminal, and where what goes to stdout may reach it behind our back, as
+   * through `| tee`. A file is no obstacle: some versions of git bisect give us one.
+   */
+  screen({ usesStdout }: { usesStdout: boolean }): Screen | undefined {
+    if (!isatty(2)) return undefined;
+    const shared = stdoutIsStderr();
+    const out = fstatSync(1);
+    if (usesStdout && !shared && (out.isFIFO() || out.isSocket() || isatty(1))) return undefined;
+    const stream = shared ? process.stdout : process.stderr;
+    const sink = this.#stderr;
+    return {
+      size: () => ({ columns: stream.columns || 80, rows: stream.rows || 24 }),
+      idle: () => sink.idle,
+      write: (data) => sink.write(data),
+    };
   }
 
   get outputFailure(): unknown {

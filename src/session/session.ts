@@ -6,10 +6,9 @@ import type { Listener, RunEvent } from '../engine/events.ts';
 import { type JobSource, Pool, type PoolEnding } from '../engine/pool.ts';
 import type { Iteration, StepResult } from '../engine/result.ts';
 import { type Publication, publishRun } from '../monitor/publish.ts';
-import { echoOutput } from '../output/echo.ts';
+import { Display, type DisplayOptions } from '../output/display.ts';
 import { log } from '../output/log.ts';
 import { LogFile } from '../output/log-file.ts';
-import { narrate } from '../output/narrator.ts';
 import { terminal } from '../output/terminal.ts';
 import type { ClassLoader } from '../plan/classes.ts';
 import { type Plan, stepLabel, stepsById } from '../plan/plan.ts';
@@ -24,10 +23,8 @@ import { uploadInBackground } from './report-upload.ts';
 import { routeSignals } from './signals.ts';
 
 /** What the user chooses, alike for a run and a hunt. */
-export interface SessionOptions {
+export interface SessionOptions extends DisplayOptions {
   crew: Crew;
-  /** Where the steps' output is shown. */
-  outputTo: 'out' | 'err';
   dbus: boolean;
   /** Where the report is uploaded, if it is. */
   uploadTo: ArtifactService | undefined;
@@ -59,6 +56,7 @@ const FINAL_STATES = {
 export class Session {
   readonly progress: Progress;
   readonly #listeners: Listener[];
+  readonly #display: Display;
   readonly #publication: Publication;
   #upload: BackgroundUpload | undefined;
 
@@ -79,11 +77,11 @@ export class Session {
       steps: plan.steps,
     };
     this.#publication = publishRun({ ...facts, control, progress: this.progress }, { dbus });
+    this.#display = new Display(setup, { plan, control, progress: this.progress });
     this.#listeners = [
       recordEvents(journal, nameOf),
       this.progress.listen,
-      echoOutput({ nameOf, show: (data) => terminal[setup.outputTo](data) }),
-      narrate(plan.steps, this.progress, nameOf),
+      ...this.#display.listeners,
       this.#publication.listen,
       ({ type }) => type === 'iteration-finished' && this.#upload?.request(),
     ];
@@ -145,6 +143,7 @@ export class Session {
     const emit = this.#emit;
     const common = { plan, env, cwd: process.cwd(), artifactRoot: reportPath + ARTIFACTS_SUFFIX };
     const ending = await this.attempt(async () => {
+      await this.#display.start();
       await first();
       const { cancellation } = control;
       const workers = await createWorkers(crew, common, { classes, cancellation, emit });
@@ -158,6 +157,7 @@ export class Session {
         timeout: plan.settings.timeout,
       }).run();
     });
+    this.#display.stop();
     return ending ?? 'interrupted';
   }
 

@@ -69,6 +69,8 @@ export const hunt = defineCommand({
     ['steps', 'build'],
     ['jobs', 'worker'],
     ['in-place', 'worktree-dir'],
+    // Preparing to resume a killed hunt may take its patch out of the checkout.
+    ['dry-run', 'resume'],
   ],
   examples: [
     [
@@ -88,6 +90,10 @@ export const hunt = defineCommand({
     const { prepareHunt } = await import('../../hunt/prepare.ts');
     const { executeHunt } = await import('../../hunt/execute.ts');
     const prepared = await prepareHunt(request, (text) => warnings.push(text));
+    if (request.readOnly) {
+      const { showHuntPlan } = await import('../show-plan.ts');
+      return showHuntPlan(request, prepared, warnings);
+    }
     await executeHunt(request, prepared, warnings);
     const report = await loadJournal(prepared.target.path);
     const summary = summarize(report, wholeReport(report, prepared.steps.display));

@@ -127,6 +127,7 @@ export const run = defineCommand({
       'git bisect run bisector run --steps steps.yaml --bad-rate 10',
       'Bisect a failure of one run in ten.',
     ],
+    ['bisector run --steps steps.yaml -o timeout=5m --dry-run', 'See what would run.'],
     ['bisector run --resume -n 100', 'Take the latest run to 100 iterations.'],
   ],
   ownsLog: true,
@@ -134,6 +135,10 @@ export const run = defineCommand({
     const { warnings } = invocation;
     const request = await toRequest(invocation);
     const prepared = await prepareRun(request, (text) => warnings.push(text));
+    if (request.readOnly) {
+      const { showRunPlan } = await import('../show-plan.ts');
+      return showRunPlan(request, prepared, warnings);
+    }
     await executeRun(request, prepared, warnings);
     // Read back from the disk, so that `run` and `report` cannot disagree.
     const report = await loadJournal(prepared.target.path);

@@ -1,0 +1,96 @@
+// What --dry-run prints.
+import { existsSync } from 'node:fs';
+import type { HuntRequest, PreparedHunt } from '../hunt/prepare.ts';
+import { log } from '../output/log.ts';
+import { terminal } from '../output/terminal.ts';
+import type { PreparedRun, RunRequest } from '../run/prepare.ts';
+import type { Prepared, SessionRequest } from '../session/prepare.ts';
+import { briefList } from '../util/format.ts';
+import { renderPlan, type Setting } from '../views/plan.ts';
+import { workerNames } from '../workers/crew.ts';
+
+/** Named as its flag. `given` is what the command line said, and `otherwise` the other source. */
+function setting(name: string, value: unknown, given: unknown, otherwise = 'default'): Setting {
+  const origin = given === undefined || given === false ? otherwise : 'the command line';
+  return { name, value, origin };
+}
+
+const inherited = ({ target }: Prepared): string => (target.previous ? 'the report' : 'default');
+
+function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[] {
+  const { target, logPath, description } = prepared;
+  const { variables, launcher } = request.crew;
+  const names = workerNames(request.crew).flatMap((name) => (name?.includes('=') ? name : []));
+  const workers = names.length > 0 ? briefList(names) : variables.length;
+  const chosen = variables.length > 1 || Object.keys(variables[0] ?? {}).length > 0;
+  return [
+    setting('workers', workers, chosen),
+    setting('launcher', launcher, launcher),
+    setting('report', target.path, request.report, target.previous ? 'the latest' : 'default'),
+    setting('log', logPath, request.log),
+    setting('desc', description, request.description, inherited(prepared)),
+  ];
+}
+
+function show(
+  request: SessionRequest,
+  prepared: Prepared,
+  own: readonly Setting[],
+  warnings: readonly string[],
+): number {
+  const { target, opening, steps } = prepared;
+  for (const warning of warnings) log.warn(warning);
+  if (!request.resume && !request.overwrite && existsSync(target.path)) {
+    log.warn(`${target.path} already exists, so this needs --overwrite or --resume.`);
+  }
+  const settings = [...own, ...sessionSettings(request, prepared)];
+  const known = settings.filter(({ value }) => value !== undefined);
+  terminal.out(renderPlan(`Dry run. ${opening}`, known, steps));
+  return 0;
+}
+
+export function showRunPlan(request: RunRequest, run: PreparedRun, warnings: string[]): number {
+  const { settings } = run.plan;
+  const given = request.settings;
+  const { sequential } = settings;
+  const base = inherited(run);
+  const stored = run.target.previous?.plan.settings.iterations ?? null;
+  const forBisect = settings.iterations !== stored ? 'default during a git bisect' : base;
+  const test =
+    sequential &&
+    `${sequential.badRate}% against ${sequential.goodRate}%, ${sequential.confidence}% sure`;
+  const own = [
+    setting('iterations', settings.iterations, given.iterations, forBisect),
+    setting('timeout', settings.timeout, given.timeout, base),
+    test
+      ? setting('bad-rate', test, given.sequential, base)
+      : setting('allowed-bad', `${settings.allowedBad}%`, given.allowedBad, base),
+    setting('early-bailout', settings.earlyBailout, given.earlyBailout, base),
+    setting('stop-early', settings.stopEarly, given.stopEarly, base),
+    setting('invert', settings.invert, given.invert, base),
+    setting('git-clean', request.gitClean, request.gitClean),
+  ];
+  return show(request, run, own, warnings);
+}
+
+export function showHuntPlan(
+  request: HuntRequest,
+  prepared: PreparedHunt,
+  warnings: string[],
+): number {
+  const { hunt, plan } = prepared;
+  const paths = hunt.paths.length > 0 ? hunt.paths : undefined;
+  const own = [
+    setting('confidence', `${hunt.confidence}%`, request.confidence),
+    setting('max-runs', hunt.maxRuns, request.maxRuns),
+    setting('timeout', plan.settings.timeout, request.settings.timeout),
+    setting('build-cost', hunt.buildCost ?? 'measured', request.buildCost),
+    setting('invert', plan.settings.invert, request.settings.invert),
+    setting('first-parent', hunt.firstParent, request.firstParent),
+    setting('paths', paths, paths),
+    setting('patch', request.patch, request.patch),
+    setting('in-place', request.inPlace, request.inPlace),
+    setting('worktree-dir', hunt.worktreeDir ?? undefined, request.worktreeDir),
+  ];
+  return show(request, prepared, own, warnings);
+}

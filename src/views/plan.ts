@@ -1,0 +1,57 @@
+import { optionsOf } from '../plan/classes.ts';
+import type { Origins } from '../plan/origins.ts';
+import { type Step, stepLabel } from '../plan/plan.ts';
+import { indent } from '../util/format.ts';
+import { plainText } from '../util/plain-text.ts';
+import { describeDefault, sortedOptions } from './step-help.ts';
+
+export interface Setting {
+  name: string;
+  value: unknown;
+  origin: string;
+}
+
+/** A longer value pushes its own origin to the right, and not all the others. */
+const WIDEST_VALUE = 32;
+
+function describeValue(value: unknown): string {
+  if (value === null) return 'inf';
+  if (typeof value === 'boolean') return value ? 'yes' : 'no';
+  const needsQuotes = typeof value === 'string' && /\p{Cc}|^$/u.test(value);
+  return needsQuotes || typeof value === 'object' ? JSON.stringify(value) : String(value);
+}
+
+function renderSettings(title: string, settings: readonly Setting[]): string {
+  const rows = settings.map((setting) => ({ ...setting, value: describeValue(setting.value) }));
+  const nameWidth = Math.max(...rows.map(({ name }) => name.length));
+  const lengths = rows.map(({ value }) => value.length);
+  const valueWidth = Math.max(0, ...lengths.filter((length) => length <= WIDEST_VALUE));
+  const lines = rows.map(
+    ({ name, value, origin }) =>
+      `  ${name.padEnd(nameWidth)}  ${value.padEnd(valueWidth)}  (${origin.replaceAll('\n', '\\n')})`,
+  );
+  return [title, ...lines].join('\n');
+}
+
+function renderStep(step: Step, origins: Origins): string {
+  const given = Object.entries(step.options).map(([name, value]) => {
+    return { name, value, origin: origins.get(step, name) };
+  });
+  const defaults = sortedOptions(optionsOf(step).runOptions)
+    .filter(([name]) => !Object.hasOwn(step.options, name))
+    .map(([name, option]) => ({ name, value: describeDefault(option), origin: 'default' }))
+    .filter(({ value }) => value !== undefined);
+  const title = `${stepLabel(step)}, of class ${step.class} (${origins.get(step, 'class')})`;
+  const children = (step.steps ?? []).map((child) => indent(renderStep(child, origins)));
+  return [renderSettings(title, [...given, ...defaults]), ...children].join('\n\n');
+}
+
+/** What would run, and why. */
+export function renderPlan(
+  title: string,
+  settings: readonly Setting[],
+  { steps, origins }: { steps: readonly Step[]; origins: Origins },
+): string {
+  const parts = [renderSettings(title, settings), ...steps.map((s) => renderStep(s, origins))];
+  return `${plainText(parts.join('\n\n'))}\n`;
+}
