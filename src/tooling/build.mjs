@@ -88,4 +88,5 @@ await build({
 writeLicences(metafile);
 fs.copyFileSync('src/steps/custom/contract.ts', 'dist/step.d.ts');
 fs.copyFileSync('src/results/exekall/value_db.py', 'dist/value_db.py');
+execFileSync(process.execPath, ['--import', 'tsx', 'src/tooling/write-manuals.ts']);
 warmUp();
