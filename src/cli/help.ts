@@ -8,6 +8,7 @@ export const OVERVIEW = {
   exitCodes:
     '0 good, 1 bad, 125 untestable, 252 yield, 253 abort, 254 an error of bisector itself.',
   examples: [
+    ['bisector init', 'Write a steps.yaml that fits this project.'],
     ['git bisect run bisector run --steps steps.yaml', 'Find the first bad commit.'],
     ['bisector report --list', 'Show what each commit gave.'],
   ],

@@ -1,0 +1,40 @@
+// The steps that `bisector init` writes, as YAML that goes under "steps:".
+
+export const PARALLEL_MAKE = 'make -j"$(getconf _NPROCESSORS_ONLN)"';
+
+export function buildStep(cmd: string): string {
+  return `# A commit that does not build is skipped, not blamed.
+- class: build
+  cmd: ${cmd}
+  # Once for each commit, however often it is tested.
+  once: true`;
+}
+
+export const OPTIONAL_BUILD = `# If there is something to build. A commit that does not build is skipped, not blamed.
+# - class: build
+#   cmd: ./build.sh
+#   once: true`;
+
+export const OPTIONAL_BOARD = `# To test on a board. If either of these fails, the bisection stops.
+# - class: flash
+#   cmd: flash-board "$BOARD"
+#   once: true
+# - class: reboot
+#   cmd: power-cycle "$BOARD" && until ssh "$BOARD" true; do sleep 2; done
+#   timeout: 5m
+#   trials: 3`;
+
+/** Until the user has given a command, the step aborts: any verdict would be made up. */
+const PLACEHOLDER = `cmd: echo 'Put your test command in the steps file.'; exit 253
+  # An exit code can mean something else: 253 stops the bisection, and 125 skips the commit.
+  verdicts: {253: abort, 125: untestable}`;
+
+export function testStep(cmd: string | undefined): string {
+  return `# Exit 0 makes the commit good, and a failure bad. The narrower the test, the better.
+- class: test
+  ${cmd === undefined ? PLACEHOLDER : `cmd: ${cmd}`}
+  # To count a hang as bad:
+  # timeout: 10m
+  # To blame only the failure that you are after, and skip commits that have another:
+  # bad-if: Segmentation fault`;
+}
