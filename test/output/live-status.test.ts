@@ -154,6 +154,15 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
     expect(terminal.tmux('display', '-p', modes)).toBe('1 1 23 0\n');
   });
 
+  test('costs no verdict when the terminal goes away', async () => {
+    const detached = `setsid -w bash -c '${RUN} -n 2; echo $? >code'`;
+    const { box, terminal } = await start(waiting, detached);
+    await terminal.waitFor(STATUS);
+    terminal.tmux('respawn-pane', '-k', 'cat');
+    box.write('go', '');
+    await expect.poll(() => box.lines('code'), { timeout: 90_000 }).toEqual(['0']);
+  });
+
   test('goes on Ctrl-Z and comes back with fg', async () => {
     const { box, terminal } = await start(waiting, `${RUN} -n 1`);
     await terminal.waitFor(STATUS);

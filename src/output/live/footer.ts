@@ -67,6 +67,12 @@ export class Footer implements Overlay {
     this.#paint('');
   }
 
+  /** As `erase`, where the cursor's own line may by now hold a shell's prompt. */
+  eraseBelow(): void {
+    if (this.#shown) this.#shown.onEmptyLine = false;
+    this.erase();
+  }
+
   #paint(next: string): void {
     const output = this.#waiting.splice(0);
     const shown = this.#shown;

@@ -36,7 +36,7 @@ export class LiveStatus {
   ) {
     this.#footer = new Footer(screen, () => this.#safeLines());
     this.#timer = setInterval(() => this.#footer.draw(), TICK_MS).unref();
-    this.#forgetSuspending = beforeSuspending(() => this.#footer.erase());
+    this.#forgetSuspending = beforeSuspending(() => this.#footer.eraseBelow());
     process.on('exit', this.stop);
     terminal.overlay = this.#footer;
   }
