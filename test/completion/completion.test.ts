@@ -24,6 +24,8 @@ const COMPLETIONS = [
   ['hunt --good rele', 'ase-1 '],
   ['hunt --worktree-dir sc', 'ratch/'],
   ['step-help test met', 'ric '],
+  ['monitor al', 'l '],
+  ['monitor --notif dis', 'able '],
   ['completion z', 'sh '],
 ];
 

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Ajv from 'ajv';
 import { expect, test } from 'vitest';
@@ -57,6 +57,10 @@ test.each([
   '{class: "./c.mjs:c", once: maybe}',
 ])('both refuse [%s]', async (step) => {
   expect(await verdicts(`steps: [${step}]`)).toEqual({ schema: false, bisector: false });
+});
+
+test.each(readdirSync(join(ROOT, 'steps')))('it accepts the ready-made %s', (name) => {
+  expect(validate(parse(readFileSync(join(ROOT, 'steps', name), 'utf8')))).toBe(true);
 });
 
 test('every option is described', () => {
