@@ -1,31 +1,101 @@
+import { existsSync, statSync, writeFileSync } from 'node:fs';
+import { extname } from 'node:path';
+import { Readable } from 'node:stream';
 import { log } from '../output/log.ts';
 import { terminal } from '../output/terminal.ts';
 import type { ClassLoader } from '../plan/classes.ts';
+import { openSource } from '../report/decompress.ts';
+import { identify } from '../report/identify.ts';
+import { UserError } from '../util/errors.ts';
+import { canonicalPath, fileError } from '../util/files.ts';
 import { customTexts } from '../views/custom-text.ts';
+import type { HuntSummary } from '../views/hunt.ts';
 import { huntOf } from '../views/hunt-of.ts';
 import { huntJson, reportJson } from '../views/json.ts';
 import type { Summary } from '../views/summary.ts';
 import { renderText } from '../views/text/report.ts';
 import { exitCodeOf, HUNT_EXIT } from './exit-codes.ts';
 
-export const REPORT_FORMATS = ['text', 'json'] as const;
+export const REPORT_FORMATS = ['text', 'json', 'html', 'markdown', 'junit'] as const;
+type Format = (typeof REPORT_FORMATS)[number];
+
+const EXTENSIONS: Record<string, Format> = {
+  '.json': 'json',
+  '.html': 'html',
+  '.htm': 'html',
+  '.md': 'markdown',
+  '.xml': 'junit',
+};
 
 export interface Presentation {
-  format: (typeof REPORT_FORMATS)[number] | undefined;
+  format: Format | undefined;
+  /** The file to write in place of stdout. */
+  output?: string;
   /** The custom classes that may add their own text. */
   classes: ClassLoader | undefined;
 }
 
-/** Prints a run's or a hunt's report, and resolves with the exit code that it stands for. */
-export async function showReport(
+export function formatForName(path = ''): Format | undefined {
+  return EXTENSIONS[extname(path).toLowerCase()];
+}
+
+async function holdsReport(path: string): Promise<boolean> {
+  try {
+    return statSync(path).isFile() && (await identify(openSource(path))) !== 'unborn';
+  } catch {
+    return false;
+  }
+}
+
+/** Refuses an output file that is any report, or one of `precious`, whose keys say what they are. */
+export async function checkOutput(
+  output: string | undefined,
+  precious: Record<string, string | undefined>,
+): Promise<void> {
+  if (output === undefined) return;
+  const target = canonicalPath(output);
+  const named = Object.entries(precious).find(([, path]) => path && canonicalPath(path) === target);
+  const victim = named?.[0] ?? ((await holdsReport(target)) ? 'a report' : undefined);
+  if (victim)
+    throw new UserError(`--output ${output} would overwrite ${victim}. Name another file.`);
+}
+
+export async function deliver(text: string, output: string | undefined): Promise<void> {
+  if (output === undefined) return terminal.out(text);
+  const { writeAtomically } = await import('../artifacts/atomic-file.ts');
+  try {
+    // A device or a pipe has to be written to, not replaced.
+    if (existsSync(output) && !statSync(output).isFile()) writeFileSync(output, text);
+    else await writeAtomically(canonicalPath(output), Readable.from([Buffer.from(text)]));
+  } catch (error) {
+    throw fileError('write', output, error);
+  }
+}
+
+async function render(
   summary: Summary,
-  { format, classes }: Presentation,
-): Promise<number> {
+  hunt: HuntSummary | undefined,
+  { format = 'text', classes }: Presentation,
+): Promise<string> {
+  const custom = () => customTexts(summary, classes, log.warn);
+  switch (format) {
+    case 'text':
+      return renderText(summary, hunt, await custom());
+    case 'json':
+      return `${JSON.stringify(hunt ? huntJson(summary, hunt) : reportJson(summary))}\n`;
+    case 'html':
+      return (await import('../views/html/document.ts')).renderHtml(summary, hunt, await custom());
+    case 'markdown':
+      return (await import('../views/markdown/report.ts')).renderMarkdown(summary, hunt);
+    case 'junit':
+      return (await import('../views/junit/report.ts')).renderJunit(summary, hunt);
+  }
+}
+
+/** Shows a run's or a hunt's report, and resolves with the exit code that it stands for. */
+export async function showReport(summary: Summary, presentation: Presentation): Promise<number> {
   const hunt = await huntOf(summary.report);
-  if (format === 'json') {
-    terminal.out(`${JSON.stringify(hunt ? huntJson(summary, hunt) : reportJson(summary))}\n`);
-  } else
-    terminal.out(await renderText(summary, hunt, await customTexts(summary, classes, log.warn)));
+  await deliver(await render(summary, hunt, presentation), presentation.output);
   return hunt
     ? HUNT_EXIT[hunt.answer.outcome]
     : exitCodeOf(summary.verdict, summary.settings.invert);

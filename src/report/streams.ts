@@ -7,6 +7,14 @@ import { checkRecord } from './record-schemas.ts';
 import type { OutputRecord } from './records.ts';
 import { scanLines } from './scan.ts';
 
+/** The least that a record holds, unless it is the last of its stream. */
+const FULL_RECORD_BYTES = 65_000;
+
+export interface StreamSize {
+  bytes: number;
+  records: number;
+}
+
 interface OutputLine {
   number: number;
   bytes: Buffer;
@@ -73,5 +81,40 @@ export async function readTails(
     for (const line of lines) tail.write(decode(source, line));
     tails.set(stream, { text: tail.bytes().toString(), cut: dropped || tail.total > limit });
   }
+  return tails;
+}
+
+/** The bytes that each wanted stream takes in the journal, which is never less than it holds. */
+export async function measureStreams(
+  source: Source,
+  wanted: ReadonlySet<string>,
+): Promise<Map<string, StreamSize>> {
+  const sizes = new Map<string, StreamSize>();
+  await scanOutput(source, wanted, (stream, line) => {
+    const { bytes = 0, records = 0 } = sizes.get(stream) ?? {};
+    sizes.set(stream, { bytes: bytes + line.bytes.length, records: records + 1 });
+  });
+  return sizes;
+}
+
+/** `readTails` for thousands of streams: knowing their sizes, it holds no more than it returns. */
+export async function readMeasuredTails(
+  source: Source,
+  sizes: ReadonlyMap<string, StreamSize>,
+  limit: number,
+): Promise<Map<string, StreamTail>> {
+  const needed = Math.ceil(limit / FULL_RECORD_BYTES) + 1;
+  const reading = new Map<string, { left: number; tail: Tail }>();
+  const tails = new Map<string, StreamTail>();
+  await scanOutput(source, sizes, (stream, line) => {
+    const records = sizes.get(stream)?.records ?? 0;
+    const state = reading.get(stream) ?? { left: records, tail: new Tail(limit) };
+    reading.set(stream, state);
+    if (--state.left < needed) state.tail.write(decode(source, line));
+    if (state.left > 0) return;
+    const cut = records > needed || state.tail.total > limit;
+    tails.set(stream, { text: state.tail.bytes().toString(), cut });
+    reading.delete(stream);
+  });
   return tails;
 }

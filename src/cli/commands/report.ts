@@ -2,10 +2,10 @@ import { relative } from 'node:path';
 import { writeRequestedFiles } from '../../exports/requested.ts';
 import { currentRepository } from '../../git/repository.ts';
 import { log } from '../../output/log.ts';
-import { terminal } from '../../output/terminal.ts';
 import { filterSteps } from '../../plan/filter.ts';
 import { parseOverride, resolveReportOptions } from '../../plan/overrides.ts';
 import { relocate } from '../../plan/resolve.ts';
+import { LOG_SUFFIX } from '../../report/companions.ts';
 import { exportReport, rescueReport } from '../../report/export.ts';
 import { History } from '../../report/history.ts';
 import { openReport } from '../../report/open.ts';
@@ -19,11 +19,20 @@ import { defineCommand } from '../command.ts';
 import { type FlagValues, fromLisa, oneOf, toggle, value } from '../flag.ts';
 import { expandPath, fetchIfRemote, locateReport } from '../locate-report.ts';
 import { allowedBadFlag, filterFlags, optionFlag } from '../shared-flags.ts';
-import { REPORT_FORMATS, showReport } from '../show-report.ts';
+import { checkOutput, deliver, formatForName, REPORT_FORMATS, showReport } from '../show-report.ts';
+
+const STDOUT_NAMES = [undefined, '-', '/dev/stdout'];
 
 const flags = {
   list: toggle('List the reports made here, oldest first: the history of a bisection.'),
-  format: oneOf(REPORT_FORMATS, 'How to show the report. Default text.'),
+  format: oneOf(
+    REPORT_FORMATS,
+    'How to show the report. Default: what the extension of --output says, or text.',
+  ),
+  output: value(
+    'FILE',
+    'Write to this file in place of stdout. {commit} and {date} are filled in.',
+  ),
   ...optionFlag,
   ...filterFlags,
   ...allowedBadFlag,
@@ -36,14 +45,21 @@ const flags = {
 };
 type Given = FlagValues<typeof flags>;
 
-async function list({ format }: Given): Promise<number> {
+async function list({ format = 'text', output }: Given): Promise<number> {
+  if (format !== 'text' && format !== 'json') {
+    throw new UserError(`--list is shown as text or json, not as ${format}.`);
+  }
   const entries = [];
   for (const path of new History(await currentRepository()).paths()) {
     entries.push(await readHistoryEntry(path));
   }
-  if (format === 'json') terminal.out(`${JSON.stringify({ reports: entries })}\n`);
-  else if (entries.length === 0) log.info('No report has been made here.');
-  else terminal.out(renderHistory(entries, (path) => relative('.', path)));
+  if (format === 'text' && entries.length === 0) log.info('No report has been made here.');
+  if (format === 'json') await deliver(`${JSON.stringify({ reports: entries })}\n`, output);
+  else
+    await deliver(
+      entries.length > 0 ? renderHistory(entries, (path) => relative('.', path)) : '',
+      output,
+    );
   return 0;
 }
 
@@ -58,6 +74,12 @@ function select({ plan }: Report, given: Given): Selection {
 
 async function show(path: string, given: Given): Promise<number> {
   const exportPath = given.export && (await expandPath(given.export));
+  await checkOutput(given.output, {
+    'the report': path,
+    "the report's log": path + LOG_SUFFIX,
+    'the file of --export': exportPath,
+    'the steps file': given.steps,
+  });
   const report = await openReport(path, given).catch((error: unknown) => {
     if (error instanceof DamagedReport && exportPath) return rescueReport(path, exportPath, error);
     throw error;
@@ -66,7 +88,7 @@ async function show(path: string, given: Given): Promise<number> {
   const summary = summarize(report, select(report, given));
   const extra = await writeRequestedFiles(summary, log.warn);
   if (exportPath) await exportReport(report, { path: exportPath, extra }, log.warn);
-  return showReport(summary, { format: given.format, classes });
+  return showReport(summary, { format: given.format, output: given.output, classes });
 }
 
 export const report = defineCommand({
@@ -80,12 +102,18 @@ export const report = defineCommand({
   examples: [
     ['bisector report', 'Show the latest report.'],
     ['bisector report --list', 'Show what each commit of a bisection gave.'],
+    ['bisector report --output report.html', 'Write a page to attach to a bug report.'],
+    ['bisector report --format markdown >>"$GITHUB_STEP_SUMMARY"', 'Summarise a run in CI.'],
     ['bisector report r.yml --only test -oexport-logs=logs', 'Write out the logs of the tests.'],
   ],
-  async run({ flags: given, operands: [path] }) {
+  async run({ flags: written, operands: [path] }) {
+    const toFile = STDOUT_NAMES.includes(written.output) ? undefined : written.output;
+    const output = toFile && (await expandPath(toFile));
+    const given = { ...written, output, format: written.format ?? formatForName(output) };
     if (!given.list) return show(await fetchIfRemote(await locateReport(path)), given);
     if (path !== undefined)
       throw new UserError('--list takes no report: it lists those made here.');
+    await checkOutput(output, {});
     return list(given);
   },
 });

@@ -1,0 +1,121 @@
+import { allSteps, stepLabel } from '../../../plan/plan.ts';
+import { briefDuration, briefList, percent, plural, shortId } from '../../../util/format.ts';
+import { oneLine } from '../../../util/plain-text.ts';
+import { explainVerdict } from '../../explain.ts';
+import type { HuntSummary } from '../../hunt.ts';
+import { describeRate, failureRate } from '../../rates.ts';
+import type { Summary } from '../../summary.ts';
+import { huntFacts } from '../../text/hunt.ts';
+import { summarizeWorkers, type WorkerSummary } from '../../workers.ts';
+import type { Overview } from '../model.ts';
+
+type Answer = Pick<Overview, 'mark' | 'title' | 'reason'>;
+
+const FILTERS = [
+  'iterations',
+  'testcase',
+  'ignore-testcase',
+  'result-uuid',
+  'ignore-excep',
+  'ignore-non-error',
+];
+
+const VERDICTS = {
+  good: { mark: 'good', title: 'Good commit' },
+  bad: { mark: 'bad', title: 'Bad commit' },
+  untestable: { mark: 'untestable', title: 'Untestable commit' },
+  yield: { mark: 'yield', title: 'Yielded' },
+  abort: { mark: 'abort', title: 'Aborted' },
+} as const;
+
+const HUNT_OUTCOMES = {
+  found: { mark: 'bad', title: 'Culprit found' },
+  ambiguous: { mark: 'untestable', title: 'Ambiguous' },
+  'no-difference': { mark: 'none', title: 'No difference' },
+  aborted: VERDICTS.abort,
+} as const;
+
+/** Only a word of ours may be capitalised: a step's name has to stay as it is. */
+const sentence = (clause: string): string =>
+  `${oneLine(clause).replace(/^(?:the|no|a|both|untestable) /, (word) => word.charAt(0).toUpperCase() + word.slice(1))}.`;
+
+function huntAnswer({ answer }: HuntSummary, invert: boolean): Answer {
+  const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
+  if (!found) return { ...HUNT_OUTCOMES[answer.outcome], reason: sentence(answer.reason) };
+  return {
+    ...(invert ? { mark: 'good', title: 'Fix found' } : HUNT_OUTCOMES.found),
+    reason: `${shortId(found.commit)} “${oneLine(found.subject)}”, with probability ${percent(answer.confidence)}.`,
+  };
+}
+
+function runFacts({ report, judge }: Summary): Overview['facts'] {
+  const { commit, subject } = report.header;
+  const rate = failureRate(judge.tally);
+  const counts = Object.entries(judge.tally).flatMap(([name, n]) => (n > 0 ? `${n} ${name}` : []));
+  const seconds = report.iterations.reduce((sum, iteration) => sum + iteration.seconds, 0);
+  const facts: Overview['facts'] = [];
+  if (commit) facts.push(['Commit', `${commit} ${oneLine(subject ?? '')}`.trim()]);
+  if (rate) facts.push(['Failure rate', describeRate(rate)]);
+  if (counts.length > 0) facts.push(['Iterations', counts.join(', ')]);
+  if (seconds > 0) facts.push(['Time in steps', briefDuration(seconds)]);
+  return facts;
+}
+
+function rangeFacts(hunt: HuntSummary): Overview['facts'] {
+  const { commits, answer } = hunt;
+  const ends = [commits[0], commits.at(-1)].map((end) => shortId(end?.commit ?? ''));
+  const culprit: Overview['facts'] = answer.culprit ? [['Commit', answer.culprit]] : [];
+  return [
+    ...culprit,
+    ['Range', `${ends.join('..')} (${plural(commits.length - 1, 'commit')})`],
+    ...huntFacts(hunt),
+  ];
+}
+
+/** Whoever is sent the report did not see the command line, so it has to say what was filtered. */
+function selectionNotes({ report, steps, settings }: Summary): string[] {
+  const shown = new Set(steps.map(({ step }) => step.id));
+  const hidden = allSteps(report.plan.steps).filter(({ id }) => !shown.has(id));
+  const filters = new Set(steps.flatMap(({ options }) => FILTERS.filter((key) => options[key])));
+  const notes: string[] = [];
+  if (hidden.length > 0) notes.push(`Steps left out: ${briefList(hidden.map(stepLabel))}.`);
+  if (filters.size > 0) {
+    notes.push(`The results are filtered by these options: ${[...filters].join(', ')}.`);
+  }
+  if (settings.invert && !report.plan.hunt) {
+    notes.push('--invert swaps good and bad in the exit code.');
+  }
+  return notes;
+}
+
+function warnings(summary: Summary): string[] {
+  const { end, superseded } = summary.report;
+  const notes = summarizeWorkers(summary)
+    .filter(({ standsApart }) => standsApart)
+    .map(({ name }) => `The failure rate of worker ${name} stands apart. Suspect its board.`);
+  if (!end) notes.push('This report is unfinished: its run is still going, or was killed.');
+  if (superseded.size > 0) {
+    const numbers = briefList([...superseded].map(String));
+    notes.push(`Iterations that aborted before the run was resumed do not count: ${numbers}.`);
+  }
+  return notes;
+}
+
+/** The verdict, why, and what a reader must know to trust it. */
+export function overviewOf(summary: Summary, hunt: HuntSummary | undefined): Overview {
+  const { report, verdict, settings } = summary;
+  const created = `${report.header.created.slice(0, 19).replace('T', ' ')} UTC`;
+  return {
+    ...(hunt
+      ? huntAnswer(hunt, settings.invert)
+      : { ...VERDICTS[verdict], reason: sentence(explainVerdict(summary)) }),
+    description: oneLine(report.description),
+    facts: [...(hunt ? rangeFacts(hunt) : runFacts(summary)), ['Started', created]],
+    notes: [...warnings(summary), ...selectionNotes(summary)],
+  };
+}
+
+export function workerNote({ standsApart, retired }: WorkerSummary): string {
+  const notes = [standsApart && 'stands apart', retired && `retired: ${oneLine(retired)}`];
+  return notes.filter(Boolean).join('; ');
+}

@@ -1,0 +1,55 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { withFileError } from '../../util/files.ts';
+import { host } from '../../util/host.ts';
+import type { CustomTexts } from '../custom-text.ts';
+import type { HuntSummary } from '../hunt.ts';
+import { escapeText } from '../junit/xml.ts';
+import type { Summary } from '../summary.ts';
+import { pageData } from './page-data.ts';
+
+function readAsset(name: string): string {
+  const path = join(host.packageDir, 'dist', name);
+  return withFileError('read', path, () => readFileSync(path, 'utf8'));
+}
+
+const hashOf = (code: string): string =>
+  `'sha256-${createHash('sha256').update(code).digest('base64')}'`;
+
+/** One page that needs nothing else, and may load nothing else. */
+export async function renderHtml(
+  summary: Summary,
+  hunt: HuntSummary | undefined,
+  customTexts: CustomTexts,
+): Promise<string> {
+  const data = await pageData(summary, hunt, customTexts);
+  const { title, reason, description, facts, notes } = data.overview;
+  const [script, style] = [readAsset('page.js'), readAsset('page.css')];
+  const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}; base-uri 'none'; form-action 'none'`;
+  // Logs repeat themselves, so they pack well. In base64, no text can end the element either.
+  const packed = gzipSync(JSON.stringify(data)).toString('base64');
+  const lines = [reason, ...notes, ...facts.map((fact) => fact.join(': '))];
+  // The content of <main> is for the previews of bug trackers, which run no script.
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${escapeText([title, description, 'bisector'].filter(Boolean).join(' · '))}</title>
+<style>${style}</style>
+</head>
+<body>
+<main>
+<h1>${escapeText(title)}</h1>
+${lines.map((line) => `<p>${escapeText(line)}</p>`).join('\n')}
+<p class="quiet">The rest of this report needs JavaScript. Save the file and open it in a browser.</p>
+</main>
+<script type="application/gzip" id="data">${packed}</script>
+<script>${script}</script>
+</body>
+</html>
+`;
+}

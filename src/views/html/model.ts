@@ -1,0 +1,138 @@
+// What the program hands to the page's script. Both sides import it, so it uses neither Node nor the DOM.
+import type { FailureRate } from '../rates.ts';
+
+/** What a cell of the grid can show, from the least to the most in need of attention. */
+export const MARKS = [
+  'absent',
+  'skipped',
+  'none',
+  'good',
+  'yield',
+  'flaky',
+  'undecided',
+  'untestable',
+  'bad',
+  'error',
+  'abort',
+] as const;
+export type Mark = (typeof MARKS)[number];
+
+export function isProblem(mark: Mark): boolean {
+  return MARKS.indexOf(mark) >= MARKS.indexOf('untestable');
+}
+
+const FIRST_LETTER = 'a'.charCodeAt(0);
+
+export function letterOf(mark: Mark): number {
+  return FIRST_LETTER + MARKS.indexOf(mark);
+}
+
+export function markAt({ marks }: Row, column: number): Mark {
+  return MARKS[marks.charCodeAt(column) - FIRST_LETTER] ?? 'absent';
+}
+
+export interface Overview {
+  mark: Mark;
+  title: string;
+  reason: string;
+  description: string;
+  facts: [label: string, fact: string][];
+  notes: string[];
+}
+
+/** A top-level iteration. */
+export interface Column {
+  n: number;
+  mark: Mark;
+  worker?: string;
+  /** In `Hunt.commits`. */
+  commit?: number;
+}
+
+/** A step, or one of its test cases. */
+export interface Row {
+  name: string;
+  /** In `PageData.steps`. */
+  step: number;
+  isCase: boolean;
+  /** A letter for each column: see `markAt`. */
+  marks: string;
+  rate?: FailureRate;
+}
+
+export interface PageStep {
+  name: string;
+  label: string;
+  depth: number;
+  isMacro: boolean;
+  command?: string;
+  better?: string;
+  /** What a custom class's own `report` said. */
+  text?: string;
+}
+
+/** One execution of a step. */
+export interface Result {
+  step: number;
+  column: number;
+  label: string;
+  mark: Mark;
+  seconds: number;
+  value?: number;
+  reason?: string;
+  artifact?: string;
+  /** `stream` is absent where nothing was printed. */
+  trials: { ending: string; stream?: string }[];
+  /** The cases that did not simply pass. `text` is in `PageData.texts`, unless the cap was reached. */
+  cases: { row: number; mark: Mark; text?: number }[];
+}
+
+export interface Group {
+  step: number;
+  message: string;
+  excerpt: string;
+  cases: string;
+  /** In `PageData.results`. */
+  results: number[];
+}
+
+export interface Logs {
+  /** Those that fitted. `cut`: only the end is here. */
+  kept: [stream: string, log: { text: string; cut: boolean }][];
+  total: number;
+  bytesEach: number;
+  bytesInAll: number;
+}
+
+export interface Commit {
+  id: string;
+  subject: string;
+  probability: number;
+  /** Absent where the hunt did not go. */
+  seen?: { evidence: string; rate?: FailureRate; median?: number; untestable: boolean };
+}
+
+export interface Hunt {
+  /** The good end first. */
+  commits: Commit[];
+  culprit?: number;
+  /** False where the ends do not differ, so that there is no culprit to have a probability. */
+  hasSuspects: boolean;
+  metric?: { name: string; threshold?: number };
+}
+
+export interface PageData {
+  version: string;
+  overview: Overview;
+  steps: PageStep[];
+  columns: Column[];
+  rows: Row[];
+  /** By column, then in the order of the steps. */
+  results: Result[];
+  texts: string[];
+  groups: Group[];
+  groupsLeftOut: number;
+  workers: { name: string; iterations: number; rate?: FailureRate; note: string }[];
+  logs: Logs;
+  hunt?: Hunt;
+}

@@ -1,0 +1,106 @@
+import { version } from '../../../package.json';
+import { iterationVerdict } from '../../engine/merge.ts';
+import { stepLabel } from '../../plan/plan.ts';
+import { briefList, shortId } from '../../util/format.ts';
+import { oneLine, plainText } from '../../util/plain-text.ts';
+import type { CustomTexts } from '../custom-text.ts';
+import type { HuntCommit, HuntSummary } from '../hunt.ts';
+import { failureRate } from '../rates.ts';
+import type { Summary } from '../summary.ts';
+import { describeEvidence } from '../text/hunt.ts';
+import { summarizeWorkers } from '../workers.ts';
+import { groupFailures } from './digest/failure-groups.ts';
+import { overviewOf, workerNote } from './digest/overview.ts';
+import { betterOf, commandOf, type NamedStep, namedSteps } from './digest/steps.ts';
+import { collectLogs } from './logs.ts';
+import type { Column, Commit, Hunt, PageData, PageStep } from './model.ts';
+import { ResultTable } from './results.ts';
+
+const MOST_GROUPS = 500;
+
+function describeCommit(commit: HuntCommit): Commit {
+  const { runs, failures, median, skipped, patched, visits } = commit;
+  const seen = {
+    evidence: describeEvidence(commit) + (patched ? ', patched' : ''),
+    rate: median === null ? failureRate({ good: runs - failures, bad: failures }) : undefined,
+    median: median ?? undefined,
+    untestable: skipped !== null,
+  };
+  return {
+    id: shortId(commit.commit),
+    subject: oneLine(commit.subject),
+    probability: Number(commit.probability.toPrecision(6)),
+    seen: visits > 0 ? seen : undefined,
+  };
+}
+
+function describeHunt({ commits, answer: { culprit, metric, outcome } }: HuntSummary): Hunt {
+  return {
+    commits: commits.map(describeCommit),
+    culprit: culprit ? commits.findIndex(({ commit }) => commit === culprit) : undefined,
+    hasSuspects: outcome !== 'no-difference',
+    metric: metric ? { name: metric.step, threshold: metric.threshold ?? undefined } : undefined,
+  };
+}
+
+function describeStep(named: NamedStep, customTexts: CustomTexts): PageStep {
+  const { step, name, depth } = named;
+  return {
+    name,
+    label: stepLabel(step) + name.slice(named.path.length),
+    depth,
+    isMacro: step.steps !== undefined,
+    command: commandOf(named),
+    better: betterOf(named),
+    text: plainText(customTexts.get(step.id) ?? '') || undefined,
+  };
+}
+
+function columnsOf({ iterations }: Summary, hunt: HuntSummary | undefined): Column[] {
+  const positions = new Map(hunt?.commits.map(({ commit }, position) => [commit, position]));
+  return iterations.map(({ n, results, worker, commit = '' }) => ({
+    n,
+    mark: iterationVerdict(results) ?? 'absent',
+    worker,
+    commit: positions.get(commit),
+  }));
+}
+
+export async function pageData(
+  summary: Summary,
+  hunt: HuntSummary | undefined,
+  customTexts: CustomTexts,
+): Promise<PageData> {
+  const { source } = summary.report;
+  const steps = namedSteps(summary);
+  const { rows, texts, results: described } = new ResultTable(summary, steps);
+  const results = described.map(([, result]) => result);
+  const positions = new Map(described.map(([execution], position) => [execution, position]));
+  const allGroups = await groupFailures(steps, source);
+  const groups = allGroups.slice(0, MOST_GROUPS).map((group) => ({
+    step: steps.indexOf(group.step),
+    message: group.message,
+    excerpt: plainText(group.excerpt),
+    cases: briefList([...group.cases], 3),
+    results: [...group.executions].map((execution) => positions.get(execution) as number),
+  }));
+  return {
+    version,
+    overview: overviewOf(summary, hunt),
+    steps: steps.map((step) => describeStep(step, customTexts)),
+    columns: columnsOf(summary, hunt),
+    rows,
+    results,
+    texts,
+    groups,
+    groupsLeftOut: allGroups.length - groups.length,
+    workers: summarizeWorkers(summary).map((worker) => ({
+      name: worker.name,
+      iterations: worker.iterations,
+      rate: failureRate(worker),
+      note: workerNote(worker),
+    })),
+    logs: await collectLogs(source, results, groups),
+    hunt: hunt && describeHunt(hunt),
+  };
+}

@@ -1,0 +1,120 @@
+import { percent } from '../../../util/format.ts';
+import { type Commit, type Hunt, isProblem } from '../model.ts';
+import { button, html, literal, onWidth, quiet, searchField, section, setChildren } from './dom.ts';
+import type { Span } from './grid-window.ts';
+import { huntChart } from './hunt-chart.ts';
+import { badge, LOOKS, type Page } from './marks.ts';
+import { paged, pagedTable } from './paged.ts';
+
+const WORTH_LISTING = 0.005;
+const MARGIN = 12;
+const FIRST_COMMITS = 40;
+const FIRST_RUNS = 16;
+
+function likelySpan({ commits }: Hunt): Span {
+  const highest = commits.reduce((most, { probability }) => Math.max(most, probability), 0);
+  const isLikely = ({ probability }: Commit): boolean => probability >= highest / 100;
+  return {
+    start: Math.max(0, commits.findIndex(isLikely) - MARGIN),
+    end: Math.min(commits.length, commits.findLastIndex(isLikely) + 1 + MARGIN),
+  };
+}
+
+function zoomableChart(hunt: Hunt): HTMLElement {
+  const whole = { start: 0, end: hunt.commits.length };
+  const likely = likelySpan(hunt);
+  const frame = html('div');
+  let span = whole;
+  const draw = (): void => setChildren(frame, huntChart(hunt, span, frame.clientWidth));
+  const zoom = button('Zoom to the likely commits', () => {
+    span = span === whole ? likely : whole;
+    zoom.textContent = span === whole ? 'Zoom to the likely commits' : 'Show the whole range';
+    draw();
+  });
+  zoom.hidden = !hunt.hasSuspects || likely.end - likely.start > whole.end / 2;
+  onWidth(frame, draw);
+  const key = quiet(
+    'Commits are numbered from the good end. A cross has failures, a dot has none, and ? is untestable.',
+  );
+  return html(
+    'figure',
+    { class: 'card padded' },
+    frame,
+    html('figcaption', { class: 'toolbar' }, zoom, key),
+  );
+}
+
+/** Failures first, as they are what one wants to read. */
+function runButtons(page: Page, position: number): HTMLElement {
+  const own = [...page.columns.entries()]
+    .filter(([, { commit, mark }]) => commit === position && mark !== 'absent')
+    .sort(([, a], [, b]) => Number(isProblem(b.mark)) - Number(isProblem(a.mark)));
+  const list = html('span', { class: 'chips' });
+  const more = paged(list, own, FIRST_RUNS, ([column, { n, mark }]) => {
+    const title = `Iteration ${n}: ${LOOKS[mark].word}`;
+    return button(badge(mark), () => page.openCell(column), {
+      class: 'bare',
+      title,
+      'aria-label': title,
+    });
+  });
+  return html('div', { class: 'chips runs' }, list, more);
+}
+
+function commitRow(page: Page, hunt: Hunt, [position, commit]: [number, Commit]): HTMLElement {
+  const { id, subject, probability, seen } = commit;
+  const isCulprit = position === hunt.culprit;
+  const tags = [
+    position === 0 && 'good end',
+    position === hunt.commits.length - 1 && 'bad end',
+    isCulprit && 'culprit',
+  ];
+  return html(
+    'tr',
+    { class: isCulprit ? 'culprit' : undefined },
+    html('td', { class: 'quiet' }, String(position)),
+    html(
+      'th',
+      { scope: 'row' },
+      html('code', {}, id),
+      ` ${subject} `,
+      tags.map((tag) => tag && html('span', { class: 'tag' }, tag)),
+    ),
+    html(
+      'td',
+      { class: probability < WORTH_LISTING ? 'quiet' : undefined },
+      hunt.hasSuspects && percent(probability),
+    ),
+    html('td', { class: 'wraps' }, seen?.evidence ?? 'not tested'),
+    html('td', {}, seen && runButtons(page, position)),
+  );
+}
+
+export function huntSection(page: Page): HTMLElement | undefined {
+  const { hunt } = page;
+  if (!hunt) return undefined;
+  const table = html('div', { class: 'commits' });
+  const list = (query: string): void => {
+    const pattern = literal(query);
+    const isListed = ({ id, subject, seen, probability }: Commit): boolean =>
+      query
+        ? pattern.test(`${id} ${subject}`) || query.startsWith(id)
+        : seen !== undefined || (hunt.hasSuspects && probability >= WORTH_LISTING);
+    const listed = [...hunt.commits.entries()].filter(([, commit]) => isListed(commit));
+    // However many come before it, the culprit is in view.
+    const first = Math.max(FIRST_COMMITS, listed.findIndex(([at]) => at === hunt.culprit) + 3);
+    const head = ['No.', 'Commit', hunt.hasSuspects ? 'Probability' : '', 'Observed', 'Runs'];
+    setChildren(
+      table,
+      pagedTable(head, listed, first, (entry) => commitRow(page, hunt, entry)),
+    );
+  };
+  list('');
+  const toolbar = html(
+    'div',
+    { class: 'toolbar' },
+    searchField('Find any commit of the range', list),
+    quiet('Those that were tested or are likely, oldest first.'),
+  );
+  return section('Commits', zoomableChart(hunt), toolbar, table);
+}

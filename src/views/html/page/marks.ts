@@ -1,0 +1,49 @@
+import type { Mark, PageData, Result } from '../model.ts';
+import { button, html } from './dom.ts';
+import { paged } from './paged.ts';
+
+const FIRST_CHIPS = 12;
+
+/** Each mark has a sign of its own, so that none depends on its colour. */
+export const LOOKS: Record<Mark, { sign: string; word: string }> = {
+  absent: { sign: '', word: 'no result' },
+  skipped: { sign: '–', word: 'skipped' },
+  none: { sign: '·', word: 'no verdict' },
+  good: { sign: '✓', word: 'passed' },
+  yield: { sign: '»', word: 'yielded' },
+  flaky: { sign: '↻', word: 'passed on a retry' },
+  undecided: { sign: '~', word: 'undecided' },
+  untestable: { sign: '?', word: 'untestable' },
+  bad: { sign: '✕', word: 'failed' },
+  error: { sign: '!', word: 'error' },
+  abort: { sign: '■', word: 'aborted' },
+};
+
+export function badge(mark: Mark): HTMLElement {
+  const { sign, word } = LOOKS[mark];
+  return html('span', { class: `mark ${mark}`, role: 'img', 'aria-label': word }, sign);
+}
+
+/** What to put in view within a result: a search, the log of one trial, or a test case. */
+export interface Focus {
+  query?: string;
+  stream?: string;
+  row?: number;
+}
+
+/** The report, and how its parts show a result, by its place in `results`. */
+export interface Page extends PageData {
+  open(result: number, focus?: Focus): void;
+  /** Opens what most needs attention in an iteration, or in one row of it. */
+  openCell(column: number, row?: number): void;
+}
+
+/** A button for each of some results. */
+export function resultChips(page: Page, results: readonly number[]): HTMLElement {
+  const list = html('span', { class: 'chips' });
+  const more = paged(list, results, FIRST_CHIPS, (index) => {
+    const { label } = page.results[index] as Result;
+    return button(`#${label}`, () => page.open(index), { class: 'chip' });
+  });
+  return html('div', { class: 'chips' }, list, more);
+}

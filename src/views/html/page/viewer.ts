@@ -1,0 +1,190 @@
+import { briefDuration, measurement } from '../../../util/format.ts';
+import { isProblem, MARKS, type Mark, type PageData, type Result, type Row } from '../model.ts';
+import { button, type Child, html, setChildren, setEnabled } from './dom.ts';
+import { EXPORT_ADVICE, sizeOf } from './log-search.ts';
+import { LogView } from './log-view.ts';
+import { badge, type Focus, LOOKS } from './marks.ts';
+import { factList } from './overview.ts';
+import { paged } from './paged.ts';
+
+const FIRST_CASES = 5;
+
+function picker(
+  label: string,
+  options: [value: number, text: string][],
+  chosen: number,
+  onPick: (value: number) => void,
+): HTMLElement | undefined {
+  if (options.length < 2) return undefined;
+  const select = html(
+    'select',
+    { 'aria-label': label },
+    options.map(([value, text]) => html('option', { value }, text)),
+  );
+  select.value = String(chosen);
+  select.addEventListener('change', () => onPick(Number(select.value)));
+  return select;
+}
+
+/** The dialog that shows one result: its facts, its test cases and its log. */
+export class Viewer {
+  readonly #title = html('h2', { id: 'viewer-title' });
+  readonly #previous = button('← Previous failure', () => this.#leap(-1));
+  readonly #next = button('Next failure →', () => this.#leap(1));
+  readonly #stepPicker = html('span');
+  readonly #trialPicker = html('span');
+  readonly #details = html('div', { class: 'details' });
+  readonly #notice = html('p', { class: 'note' });
+  readonly #log = new LogView();
+  readonly #logs: Map<string, PageData['logs']['kept'][0][1]>;
+  readonly dialog = html(
+    'dialog',
+    { 'aria-labelledby': 'viewer-title' },
+    html(
+      'div',
+      { class: 'heading' },
+      this.#title,
+      button('Close', () => this.dialog.close()),
+    ),
+    html(
+      'div',
+      { class: 'toolbar' },
+      this.#stepPicker,
+      this.#trialPicker,
+      this.#previous,
+      this.#next,
+    ),
+    this.#details,
+    this.#notice,
+    this.#log.element,
+  );
+  #shown = 0;
+
+  constructor(private readonly data: PageData) {
+    this.#logs = new Map(data.logs.kept);
+  }
+
+  open(index: number, focus: Focus = {}): void {
+    this.#log.field.value = focus.query ?? '';
+    this.dialog.showModal();
+    this.#offerSteps(index);
+    this.#show(index, focus);
+  }
+
+  openCell(column: number, rowIndex: number | undefined): void {
+    const { rows, steps } = this.data;
+    const row = rowIndex === undefined ? undefined : (rows[rowIndex] as Row);
+    const markOf = ({ mark, cases }: Result): Mark =>
+      row?.isCase ? (cases.find((found) => found.row === rowIndex)?.mark ?? 'good') : mark;
+    const [worst] = this.#resultsIn(column)
+      .filter(([, { step }]) => (row ? step === row.step : !steps[step]?.isMacro))
+      .sort(([, a], [, b]) => MARKS.indexOf(markOf(b)) - MARKS.indexOf(markOf(a)));
+    if (worst) this.open(worst[0], { row: rowIndex });
+  }
+
+  #resultsIn(column: number): [number, Result][] {
+    return [...this.data.results.entries()].filter(([, result]) => result.column === column);
+  }
+
+  #nearestFailure(direction: number): number | undefined {
+    const { results, steps } = this.data;
+    for (let index = this.#shown + direction; results[index]; index += direction) {
+      const { mark, step } = results[index] as Result;
+      if (isProblem(mark) && !steps[step]?.isMacro) return index;
+    }
+    return undefined;
+  }
+
+  #leap(direction: number): void {
+    const index = this.#nearestFailure(direction);
+    if (index === undefined) return;
+    this.#offerSteps(index);
+    this.#show(index, {});
+  }
+
+  #offerSteps(index: number): void {
+    const options = this.#resultsIn((this.data.results[index] as Result).column).map(
+      ([other, { mark, label, step }]): [number, string] => [
+        other,
+        `${LOOKS[mark].sign} #${label} ${this.data.steps[step]?.name}`,
+      ],
+    );
+    setChildren(
+      this.#stepPicker,
+      picker('Step', options, index, (other) => this.#show(other, {})),
+    );
+  }
+
+  #show(index: number, focus: Focus): void {
+    const result = this.data.results[index] as Result;
+    const { mark, label, step, trials } = result;
+    this.#shown = index;
+    setChildren(this.#title, badge(mark), `${this.data.steps[step]?.name}, iteration ${label}`);
+    setEnabled(this.#previous, this.#nearestFailure(-1) !== undefined);
+    setEnabled(this.#next, this.#nearestFailure(1) !== undefined);
+    setChildren(this.#details, this.#facts(result), this.#cases(result, focus.row));
+
+    const wanted = focus.stream
+      ? trials.findIndex(({ stream }) => stream === focus.stream)
+      : trials.length - 1;
+    const options = trials.map(({ ending }, trial): [number, string] => [
+      trial,
+      `Trial ${trial + 1}: ${ending}`,
+    ]);
+    const showTrial = (trial: number): void => this.#showLog(trials[trial]?.stream);
+    setChildren(this.#trialPicker, picker('Trial', options, wanted, showTrial));
+    showTrial(wanted);
+  }
+
+  #facts({ mark, column, trials, seconds, reason, value, artifact }: Result): HTMLElement {
+    const { worker, commit: position = -1 } = this.data.columns[column] ?? {};
+    const commit = this.data.hunt?.commits[position];
+    const outcome = [
+      LOOKS[mark].word,
+      trials.at(-1)?.ending,
+      briefDuration(seconds),
+      worker && `worker ${worker}`,
+    ];
+    return factList([
+      ['Result', outcome.filter(Boolean).join(' · ')],
+      ['Reason', reason],
+      ['Value', value === undefined ? undefined : measurement(value)],
+      ['Commit', commit && `${commit.id} ${commit.subject}`],
+      ['Artifacts', artifact],
+    ]);
+  }
+
+  /** The case that was chosen, then the worst. */
+  #cases({ cases }: Result, chosen: number | undefined): Child[] {
+    const { rows, texts } = this.data;
+    const rank = ({ row, mark }: (typeof cases)[0]) =>
+      row === chosen ? MARKS.length : MARKS.indexOf(mark);
+    const list = html('div');
+    const more = paged(
+      list,
+      cases.toSorted((a, b) => rank(b) - rank(a)),
+      FIRST_CASES,
+      ({ row, mark, text }) => {
+        const said = text === undefined ? 'Its message did not fit in this page.' : texts[text];
+        return html(
+          'div',
+          { class: 'test-case' },
+          badge(mark),
+          html('strong', {}, rows[row]?.name),
+          html('pre', {}, said),
+        );
+      },
+    );
+    return [list, more];
+  }
+
+  #showLog(stream: string | undefined): void {
+    const log = stream === undefined ? undefined : this.#logs.get(stream);
+    const { bytesEach, bytesInAll } = this.data.logs;
+    const cut = `Only the last ${sizeOf(bytesEach)} of this log are here. ${EXPORT_ADVICE}`;
+    const missing = `This log is not among the ${sizeOf(bytesInAll)} that the page holds. ${EXPORT_ADVICE}`;
+    this.#notice.hidden = log?.cut === false;
+    this.#notice.textContent = log ? cut : stream ? missing : 'There is no output.';
+    this.#log.show(log?.text);
+  }
+}

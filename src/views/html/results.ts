@@ -1,0 +1,122 @@
+import { type StepResult, succeeded } from '../../engine/result.ts';
+import type { TestCase } from '../../results/test-case.ts';
+import { MAX_MESSAGE } from '../../results/text.ts';
+import { describeEnding } from '../../steps/exit-verdict.ts';
+import { shorten } from '../../util/format.ts';
+import { plainText } from '../../util/plain-text.ts';
+import { artifactLocation } from '../artifacts.ts';
+import { caseTally } from '../cases.ts';
+import { failureRate } from '../rates.ts';
+import { type Execution, labelOf, type Summary } from '../summary.ts';
+import type { NamedStep } from './digest/steps.ts';
+import { letterOf, type Mark, type Result, type Row } from './model.ts';
+
+/** Of the messages and details of all test cases together. */
+const MOST_CHARACTERS = 8 << 20;
+
+function stepMark(result: StepResult): Mark {
+  if (result.skipped) return 'skipped';
+  return succeeded(result) && (result.trials?.length ?? 0) > 1 ? 'flaky' : result.verdict;
+}
+
+function caseMark({ outcome, failedAttempts }: TestCase): Mark {
+  if (outcome === 'passed') return failedAttempts ? 'flaky' : 'good';
+  return outcome === 'failed' ? 'bad' : outcome;
+}
+
+function caseText(testCase: TestCase): string {
+  const parts = [testCase, ...(testCase.failedAttempts ?? [])].flatMap(({ message, details }) =>
+    details?.includes(message ?? '') ? details : [message, details],
+  );
+  return plainText(parts.filter(Boolean).join('\n'));
+}
+
+/** Lays a summary out as the rows of the grid, and the results behind its cells. */
+export class ResultTable {
+  readonly rows: Row[] = [];
+  readonly #results = new Map<Execution, Result>();
+  readonly #texts = new Map<string, number>();
+  readonly #columns: Map<number, number>;
+  #room = MOST_CHARACTERS;
+
+  constructor(
+    private readonly summary: Summary,
+    steps: readonly NamedStep[],
+  ) {
+    this.#columns = new Map(summary.iterations.map(({ n }, column) => [n, column]));
+    for (const [index, step] of steps.entries()) {
+      this.#addStep(step, index);
+      this.#addCases(step, index);
+    }
+  }
+
+  get texts(): string[] {
+    return [...this.#texts.keys()];
+  }
+
+  /** By column, then in the order of the steps. */
+  get results(): [Execution, Result][] {
+    return [...this.#results].sort(([, first], [, second]) => first.column - second.column);
+  }
+
+  #addStep(step: NamedStep, index: number): void {
+    const results = [...step.superseded, ...step.executions].map((execution) => {
+      const result = this.#describe(execution, index);
+      this.#results.set(execution, result);
+      return result;
+    });
+    const marks = this.#marks(results);
+    this.rows.push({ name: step.name, step: index, isCase: false, marks, rate: failureRate(step) });
+  }
+
+  #addCases({ cases }: NamedStep, step: number): void {
+    for (const history of cases) {
+      const row = this.rows.length;
+      const cells = history.runs.map(({ execution, testCase }) => {
+        const result = this.#results.get(execution) as Result;
+        const mark = caseMark(testCase);
+        const isDull = mark === 'good' || (mark === 'skipped' && !testCase.message);
+        if (!isDull) result.cases.push({ row, mark, text: this.#keep(caseText(testCase)) });
+        return { column: result.column, mark };
+      });
+      const rate = failureRate(caseTally(history));
+      this.rows.push({ name: history.id, step, isCase: true, marks: this.#marks(cells), rate });
+    }
+  }
+
+  #describe(execution: Execution, step: number): Result {
+    const { result, iteration } = execution;
+    return {
+      step,
+      column: this.#columns.get(iteration.n) as number,
+      label: labelOf(execution),
+      mark: stepMark(result),
+      seconds: result.seconds,
+      value: result.value,
+      reason: result.reason && shorten(plainText(result.reason), MAX_MESSAGE),
+      artifact: result.artifact && artifactLocation(result.artifact, this.summary.report),
+      trials: (result.trials ?? []).map((trial) => ({
+        ending: describeEnding(trial),
+        stream: trial.output,
+      })),
+      cases: [],
+    };
+  }
+
+  /** Inside a macro a column has several results, of which the worst shows. */
+  #marks(cells: readonly Pick<Result, 'column' | 'mark'>[]): string {
+    const letters = Buffer.alloc(this.#columns.size, letterOf('absent'));
+    for (const { column, mark } of cells) {
+      letters[column] = Math.max(letters[column] ?? 0, letterOf(mark));
+    }
+    return letters.toString('latin1');
+  }
+
+  #keep(text: string): number | undefined {
+    if (!this.#texts.has(text) && text.length <= this.#room) {
+      this.#room -= text.length;
+      this.#texts.set(text, this.#texts.size);
+    }
+    return this.#texts.get(text);
+  }
+}

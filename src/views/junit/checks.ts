@@ -1,0 +1,83 @@
+import { isIssue } from '../../results/select.ts';
+import { briefList } from '../../util/format.ts';
+import { type CaseHistory, caseTally } from '../cases.ts';
+import { isFailure } from '../failure-output.ts';
+import type { FailureGroup } from '../html/digest/failure-groups.ts';
+import type { NamedStep } from '../html/digest/steps.ts';
+import { describeRate, failureRate } from '../rates.ts';
+import { type Execution, labelOf } from '../summary.ts';
+
+const MOST_LABELS = 20;
+const MOST_GROUPS = 5;
+
+/** What becomes one `testcase`: a step or a test case, over all its iterations. */
+export interface Check {
+  name: string;
+  outcome: 'passed' | 'failure' | 'error' | 'skipped';
+  everPassed?: boolean;
+  seconds: number;
+  message?: string;
+  details?: string;
+  /** The class of an exception. */
+  type?: string;
+}
+
+export const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+
+const where = (executions: Iterable<Execution>): string =>
+  `In iterations: ${briefList([...executions].map(labelOf), MOST_LABELS)}`;
+
+function rateLine(tally: { good: number; bad: number }): string {
+  const rate = failureRate(tally);
+  return rate ? `Failure rate: ${describeRate(rate)}` : '';
+}
+
+const paragraphs = (parts: readonly (string | undefined)[]): string =>
+  parts.filter(Boolean).join('\n\n');
+
+export function stepCheck(step: NamedStep, allGroups: readonly FailureGroup[]): Check {
+  const ran = step.executions.filter(({ result }) => !result.skipped);
+  const failed = ran.filter(isFailure);
+  const check = { name: '(step)', seconds: sum(ran.map(({ result }) => result.seconds)) };
+  if (ran.length === 0) return { ...check, outcome: 'skipped', message: 'it did not run' };
+  if (failed.length === 0) return { ...check, outcome: 'passed', details: rateLine(step) };
+  const groups = allGroups.filter((group) => group.step === step).slice(0, MOST_GROUPS);
+  const cause = groups[0] ? `: ${groups[0].message}` : '';
+  return {
+    ...check,
+    outcome: step.verdict === 'bad' ? 'failure' : 'error',
+    everPassed: failed.length < ran.length,
+    message: `${failed.length} of ${ran.length} failed${cause}`,
+    details: paragraphs([
+      rateLine(step),
+      ...groups.map(({ message, executions, excerpt }) =>
+        [message, where(executions), excerpt].join('\n').trimEnd(),
+      ),
+    ]),
+  };
+}
+
+export function caseCheck(history: CaseHistory): Check {
+  const { id, runs, counts } = history;
+  const check = { name: id, seconds: sum(runs.map(({ testCase }) => testCase.seconds ?? 0)) };
+  const failed = runs.filter(({ testCase }) => isIssue(testCase));
+  const first = failed[0]?.testCase;
+  if (!first && counts.passed > 0) return { ...check, outcome: 'passed' };
+  if (!first) {
+    const { message, outcome } = runs[0]?.testCase ?? {};
+    return { ...check, outcome: 'skipped', message: message ?? outcome };
+  }
+  const cause = first.message ? `: ${first.message}` : '';
+  return {
+    ...check,
+    outcome: counts.failed > 0 ? 'failure' : 'error',
+    everPassed: counts.passed > 0,
+    message: `${failed.length} of ${failed.length + counts.passed} failed${cause}`,
+    type: first.exceptions?.[0],
+    details: paragraphs([
+      rateLine(caseTally(history)),
+      where(failed.map(({ execution }) => execution)),
+      first.details,
+    ]),
+  };
+}

@@ -1,0 +1,100 @@
+import { groupFailures } from '../html/digest/failure-groups.ts';
+import { overviewOf } from '../html/digest/overview.ts';
+import { namedSteps } from '../html/digest/steps.ts';
+import type { HuntSummary } from '../hunt.ts';
+import type { Summary } from '../summary.ts';
+import { type Check, caseCheck, stepCheck, sum } from './checks.ts';
+import { type Attributes, element } from './xml.ts';
+
+interface Suite {
+  name: string;
+  seconds: number;
+  checks: (Check & { flaky?: boolean })[];
+}
+
+/** A dashboard must agree with the exit code, so this passes exactly when that is 0. */
+function overallOutcome({ verdict, settings }: Summary, hunt?: HuntSummary): Check['outcome'] {
+  if (hunt?.answer.outcome === 'found') return 'passed';
+  if (hunt) return hunt.answer.outcome === 'aborted' ? 'error' : 'failure';
+  if (verdict !== 'good' && verdict !== 'bad') return 'error';
+  return (verdict === 'good') !== settings.invert ? 'passed' : 'failure';
+}
+
+function verdictSuite(summary: Summary, hunt: HuntSummary | undefined): Suite {
+  const { title, reason, notes, facts } = overviewOf(summary, hunt);
+  const message = `${title}. ${reason}`;
+  const details = [message, ...notes, ...facts.map((fact) => fact.join(': '))].join('\n');
+  const outcome = overallOutcome(summary, hunt);
+  const name = hunt ? 'hunt' : 'verdict';
+  return {
+    name: 'bisector',
+    seconds: 0,
+    checks: [{ name, outcome, seconds: 0, message, details }],
+  };
+}
+
+/** A failure that the verdict allows is still shown, but must not turn the dashboard red. */
+function tolerate(check: Check): Suite['checks'][0] {
+  if (check.outcome !== 'failure' && check.outcome !== 'error') return check;
+  if (check.everPassed) return { ...check, outcome: 'passed', flaky: true };
+  return { ...check, outcome: 'skipped', message: `does not decide: ${check.message}` };
+}
+
+async function stepSuites(summary: Summary): Promise<Suite[]> {
+  // A macro's results are those of its steps over again.
+  const steps = namedSteps(summary).filter(({ step }) => !step.steps);
+  const groups = await groupFailures(steps, summary.report.source);
+  const accepted = overallOutcome(summary) === 'passed';
+  return steps.map((step) => {
+    const whole = stepCheck(step, groups);
+    const checks = [whole, ...step.cases.map(caseCheck)];
+    return {
+      name: step.name,
+      seconds: whole.seconds,
+      checks: accepted ? checks.map(tolerate) : checks,
+    };
+  });
+}
+
+function findings({ outcome, flaky, message, type, details }: Suite['checks'][0]): string[] {
+  if (flaky) {
+    return [element('flakyFailure', { message, type }, [element('stackTrace', {}, details)])];
+  }
+  if (outcome !== 'passed') return [element(outcome, { message, type }, details)];
+  return details ? [element('system-out', {}, details)] : [];
+}
+
+function totals(suites: readonly Suite[]): Attributes {
+  const outcomes = suites.flatMap(({ checks }) => checks.map(({ outcome }) => outcome));
+  const count = (wanted: Check['outcome']) => outcomes.filter((found) => found === wanted).length;
+  return {
+    tests: outcomes.length,
+    failures: count('failure'),
+    errors: count('error'),
+    skipped: count('skipped'),
+    time: sum(suites.map(({ seconds }) => seconds)).toFixed(3),
+  };
+}
+
+function suiteElement(suite: Suite, timestamp: string): string {
+  const cases = suite.checks.map((check) => {
+    const attributes = { classname: suite.name, name: check.name, time: check.seconds.toFixed(3) };
+    return element('testcase', attributes, findings(check));
+  });
+  return element('testsuite', { name: suite.name, ...totals([suite]), timestamp }, cases);
+}
+
+export async function renderJunit(
+  summary: Summary,
+  hunt: HuntSummary | undefined,
+): Promise<string> {
+  const { description, header } = summary.report;
+  // A hunt's steps are meant to fail, at many commits, so only its answer is a result.
+  const suites = [verdictSuite(summary, hunt), ...(hunt ? [] : await stepSuites(summary))];
+  const root = element(
+    'testsuites',
+    { name: description || 'bisector', ...totals(suites) },
+    suites.map((suite) => suiteElement(suite, header.created.slice(0, 19))),
+  );
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${root}\n`;
+}

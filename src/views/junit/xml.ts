@@ -1,0 +1,33 @@
+import { plainText } from '../../util/plain-text.ts';
+
+export type Attributes = Record<string, string | number | undefined>;
+
+/** XML has no way to write these, not even as references. `plainText` takes the controls. */
+const FORBIDDEN = /[\p{Surrogate}\ufffe\uffff]/gu;
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+
+export function escapeText(text: string): string {
+  return plainText(text)
+    .replace(FORBIDDEN, '\ufffd')
+    .replace(/[&<>"]/g, (character) => ENTITIES[character] as string);
+}
+
+/** A parser would turn a literal tab or newline into a space. */
+function escapeAttribute(value: string): string {
+  return escapeText(value).replace(/[\t\n]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** `content` is text, or elements that are already written. */
+export function element(
+  tag: string,
+  attributes: Attributes,
+  content: string | readonly string[] = '',
+): string {
+  const written = Object.entries(attributes).map(([name, value]) =>
+    value === undefined ? '' : ` ${name}="${escapeAttribute(String(value))}"`,
+  );
+  const start = `<${tag}${written.join('')}`;
+  if (content.length === 0) return `${start}/>`;
+  const inner = typeof content === 'string' ? escapeText(content) : `\n${content.join('\n')}\n`;
+  return `${start}>${inner}</${tag}>`;
+}

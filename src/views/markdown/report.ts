@@ -1,0 +1,156 @@
+import { median, quantile } from '../../stats/quantile.ts';
+import {
+  briefDuration,
+  briefList,
+  measurement,
+  percent,
+  plural,
+  shorten,
+  shortId,
+} from '../../util/format.ts';
+import { caseTally } from '../cases.ts';
+import { type FailureGroup, groupFailures } from '../html/digest/failure-groups.ts';
+import { overviewOf, workerNote } from '../html/digest/overview.ts';
+import { betterOf, durationsOf, type NamedStep, namedSteps } from '../html/digest/steps.ts';
+import type { Overview } from '../html/model.ts';
+import type { HuntSummary } from '../hunt.ts';
+import { metricValues } from '../metrics.ts';
+import { describeInterval, failureRate } from '../rates.ts';
+import { labelOf, type Summary } from '../summary.ts';
+import { describeEvidence } from '../text/hunt.ts';
+import { summarizeWorkers } from '../workers.ts';
+import { code, codeBlock, prose, table } from './markup.ts';
+
+// A comment on GitHub holds 65,536 characters.
+const MOST_ROWS = 30;
+const MOST_GROUPS = 8;
+const LONGEST_EXCERPT = 1500;
+const LONGEST_MESSAGE = 300;
+
+const RATE_HEAD = ['Failed', '95% interval'];
+
+function section(title: string, ...blocks: string[]): string[] {
+  return blocks.some(Boolean) ? [`### ${title}`, ...blocks] : [];
+}
+
+function rateCells(tally: { good: number; bad: number }): string[] {
+  const rate = failureRate(tally);
+  if (!rate) return ['', ''];
+  return [`${rate.failures}/${rate.runs} (${percent(rate.rate)})`, prose(describeInterval(rate))];
+}
+
+function head({ title, reason, description, facts, notes }: Overview): string[] {
+  const all = description ? [['Description', description], ...facts] : facts;
+  return [
+    `## ${title}`,
+    `**Why:** ${prose(reason)}`,
+    ...notes.slice(0, MOST_GROUPS).map((note) => `> **Note:** ${prose(note)}`),
+    all.map(([label = '', fact = '']) => `- **${prose(label)}:** ${prose(fact)}`).join('\n'),
+  ];
+}
+
+function stepTable(steps: readonly NamedStep[]): string {
+  const rows = steps.map((step) => {
+    const durations = durationsOf(step);
+    if (durations.length === 0) return [code(step.name), 'not run', '', '', ''];
+    const verdict = { good: 'good', none: 'no verdict' }[step.verdict as string];
+    const time = briefDuration(median(durations));
+    return [code(step.name), verdict ?? `**${step.verdict}**`, ...rateCells(step), time];
+  });
+  return table(['Step', 'Verdict', ...RATE_HEAD, 'Median time'], rows, MOST_ROWS);
+}
+
+function caseBlocks(steps: readonly NamedStep[]): string[] {
+  const all = steps.flatMap(({ name, cases }) =>
+    cases.map((history) => ({ step: name, id: history.id, ...caseTally(history) })),
+  );
+  if (all.length === 0) return [];
+  const failed = all
+    .filter(({ bad }) => bad > 0)
+    .sort((a, b) => b.bad / (b.good + b.bad) - a.bad / (a.good + a.bad));
+  const rows = failed.map((found) => [code(found.id), code(found.step), ...rateCells(found)]);
+  return [
+    `${failed.length} of ${plural(all.length, 'test case')} failed at least once.`,
+    table(['Test case', 'Step', ...RATE_HEAD], rows, MOST_ROWS),
+  ];
+}
+
+function metricTable(steps: readonly NamedStep[]): string {
+  const rows = steps.flatMap((step) => {
+    const values = metricValues(step);
+    const spread = [0.5, 0, 1].map((share) => measurement(quantile(values, share)));
+    return values.length > 0 ? [[code(step.name), ...spread, betterOf(step)]] : [];
+  });
+  return table(['Metric', 'Median', 'Least', 'Most', 'Better'], rows, MOST_ROWS);
+}
+
+function workerTable(summary: Summary): string {
+  const rows = summarizeWorkers(summary).map((worker) => [
+    code(worker.name),
+    String(worker.iterations),
+    ...rateCells(worker),
+    prose(shorten(workerNote(worker), 100)),
+  ]);
+  return table(['Worker', 'Iterations', ...RATE_HEAD, 'Note'], rows, MOST_ROWS);
+}
+
+function failureBlocks(groups: readonly FailureGroup[]): string[] {
+  const blocks = groups.slice(0, MOST_GROUPS).flatMap((group) => {
+    const { step, message, excerpt, cases, executions } = group;
+    const ids =
+      cases.size > 0
+        ? `, ${briefList(
+            [...cases].map((id) => code(id)),
+            3,
+          )}`
+        : '';
+    const labels = briefList([...executions].map(labelOf), 10);
+    return [
+      `**${executions.size}×** ${code(message, LONGEST_MESSAGE)}`,
+      `In ${code(step.name)}${ids}. Iterations: ${labels}.`,
+      excerpt && codeBlock(shorten(excerpt, LONGEST_EXCERPT)),
+    ];
+  });
+  const rest = groups.length - MOST_GROUPS;
+  return rest > 0 ? [...blocks, `And ${plural(rest, 'other message')}.`] : blocks;
+}
+
+function huntSections({ answer, commits }: HuntSummary): string[] {
+  const candidates = (answer.outcome === 'found' ? [] : answer.candidates).map((candidate) => [
+    prose(percent(candidate.probability)),
+    shortId(candidate.commit),
+    code(candidate.subject),
+    prose(shorten(describeEvidence(candidate), 100)),
+  ]);
+  const visited = commits
+    .filter(({ visits }) => visits > 0)
+    .map((commit) => [
+      shortId(commit.commit) + (commit.commit === answer.culprit ? ' **← culprit**' : ''),
+      code(commit.subject),
+      prose(shorten(describeEvidence(commit), 100)),
+    ]);
+  const columns = ['Commit', 'Subject', 'Observed'];
+  return [
+    ...section('Candidates', table(['Probability', ...columns], candidates, MOST_ROWS)),
+    ...section('Commits visited, oldest first', table(columns, visited, 2 * MOST_ROWS)),
+  ];
+}
+
+export async function renderMarkdown(
+  summary: Summary,
+  hunt: HuntSummary | undefined,
+): Promise<string> {
+  const steps = namedSteps(summary);
+  const runSections = () => [
+    ...section('Steps', stepTable(steps)),
+    ...section('Test cases', ...caseBlocks(steps)),
+    ...section('Metrics', metricTable(steps)),
+  ];
+  const blocks = [
+    ...head(overviewOf(summary, hunt)),
+    ...(hunt ? huntSections(hunt) : runSections()),
+    ...section('Workers', workerTable(summary)),
+    ...section('Failures', ...failureBlocks(await groupFailures(steps, summary.report.source))),
+  ];
+  return `${blocks.filter(Boolean).join('\n\n')}\n`;
+}
