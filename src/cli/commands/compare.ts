@@ -1,0 +1,68 @@
+import { displayUrl } from '../../artifacts/secrecy.ts';
+import { log } from '../../output/log.ts';
+import { terminal } from '../../output/terminal.ts';
+import { parseOverride } from '../../plan/overrides.ts';
+import { openReport } from '../../report/open.ts';
+import type { Report } from '../../report/report.ts';
+import { UserError } from '../../util/errors.ts';
+import { defineCommand } from '../command.ts';
+import { VERDICT_EXIT } from '../exit-codes.ts';
+import { oneOf, toggle, typed } from '../flag.ts';
+import { expandPath, fetchIfRemote } from '../locate-report.ts';
+import { confidenceType, filterFlags, optionFlag } from '../shared-flags.ts';
+
+const DEFAULT_CONFIDENCE = 95;
+
+async function openRun(argument: string, cache: boolean): Promise<Report> {
+  const location = await expandPath(argument);
+  const file = await fetchIfRemote(location);
+  const report = await openReport(file, { cache });
+  const path = file === location ? location : displayUrl(new URL(location));
+  if (!report.plan.hunt) return { ...report, path };
+  throw new UserError(
+    `${path} is the report of a hunt, whose iterations are of many commits. Compare two reports of "bisector run".`,
+  );
+}
+
+export const compare = defineCommand({
+  name: 'compare',
+  summary: 'Tell whether failure rates and metrics differ between two reports',
+  description:
+    'Compares two reports, step by step and test case by test case, and corrects for the number of comparisons. Either may be a URL. Exits 1 on a significant regression, 0 without one and 254 on an error.',
+  operands: { usage: 'OLD NEW', least: 2, most: 2 },
+  flags: {
+    format: oneOf(['text', 'json'], 'How to show the comparison. Default text.'),
+    confidence: typed(
+      'PCT',
+      confidenceType,
+      `How sure a change must be to count. Default ${DEFAULT_CONFIDENCE}.`,
+    ),
+    ...optionFlag,
+    ...filterFlags,
+    cache: toggle('Keep the conversion of a LISA report as <report>.cache, until it changes.'),
+  },
+  examples: [
+    ['bisector compare before.yml after.yml', 'Check that a fix works and breaks nothing else.'],
+    [
+      "bisector compare a.yml b.yml --only test -otestcase='net.*'",
+      'Compare fewer things, which takes fewer iterations.',
+    ],
+  ],
+  async run({ flags, operands }) {
+    const [oldPath, newPath] = operands as [string, string];
+    const { summarizeBoth } = await import('../../compare/select.ts');
+    const { compareReports } = await import('../../compare/comparison.ts');
+    const { renderComparison } = await import('../../compare/text.ts');
+    const [older, newer] = summarizeBoth(
+      await openRun(oldPath, flags.cache),
+      await openRun(newPath, flags.cache),
+      { only: flags.only, skip: flags.skip, overrides: flags.option.map(parseOverride) },
+      log.warn,
+    );
+    const comparison = compareReports(older, newer, flags.confidence ?? DEFAULT_CONFIDENCE);
+    terminal.out(
+      flags.format === 'json' ? `${JSON.stringify(comparison)}\n` : renderComparison(comparison),
+    );
+    return comparison.outcome === 'regression' ? VERDICT_EXIT.bad : VERDICT_EXIT.good;
+  },
+});
