@@ -29,9 +29,7 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     const steps = [logging, suite('unit', { a: 0, b: 2 }), metric('fps', [5, 1, 9, 4, 6, 5])];
     const page = await show(boxWith({ steps, iterations: 6 }), ['r.yml']);
     expect(await textOf(page, '.verdict')).toMatch(/Bad commit\s+4 of 6 iterations failed/);
-    expect(await textOf(page, '#failure-rates')).toMatch(
-      /b in test\/unit\s+2\/6 \(33.3%\)\s+4.3% to 77.7%/,
-    );
+    expect(await textOf(page, '#failure-rates')).toMatch(/\nb\s+2\/6 \(33.3%\)\s+4.3% to 77.7%/);
     expect(await page.locator('.group code').allInnerTexts()).toEqual([
       'exit 1: error: port 3 refused',
       'b broke after 1 ms',
@@ -159,6 +157,32 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     expect(heights.indexOf(Math.max(...heights))).toBe(7);
     await page.locator('.culprit button').first().click();
     expect(await textOf(page, '.log')).toBe('n is 7\n');
+  });
+
+  test('shows the values of a hunted metric, and no suspect where the ends are alike', async () => {
+    const box = new Sandbox();
+    const commits = box.history(6);
+    box.steps([{ class: 'metric', cmd: 'echo $(( $(cat n) < 4 ? 100 : 200 ))' }]);
+    const hunt = (bad, report) =>
+      box.bisector(
+        'hunt',
+        '--steps',
+        'steps.yaml',
+        '--good',
+        commits[0],
+        '--bad',
+        bad,
+        '--report',
+        report,
+      );
+    await hunt(commits[5], 'slow.yml');
+    await hunt(commits[3], 'same.yml');
+    expect(
+      await (await show(box, ['slow.yml'])).locator('.culprit .chip').first().innerText(),
+    ).toBe('200');
+    const same = await show(box, ['same.yml']);
+    expect(await textOf(same, 'h1')).toBe('No difference');
+    expect(await textOf(same, '#commits')).not.toContain('Probability');
   });
 
   test('says that a report is empty, unfinished or filtered', async () => {

@@ -116,9 +116,10 @@ export interface Hunt {
   /** The good end first. */
   commits: Commit[];
   culprit?: number;
-  /** False where the ends do not differ, so that there is no culprit to have a probability. */
+  /** False where the answer blames nothing, as when the ends are alike: probabilities would mislead. */
   hasSuspects: boolean;
-  metric?: { name: string; threshold?: number };
+  /** `step` is in `PageData.steps`, or -1 where a filter has left it out. */
+  metric?: { name: string; step: number; threshold?: number };
 }
 
 export interface PageData {

@@ -1,5 +1,6 @@
 import { version } from '../../../package.json';
 import { iterationVerdict } from '../../engine/merge.ts';
+import { huntedMetric } from '../../hunt/hunt-steps.ts';
 import { stepLabel } from '../../plan/plan.ts';
 import { briefList, shortId } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
@@ -34,12 +35,17 @@ function describeCommit(commit: HuntCommit): Commit {
   };
 }
 
-function describeHunt({ commits, answer: { culprit, metric, outcome } }: HuntSummary): Hunt {
+function describeHunt({ commits, answer }: HuntSummary, { report, steps }: Summary): Hunt {
+  const { culprit, metric, candidates } = answer;
+  const hunted = huntedMetric(report.plan.steps);
+  const step = steps.findIndex((summary) => summary.step.id === hunted?.id);
   return {
     commits: commits.map(describeCommit),
     culprit: culprit ? commits.findIndex(({ commit }) => commit === culprit) : undefined,
-    hasSuspects: outcome !== 'no-difference',
-    metric: metric ? { name: metric.step, threshold: metric.threshold ?? undefined } : undefined,
+    hasSuspects: candidates.length > 0,
+    metric: metric
+      ? { name: metric.step, step, threshold: metric.threshold ?? undefined }
+      : undefined,
   };
 }
 
@@ -101,6 +107,6 @@ export async function pageData(
       note: workerNote(worker),
     })),
     logs: await collectLogs(source, results, groups),
-    hunt: hunt && describeHunt(hunt),
+    hunt: hunt && describeHunt(hunt, summary),
   };
 }

@@ -33,11 +33,9 @@ export function gridCell(
   const cell = html('td', { title, 'aria-label': title, tabindex: -1 });
   const problems = counts.reduce((sum, [mark, count]) => sum + (isProblem(mark) ? count : 0), 0);
   const isMixed = problems > 0 && problems < size;
-  const face = html(
-    'span',
-    { class: `mark ${worst}${isMixed ? ' mixed' : ''}` },
-    LOOKS[worst].sign,
-  );
+  // A plain bar means failures. Anything else keeps its sign, to differ by more than colour.
+  const sign = isMixed && worst === 'bad' ? '' : LOOKS[worst].sign;
+  const face = html('span', { class: `mark ${worst}${isMixed ? ' mixed' : ''}` }, sign);
   if (isMixed) face.style.setProperty('--share', String(problems / size));
   cell.append(face);
   return cell;

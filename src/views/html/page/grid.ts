@@ -16,6 +16,7 @@ import { GridWindow, type Span } from './grid-window.ts';
 import type { Page } from './marks.ts';
 
 const CELL_WIDTH = 16;
+const NARROWEST_CELL = 7;
 const WIDEST_CELL = 26;
 const COUNT_WIDTH = 84;
 const FIRST_CASES = 20;
@@ -51,7 +52,9 @@ class Grid {
     const frame = html('div', {}, this.#table);
     onWidth(frame, (width) => {
       this.#width = width;
-      this.#window.fit(Math.floor((width - this.#nameWidth - this.#countWidth) / CELL_WIDTH));
+      // Narrow cells are better than grouped ones, if that shows every iteration.
+      const allFit = this.#room >= NARROWEST_CELL * this.page.columns.length;
+      this.#window.fit(Math.floor(this.#room / (allFit ? NARROWEST_CELL : CELL_WIDTH)));
       this.#draw();
     });
     const toolbar = html(
@@ -72,6 +75,10 @@ class Grid {
 
   get #countWidth(): number {
     return Math.min(COUNT_WIDTH, 20 + 14 * String(this.page.columns.length).length);
+  }
+
+  get #room(): number {
+    return this.#width - this.#nameWidth - this.#countWidth;
   }
 
   #change(move: () => void): void {
@@ -103,10 +110,8 @@ class Grid {
     const { cells, shown, perCell } = this.#window;
     const { lines, left } = chooseLines(this.page, this.#query, this.#caseLimit);
     this.#lines = lines;
-    const cellWidth = Math.min(
-      WIDEST_CELL,
-      (this.#width - this.#nameWidth - this.#countWidth) / cells.length,
-    );
+    const cellWidth = Math.min(WIDEST_CELL, this.#room / cells.length);
+    this.#table.classList.toggle('dense', cellWidth < CELL_WIDTH - 3);
     const widths = [this.#nameWidth, ...cells.map(() => cellWidth), this.#countWidth];
     this.#table.style.width = `${widths.reduce((sum, width) => sum + width)}px`;
     setChildren(
@@ -142,6 +147,7 @@ class Grid {
 export function gridSection(page: Page): HTMLElement | undefined {
   if (page.columns.length === 0) return undefined;
   const isUsed = (mark: Mark) =>
+    page.columns.some((column) => column.mark === mark) ||
     page.rows.some(({ marks }) => marks.includes(String.fromCharCode(letterOf(mark))));
   return section(
     'Iterations',

@@ -1,4 +1,4 @@
-import { percent } from '../../../util/format.ts';
+import { measurement, percent } from '../../../util/format.ts';
 import { type Commit, type Hunt, isProblem } from '../model.ts';
 import { button, html, literal, onWidth, quiet, searchField, section, setChildren } from './dom.ts';
 import type { Span } from './grid-window.ts';
@@ -9,7 +9,8 @@ import { paged, pagedTable } from './paged.ts';
 const WORTH_LISTING = 0.005;
 const MARGIN = 12;
 const FIRST_COMMITS = 40;
-const FIRST_RUNS = 16;
+const FIRST_RUNS = 22;
+const FIRST_VALUES = 5;
 
 function likelySpan({ commits }: Hunt): Span {
   const highest = commits.reduce((most, { probability }) => Math.max(most, probability), 0);
@@ -33,9 +34,8 @@ function zoomableChart(hunt: Hunt): HTMLElement {
   });
   zoom.hidden = !hunt.hasSuspects || likely.end - likely.start > whole.end / 2;
   onWidth(frame, draw);
-  const key = quiet(
-    'Commits are numbered from the good end. A cross has failures, a dot has none, and ? is untestable.',
-  );
+  const signs = hunt.metric ? '' : ' A cross has failures, and a dot has none.';
+  const key = quiet(`Commits are numbered from the good end.${signs} A ? is untestable.`);
   return html(
     'figure',
     { class: 'card padded' },
@@ -49,15 +49,26 @@ function runButtons(page: Page, position: number): HTMLElement {
   const own = [...page.columns.entries()]
     .filter(([, { commit, mark }]) => commit === position && mark !== 'absent')
     .sort(([, a], [, b]) => Number(isProblem(b.mark)) - Number(isProblem(a.mark)));
+  const measured = page.results.filter(({ step }) => step === page.hunt?.metric?.step);
+  const values = new Map(measured.map(({ column, value }) => [column, value]));
   const list = html('span', { class: 'chips' });
-  const more = paged(list, own, FIRST_RUNS, ([column, { n, mark }]) => {
-    const title = `Iteration ${n}: ${LOOKS[mark].word}`;
-    return button(badge(mark), () => page.openCell(column), {
-      class: 'bare',
-      title,
-      'aria-label': title,
-    });
-  });
+  const more = paged(
+    list,
+    own,
+    values.size > 0 ? FIRST_VALUES : FIRST_RUNS,
+    ([column, { n, mark }]) => {
+      const value = values.get(column);
+      // A tick would be misleading: a slow run passes too.
+      if (value !== undefined)
+        return button(measurement(value), () => page.openCell(column), { class: 'chip' });
+      const title = `Iteration ${n}: ${LOOKS[mark].word}`;
+      return button(badge(mark), () => page.openCell(column), {
+        class: 'bare',
+        title,
+        'aria-label': title,
+      });
+    },
+  );
   return html('div', { class: 'chips runs' }, list, more);
 }
 

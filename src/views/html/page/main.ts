@@ -12,7 +12,8 @@ import { Viewer } from './viewer.ts';
 
 async function unpack(): Promise<PageData> {
   const packed = atob(document.getElementById('data')?.textContent ?? '');
-  const bytes = new Uint8Array(packed.length).map((_, index) => packed.charCodeAt(index));
+  const bytes = new Uint8Array(packed.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = packed.charCodeAt(index);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'));
   return new Response(stream).json();
 }

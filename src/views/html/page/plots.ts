@@ -108,7 +108,8 @@ export function durationsSection(page: Page): HTMLElement | undefined {
     of: ({ mark, seconds, step }) =>
       mark === 'skipped' || page.steps[step]?.isMacro ? undefined : seconds,
     format: briefDuration,
-    tick: (seconds) => (seconds < 1 ? `${compact(seconds * 1000)}ms` : briefDuration(seconds)),
+    tick: (seconds) =>
+      seconds === 0 ? '0' : seconds < 1 ? `${compact(seconds * 1000)}ms` : briefDuration(seconds),
     anchors: [0],
     remark: () => '',
   });

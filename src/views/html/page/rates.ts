@@ -43,7 +43,7 @@ function rateTable(
 }
 
 const aside = (text: string | undefined): Child =>
-  text && html('span', { class: 'quiet' }, ` ${text}`);
+  text && html('span', { class: 'quiet aside' }, text);
 
 /** A hunt's rates would mix its commits. Its own section has them commit by commit. */
 export function ratesSection({ rows, steps, hunt }: PageData): HTMLElement | undefined {
@@ -52,8 +52,9 @@ export function ratesSection({ rows, steps, hunt }: PageData): HTMLElement | und
   const listed = rated
     .filter(({ isCase, rate }) => !isCase || rate?.failures)
     .sort((a, b) => (b.rate?.rate ?? 0) - (a.rate?.rate ?? 0));
+  const suites = new Set(rows.filter(({ isCase }) => isCase).map(({ step }) => step));
   const item = ({ name, isCase, step, rate }: Row) => ({
-    name: [name, isCase && aside(`in ${steps[step]?.name}`)],
+    name: [name, isCase && suites.size > 1 && aside(`in ${steps[step]?.name}`)],
     rate,
   });
   const clean = rated.length - listed.length;
