@@ -5,6 +5,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildPage } from './build-page.mjs';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 process.chdir(root);
@@ -85,6 +86,7 @@ await build({
   outfile: 'dist/launch.cjs',
   define: { BUNDLE_HASH: JSON.stringify(hash) },
 });
+await buildPage(build);
 writeLicences(metafile);
 fs.copyFileSync('src/steps/custom/contract.ts', 'dist/step.d.ts');
 fs.copyFileSync('src/results/exekall/value_db.py', 'dist/value_db.py');
