@@ -3,6 +3,9 @@ import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import type { main } from './cli/main.ts';
+import { askWhereWeAre } from './git/ask.ts';
+import { newFifoPath } from './process/fifo.ts';
+import type { Host } from './util/host.ts';
 
 /** Set by the build. V8 tells one source from another by its length alone. */
 declare const BUNDLE_HASH: string;
@@ -29,7 +32,20 @@ function writeCache(script: Script): void {
   }
 }
 
+/** Starting a process is cheapest while we are small, and it then works while the bundle loads. */
+function headStart(): Partial<Host> {
+  try {
+    const path = newFifoPath();
+    const whereWeAre = askWhereWeAre(['mkfifo', path]);
+    return { whereWeAre, fifo: whereWeAre.then(() => path) };
+  } catch {
+    // The program meets the same fault when it gets there, and can explain it.
+    return {};
+  }
+}
+
 const argv = process.argv.slice(2);
+const early = argv[0] === 'run' ? headStart() : {};
 const cachedData = readCache();
 // The build has wrapped the bundle in a function, and kept it to ASCII.
 const script = new Script(readFileSync(bundlePath, 'latin1'), { filename: bundlePath, cachedData });
@@ -39,6 +55,7 @@ if (!cachedData && argv[0] === 'run') process.once('exit', () => writeCache(scri
 const bundle = { exports: {} as { main: typeof main } };
 script.runInThisContext()(bundle, require, bundlePath, __dirname);
 void bundle.exports.main(argv, {
+  ...early,
   packageDir: dirname(__dirname),
   importModule: (url) => import(url),
 });

@@ -1,7 +1,7 @@
 import type { Step } from '../plan/plan.ts';
 import type { Cancellation } from '../process/cancellation.ts';
 import { runCommand } from '../process/run-command.ts';
-import { runScoped } from '../process/scope.ts';
+import { shellArguments } from '../process/shell.ts';
 import type { ProcessValues } from '../steps/command-options.ts';
 import { randomHex } from '../util/files.ts';
 import type { Listener, WorkerEvent } from './events.ts';
@@ -75,7 +75,7 @@ export class StepContext {
     let stream: string | undefined;
     const spec = {
       program: options.shell,
-      args: ['-c', command],
+      args: shellArguments(options.shell, command),
       cwd: this.cwd,
       env,
       timeout: options.timeout,
@@ -90,8 +90,9 @@ export class StepContext {
       },
     };
     try {
+      const hint = (text: string): void => emit({ type: 'message', level: 'hint', text });
       const ending = options['use-systemd-run']
-        ? await runScoped(spec, (text) => emit({ type: 'message', level: 'hint', text }))
+        ? await (await import('../process/scope.ts')).runScoped(spec, hint)
         : await runCommand(spec);
       return stream ? { ...ending, output: stream } : ending;
     } finally {

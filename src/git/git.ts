@@ -1,4 +1,3 @@
-import { execa } from 'execa';
 import { UserError } from '../util/errors.ts';
 
 export interface GitOptions {
@@ -10,6 +9,7 @@ export interface GitOptions {
 
 // Only output formats meant for scripts and exit codes are read: messages are translated.
 async function call(args: readonly string[], { cwd, env = process.env, input }: GitOptions) {
+  const { execa } = await import('execa');
   return execa('git', args, {
     cwd,
     env: { ...env, GIT_OPTIONAL_LOCKS: '0' },

@@ -1,6 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { canonicalPath } from '../util/files.ts';
+import { host } from '../util/host.ts';
+import { askWhereWeAre, SHOW_COMMIT } from './ask.ts';
 import { type GitOptions, tryGit, tryGitBytes } from './git.ts';
 
 export interface Commit {
@@ -16,23 +18,26 @@ export interface Repository {
   /** Undefined before the first commit. */
   head: Commit | undefined;
   bisecting: boolean;
+  /** The commit that `git bisect --no-checkout` wants tested. */
+  bisectHead: Commit | undefined;
 }
 
-export async function findCommit(revision: string, where: GitOptions): Promise<Commit | undefined> {
-  const args = ['rev-list', '-1', '--format=%s', '--end-of-options', `${revision}^{commit}`, '--'];
-  const [, id, subject = ''] = /^commit (\w+)\n?(.*)/.exec((await tryGit(args, where)) ?? '') ?? [];
+function parseCommit(shown: string | undefined): Commit | undefined {
+  const [, id, subject = ''] = /^commit (\w+)\n?(.*)/.exec(shown ?? '') ?? [];
   return id ? { id, subject } : undefined;
 }
 
+export async function findCommit(revision: string, where: GitOptions): Promise<Commit | undefined> {
+  return parseCommit(await tryGit([...SHOW_COMMIT, `${revision}^{commit}`, '--'], where));
+}
+
 async function inspect(cwd: string): Promise<Repository | undefined> {
-  const [layout, head] = await Promise.all([
-    tryGit(['rev-parse', '--is-inside-work-tree', '--show-cdup', '--absolute-git-dir'], { cwd }),
-    findCommit('HEAD', { cwd }),
-  ]);
+  const [layout, ...commits] = await (host.whereWeAre ?? askWhereWeAre());
+  const [head, bisectHead] = commits.map(parseCommit);
   const [, up, gitDir] = /^(?:true\n([./]*)|false)\n(.+)$/s.exec(layout ?? '') ?? [];
   if (gitDir === undefined) return undefined;
   const top = up === undefined ? undefined : resolve(cwd, up);
-  return { gitDir, top, head, bisecting: existsSync(join(gitDir, 'BISECT_START')) };
+  return { gitDir, top, head, bisectHead, bisecting: existsSync(join(gitDir, 'BISECT_START')) };
 }
 
 let current: Promise<Repository | undefined> | undefined;
@@ -41,13 +46,6 @@ let current: Promise<Repository | undefined> | undefined;
 export function currentRepository(): Promise<Repository | undefined> {
   current ??= inspect(process.cwd());
   return current;
-}
-
-/** The commit that `git bisect --no-checkout` wants tested, where it is not HEAD. */
-export async function uncheckedBisectHead(repository: Repository): Promise<Commit | undefined> {
-  if (!repository.bisecting) return undefined;
-  const commit = await findCommit('BISECT_HEAD', { cwd: process.cwd() });
-  return commit?.id === repository.head?.id ? undefined : commit;
 }
 
 /** A path as git names it, or undefined if it is outside the work tree. */

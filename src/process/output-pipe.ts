@@ -1,11 +1,11 @@
 import { spawn } from 'node:child_process';
 import { closeSync, constants, openSync, readSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
-import { join } from 'node:path';
-import { execa } from 'execa';
-import { codeOf, UserError } from '../util/errors.ts';
-import { removeScratch, scratchDirectory } from '../util/files.ts';
+import { dirname } from 'node:path';
+import { codeOf } from '../util/errors.ts';
+import { removeScratch } from '../util/files.ts';
 import { pause } from '../util/time.ts';
+import { takeFifo } from './fifo.ts';
 
 /** No pipe holds more, so what is read beyond this came from a background child. */
 const LARGEST_PIPE = 1 << 20;
@@ -28,10 +28,7 @@ export class OutputPipe {
   #failure: { error: unknown } | undefined;
   writeFd: number;
 
-  private constructor(
-    private readonly directory: string,
-    private readonly path: string,
-  ) {
+  private constructor(private readonly path: string) {
     this.#readFd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
     this.writeFd = openSync(path, constants.O_WRONLY);
     const onread = { buffer, callback: (length: number) => this.#deliver(length) };
@@ -43,17 +40,9 @@ export class OutputPipe {
 
   /** `onData` must copy what it keeps. */
   static async open(onData: (chunk: Buffer) => void): Promise<OutputPipe> {
-    const pipe = spare.pop() ?? (await OutputPipe.#create());
+    const pipe = spare.pop() ?? new OutputPipe(await takeFifo());
     pipe.#onData = onData;
     return pipe;
-  }
-
-  static async #create(): Promise<OutputPipe> {
-    const directory = scratchDirectory();
-    const path = join(directory, 'output');
-    const made = await execa('mkfifo', [path], { reject: false, detached: true, stdio: 'ignore' });
-    if (made.failed) throw new UserError(`Cannot make a pipe for output: ${made.shortMessage}`);
-    return new OutputPipe(directory, path);
   }
 
   #deliver(length: number): boolean {
@@ -111,6 +100,6 @@ export class OutputPipe {
         .unref();
     }
     this.#socket.destroy();
-    removeScratch(this.directory);
+    removeScratch(dirname(this.path));
   }
 }

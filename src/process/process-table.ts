@@ -1,5 +1,5 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { execaSync } from 'execa';
 import { codeOf } from '../util/errors.ts';
 
 export interface ProcessEntry {
@@ -25,8 +25,9 @@ export function readProcess(pid: number): ProcessEntry | undefined {
 }
 
 function listWithPs(): ProcessEntry[] {
-  const { stdout } = execaSync('ps', ['-axo', 'pid=,ppid=,pgid=,stat='], { lines: true });
-  return stdout.map((line) => {
+  const listing = execFileSync('ps', ['-axo', 'pid=,ppid=,pgid=,stat='], { encoding: 'utf8' });
+  const lines = listing.trim().split('\n');
+  return lines.map((line) => {
     const [pid, parent, group, state] = line.trim().split(/\s+/);
     const zombie = state?.startsWith('Z') ?? false;
     return { pid: Number(pid), parent: Number(parent), group: Number(group), zombie, started: '' };

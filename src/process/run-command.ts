@@ -1,9 +1,10 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
-import { execa, type Options } from 'execa';
 import type { Trial } from '../engine/result.ts';
 import { onAbort } from '../util/abort.ts';
-import { UserError } from '../util/errors.ts';
-import { randomHex } from '../util/files.ts';
+import { fileError, randomHex } from '../util/files.ts';
 import { after, now, pause, secondsSince } from '../util/time.ts';
 import { type Cancellation, INTERRUPTING_SIGNALS } from './cancellation.ts';
 import { OutputPipe } from './output-pipe.ts';
@@ -41,22 +42,20 @@ async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   signal.throwIfAborted();
   const mark = spec.interactive || spec.leaveNothing ? `BISECT_SCOPE_${randomHex(12)}` : undefined;
   const start = now();
-  const subprocess = execa(spec.program, spec.args, {
+  // Not execa: we need none of what it adds, and pay for it at every step.
+  const subprocess = spawn(spec.program, spec.args, {
     cwd: spec.cwd,
     env: mark ? { ...spec.env, [mark]: '1' } : spec.env,
-    extendEnv: false,
-    // execa's types know only the descriptors up to 9.
-    stdio: [spec.interactive ? 'inherit' : 'ignore', outputFd, outputFd] as Options['stdio'],
+    stdio: [spec.interactive ? 'inherit' : 'ignore', outputFd, outputFd],
     // A group of its own also means a session of its own, which has no terminal.
     detached: !spec.interactive,
-    cleanup: false,
-    buffer: false,
-    reject: false,
   });
   const { pid } = subprocess;
   if (pid === undefined) {
-    const { originalMessage } = await subprocess;
-    throw new UserError(`Cannot start the shell ${spec.program}: ${originalMessage}`);
+    const [error] = await once(subprocess, 'error');
+    // A missing folder gives the same error as a missing program.
+    if (!existsSync(spec.cwd)) throw fileError('enter', spec.cwd, error);
+    throw fileError('start the shell', spec.program, error);
   }
 
   let ending: Promise<void> | undefined;
@@ -71,12 +70,11 @@ async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   };
   const cancelTimer = spec.timeout === null ? undefined : after(spec.timeout, expire);
   const stopListening = onAbort(signal, end);
-  const result = await subprocess;
+  const [exit, killedBy] = (await once(subprocess, 'exit')) as [number | null, string | null];
   spec.onExit?.(secondsSince(start));
   cancelTimer?.();
 
-  const exited: Ending = { exit: result.exitCode ?? null };
-  if (result.signal) exited.signal = result.signal;
+  const exited: Ending = killedBy === null ? { exit } : { exit, signal: killedBy };
   if (!ending && looksInterrupted(exited)) await pause(SHARED_SIGNAL_SECONDS, signal);
   stopListening();
   if (spec.leaveNothing) end();

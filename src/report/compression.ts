@@ -1,5 +1,4 @@
 import { spawnSync } from 'node:child_process';
-import { gzipSync } from 'node:zlib';
 import { codeOf, UserError } from '../util/errors.ts';
 
 export type Compression = 'plain' | 'gzip' | 'xz';
@@ -9,6 +8,9 @@ export const MAGIC = {
   gzip: Buffer.from([0x1f, 0x8b, 0x08]),
   xz: Buffer.from([0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00]),
 };
+
+/** Loaded on first use, as most reports are plain. */
+export const zlib = (): typeof import('node:zlib') => process.getBuiltinModule('node:zlib');
 
 /** For a new file. */
 export function compressionForName(path: string): Compression {
@@ -44,5 +46,5 @@ function xz(data: Buffer): Buffer {
 /** One member, which can be appended to others. */
 export function compress(compression: Compression, data: Buffer): Buffer {
   if (compression === 'plain') return data;
-  return compression === 'gzip' ? gzipSync(data, { level: 1 }) : xz(data);
+  return compression === 'gzip' ? zlib().gzipSync(data, { level: 1 }) : xz(data);
 }

@@ -1,9 +1,7 @@
 import { closeSync, createReadStream, fstatSync, openSync, readSync } from 'node:fs';
-import { createGunzip } from 'node:zlib';
-import { execa } from 'execa';
 import { codeOf } from '../util/errors.ts';
 import { withFileError } from '../util/files.ts';
-import { type Compression, compressionOfContent, missingXz, XZ_ENV } from './compression.ts';
+import { type Compression, compressionOfContent, missingXz, XZ_ENV, zlib } from './compression.ts';
 
 /** A stretch of a file. Its end is fixed when reading starts, though a writer may go on. */
 export interface Source {
@@ -57,7 +55,7 @@ export function* readRaw({ path, start, end }: Source, size = PLAIN_PIECE): Gene
 }
 
 async function* gunzip(source: Source): AsyncGenerator<Buffer> {
-  const stream = createGunzip({ chunkSize: 1 << 18 });
+  const stream = zlib().createGunzip({ chunkSize: 1 << 18 });
   // Collected by hand: iterating a stream drops what it holds when it fails.
   const output: Buffer[] = [];
   stream.on('data', (chunk: Buffer) => output.push(chunk));
@@ -90,6 +88,7 @@ async function* gunzip(source: Source): AsyncGenerator<Buffer> {
 }
 
 async function* unxz({ path, start, end }: Source): AsyncGenerator<Buffer> {
+  const { execa } = await import('execa');
   const subprocess = execa('xz', ['--decompress', '--stdout', '--format=xz'], {
     env: XZ_ENV,
     buffer: { stdout: false },

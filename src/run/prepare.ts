@@ -1,9 +1,4 @@
-import {
-  type Commit,
-  currentRepository,
-  type Repository,
-  uncheckedBisectHead,
-} from '../git/repository.ts';
+import { type Commit, currentRepository, type Repository } from '../git/repository.ts';
 import { huntedMetric } from '../hunt/hunt-steps.ts';
 import type { LoopSettings } from '../plan/plan.ts';
 import type { Report } from '../report/report.ts';
@@ -23,12 +18,9 @@ export interface PreparedRun extends Prepared {
   bisecting: boolean;
 }
 
-async function commitUnderTest(
-  repository: Repository | undefined,
-  warn: Warn,
-): Promise<Commit | undefined> {
-  const wanted = repository && (await uncheckedBisectHead(repository));
-  if (!wanted) return repository?.head;
+function commitUnderTest(repository: Repository | undefined, warn: Warn): Commit | undefined {
+  const wanted = repository?.bisecting ? repository.bisectHead : undefined;
+  if (!wanted || wanted.id === repository?.head?.id) return repository?.head;
   warn(
     `This bisect uses --no-checkout: the commit to test is BISECT_HEAD, ${shortId(wanted.id)}, not what is checked out. Steps must use $BISECT_COMMIT.`,
   );
@@ -50,7 +42,7 @@ export async function prepareRun(request: RunRequest, warn: Warn): Promise<Prepa
     throw new UserError('--git-clean needs a git work tree, and this is not one.');
   }
   const bisecting = repository?.bisecting ?? false;
-  const commit = await commitUnderTest(repository, warn);
+  const commit = commitUnderTest(repository, warn);
   const resumable = ({ header, plan }: Report): boolean =>
     !plan.hunt && (!bisecting || header.commit === commit?.id);
   const base = await prepareSession(request, { kind: 'run', repository, commit, resumable }, warn);

@@ -18,21 +18,51 @@ if (!fs.existsSync('node_modules/esbuild')) {
 const { build } = await import('esbuild');
 
 const common = { bundle: true, platform: 'node', target: 'node20.19', format: 'cjs' };
+const compact = {
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  legalComments: 'none',
+};
+
+/** Packages that few runs need. In files of their own, the others do not even have to read them. */
+const SELDOM_NEEDED = ['dbus-next', 'execa', 'pino', 'saxes', 'tar', 'tinyglobby'];
+
+const leaveSeldomNeeded = {
+  name: 'seldom-needed',
+  setup({ onResolve }) {
+    const filter = new RegExp(`^(${SELDOM_NEEDED.join('|')})$`);
+    onResolve({ filter }, ({ path }) => ({ path: `./packages/${path}.cjs`, external: true }));
+  },
+};
+
+function bundlePackage(name) {
+  return build({
+    ...common,
+    ...compact,
+    stdin: { contents: `module.exports = require('${name}');`, resolveDir: root },
+    outfile: `dist/packages/${name}.cjs`,
+    metafile: true,
+    alias: { xml2js: './src/tooling/stand-ins/xml2js.cjs' },
+    // Optional dependencies of dbus-next.
+    external: ['x11', 'usocket'],
+  });
+}
 
 async function bundleProgram() {
   const { outputFiles, metafile } = await build({
     ...common,
+    ...compact,
     entryPoints: ['src/cli/main.ts'],
     write: false,
     metafile: true,
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 200,
-    legalComments: 'none',
-    // Later versions spend tens of milliseconds on Unicode tables as they load.
-    alias: { 'string-width': 'string-width-v4' },
-    // Optional dependencies of dbus-next.
-    external: ['x11', 'usocket'],
+    alias: {
+      // Later versions spend tens of milliseconds on Unicode tables as they load.
+      'string-width': 'string-width-v4',
+      assert: './src/tooling/stand-ins/assert.mjs',
+      'escalade/sync': './src/tooling/stand-ins/escalade.mjs',
+    },
+    plugins: [leaveSeldomNeeded],
     // Inside a vm script, import() of a built-in module would have no loader.
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'bundleUrl' },
@@ -48,9 +78,10 @@ async function bundleProgram() {
   return { hash: createHash('sha256').update(code).digest('hex').slice(0, 16), metafile };
 }
 
-function writeLicences(metafile) {
+function writeLicences(metafiles) {
   const packageOf = (input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [];
-  const folders = [...new Set(Object.keys(metafile.inputs).flatMap(packageOf))].sort();
+  const inputs = metafiles.flatMap((metafile) => Object.keys(metafile.inputs));
+  const folders = [...new Set(inputs.flatMap(packageOf))].sort();
   const notices = folders.map((folder) => {
     const { name, version, license } = JSON.parse(fs.readFileSync(join(folder, 'package.json')));
     const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
@@ -87,7 +118,8 @@ await build({
   define: { BUNDLE_HASH: JSON.stringify(hash) },
 });
 await buildPage(build);
-writeLicences(metafile);
+const packages = await Promise.all(SELDOM_NEEDED.map(bundlePackage));
+writeLicences([metafile, ...packages.map((result) => result.metafile)]);
 fs.copyFileSync('src/steps/custom/contract.ts', 'dist/step.d.ts');
 fs.copyFileSync('src/results/exekall/value_db.py', 'dist/value_db.py');
 execFileSync(process.execPath, ['--import', 'tsx', 'src/tooling/write-manuals.ts']);

@@ -17,6 +17,7 @@ test.each([
   ['exit 255', 'returned 255', { exitCode: 255, signal: null }],
   ['exit 127', 'returned 127', { exitCode: 127 }],
   ['kill -SEGV $$', 'returned SIGSEGV', { exitCode: null, signal: 'SIGSEGV' }],
+  [`sh -c 'kill -40 $$'`, 'returned 168', { exitCode: 168 }],
   ['kill -TERM $$', 'returned SIGTERM', { signal: 'SIGTERM' }],
 ])('a test that does "%s" is bad, and the report says how', async (cmd, text, fields) => {
   const { code, stdout, report } = await outcome({ class: 'test', cmd });
