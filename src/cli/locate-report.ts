@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { currentRepository } from '../git/repository.ts';
 import { History } from '../report/history.ts';
 import { expandPlaceholders, placeholdersFor } from '../report/placeholders.ts';
-import { scratchDirectory } from '../util/files.ts';
+import { isUrl, scratchDirectory } from '../util/files.ts';
 
 /** Fills in `{commit}` and `{date}`. Git is asked only when there is one to fill. */
 export async function expandPath(template: string): Promise<string> {
@@ -16,11 +16,12 @@ export async function locateReport(argument: string | undefined): Promise<string
   return expandPath(argument);
 }
 
-/** Gives a local file for a path or an HTTP(S) URL. */
-export async function fetchIfRemote(location: string): Promise<string> {
-  if (!/^https?:\/\//i.test(location)) return location;
+/** A local file for a path or an HTTP(S) URL, and its name for the user, with no secret in it. */
+export async function fetchIfRemote(location: string): Promise<{ file: string; name: string }> {
+  if (!isUrl(location)) return { file: location, name: location };
   const { download } = await import('../artifacts/download.ts');
-  const path = join(scratchDirectory(), 'downloaded-report');
-  await download(location, path, process.env);
-  return path;
+  const { displayUrl } = await import('../artifacts/secrecy.ts');
+  const file = join(scratchDirectory(), 'downloaded-report');
+  await download(location, file, process.env);
+  return { file, name: displayUrl(new URL(location)) };
 }

@@ -80,17 +80,18 @@ export function showHuntPlan(
 ): number {
   const { hunt, plan } = prepared;
   const paths = hunt.paths.length > 0 ? hunt.paths : undefined;
+  const base = inherited(prepared);
   const own = [
-    setting('confidence', `${hunt.confidence}%`, request.confidence),
-    setting('max-runs', hunt.maxRuns, request.maxRuns),
-    setting('timeout', plan.settings.timeout, request.settings.timeout),
-    setting('build-cost', hunt.buildCost ?? 'measured', request.buildCost),
-    setting('invert', plan.settings.invert, request.settings.invert),
-    setting('first-parent', hunt.firstParent, request.firstParent),
-    setting('paths', paths, paths),
-    setting('patch', request.patch, request.patch),
-    setting('in-place', request.inPlace, request.inPlace),
-    setting('worktree-dir', hunt.worktreeDir ?? undefined, request.worktreeDir),
+    setting('confidence', `${hunt.confidence}%`, request.confidence, base),
+    setting('max-runs', hunt.maxRuns, request.maxRuns, base),
+    setting('timeout', plan.settings.timeout, request.settings.timeout, base),
+    setting('build-cost', hunt.buildCost ?? 'measured', request.buildCost, base),
+    setting('invert', plan.settings.invert, request.settings.invert, base),
+    setting('first-parent', hunt.firstParent, request.firstParent, base),
+    setting('paths', paths, paths, base),
+    setting('patch', request.patch, request.patch, base),
+    setting('in-place', hunt.origin !== null, request.inPlace, base),
+    setting('worktree-dir', hunt.worktreeDir ?? undefined, request.worktreeDir, base),
   ];
   return show(request, prepared, own, warnings);
 }

@@ -1,13 +1,6 @@
-import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { extname } from 'node:path';
-import { Readable } from 'node:stream';
 import { log } from '../output/log.ts';
-import { terminal } from '../output/terminal.ts';
 import type { ClassLoader } from '../plan/classes.ts';
-import { openSource } from '../report/decompress.ts';
-import { identify } from '../report/identify.ts';
-import { UserError } from '../util/errors.ts';
-import { canonicalPath, fileError } from '../util/files.ts';
 import { customTexts } from '../views/custom-text.ts';
 import type { HuntSummary } from '../views/hunt.ts';
 import { huntOf } from '../views/hunt-of.ts';
@@ -15,6 +8,7 @@ import { huntJson, reportJson } from '../views/json.ts';
 import type { Summary } from '../views/summary.ts';
 import { renderText } from '../views/text/report.ts';
 import { exitCodeOf, HUNT_EXIT } from './exit-codes.ts';
+import { deliver } from './output-file.ts';
 
 export const REPORT_FORMATS = ['text', 'json', 'html', 'markdown', 'junit'] as const;
 type Format = (typeof REPORT_FORMATS)[number];
@@ -37,39 +31,6 @@ export interface Presentation {
 
 export function formatForName(path = ''): Format | undefined {
   return EXTENSIONS[extname(path).toLowerCase()];
-}
-
-async function holdsReport(path: string): Promise<boolean> {
-  try {
-    return statSync(path).isFile() && (await identify(openSource(path))) !== 'unborn';
-  } catch {
-    return false;
-  }
-}
-
-/** Refuses an output file that is any report, or one of `precious`, whose keys say what they are. */
-export async function checkOutput(
-  output: string | undefined,
-  precious: Record<string, string | undefined>,
-): Promise<void> {
-  if (output === undefined) return;
-  const target = canonicalPath(output);
-  const named = Object.entries(precious).find(([, path]) => path && canonicalPath(path) === target);
-  const victim = named?.[0] ?? ((await holdsReport(target)) ? 'a report' : undefined);
-  if (victim)
-    throw new UserError(`--output ${output} would overwrite ${victim}. Name another file.`);
-}
-
-export async function deliver(text: string, output: string | undefined): Promise<void> {
-  if (output === undefined) return terminal.out(text);
-  const { writeAtomically } = await import('../artifacts/atomic-file.ts');
-  try {
-    // A device or a pipe has to be written to, not replaced.
-    if (existsSync(output) && !statSync(output).isFile()) writeFileSync(output, text);
-    else await writeAtomically(canonicalPath(output), Readable.from([Buffer.from(text)]));
-  } catch (error) {
-    throw fileError('write', output, error);
-  }
 }
 
 async function render(

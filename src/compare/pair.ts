@@ -1,4 +1,4 @@
-import { commandOf, type NamedStep } from '../views/html/digest/steps.ts';
+import { commandOf, type NamedStep } from '../views/digest/steps.ts';
 
 /** At least one of the two is there. */
 export interface StepPair {

@@ -1,5 +1,5 @@
 import { caseTally } from '../views/cases.ts';
-import { betterOf, type NamedStep } from '../views/html/digest/steps.ts';
+import { betterOf, type NamedStep } from '../views/digest/steps.ts';
 import { metricValues } from '../views/metrics.ts';
 import { type FailureRate, failureRate } from '../views/rates.ts';
 import type { StepPair } from './pair.ts';

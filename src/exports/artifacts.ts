@@ -4,7 +4,7 @@ import { requiredService } from '../artifacts/required-service.ts';
 import type { UploadRecord } from '../report/records.ts';
 import type { Report } from '../report/report.ts';
 import { messageOf, type Warn } from '../util/errors.ts';
-import { withFileError } from '../util/files.ts';
+import { isUrl, withFileError } from '../util/files.ts';
 import { artifactLocation, selectedArtifact, selectedArtifacts } from '../views/artifacts.ts';
 import { caseOptions } from '../views/cases.ts';
 import type { Summary } from '../views/summary.ts';
@@ -56,7 +56,7 @@ export async function exportArtifacts(
     const artifact = selectedArtifact(step, execution);
     if (!artifact) continue;
     const location = existsSync(artifact.path) ? artifact.path : artifactLocation(artifact, report);
-    const remote = /^https?:\/\//i.test(location);
+    const remote = isUrl(location);
     const stem = step.step.class === 'LISA-test' ? 'lisa_artifacts' : 'artifacts';
     const path = join(folder, remote || location.endsWith('.tar.gz') ? `${stem}.tar.gz` : stem);
     if (remote && !caseOptions(step).download) continue;

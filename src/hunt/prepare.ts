@@ -81,6 +81,9 @@ async function huntSettings(
   const visited = (commit: string): boolean =>
     [range.good, ...range.commits].some(({ id }) => id === commit);
   const killed = stored && !previous.end ? { hunt: stored, visited } : undefined;
+  // Claiming the checkout of a killed hunt takes its patch off, which a dry run must not.
+  const findOrigin = async (): Promise<HuntSettings['origin']> =>
+    (request.readOnly && killed?.hunt.origin) || claimCheckout(repo, killed);
   return {
     id: stored?.id ?? randomHex(8),
     repo,
@@ -92,7 +95,7 @@ async function huntSettings(
     buildCost: request.buildCost ?? stored?.buildCost ?? null,
     patch: request.patch ? await readPatch(request.patch, repo) : (stored?.patch ?? null),
     worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
-    origin: inPlace ? await claimCheckout(repo, killed) : null,
+    origin: inPlace ? await findOrigin() : null,
   };
 }
 

@@ -1,6 +1,7 @@
 import { messageOf, UserError } from '../util/errors.ts';
 import type { Source } from './decompress.ts';
 import { OUTPUT_PREFIX, RECORD_PREFIX } from './encode.ts';
+import { LineText } from './line-text.ts';
 import { checkRecord } from './record-schemas.ts';
 import { FORMAT_NAME, FORMAT_VERSION, type JournalRecord } from './records.ts';
 import { members, type ScanEnd, scanLines } from './scan.ts';
@@ -50,6 +51,7 @@ class RecordDecoder {
   /** Of the next line, in the uncompressed content. */
   #offset = 0;
   #seq = 0;
+  readonly #text = new LineText();
 
   constructor(
     private readonly path: string,
@@ -86,7 +88,7 @@ class RecordDecoder {
       return undefined;
     }
     if (end === start) return undefined;
-    const value = parseLine(bytes.toString('utf8', start, end));
+    const value = parseLine(this.#text.of(bytes, start, end));
     if (this.line === 1) this.#checkVersion(Object(value));
     return checkRecord(value);
   }

@@ -1,3 +1,4 @@
+import type { Trial } from '../engine/result.ts';
 import type { Answer } from '../hunt/answer.ts';
 import type { Plan } from '../plan/plan.ts';
 import { UserError } from '../util/errors.ts';
@@ -41,8 +42,19 @@ export function supersedeAborts(report: Pick<Report, 'iterations' | 'superseded'
   }
 }
 
+const SILENT_SUCCESS: Trial[] = [{ exit: 0 }];
+
+/** Shares the commonest list of trials, which is a third of what a long report keeps in memory. */
+function compact(iteration: IterationRecord): IterationRecord {
+  for (const result of iteration.results) {
+    const only = result.trials?.length === 1 ? result.trials[0] : undefined;
+    if (only?.exit === 0 && only.output === undefined) result.trials = SILENT_SUCCESS;
+  }
+  return iteration;
+}
+
 function apply(report: Omit<Report, 'tail'>, record: JournalRecord): void {
-  if (record.type === 'iteration') report.iterations.push(record);
+  if (record.type === 'iteration') report.iterations.push(compact(record));
   else if (record.type === 'retirement') report.retirements.push(record);
   else if (record.type === 'upload') report.uploads.set(record.path, record.url);
   else if (record.type === 'end') report.end = record;

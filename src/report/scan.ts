@@ -13,13 +13,32 @@ export interface ScanEnd {
   broken?: string;
 }
 
+/** The line that a piece ends in. One buffer serves them all, as fresh memory is dear. */
+class PartialLine {
+  #buffer = Buffer.alloc(0);
+  length = 0;
+
+  add(bytes: Buffer): void {
+    const needed = this.length + bytes.length;
+    if (needed > this.#buffer.length) this.#buffer = Buffer.concat([this.#buffer], 2 * needed);
+    this.length += bytes.copy(this.#buffer, this.length);
+  }
+
+  complete(rest: Buffer): Buffer {
+    this.add(rest);
+    const line = this.#buffer.subarray(0, this.length);
+    this.length = 0;
+    return line;
+  }
+}
+
 /** Visits each whole line, until `done` says that the rest is not needed. */
 export async function scanLines(
   source: Source,
   visit: LineVisitor,
   done: () => boolean = () => false,
 ): Promise<ScanEnd> {
-  let partial: Buffer[] = [];
+  const partial = new PartialLine();
   let read = 0;
   let wholeBytes = 0;
   try {
@@ -28,14 +47,13 @@ export async function scanLines(
       for (let end = piece.indexOf(10); end >= 0; end = piece.indexOf(10, start)) {
         if (partial.length === 0) visit(piece, start, end);
         else {
-          const line = Buffer.concat([...partial, piece.subarray(0, end)]);
-          partial = [];
+          const line = partial.complete(piece.subarray(0, end));
           visit(line, 0, line.length);
         }
         start = end + 1;
       }
       if (start > 0) wholeBytes = read + start;
-      if (start < piece.length) partial.push(Buffer.from(piece.subarray(start)));
+      partial.add(piece.subarray(start));
       read += piece.length;
       if (done()) break;
     }

@@ -80,9 +80,7 @@ export class JournalWriter {
     this.#queue(
       encodeRecord(record.type === 'iteration' ? { ...record, seq: ++this.seq } : record),
     );
-    if (!this.flushEachRecord) return;
-    this.#flush();
-    this.#syncTimer ??= setTimeout(() => this.#syncInBackground(), SYNC_DELAY_MS).unref();
+    if (this.flushEachRecord) this.#flush();
   }
 
   output(stream: string, data: Buffer): void {
@@ -97,12 +95,12 @@ export class JournalWriter {
   }
 
   async close(): Promise<void> {
-    clearTimeout(this.#syncTimer);
-    await this.#syncing;
     try {
       for (const stream of this.#chunkers.keys()) this.endStream(stream);
       this.#flush();
     } finally {
+      clearTimeout(this.#syncTimer);
+      await this.#syncing;
       this.#syncAndClose();
     }
   }
@@ -142,6 +140,7 @@ export class JournalWriter {
       const member = compress(compression, data);
       writeAll(this.fd, member);
       this.size += member.length;
+      this.#syncTimer ??= setTimeout(() => this.#syncInBackground(), SYNC_DELAY_MS).unref();
     } catch (error) {
       this.#failure = fileError(ACTION, this.path, error);
       try {

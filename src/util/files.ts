@@ -28,6 +28,10 @@ export function withFileError<T>(action: string, path: string, work: () => T): T
   }
 }
 
+export function isUrl(location: string): boolean {
+  return /^https?:\/\//i.test(location);
+}
+
 /** The one name of a file that may not exist yet. */
 export function canonicalPath(path: string): string {
   const absolute = resolve(path);

@@ -1,3 +1,4 @@
+import { relative } from 'node:path';
 import { openReport } from '../report/open.ts';
 import { messageOf } from '../util/errors.ts';
 import { localDateTime, plural, shorten, shortId, table } from '../util/format.ts';
@@ -38,17 +39,14 @@ export async function readHistoryEntry(path: string): Promise<HistoryEntry> {
   }
 }
 
-export function renderHistory(
-  entries: readonly HistoryEntry[],
-  name: (path: string) => string,
-): string {
+export function renderHistory(entries: readonly HistoryEntry[]): string {
   const rows = entries.map(({ report, commit, subject, verdict, iterations, created }) => [
     commit ? shortId(commit) : '-',
     shorten(oneLine(subject ?? '-'), LONGEST_SUBJECT),
     verdict,
     plural(iterations, 'iteration'),
     created ? localDateTime(new Date(created)) : '-',
-    oneLine(name(report)),
+    oneLine(relative('.', report)),
   ]);
   return table(rows)
     .map((line) => `${line}\n`)

@@ -1,6 +1,6 @@
 import type { StepSummary } from './summary.ts';
 
 /** A metric step's values, in the order of its iterations. */
-export function metricValues({ executions }: StepSummary): number[] {
-  return executions.flatMap(({ result }) => result.value ?? []);
+export function metricValues({ step, executions }: StepSummary): number[] {
+  return step.class === 'metric' ? executions.flatMap(({ result }) => result.value ?? []) : [];
 }

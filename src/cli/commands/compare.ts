@@ -1,4 +1,3 @@
-import { displayUrl } from '../../artifacts/secrecy.ts';
 import { log } from '../../output/log.ts';
 import { terminal } from '../../output/terminal.ts';
 import { parseOverride } from '../../plan/overrides.ts';
@@ -14,10 +13,8 @@ import { confidenceType, filterFlags, optionFlag } from '../shared-flags.ts';
 const DEFAULT_CONFIDENCE = 95;
 
 async function openRun(argument: string, cache: boolean): Promise<Report> {
-  const location = await expandPath(argument);
-  const file = await fetchIfRemote(location);
+  const { file, name: path } = await fetchIfRemote(await expandPath(argument));
   const report = await openReport(file, { cache });
-  const path = file === location ? location : displayUrl(new URL(location));
   if (!report.plan.hunt) return { ...report, path };
   throw new UserError(
     `${path} is the report of a hunt, whose iterations are of many commits. Compare two reports of "bisector run".`,

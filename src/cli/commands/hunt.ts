@@ -69,8 +69,6 @@ export const hunt = defineCommand({
     ['steps', 'build'],
     ['jobs', 'worker'],
     ['in-place', 'worktree-dir'],
-    // Preparing to resume a killed hunt may take its patch out of the checkout.
-    ['dry-run', 'resume'],
   ],
   examples: [
     [

@@ -1,4 +1,3 @@
-import { relative } from 'node:path';
 import { writeRequestedFiles } from '../../exports/requested.ts';
 import { currentRepository } from '../../git/repository.ts';
 import { log } from '../../output/log.ts';
@@ -18,8 +17,9 @@ import { type Selection, summarize } from '../../views/summary.ts';
 import { defineCommand } from '../command.ts';
 import { type FlagValues, fromLisa, oneOf, toggle, value } from '../flag.ts';
 import { expandPath, fetchIfRemote, locateReport } from '../locate-report.ts';
+import { checkOutput, deliver } from '../output-file.ts';
 import { allowedBadFlag, filterFlags, optionFlag } from '../shared-flags.ts';
-import { checkOutput, deliver, formatForName, REPORT_FORMATS, showReport } from '../show-report.ts';
+import { formatForName, REPORT_FORMATS, showReport } from '../show-report.ts';
 
 const STDOUT_NAMES = [undefined, '-', '/dev/stdout'];
 
@@ -54,12 +54,8 @@ async function list({ format = 'text', output }: Given): Promise<number> {
     entries.push(await readHistoryEntry(path));
   }
   if (format === 'text' && entries.length === 0) log.info('No report has been made here.');
-  if (format === 'json') await deliver(`${JSON.stringify({ reports: entries })}\n`, output);
-  else
-    await deliver(
-      entries.length > 0 ? renderHistory(entries, (path) => relative('.', path)) : '',
-      output,
-    );
+  const json = `${JSON.stringify({ reports: entries })}\n`;
+  await deliver(format === 'json' ? json : renderHistory(entries), output);
   return 0;
 }
 
@@ -72,7 +68,8 @@ function select({ plan }: Report, given: Given): Selection {
   };
 }
 
-async function show(path: string, given: Given): Promise<number> {
+async function show(location: string, given: Given): Promise<number> {
+  const { file: path, name } = await fetchIfRemote(location);
   const exportPath = given.export && (await expandPath(given.export));
   await checkOutput(given.output, {
     'the report': path,
@@ -85,7 +82,7 @@ async function show(path: string, given: Given): Promise<number> {
     throw error;
   });
   const classes = given.steps ? await relocate(report.plan, given.steps, log.warn) : undefined;
-  const summary = summarize(report, select(report, given));
+  const summary = summarize({ ...report, path: name }, select(report, given));
   const extra = await writeRequestedFiles(summary, log.warn);
   if (exportPath) await exportReport(report, { path: exportPath, extra }, log.warn);
   return showReport(summary, { format: given.format, output: given.output, classes });
@@ -110,7 +107,7 @@ export const report = defineCommand({
     const toFile = STDOUT_NAMES.includes(written.output) ? undefined : written.output;
     const output = toFile && (await expandPath(toFile));
     const given = { ...written, output, format: written.format ?? formatForName(output) };
-    if (!given.list) return show(await fetchIfRemote(await locateReport(path)), given);
+    if (!given.list) return show(await locateReport(path), given);
     if (path !== undefined)
       throw new UserError('--list takes no report: it lists those made here.');
     await checkOutput(output, {});

@@ -5,8 +5,8 @@ import { gzipSync } from 'node:zlib';
 import { withFileError } from '../../util/files.ts';
 import { host } from '../../util/host.ts';
 import type { CustomTexts } from '../custom-text.ts';
+import { escapeText } from '../escape.ts';
 import type { HuntSummary } from '../hunt.ts';
-import { escapeText } from '../junit/xml.ts';
 import type { Summary } from '../summary.ts';
 import { pageData } from './page-data.ts';
 

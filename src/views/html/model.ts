@@ -1,4 +1,5 @@
 // What the program hands to the page's script. Both sides import it, so it uses neither Node nor the DOM.
+import type { Overview } from '../digest/overview.ts';
 import type { FailureRate } from '../rates.ts';
 
 /** What a cell of the grid can show, from the least to the most in need of attention. */
@@ -29,15 +30,6 @@ export function letterOf(mark: Mark): number {
 
 export function markAt({ marks }: Row, column: number): Mark {
   return MARKS[marks.charCodeAt(column) - FIRST_LETTER] ?? 'absent';
-}
-
-export interface Overview {
-  mark: Mark;
-  title: string;
-  reason: string;
-  description: string;
-  facts: [label: string, fact: string][];
-  notes: string[];
 }
 
 /** A top-level iteration. */

@@ -6,9 +6,9 @@ import { shorten } from '../../util/format.ts';
 import { plainText } from '../../util/plain-text.ts';
 import { artifactLocation } from '../artifacts.ts';
 import { caseTally } from '../cases.ts';
+import type { NamedStep } from '../digest/steps.ts';
 import { failureRate } from '../rates.ts';
 import { type Execution, labelOf, type Summary } from '../summary.ts';
-import type { NamedStep } from './digest/steps.ts';
 import { letterOf, type Mark, type Result, type Row } from './model.ts';
 
 /** Of the messages and details of all test cases together. */

@@ -1,9 +1,9 @@
 import { isIssue } from '../../results/select.ts';
 import { briefList } from '../../util/format.ts';
 import { type CaseHistory, caseTally } from '../cases.ts';
+import type { FailureGroup } from '../digest/failure-groups.ts';
+import type { NamedStep } from '../digest/steps.ts';
 import { isFailure } from '../failure-output.ts';
-import type { FailureGroup } from '../html/digest/failure-groups.ts';
-import type { NamedStep } from '../html/digest/steps.ts';
 import { describeRate, failureRate } from '../rates.ts';
 import { type Execution, labelOf } from '../summary.ts';
 

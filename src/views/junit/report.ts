@@ -1,6 +1,6 @@
-import { groupFailures } from '../html/digest/failure-groups.ts';
-import { overviewOf } from '../html/digest/overview.ts';
-import { namedSteps } from '../html/digest/steps.ts';
+import { groupFailures } from '../digest/failure-groups.ts';
+import { overviewOf } from '../digest/overview.ts';
+import { namedSteps } from '../digest/steps.ts';
 import type { HuntSummary } from '../hunt.ts';
 import type { Summary } from '../summary.ts';
 import { type Check, caseCheck, stepCheck, sum } from './checks.ts';

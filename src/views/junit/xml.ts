@@ -1,16 +1,6 @@
-import { plainText } from '../../util/plain-text.ts';
+import { escapeText } from '../escape.ts';
 
 export type Attributes = Record<string, string | number | undefined>;
-
-/** XML has no way to write these, not even as references. `plainText` takes the controls. */
-const FORBIDDEN = /[\p{Surrogate}\ufffe\uffff]/gu;
-const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
-
-export function escapeText(text: string): string {
-  return plainText(text)
-    .replace(FORBIDDEN, '\ufffd')
-    .replace(/[&<>"]/g, (character) => ENTITIES[character] as string);
-}
 
 /** A parser would turn a literal tab or newline into a space. */
 function escapeAttribute(value: string): string {

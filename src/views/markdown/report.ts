@@ -9,10 +9,9 @@ import {
   shortId,
 } from '../../util/format.ts';
 import { caseTally } from '../cases.ts';
-import { type FailureGroup, groupFailures } from '../html/digest/failure-groups.ts';
-import { overviewOf, workerNote } from '../html/digest/overview.ts';
-import { betterOf, durationsOf, type NamedStep, namedSteps } from '../html/digest/steps.ts';
-import type { Overview } from '../html/model.ts';
+import { type FailureGroup, groupFailures } from '../digest/failure-groups.ts';
+import { type Overview, overviewOf, workerNote } from '../digest/overview.ts';
+import { betterOf, durationsOf, type NamedStep, namedSteps } from '../digest/steps.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { metricValues } from '../metrics.ts';
 import { describeInterval, failureRate } from '../rates.ts';

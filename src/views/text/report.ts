@@ -8,7 +8,7 @@ import type { HuntSummary } from '../hunt.ts';
 import { describeRate, failureRate } from '../rates.ts';
 import type { Summary } from '../summary.ts';
 import { huntSections } from './hunt.ts';
-import { meanSeconds, stepSection } from './step-section.ts';
+import { stepSection } from './step-section.ts';
 import { workerTable } from './worker-table.ts';
 
 function preamble({ header, description }: Report): string[] {
@@ -21,8 +21,9 @@ function preamble({ header, description }: Report): string[] {
   ];
 }
 
-function averageRuntime({ report }: Summary): string {
-  const microseconds = Math.round(meanSeconds(report.iterations) * 1e6);
+function averageRuntime({ report: { iterations } }: Summary): string {
+  const total = iterations.reduce((sum, { seconds }) => sum + seconds, 0);
+  const microseconds = Math.round((total / (iterations.length || 1)) * 1e6);
   const fraction = String(microseconds % 1e6).padStart(6, '0');
   return `Average iteration runtime: ${clock(microseconds / 1e6)}.${fraction}`;
 }

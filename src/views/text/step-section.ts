@@ -11,14 +11,15 @@ import { labelOf, type StepSummary } from '../summary.ts';
 import { caseTable } from './case-table.ts';
 import { listExecutions } from './listing.ts';
 
-export function meanSeconds(timed: readonly { seconds: number }[]): number {
-  return timed.reduce((sum, { seconds }) => sum + seconds, 0) / (timed.length || 1);
-}
-
 function heading({ step, executions, verdict }: StepSummary): string {
-  const ran = executions.map(({ result }) => result).filter(({ skipped }) => !skipped);
+  let seconds = 0;
+  let ran = 0;
+  for (const { result } of executions) {
+    seconds += result.seconds;
+    if (!result.skipped) ran++;
+  }
   const shown = verdict === 'none' ? 'good' : verdict;
-  return `${stepLabel(step)} (${step.class}) in ${clock(meanSeconds(ran))} [${shown.toUpperCase()}]`;
+  return `${stepLabel(step)} (${step.class}) in ${clock(seconds / (ran || 1))} [${shown.toUpperCase()}]`;
 }
 
 function basics(summary: StepSummary, report: Report): string[] {
