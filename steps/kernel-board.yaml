@@ -30,10 +30,10 @@ steps:
     cmd: ssh "$BOARD" run-tests
     timeout: 30m
     # ssh exits 255 when it loses the board, which says nothing about the commit.
-    verdicts: {255: abort}
+    verdicts: { 255: abort }
 
   - class: test
     name: dmesg
     cmd: ssh "$BOARD" dmesg
-    bad-if: ['WARNING: CPU', 'BUG:', 'Oops']
-    verdicts: {255: abort}
+    bad-if: ["WARNING: CPU", "BUG:", "Oops"]
+    verdicts: { 255: abort }

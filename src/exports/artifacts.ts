@@ -19,11 +19,11 @@ export async function uploadArtifacts(summary: Summary, warn: Warn): Promise<Upl
     .map(({ artifact }) => artifactLocation(artifact, report))
     .filter((location) => existsSync(location));
   if (local.length === 0) return [];
-  const service = await requiredService(process.env);
   const { archiveDirectory } = await import('../artifacts/directory.ts');
   const records: UploadRecord[] = [];
   for (const path of local) {
     try {
+      const service = await requiredService(process.env);
       const file = statSync(path).isDirectory() ? await archiveDirectory(path) : path;
       const url = await service.upload({ path: file });
       report.uploads.set(path, url);

@@ -4,7 +4,7 @@ import { readAtBisectStart } from '../git/repository.ts';
 import { codeOf, UserError, type Warn } from '../util/errors.ts';
 import { fileError } from '../util/files.ts';
 
-export const LARGEST_INPUT_BYTES = 1 << 20;
+const LARGEST_INPUT_BYTES = 1 << 20;
 
 /** Reads one byte past the limit at most, so that even /dev/zero is refused at once. */
 function readBounded(path: string): Buffer {

@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { choiceOptions } from '../steps/cases/options.ts';
 import type { Warn } from '../util/errors.ts';
 import { ClassLoader } from './classes.ts';
 import { filterSteps, type StepFilter } from './filter.ts';
@@ -74,6 +75,18 @@ export async function loadStoredSteps(
   return { steps: plan.steps, stepsDir, classes, origins: new Origins() };
 }
 
+/** `-otestcase` is meant for the steps that have cases, and passes by a plain test beside them. */
+function keepCaseChoiceToReaders({ steps, origins }: LoadedSteps): void {
+  const readsCases = (step: Step): boolean => step.class === 'LISA-test' || !!step.options.results;
+  const all = allSteps(steps);
+  for (const key of Object.keys(choiceOptions)) {
+    const reached = all.filter((step) => origins.get(step, key).startsWith('-o '));
+    if (!reached.some(readsCases)) continue;
+    for (const step of reached)
+      if (step.class === 'test' && !readsCases(step)) delete step.options[key];
+  }
+}
+
 /** Applies -o, --only and --skip, and checks that what is left can run. */
 export function adjustSteps(loaded: LoadedSteps, given: Adjustments, warn: Warn): RunnableSteps {
   const { classes, origins } = loaded;
@@ -81,6 +94,7 @@ export function adjustSteps(loaded: LoadedSteps, given: Adjustments, warn: Warn)
   const shown = given.overrides.filter((o) => isDisplayOption(o) && !declaredByCustomStep(o));
   const forRun = given.overrides.filter((override) => !shown.includes(override));
   applyRunOptions(loaded.steps, forRun, origins, warn);
+  keepCaseChoiceToReaders(loaded);
   const display = resolveReportOptions(loaded.steps, shown, warn);
   const steps = filterSteps(loaded.steps, given, warn);
   checkRunnable(steps, classes, origins);

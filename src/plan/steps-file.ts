@@ -4,7 +4,7 @@ import { suggest } from '../util/suggest.ts';
 import { readInputFile } from './input-file.ts';
 import { duplicateKey, type Entry, parseYaml, type YamlNode } from './yaml-tree.ts';
 
-export const DEEPEST_MACRO = 100;
+const DEEPEST_MACRO = 100;
 
 /** A value as it was written, and where. */
 export interface Field {

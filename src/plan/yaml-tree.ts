@@ -10,9 +10,9 @@ import {
 } from 'yaml';
 import { UserError } from '../util/errors.ts';
 
-export const MOST_YAML_NODES = 200_000;
-export const MOST_YAML_CHARACTERS = 16 << 20;
-export const DEEPEST_YAML = 256;
+const MOST_YAML_NODES = 200_000;
+const MOST_YAML_CHARACTERS = 16 << 20;
+const DEEPEST_YAML = 256;
 
 export interface Entry {
   key: string;

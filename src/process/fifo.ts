@@ -2,20 +2,33 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { UserError } from '../util/errors.ts';
 import { scratchDirectory } from '../util/files.ts';
 import { host } from '../util/host.ts';
 
 export const newFifoPath = (): string => join(scratchDirectory(), 'output');
 
-/** The path of a new FIFO, alone in a scratch folder. Node cannot make one itself. */
+const wanted: string[] = [];
+let making: Promise<unknown> | undefined;
+
+/** Node cannot make a FIFO itself. Workers that start together share one process for it. */
+async function makeWanted(): Promise<unknown> {
+  await setImmediate();
+  making = undefined;
+  return once(spawn('mkfifo', wanted.splice(0), { detached: true, stdio: 'ignore' }), 'exit');
+}
+
+/** The path of a new FIFO, alone in a scratch folder. */
 export async function takeFifo(): Promise<string> {
   const early = host.fifo;
   host.fifo = undefined;
   const path = (await early) ?? newFifoPath();
+  if (!existsSync(path)) {
+    wanted.push(path);
+    making ??= makeWanted().catch(() => {});
+    await making;
+  }
   if (existsSync(path)) return path;
-  const mkfifo = spawn('mkfifo', [path], { detached: true, stdio: 'ignore' });
-  const [code] = await once(mkfifo, 'exit').catch(() => []);
-  if (code === 0) return path;
   throw new UserError(`Cannot make a pipe for output: mkfifo ${path} failed.`);
 }

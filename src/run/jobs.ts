@@ -4,6 +4,7 @@ import { type Iteration, succeeded } from '../engine/result.ts';
 import type { Job } from '../engine/worker.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Report } from '../report/report.ts';
+import { summarize, wholeReport } from '../views/summary.ts';
 
 /** Hands out the iteration numbers that a report lacks, lowest first. */
 export class NumberedJobs implements JobSource {
@@ -17,9 +18,10 @@ export class NumberedJobs implements JobSource {
     private readonly plan: Plan,
     previous: Report | undefined,
   ) {
-    this.judge = new Judge(plan.settings);
-    for (const { n, results } of previous?.iterations ?? []) {
-      this.judge.add(n, previous?.superseded.has(n) ? [] : results);
+    // --skip may have taken steps out of the plan, and their results with them.
+    const earlier = previous && summarize(previous, wholeReport({ ...previous, plan }));
+    this.judge = earlier?.judge ?? new Judge(plan.settings);
+    for (const { n } of earlier?.iterations ?? []) {
       while (this.#next < n) this.#gaps.push(this.#next++);
       this.#next = n + 1;
     }

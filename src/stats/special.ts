@@ -2,7 +2,7 @@
 
 const STIRLING_FROM = 15;
 
-export function logGamma(x: number): number {
+function logGamma(x: number): number {
   // Stirling's series reaches double precision only for large arguments, so step up to one.
   if (x < STIRLING_FROM) return logGamma(x + 1) - Math.log(x);
   const square = x * x;
@@ -10,7 +10,7 @@ export function logGamma(x: number): number {
   return (x - 0.5) * Math.log(x) - x + 0.5 * Math.log(2 * Math.PI) + series;
 }
 
-export function logBeta(a: number, b: number): number {
+function logBeta(a: number, b: number): number {
   return logGamma(a) + logGamma(b) - logGamma(a + b);
 }
 
@@ -19,7 +19,7 @@ export function logChoose(n: number, k: number): number {
 }
 
 /** The probability that a Beta(a, b) variable is at most x. */
-export function betaCdf(x: number, a: number, b: number): number {
+function betaCdf(x: number, a: number, b: number): number {
   if (x <= 0) return 0;
   if (x >= 1) return 1;
   const scale = Math.exp(a * Math.log(x) + b * Math.log1p(-x) - logBeta(a, b));

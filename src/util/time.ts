@@ -1,4 +1,4 @@
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const SLICE_SECONDS = 1;
 
 /** Monotonic seconds, for measuring. */
 export function now(): number {
@@ -10,16 +10,23 @@ export function secondsSince(start: number): number {
   return Math.round((now() - start) * 1e6) / 1e6;
 }
 
-/** `setTimeout` for any delay: Node fires at once beyond 2^31 ms. Returns its canceller. */
+/**
+ * `setTimeout` for any delay, counted in slices so that time spent stopped, as by Ctrl-Z, is left
+ * out: a step that ended meanwhile, or waited on its pipe, has not timed out. Returns its canceller.
+ */
 export function after(seconds: number, callback: () => void): () => void {
   let timer: NodeJS.Timeout;
-  const wait = (ms: number): void => {
-    timer =
-      ms > LONGEST_TIMER_MS
-        ? setTimeout(wait, LONGEST_TIMER_MS, ms - LONGEST_TIMER_MS)
-        : setTimeout(callback, ms);
+  const wait = (left: number): void => {
+    const slice = Math.min(left, SLICE_SECONDS);
+    const start = now();
+    timer = setTimeout(() => {
+      const slept = now() - start;
+      if (slept > slice + SLICE_SECONDS) wait(left);
+      else if (left > slice) wait(Math.max(0, left - slept));
+      else callback();
+    }, slice * 1000);
   };
-  wait(seconds * 1000);
+  wait(seconds);
   return () => clearTimeout(timer);
 }
 

@@ -57,6 +57,11 @@ describe('ending a command', () => {
     expect((await box.json()).iterations).toBe(0);
   });
 
+  test('a step that ends while bisector is stopped has not timed out', async () => {
+    const box = sandboxWith({ cmd: '(sleep 4; kill -CONT $PPID) & kill -STOP $PPID', timeout: 2 });
+    expect((await box.run('-n', '1')).code).toBe(0);
+  });
+
   test('timeouts above 2^31 ms do not fire at once', async () => {
     const box = sandboxWith({ cmd: 'sleep 0.1', timeout: '1000h' });
     const { code, stderr } = await box.run('-n', '2', '--timeout', '1000h');

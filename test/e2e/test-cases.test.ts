@@ -41,6 +41,16 @@ describe('which cases decide', () => {
     expect([code, (await box.bisector('report')).code]).toEqual([expected, expected]);
   });
 
+  test('-otestcase passes by a plain test step, unless it has no other step to go to', async () => {
+    const box = new Sandbox();
+    box.steps([
+      { class: 'test', name: 'smoke', cmd: 'true' },
+      { class: 'test', results: 'stdout', cmd: MIXED },
+    ]);
+    expect((await box.run('-n', '1', '-otestcase=alpha')).code).toBe(0);
+    expect((await box.run('-n', '1', '-osmoke.testcase=alpha')).stderr).toMatch(/need results/);
+  });
+
   test('report filters judge the stored cases again', async () => {
     const body =
       '<testcase name="a"/><testcase name="b"><error type="net.Timeout" message="no route"/></testcase>';

@@ -146,6 +146,12 @@ describe('the loop', () => {
     expect(box.lines('builds')).toEqual(['1', '2', '5']);
   });
 
+  test('a step that a resumed run skips no longer settles it', async () => {
+    const { box } = await outcome([{ ...failAt(1), name: 'noisy' }, failAt(3)]);
+    const resumed = await box.bisector('run', '--resume', '--skip=noisy', '--stop-early', '-n9');
+    expect([resumed.code, (await box.json()).iterations]).toEqual([1, 3]);
+  });
+
   test('an endless loop of once steps ends by itself', async () => {
     const { code, report } = await outcome(
       { class: 'build', once: true, cmd: 'true' },

@@ -1,4 +1,3 @@
-import type { Verdict } from '../../engine/verdict.ts';
 import { allSteps, stepLabel } from '../../plan/plan.ts';
 import { briefDuration, briefList, percent, plural, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
@@ -8,16 +7,7 @@ import { describeRate, failureRate } from '../rates.ts';
 import type { Summary } from '../summary.ts';
 import { huntFacts } from '../text/hunt.ts';
 import { summarizeWorkers, type WorkerSummary } from '../workers.ts';
-
-/** The top of a report, in any format. */
-export interface Overview {
-  mark: Verdict;
-  title: string;
-  reason: string;
-  description: string;
-  facts: [label: string, fact: string][];
-  notes: string[];
-}
+import type { Overview } from './model.ts';
 
 type Answer = Pick<Overview, 'mark' | 'title' | 'reason'>;
 

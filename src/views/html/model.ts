@@ -1,5 +1,5 @@
 // What the program hands to the page's script. Both sides import it, so it uses neither Node nor the DOM.
-import type { Overview } from '../digest/overview.ts';
+import type { Overview } from '../digest/model.ts';
 import type { FailureRate } from '../rates.ts';
 
 /** What a cell of the grid can show, from the least to the most in need of attention. */

@@ -10,7 +10,8 @@ import {
 } from '../../util/format.ts';
 import { caseTally } from '../cases.ts';
 import { type FailureGroup, groupFailures } from '../digest/failure-groups.ts';
-import { type Overview, overviewOf, workerNote } from '../digest/overview.ts';
+import type { Overview } from '../digest/model.ts';
+import { overviewOf, workerNote } from '../digest/overview.ts';
 import { betterOf, durationsOf, type NamedStep, namedSteps } from '../digest/steps.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { metricValues } from '../metrics.ts';

@@ -56,7 +56,7 @@ function candidates({ outcome, candidates: all }: Answer): string[] {
   return block(`Candidates${more}:`, rows);
 }
 
-export function describeHuntRate(rate: Answer['goodRate'], confidence: number): string {
+function describeHuntRate(rate: Answer['goodRate'], confidence: number): string {
   if (rate.rate === null) return 'no run yet';
   return `${rate.failures}/${rate.runs} (${percent(rate.rate)}), ${confidence}% interval ${describeInterval(rate)}`;
 }
@@ -98,13 +98,7 @@ export function huntFacts({ answer, settings }: HuntSummary): [label: string, fa
 }
 
 /** The answer in one line. */
-export function huntHeadline({
-  outcome,
-  reason,
-  culprit,
-  confidence,
-  candidates: all,
-}: Answer): string {
+function huntHeadline({ outcome, reason, culprit, confidence, candidates: all }: Answer): string {
   const found = all.find(({ commit }) => commit === culprit);
   if (found)
     return `Culprit, with probability ${percent(confidence)}: ${culprit} ${oneLine(found.subject)}`;

@@ -32,6 +32,9 @@ function conclusion(summary: Summary): string[] {
   const rate = failureRate(summary.judge.tally);
   const lines: string[] = [];
   if (rate && rate.runs > 1) lines.push(`Failure rate: ${describeRate(rate)}`);
+  if (!summary.report.end && !summary.judge.finished) {
+    lines.push('This run is unfinished: it is still going, or was killed.');
+  }
   if (summary.settings.invert) lines.push('--invert swaps good and bad in the exit code.');
   lines.push(`Reason: ${explainVerdict(summary)}.`);
   return [...lines, `Overall bisect result: ${summary.verdict} commit`];

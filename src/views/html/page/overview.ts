@@ -1,4 +1,5 @@
-import type { Overview, PageData } from '../model.ts';
+import type { Overview } from '../../digest/model.ts';
+import type { PageData } from '../model.ts';
 import { html, section } from './dom.ts';
 import { LOOKS } from './marks.ts';
 

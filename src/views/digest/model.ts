@@ -1,0 +1,12 @@
+// The page's script imports this too, so it uses nothing of Node.
+import type { Verdict } from '../../engine/verdict.ts';
+
+/** The top of a report, in any format. */
+export interface Overview {
+  mark: Verdict;
+  title: string;
+  reason: string;
+  description: string;
+  facts: [label: string, fact: string][];
+  notes: string[];
+}
