@@ -1,35 +1,50 @@
 import { appendFileSync, existsSync, rmSync, statSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { requiredService } from '../artifacts/required-service.ts';
+import type { Artifact } from '../engine/result.ts';
+import { log } from '../output/log.ts';
+import { ARTIFACTS_SUFFIX } from '../report/companions.ts';
 import type { UploadRecord } from '../report/records.ts';
 import type { Report } from '../report/report.ts';
-import { messageOf, type Warn } from '../util/errors.ts';
+import { messageOf, UserError } from '../util/errors.ts';
 import { isUrl, withFileError } from '../util/files.ts';
 import { artifactLocation, selectedArtifact, selectedArtifacts } from '../views/artifacts.ts';
 import { caseOptions } from '../views/cases.ts';
 import type { Summary } from '../views/summary.ts';
 import type { ExportedExecution } from './logs.ts';
 
+/** Where it was written, or else beside the report, which may have moved with its folder. */
+function findLocally({ path }: Artifact, report: Report): string | undefined {
+  const beside = resolve(report.path + ARTIFACTS_SUFFIX, basename(path));
+  return [path, beside].find((candidate) => existsSync(candidate));
+}
+
+const gone = ({ path }: Artifact): UserError => new UserError(`The artifact ${path} is gone.`);
+
 /** Uploads what `upload-artifact` asks for, and notes each URL in the report in memory. */
-export async function uploadArtifacts(summary: Summary, warn: Warn): Promise<UploadRecord[]> {
+export async function uploadArtifacts(summary: Summary): Promise<UploadRecord[]> {
   const { report } = summary;
   const local = summary.steps
     .filter((step) => caseOptions(step)['upload-artifact'])
     .flatMap(selectedArtifacts)
-    .map(({ artifact }) => artifactLocation(artifact, report))
-    .filter((location) => existsSync(location));
+    .map(({ artifact }) => artifact)
+    .filter((artifact) => !isUrl(artifactLocation(artifact, report)));
   if (local.length === 0) return [];
   const { archiveDirectory } = await import('../artifacts/directory.ts');
   const records: UploadRecord[] = [];
-  for (const path of local) {
+  for (const artifact of local) {
+    const { path } = artifact;
     try {
       const service = await requiredService(process.env);
-      const file = statSync(path).isDirectory() ? await archiveDirectory(path) : path;
+      const found = findLocally(artifact, report);
+      if (!found) throw gone(artifact);
+      const file = statSync(found).isDirectory() ? await archiveDirectory(found) : found;
       const url = await service.upload({ path: file });
+      log.info(`${found} is uploaded to ${url}`);
       report.uploads.set(path, url);
       records.push({ type: 'upload', path, url });
     } catch (error) {
-      warn(messageOf(error));
+      log.warn(messageOf(error));
     }
   }
   return records;
@@ -50,22 +65,22 @@ export function dumpArtifactLocations({ steps, report }: Summary): void {
 export async function exportArtifacts(
   exported: readonly ExportedExecution[],
   report: Report,
-  warn: Warn,
 ): Promise<void> {
   for (const { step, execution, folder } of exported) {
     const artifact = selectedArtifact(step, execution);
     if (!artifact) continue;
-    const location = existsSync(artifact.path) ? artifact.path : artifactLocation(artifact, report);
+    const location = findLocally(artifact, report) ?? artifactLocation(artifact, report);
     const remote = isUrl(location);
     const stem = step.step.class === 'LISA-test' ? 'lisa_artifacts' : 'artifacts';
     const path = join(folder, remote || location.endsWith('.tar.gz') ? `${stem}.tar.gz` : stem);
     if (remote && !caseOptions(step).download) continue;
     try {
       rmSync(path, { force: true });
+      if (!remote && !existsSync(location)) throw gone(artifact);
       if (!remote) symlinkSync(location, path);
       else await (await import('../artifacts/download.ts')).download(location, path, process.env);
     } catch (error) {
-      warn(messageOf(error));
+      log.warn(messageOf(error));
     }
   }
 }

@@ -1,5 +1,6 @@
 import { appendFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { log } from '../output/log.ts';
 import { readStreams } from '../report/streams.ts';
 import { helperPath } from '../results/exekall/helper.ts';
 import { DEFAULT_PYTHON } from '../steps/lisa-test.ts';
@@ -9,7 +10,8 @@ import type { StepSummary, Summary } from '../views/summary.ts';
 
 async function exportStep({ report }: Summary, step: StepSummary, target: string): Promise<void> {
   const results = step.executions.map(({ result }) => result).filter(({ cases }) => cases?.length);
-  if (results.length === 0) return;
+  if (results.length === 0)
+    return log.warn(`export-db: step "${step.step.name}" has no case to export.`);
   const scratch = scratchDirectory();
   const streams = results.flatMap(({ database }) => database ?? []);
   const files = new Map(

@@ -37,39 +37,44 @@ function expandVariables(pattern: string, env: NodeJS.ProcessEnv): string {
 /** Result files, of which only those written after `watch` was called are read. */
 export class FreshFiles {
   private constructor(
-    private readonly list: () => Promise<string[]>,
+    private readonly list: (pattern: string) => Promise<string[]>,
     private readonly before: Map<string, Stamp | undefined>,
     private readonly where: { patterns: readonly string[]; cwd: string },
   ) {}
 
   static async watch(patterns: string[], cwd: string, env: NodeJS.ProcessEnv): Promise<FreshFiles> {
-    const expanded = patterns.map((pattern) => expandVariables(pattern, env));
     const options = { cwd, absolute: true, dot: true, expandDirectories: false };
-    const list = async (): Promise<string[]> => (await glob(expanded, options)).sort();
-    const before = new Map((await list()).map((path) => [path, stampOf(path)]));
+    const list = async (pattern: string): Promise<string[]> =>
+      (await glob(expandVariables(pattern, env), options)).sort();
+    const paths = (await Promise.all(patterns.map(list))).flat();
+    const before = new Map(paths.map((path) => [path, stampOf(path)]));
     let until = 0;
     for (const stamp of before.values()) until = Math.max(until, stamp?.ambiguousUntil ?? 0);
     if (until > Date.now() / 1000) await pause(until - Date.now() / 1000);
     return new FreshFiles(list, before, { patterns, cwd });
   }
 
+  /** Each pattern must have a file, or else one suite could stand in for another that never ran. */
   async read(): Promise<CaseResults> {
-    const found = await this.list();
-    const fresh = found.filter(
-      (path) => stampOf(path)?.identity !== this.before.get(path)?.identity,
-    );
-    if (fresh.length === 0) {
-      const stale = found.length > 0 ? ' (older files are not read)' : '';
-      const incomplete = `this trial wrote no file that matches ${this.where.patterns.join(', ')}${stale}`;
-      return { cases: [], incomplete };
-    }
     const parts: CaseResults[] = [];
-    for (const path of fresh) {
-      const { cases, incomplete } = await readResultFile(path);
+    const paths = new Set<string>();
+    for (const pattern of this.where.patterns) {
+      const found = await this.list(pattern);
+      const fresh = found.filter(
+        (path) => stampOf(path)?.identity !== this.before.get(path)?.identity,
+      );
+      for (const path of fresh) paths.add(path);
+      if (fresh.length > 0) continue;
+      const stale = found.length > 0 ? ' (older files are not read)' : '';
       parts.push({
-        cases,
-        incomplete: incomplete && `${relative(this.where.cwd, path)}: ${incomplete}`,
+        cases: [],
+        incomplete: `this trial wrote no file that matches ${pattern}${stale}`,
       });
+    }
+    for (const path of paths) {
+      const { cases, incomplete } = await readResultFile(path);
+      const name = relative(this.where.cwd, path);
+      parts.push({ cases, incomplete: incomplete && `${name}: ${incomplete}` });
     }
     return joinResults(parts);
   }

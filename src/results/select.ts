@@ -22,8 +22,15 @@ export function hasChoice(choice: CaseChoice): boolean {
   return choice.testcase !== undefined || choice['ignore-testcase'] !== undefined;
 }
 
+/** A pattern that names a group of subtests matches all of them. */
 export function caseMatcher(patterns: readonly string[]): (testCase: TestCase) => boolean {
-  const matches = globMatcher(patterns);
+  const matchesName = globMatcher(patterns);
+  const matches = (id: string): boolean => {
+    for (let end = id.length; end > 0; end = id.lastIndexOf(' > ', end - 1)) {
+      if (matchesName(id.slice(0, end))) return true;
+    }
+    return false;
+  };
   return ({ id, untaggedId }) => matches(id) || (untaggedId !== undefined && matches(untaggedId));
 }
 

@@ -2,7 +2,7 @@ import type { BackgroundUpload } from '../artifacts/background-upload.ts';
 import type { ArtifactService } from '../artifacts/service.ts';
 import { log } from '../output/log.ts';
 import type { JournalWriter } from '../report/writer.ts';
-import { messageOf } from '../util/errors.ts';
+import { messageOf, UserError } from '../util/errors.ts';
 
 /** Keeps an uploaded copy of the report fresh. A failure is a warning, never more. */
 export async function uploadInBackground(
@@ -26,7 +26,11 @@ export async function uploadInBackground(
       onUrl(url);
     },
     onFailed(error) {
-      if (isNews(messageOf(error))) log.warn(`${messageOf(error)}. The local report is complete.`);
+      const cause =
+        error instanceof UserError
+          ? error.message
+          : `The upload was cut short: ${messageOf(error)}`;
+      if (isNews(cause)) log.warn(`${cause}. The local report is complete.`);
     },
   });
 }

@@ -190,6 +190,7 @@ export class Session {
     await this.attempt(() => journal.close());
     // The signal that ended the run leaves time for the last upload. A later one does not.
     const { signal, force } = control.cancellation;
+    if (this.#upload) log.info('Uploading the report a last time. Ctrl-C skips that.');
     await this.#upload?.finish(signal.aborted ? force : signal);
     control.setState(FINAL_STATES[ending]);
     await this.#publication.close();

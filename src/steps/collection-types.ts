@@ -14,9 +14,11 @@ function toList(value: z.infer<typeof oneOrMore>): string[] {
 
 function toCommaList(value: z.infer<typeof oneOrMore>): string[] {
   if (Array.isArray(value)) return toList(value);
-  // A comma inside braces or brackets belongs to a glob or to a test case's parameters.
-  const items = String(value).match(/(?:\{[^{}]*\}|\[[^[\]]*\]|[^,])+/g) ?? [];
-  return toList(items.map((item) => item.trim()).filter((item) => item !== ''));
+  // `\,` is a comma. One inside braces or brackets belongs to a glob or to a test case's parameters.
+  const items = String(value).match(/(?:\\,|\{[^{}]*\}|\[[^[\]]*\]|[^,])+/g) ?? [];
+  return toList(
+    items.map((item) => item.trim().replaceAll('\\,', ',')).filter((item) => item !== ''),
+  );
 }
 
 export const commaList = optionType('a comma-separated list', oneOrMore, toCommaList);

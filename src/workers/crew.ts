@@ -26,7 +26,7 @@ export function parseWorker(written: string): Record<string, string> {
 
 /**
  * The first variable that tells the workers apart, or else their numbers. The other variables
- * may be secrets, and stay out of the report. A lone worker with no variable needs no name.
+ * may be secrets, and stay out of the report. A lone worker needs no name.
  */
 export function workerNames({ variables }: Crew): (string | undefined)[] {
   const telling = Object.keys(variables[0] ?? {}).find(

@@ -30,6 +30,12 @@ describe('which cases decide', () => {
     [tap('1..2', 'ok 1 - alpha'), [], 125],
     [tap('1..2', 'ok 1 - alpha'), ['-otestcase=alpha'], 125],
     [tap('1..3', 'not ok 1'), [], 1],
+    [`${MIXED}; kill -SEGV $$`, ['-oignore-testcase=beta'], 125],
+    [`${MIXED}; kill -SEGV $$`, ['-otestcase=alpha'], 0],
+    [`${tap('1..1', 'ok 1')} > a.tap`, ['-oresults=a.tap,b.tap'], 125],
+    [tap('1..2', '# 1..1', '# ok 1 send', 'ok 1 tls', 'not ok 2 tls2'), ['-otestcase=tls'], 0],
+    [tap('1..2', 'not ok 1 adds', 'ok 2 adds, removes'), ['-oignore-testcase=adds\\, removes'], 1],
+    [tap('1..2', 'not ok 1 adds', 'ok 2 adds, removes'), ['-otestcase=adds\\, removes'], 0],
     ['true', [], 125],
     ['exit 1', [], 1],
     ['exit 1', ['-otestcase=alpha'], 125],
@@ -49,6 +55,23 @@ describe('which cases decide', () => {
     ]);
     expect((await box.run('-n', '1', '-otestcase=alpha')).code).toBe(0);
     expect((await box.run('-n', '1', '-osmoke.testcase=alpha')).stderr).toMatch(/need results/);
+  });
+
+  test('in report, a chosen case is looked for only in the steps that have it', async () => {
+    const box = new Sandbox();
+    const other = {
+      class: 'test',
+      name: 'net',
+      results: 'stdout',
+      cmd: tap('1..1', 'ok 1 - ping'),
+    };
+    box.steps([{ class: 'test', results: 'stdout', cmd: MIXED }, other]);
+    await box.run('-n', '1');
+    expect((await box.bisector('report', '-otestcase=beta')).code).toBe(1);
+    expect((await box.bisector('report', '-otestcase=ping')).code).toBe(0);
+    expect((await box.bisector('report', '-otestcase=typo')).stderr).toMatch(
+      /No test case in this report matches/,
+    );
   });
 
   test('report filters judge the stored cases again', async () => {
@@ -150,6 +173,17 @@ test('artifacts are fresh, packed without hidden files, listed and linked', asyn
   expect(shown.stdout).toContain(`#2 : ${second}`);
   expect(box.lines('list')).toEqual([second]);
   expect(readlinkSync(box.path('logs/test/2/artifacts.tar.gz'))).toBe(second);
+});
+
+test('artifacts are found beside a report that has moved, and missed aloud', async () => {
+  const step = { cmd: 'touch $BISECT_ARTIFACT_DIR/f', artifacts: true, results: undefined };
+  const { box } = await outcome(step, '--report', 'r.yml');
+  await box.shell('mkdir moved && mv r.yml* moved && bisector report moved/r.yml -oexport-logs');
+  expect(box.exists('logs/test/1/artifacts.tar.gz')).toBe(true);
+  const { stderr } = await box.shell(
+    'rm -r moved/*.artifacts; bisector report moved/r.yml -oexport-logs',
+  );
+  expect(stderr).toMatch(/The artifact .* is gone/);
 });
 
 describe('LISA-test', () => {

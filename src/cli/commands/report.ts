@@ -12,6 +12,7 @@ import { DamagedReport } from '../../report/reader.ts';
 import type { Report } from '../../report/report.ts';
 import { mergeSettings } from '../../run/settings.ts';
 import { UserError } from '../../util/errors.ts';
+import { scopeToChosenCases } from '../../views/case-scope.ts';
 import { readHistoryEntry, renderHistory } from '../../views/history-list.ts';
 import { type Selection, summarize } from '../../views/summary.ts';
 import { defineCommand } from '../command.ts';
@@ -79,11 +80,15 @@ async function show(location: string, given: Given): Promise<number> {
   });
   const report = await openReport(path, given).catch((error: unknown) => {
     if (error instanceof DamagedReport && exportPath) return rescueReport(path, exportPath, error);
+    if (error instanceof UserError) error.message = error.message.replaceAll(path, name);
     throw error;
   });
   const classes = given.steps ? await relocate(report.plan, given.steps, log.warn) : undefined;
-  const summary = summarize({ ...report, path: name }, select(report, given));
-  const extra = await writeRequestedFiles(summary, log.warn);
+  const summary = summarize(
+    { ...report, path: name },
+    scopeToChosenCases(report, select(report, given), log.warn),
+  );
+  const extra = await writeRequestedFiles(summary);
   if (exportPath) await exportReport(report, { path: exportPath, extra }, log.warn);
   return showReport(summary, { format: given.format, output: given.output, classes });
 }

@@ -10,7 +10,14 @@ import {
 import type { CaseResults, TestCase } from '../../results/test-case.ts';
 import { briefList, plural } from '../../util/format.ts';
 import type { CommandValues } from '../command-options.ts';
-import { isStated, type Meaning, matchedLine, type Ruling, ruleOnExit } from '../exit-verdict.ts';
+import {
+  describeEnding,
+  isStated,
+  type Meaning,
+  matchedLine,
+  type Ruling,
+  ruleOnExit,
+} from '../exit-verdict.ts';
 
 export const TEST_MEANING: Meaning = { success: 'good', failure: 'bad' };
 
@@ -33,13 +40,21 @@ function whyUnproven(chosen: readonly TestCase[], choice: CaseChoice): string | 
   for (const pattern of choice.testcase ?? ['*']) {
     const matching = chosen.filter(caseMatcher([pattern]));
     if (matching.some(passed)) continue;
+    const unless = choice['ignore-testcase'] ? ', beyond those of ignore-testcase' : '';
     const which = choice.testcase ? ` that matches ${pattern}` : '';
     const [first] = matching;
     return first
       ? `no case${which} passed: ${first.id} is ${first.outcome}`
-      : `there is no case${which}`;
+      : `there is no case${which}${unless}`;
   }
   return undefined;
+}
+
+/** A command that hung or was killed may not have written all the results that a glob stands for. */
+function whyCutShort(trial: Trial, { testcase = ['*'] }: CaseChoice): string | undefined {
+  const died = trial.exit === null || (trial.exit > 128 && trial.exit < 128 + 65);
+  if (!died || !testcase.some((pattern) => pattern.includes('*'))) return undefined;
+  return `it was cut short (${describeEnding(trial)}), so cases may be missing`;
 }
 
 /** The verdict of a trial that has test cases, given what its exit code alone would say. */
@@ -55,7 +70,8 @@ export function ruleOnCases(
   if (failed.length > 0) return ruleOnFailures(failed, options);
   const exitFailed = byExit.verdict === 'bad' || byExit.verdict === 'untestable';
   if (exitFailed && !hasChoice(options)) return byExit;
-  if (incomplete) return { verdict: 'untestable', reason: incomplete };
+  const gap = incomplete ?? (exitFailed ? whyCutShort(trial, options) : undefined);
+  if (gap) return { verdict: 'untestable', reason: gap };
   const unproven = whyUnproven(chosen, options);
   if (unproven) return { verdict: hasChoice(options) ? 'untestable' : whenIdle, reason: unproven };
   return exitFailed ? { verdict: 'good', reason: 'the chosen cases passed' } : byExit;
@@ -88,8 +104,10 @@ export function reviewCases(
   });
   const failed = cases.filter(isIssue);
   if (failed.length > 0) return ruled(ruleOnFailures(failed, options));
-  if (result.incomplete) return ruled({ verdict: 'untestable', reason: result.incomplete });
+  const gap = result.incomplete ?? whyCutShort(trial, choice);
+  if (gap) return ruled({ verdict: 'untestable', reason: gap });
   const unproven = chosen.some(isIssue) ? undefined : whyUnproven(chosen, choice);
-  if (unproven && whenIdle === 'untestable') return ruled({ verdict: whenIdle, reason: unproven });
+  const strict = whenIdle === 'untestable' || hasChoice(options);
+  if (unproven && strict) return ruled({ verdict: 'untestable', reason: unproven });
   return ruled({ verdict: cases.some(passed) ? 'good' : 'none' });
 }
