@@ -1,18 +1,9 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { terminal } from '../output/terminal.ts';
-import { openSource } from '../report/decompress.ts';
-import { identify } from '../report/identify.ts';
+import { holdsReport } from '../report/identify.ts';
 import { UserError } from '../util/errors.ts';
 import { canonicalPath, fileError } from '../util/files.ts';
-
-async function holdsReport(path: string): Promise<boolean> {
-  try {
-    return statSync(path).isFile() && (await identify(openSource(path))) !== 'unborn';
-  } catch {
-    return false;
-  }
-}
 
 /** Refuses an output file that is any report, or one of `precious`, whose keys say what they are. */
 export async function checkOutput(

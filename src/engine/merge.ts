@@ -9,9 +9,9 @@ export function emptyTally(): Tally {
   return { good: 0, bad: 0, untestable: 0, abort: 0 };
 }
 
-/** Undefined for an iteration with no result, which is not counted. */
+/** Undefined for an iteration in which no step had anything to do, which is not counted. */
 export function iterationVerdict(results: readonly StepResult[]): IterationVerdict | undefined {
-  if (results.length === 0) return undefined;
+  if (results.every(({ done }) => done)) return undefined;
   let strongest: IterationVerdict = 'good';
   for (const { verdict } of results) {
     if (verdict !== 'none' && verdict !== 'yield') strongest = stronger(strongest, verdict);
@@ -31,12 +31,11 @@ export function mergeTally(tally: Tally, allowedBad: number): IterationVerdict {
 }
 
 /** A macro's verdict. `--allowed-bad` belongs to the top-level loop alone. */
-export function mergeIterations(iterations: readonly Iteration[]): IterationVerdict {
+export function mergeIterations(iterations: readonly Iteration[]): IterationVerdict | 'none' {
+  const verdicts = iterations.flatMap(({ results }) => iterationVerdict(results) ?? []);
+  if (verdicts.length === 0 && iterations.length > 0) return 'none';
   const tally = emptyTally();
-  for (const { results } of iterations) {
-    const verdict = iterationVerdict(results);
-    if (verdict) tally[verdict]++;
-  }
+  for (const verdict of verdicts) tally[verdict]++;
   return mergeTally(tally, 0);
 }
 

@@ -28,6 +28,8 @@ export interface StepResult {
   reason?: string;
   /** The step had nothing to do in this iteration. */
   skipped?: true;
+  /** It was skipped because it is a `once` step that has already succeeded. */
+  done?: true;
   /** A macro's own iterations. */
   iterations?: Iteration[];
   /** A metric's value. */

@@ -61,7 +61,7 @@ export class Sequencer {
   async #runUnlessDone(step: Step, stack: readonly number[]): Promise<StepResult> {
     if (!this.#optionsOf(step).once) return this.#run(step, stack);
     if (this.#done.has(step.id)) {
-      return { step: step.id, verdict: 'none', seconds: 0, skipped: true };
+      return { step: step.id, verdict: 'none', seconds: 0, skipped: true, done: true };
     }
     const needsLock = isBuild(step) && !this.#holdsLock;
     const result = await (needsLock ? this.#runLocked(step, stack) : this.#run(step, stack));

@@ -29,7 +29,7 @@ function toExclusion(path: string): string {
 export async function cleanWorkTree(top: string, spared: readonly string[]): Promise<void> {
   const where = { cwd: top };
   const cwd = process.cwd();
-  const kept = spared.flatMap(namesOf).flatMap((path) => pathInTree(top, path) ?? []);
+  const kept = spared.flatMap(namesOf).flatMap((path) => pathInTree(top, path) || []);
   // A hard reset would undo the user's edits to a tracked steps file.
   await git(['reset', '--quiet'], where);
   const changed = (await modifiedFiles(where)).filter((path) => !kept.includes(path));

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { canonicalPath } from '../util/files.ts';
 import { host } from '../util/host.ts';
@@ -46,6 +46,11 @@ let current: Promise<Repository | undefined> | undefined;
 export function currentRepository(): Promise<Repository | undefined> {
   current ??= inspect(process.cwd());
   return current;
+}
+
+/** When the bisection under way was started, in milliseconds since 1970. */
+export function bisectStartTime({ gitDir }: Repository): number {
+  return statSync(join(gitDir, 'BISECT_START')).mtimeMs;
 }
 
 /** A path as git names it, or undefined if it is outside the work tree. */

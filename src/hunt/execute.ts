@@ -74,5 +74,5 @@ export async function executeHunt(
   await session.attempt(async () => {
     session.journal.record({ type: 'answer', ...buildAnswer(inquiry, { ending, abort }) });
   });
-  await session.close(ending, abort);
+  await session.close({ ending, abort });
 }

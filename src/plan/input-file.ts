@@ -22,15 +22,20 @@ function readBounded(path: string): Buffer {
 }
 
 async function readBytes(path: string, warn: Warn): Promise<Buffer> {
+  const original = await readAtBisectStart(path);
+  const where = `${original?.start}, where the bisect started`;
   try {
-    return readBounded(path);
+    const bytes = readBounded(path);
+    if (original?.content.equals(bytes) === false) {
+      warn(
+        `${path} is tracked, and differs from its version at ${where}. If the commits change it, use a copy outside the tree.`,
+      );
+    }
+    return bytes;
   } catch (error) {
-    const older = codeOf(error) === 'ENOENT' ? await readAtBisectStart(path) : undefined;
-    if (!older) throw fileError('read', path, error);
-    warn(
-      `${path} is absent at this commit: using it from ${older.start}, where the bisect started.`,
-    );
-    return older.content;
+    if (codeOf(error) !== 'ENOENT' || !original) throw fileError('read', path, error);
+    warn(`${path} is absent at this commit: using it from ${where}.`);
+    return original.content;
   }
 }
 

@@ -35,6 +35,8 @@ export interface Plan {
   /** The folder of the steps file, or the working directory for inline steps. */
   stepsDir: string;
   settings: LoopSettings;
+  /** The user's files that it was made from, for --git-clean to spare in a resumed run too. */
+  inputs?: string[];
   /** Absent in a run. */
   hunt?: HuntSettings;
 }

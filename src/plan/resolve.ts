@@ -57,6 +57,13 @@ export async function relocate(plan: Plan, stepsFile: string, warn: Warn): Promi
     if (moved) Object.assign(step, { class: moved.class, declares: moved.declares });
   }
   plan.stepsDir = current.stepsDir;
+  const commandOf = (step: Step): string => JSON.stringify([step.name, step.options.cmd]);
+  const inFile = allSteps(current.steps).map(commandOf);
+  if (allSteps(plan.steps).some((step) => !inFile.includes(commandOf(step)))) {
+    warn(
+      `The report's own steps are used, which differ from those of ${stepsFile}. -o changes them.`,
+    );
+  }
   return current.classes;
 }
 

@@ -124,7 +124,11 @@ export function duplicateKey(key: string, at: string, firstAt: string): UserErro
   return new UserError(`${at}: duplicate key "${key}", first given at ${firstAt}.`);
 }
 
-function explain({ code, message }: YAMLError): string {
+function explain({ code, message, pos }: YAMLError, text: string): string {
+  const line = text.slice(text.lastIndexOf('\n', pos[0]) + 1).split('\n', 1)[0] ?? '';
+  if (line.includes('\u00a0'))
+    return 'this line has a no-break space, where YAML needs a plain one.';
+  if (line.startsWith('```')) return 'this is a markdown fence, not YAML.';
   if (code === 'TAB_AS_INDENT') return 'a tab is used to indent, and YAML takes only spaces.';
   if (code === 'MULTIPLE_DOCS') return 'a second YAML document starts here; only one is read.';
   if (code === 'BLOCK_AS_IMPLICIT_KEY') return `${message}. Quote text that holds ": ".`;
@@ -143,7 +147,7 @@ export function parseYaml(text: string, path: string): YamlNode | undefined {
   const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter };
   const { errors, contents } = parseDocument(text, options);
   const [error] = errors;
-  if (error) throw new UserError(`${locate(error.pos[0])}: ${explain(error)}`);
+  if (error) throw new UserError(`${locate(error.pos[0])}: ${explain(error, text)}`);
   const root = new TreeBuilder(locate).build(contents, path, 0);
   return root.kind === 'text' && root.text === '' ? undefined : root;
 }

@@ -23,12 +23,12 @@ async function makeWanted(): Promise<unknown> {
 export async function takeFifo(): Promise<string> {
   const early = host.fifo;
   host.fifo = undefined;
-  const path = (await early) ?? newFifoPath();
-  if (!existsSync(path)) {
-    wanted.push(path);
-    making ??= makeWanted().catch(() => {});
-    await making;
-  }
+  const ready = await early;
+  if (ready && existsSync(ready)) return ready;
+  const path = newFifoPath();
+  wanted.push(path);
+  making ??= makeWanted().catch(() => {});
+  await making;
   if (existsSync(path)) return path;
   throw new UserError(`Cannot make a pipe for output: mkfifo ${path} failed.`);
 }

@@ -6,6 +6,8 @@ export interface ProcessEntry {
   pid: number;
   parent: number;
   group: number;
+  /** The same as `group` where there is no /proc. */
+  session: number;
   zombie: boolean;
   /** Tells a process from a later one with the same id. Empty where there is no /proc. */
   started: string;
@@ -16,9 +18,8 @@ export function readProcess(pid: number): ProcessEntry | undefined {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
     // The command's name comes before, in brackets, and may hold anything.
     const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    const [state, parent, group] = fields;
-    const started = fields[19] ?? '';
-    return { pid, parent: Number(parent), group: Number(group), zombie: state === 'Z', started };
+    const [parent = 0, group = 0, session = 0] = fields.slice(1, 4).map(Number);
+    return { pid, parent, group, session, zombie: fields[0] === 'Z', started: fields[19] ?? '' };
   } catch {
     return undefined;
   }
@@ -28,9 +29,16 @@ function listWithPs(): ProcessEntry[] {
   const listing = execFileSync('ps', ['-axo', 'pid=,ppid=,pgid=,stat='], { encoding: 'utf8' });
   const lines = listing.trim().split('\n');
   return lines.map((line) => {
-    const [pid, parent, group, state] = line.trim().split(/\s+/);
-    const zombie = state?.startsWith('Z') ?? false;
-    return { pid: Number(pid), parent: Number(parent), group: Number(group), zombie, started: '' };
+    const fields = line.trim().split(/\s+/);
+    const [pid = 0, parent = 0, group = 0] = fields.map(Number);
+    return {
+      pid,
+      parent,
+      group,
+      session: group,
+      zombie: !!fields[3]?.startsWith('Z'),
+      started: '',
+    };
   });
 }
 

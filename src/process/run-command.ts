@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
@@ -8,7 +8,7 @@ import { fileError, randomHex } from '../util/files.ts';
 import { after, now, pause, secondsSince } from '../util/time.ts';
 import { type Cancellation, INTERRUPTING_SIGNALS } from './cancellation.ts';
 import { OutputPipe } from './output-pipe.ts';
-import { descendants, processGroup, terminate } from './terminate.ts';
+import { descendants, processGroups, terminate } from './terminate.ts';
 
 export interface CommandSpec {
   program: string;
@@ -37,31 +37,40 @@ function looksInterrupted({ exit, signal }: Ending): boolean {
   );
 }
 
+async function startProcess(
+  spec: CommandSpec,
+  outputFd: number,
+  mark: string | undefined,
+): Promise<{ subprocess: ChildProcess; pid: number }> {
+  try {
+    // Not execa: we need none of what it adds, and would pay for it at every step.
+    const subprocess = spawn(spec.program, spec.args, {
+      cwd: spec.cwd,
+      env: mark ? { ...spec.env, [mark]: '1' } : spec.env,
+      stdio: [spec.interactive ? 'inherit' : 'ignore', outputFd, outputFd],
+      // A group of its own also means a session of its own, which has no terminal.
+      detached: !spec.interactive,
+    });
+    if (subprocess.pid !== undefined) return { subprocess, pid: subprocess.pid };
+    throw (await once(subprocess, 'error'))[0];
+  } catch (error) {
+    // A missing folder gives the same error as a missing program.
+    if (!existsSync(spec.cwd)) throw fileError('enter', spec.cwd, error);
+    throw fileError('start the shell', spec.program, error);
+  }
+}
+
 async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   const { signal, force } = spec.cancellation;
   signal.throwIfAborted();
   const mark = spec.interactive || spec.leaveNothing ? `BISECT_SCOPE_${randomHex(12)}` : undefined;
   const start = now();
-  // Not execa: we need none of what it adds, and pay for it at every step.
-  const subprocess = spawn(spec.program, spec.args, {
-    cwd: spec.cwd,
-    env: mark ? { ...spec.env, [mark]: '1' } : spec.env,
-    stdio: [spec.interactive ? 'inherit' : 'ignore', outputFd, outputFd],
-    // A group of its own also means a session of its own, which has no terminal.
-    detached: !spec.interactive,
-  });
-  const { pid } = subprocess;
-  if (pid === undefined) {
-    const [error] = await once(subprocess, 'error');
-    // A missing folder gives the same error as a missing program.
-    if (!existsSync(spec.cwd)) throw fileError('enter', spec.cwd, error);
-    throw fileError('start the shell', spec.program, error);
-  }
+  const { subprocess, pid } = await startProcess(spec, outputFd, mark);
 
   let ending: Promise<void> | undefined;
   let timedOut = false;
   const end = (): void => {
-    const survivors = mark ? descendants(pid, `${mark}=1`) : processGroup(pid);
+    const survivors = mark ? descendants(pid, `${mark}=1`) : processGroups(pid);
     ending ??= terminate(survivors, spec.killTimeout, force);
   };
   const expire = (): void => {

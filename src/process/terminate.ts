@@ -9,15 +9,16 @@ const LONGEST_POLL_SECONDS = 0.1;
 /** A process stuck in the kernel, or another user's, outlasts SIGKILL. */
 const UNKILLABLE_SECONDS = 5;
 
-export function processGroup(leader: number): Survivors {
-  return () =>
-    sendSignal(-leader, 0) && liveProcesses().some(({ group }) => group === leader)
-      ? [-leader]
-      : [];
+/** A command's own group, and those that programs such as `timeout` have started beside it. */
+export function processGroups(leader: number): Survivors {
+  return () => {
+    const members = liveProcesses().filter(({ session }) => session === leader);
+    return [...new Set(members.map(({ group }) => -group))];
+  };
 }
 
 /**
- * A command's group, its children's children, and whatever inherited `marker` in its
+ * A command's groups, its children's children, and whatever inherited `marker` in its
  * environment, which is how a daemon is found after it has left both.
  */
 export function descendants(root: number, marker: string): Survivors {
@@ -26,8 +27,8 @@ export function descendants(root: number, marker: string): Survivors {
     const table = liveProcesses();
     const found = new Set(
       table.filter(
-        ({ pid, group, started }) =>
-          group === root || known.get(pid) === started || hasVariable(pid, marker),
+        ({ pid, session, started }) =>
+          session === root || known.get(pid) === started || hasVariable(pid, marker),
       ),
     );
     const leader = table.find(({ pid, parent }) => pid === root && parent === process.pid);

@@ -4,10 +4,11 @@ import { UserError } from '../util/errors.ts';
 import { canonicalPath, withFileError } from '../util/files.ts';
 import type { Compression } from './compression.ts';
 import type { Source } from './decompress.ts';
+import { syncDirectory } from './journal-file.ts';
 import { salvageRecords } from './reader.ts';
 import type { JournalRecord } from './records.ts';
 import type { Report } from './report.ts';
-import { JournalWriter, syncDirectory } from './writer.ts';
+import { JournalWriter } from './writer.ts';
 
 /** Gives the writer each record of a new journal, the header first. */
 export type Producer = (write: (record: JournalRecord) => JournalWriter) => Promise<void>;

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import type { Warn } from '../util/errors.ts';
 import { UserError } from '../util/errors.ts';
 import { canonicalPath } from '../util/files.ts';
@@ -5,10 +6,17 @@ import { briefList, plural } from '../util/format.ts';
 import { compressionForName } from './compression.ts';
 import { copyJournal } from './copy.ts';
 import { openSource } from './decompress.ts';
+import { holdsReport } from './identify.ts';
 import { lockReport } from './lock.ts';
 import { prepareToAmend } from './open.ts';
 import type { JournalRecord } from './records.ts';
 import { loadJournal, type Report } from './report.ts';
+
+async function claim(path: string): Promise<void> {
+  await lockReport(path);
+  if (!statSync(path, { throwIfNoEntry: false })?.size || (await holdsReport(path))) return;
+  throw new UserError(`--export would overwrite ${path}, which is not a report.`);
+}
 
 /** Damage is an error even once the rest is saved: what was lost might have been a failure. */
 async function save(from: string, path: string, extra: readonly JournalRecord[]): Promise<void> {
@@ -26,7 +34,7 @@ export async function exportReport(
   { path, extra }: { path: string; extra: readonly JournalRecord[] },
   warn: Warn,
 ): Promise<void> {
-  await lockReport(path);
+  await claim(path);
   const inPlace = canonicalPath(path) === canonicalPath(report.path);
   const { source } = inPlace ? await prepareToAmend(report, warn) : report;
   await save(source.path, path, extra);
@@ -34,7 +42,7 @@ export async function exportReport(
 
 /** For a journal that could not be opened. It throws, saying what it saved. */
 export async function rescueReport(from: string, path: string, cause: Error): Promise<never> {
-  await lockReport(path);
+  await claim(path);
   await save(from, path, []);
   throw cause;
 }

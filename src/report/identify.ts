@@ -1,5 +1,6 @@
+import { statSync } from 'node:fs';
 import { UserError } from '../util/errors.ts';
-import { BrokenStream, readContent, type Source } from './decompress.ts';
+import { BrokenStream, openSource, readContent, type Source } from './decompress.ts';
 import { HEADER_PREFIX } from './encode.ts';
 
 /** `unborn`: a journal whose writer died before its header was whole. */
@@ -36,4 +37,12 @@ export async function identify(source: Source): Promise<ReportKind> {
     );
   }
   throw new UserError(`${source.path} is not a bisector report.`);
+}
+
+export async function holdsReport(path: string): Promise<boolean> {
+  try {
+    return statSync(path).isFile() && (await identify(openSource(path))) !== 'unborn';
+  } catch {
+    return false;
+  }
 }

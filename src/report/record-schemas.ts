@@ -34,6 +34,7 @@ const step: z.ZodMiniType<Step> = z.pipe(
 export const planSchema: z.ZodMiniType<Plan> = z.looseObject({
   steps: z.array(step),
   stepsDir: z.string(),
+  inputs: z.optional(z.array(z.string())),
   hunt: z.optional(huntSettingsSchema),
   settings: z.looseObject({
     iterations: z.nullable(z.number()),
@@ -72,7 +73,12 @@ const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType
   }),
   answer: answerSchema,
   upload: z.object({ path: z.string(), url: z.string() }),
-  end: z.object({ date, ending: z.enum(POOL_ENDINGS), abort: optionalText }),
+  end: z.object({
+    date,
+    ending: z.enum(POOL_ENDINGS),
+    abort: optionalText,
+    headMoved: z.optional(z.boolean()),
+  }),
 };
 
 /**

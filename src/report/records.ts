@@ -72,6 +72,8 @@ export interface EndRecord {
   ending: PoolEnding;
   /** Why the run aborted, where no step did. */
   abort?: string;
+  /** The iterations may have tested another commit, so a resumed run cannot build on them. */
+  headMoved?: boolean;
 }
 
 export type JournalRecord =

@@ -35,11 +35,14 @@ export interface Report {
   end: EndRecord | undefined;
 }
 
-/** What `--resume` does to the iterations so far. */
-export function supersedeAborts(report: Pick<Report, 'iterations' | 'superseded'>): void {
+/** What `--resume` does to the iterations so far. Returns how many of them stop deciding. */
+export function supersede(report: Pick<Report, 'iterations' | 'superseded' | 'end'>): number {
+  const before = report.superseded.size;
   for (const { n, results } of report.iterations) {
-    if (results.some(({ verdict }) => verdict === 'abort')) report.superseded.add(n);
+    const aborted = results.some(({ verdict }) => verdict === 'abort');
+    if (aborted || report.end?.headMoved) report.superseded.add(n);
   }
+  return report.superseded.size - before;
 }
 
 const SILENT_SUCCESS: Trial[] = [{ exit: 0 }];
@@ -67,9 +70,9 @@ function apply(report: Omit<Report, 'tail'>, record: JournalRecord): void {
     report.plan = record.plan;
     report.description = record.description ?? report.description;
     if (!record.resumed) return;
+    supersede(report);
     report.end = undefined;
     report.answer = undefined;
-    supersedeAborts(report);
   }
 }
 

@@ -1,82 +1,52 @@
-import {
-  closeSync,
-  fdatasync,
-  fdatasyncSync,
-  fstatSync,
-  fsyncSync,
-  ftruncateSync,
-  mkdirSync,
-  openSync,
-} from 'node:fs';
-import { dirname } from 'node:path';
-import { codeOf } from '../util/errors.ts';
-import { fileError, withFileError, writeAll } from '../util/files.ts';
+import { fileError, withFileError } from '../util/files.ts';
 import { Chunker } from './chunker.ts';
 import { type Compression, compress } from './compression.ts';
 import { encodeRecord } from './encode.ts';
+import { JournalFile } from './journal-file.ts';
 import type { HeaderRecord, JournalRecord } from './records.ts';
 
 const ACTION = 'write the report';
 const MEMBER_BYTES = 1 << 20;
-const SYNC_DELAY_MS = 250;
-
-/** Devices and some file systems have nothing to sync. */
-const cannotSync = (error: unknown): boolean => ['EINVAL', 'ENOTSUP'].includes(codeOf(error) ?? '');
-
-/** Makes a new name in a folder survive a power cut, where the system allows it. */
-export function syncDirectory(path: string): void {
-  try {
-    const fd = openSync(path, 'r');
-    try {
-      fsyncSync(fd);
-    } finally {
-      closeSync(fd);
-    }
-  } catch {
-    // The file itself is synced, and its errors are reported.
-  }
-}
 
 /** Appends records. After a failed write the file ends at a whole record, and takes no more. */
 export class JournalWriter {
   readonly #chunkers = new Map<string, Chunker>();
-  #pending: Buffer[] = [];
+  readonly #pending: Buffer[] = [];
   #pendingBytes = 0;
-  #syncTimer: NodeJS.Timeout | undefined;
-  #syncing: Promise<void> = Promise.resolve();
   #failure: Error | undefined;
-  /** Bytes on disk, which always end at a whole record. */
-  size: number;
   /** Off while copying, where only the whole file matters and larger members pack better. */
   flushEachRecord = true;
 
   private constructor(
     readonly path: string,
-    private readonly fd: number,
+    private readonly file: JournalFile,
     private readonly compression: Compression,
     private seq: number,
-  ) {
-    this.size = fstatSync(fd).size;
-  }
+  ) {}
 
   static create(path: string, compression: Compression, header: HeaderRecord): JournalWriter {
     return withFileError(ACTION, path, () => {
       // Compressed first, so that a missing xz is found before anything is overwritten.
       const first = compress(compression, encodeRecord(header));
-      mkdirSync(dirname(path), { recursive: true });
-      const writer = new JournalWriter(path, openSync(path, 'w'), compression, 0);
-      writer.#write(first);
-      return writer;
+      const file = new JournalFile(path, 'replace');
+      file.append(first);
+      return new JournalWriter(path, file, compression, 0);
     });
   }
 
   /** For a journal that ends at a whole record and holds `iterations` of them. */
   static append(path: string, compression: Compression, iterations: number): JournalWriter {
-    const fd = withFileError(ACTION, path, () => openSync(path, 'a'));
-    return new JournalWriter(path, fd, compression, iterations);
+    const file = withFileError(ACTION, path, () => new JournalFile(path, 'append'));
+    return new JournalWriter(path, file, compression, iterations);
+  }
+
+  /** Bytes on disk, which always end at a whole record. */
+  get size(): number {
+    return this.file.size;
   }
 
   record(record: JournalRecord): void {
+    if (this.flushEachRecord) this.#guarded(() => this.file.keepInPlace());
     this.#queue(
       encodeRecord(record.type === 'iteration' ? { ...record, seq: ++this.seq } : record),
     );
@@ -99,26 +69,16 @@ export class JournalWriter {
       for (const stream of this.#chunkers.keys()) this.endStream(stream);
       this.#flush();
     } finally {
-      clearTimeout(this.#syncTimer);
-      await this.#syncing;
-      this.#syncAndClose();
-    }
-  }
-
-  #syncAndClose(): void {
-    try {
-      fdatasyncSync(this.fd);
-      syncDirectory(dirname(this.path));
-    } catch (error) {
-      if (!cannotSync(error)) throw fileError(ACTION, this.path, error);
-    } finally {
-      closeSync(this.fd);
+      await this.file.close().catch((error: unknown) => {
+        throw fileError(ACTION, this.path, error);
+      });
     }
   }
 
   #queue(line: Buffer): void {
-    if (this.compression === 'plain' && this.flushEachRecord) this.#write(line);
-    else {
+    if (this.compression === 'plain' && this.flushEachRecord) {
+      this.#guarded(() => this.file.append(line));
+    } else {
       this.#pending.push(line);
       this.#pendingBytes += line.length;
       if (this.#pendingBytes >= MEMBER_BYTES) this.#flush();
@@ -126,40 +86,20 @@ export class JournalWriter {
   }
 
   #flush(): void {
-    if (this.#failure) throw this.#failure;
-    if (this.#pendingBytes === 0) return;
-    const lines = Buffer.concat(this.#pending);
-    this.#pending = [];
+    const lines = this.#pending.splice(0);
     this.#pendingBytes = 0;
-    this.#write(lines, this.compression);
+    this.#guarded(() => {
+      if (lines.length > 0) this.file.append(compress(this.compression, Buffer.concat(lines)));
+    });
   }
 
-  #write(data: Buffer, compression: Compression = 'plain'): void {
+  #guarded(write: () => void): void {
     if (this.#failure) throw this.#failure;
     try {
-      const member = compress(compression, data);
-      writeAll(this.fd, member);
-      this.size += member.length;
-      this.#syncTimer ??= setTimeout(() => this.#syncInBackground(), SYNC_DELAY_MS).unref();
+      write();
     } catch (error) {
       this.#failure = fileError(ACTION, this.path, error);
-      try {
-        ftruncateSync(this.fd, this.size);
-      } catch {
-        // Readers ignore a torn tail, and the next writer cuts it off.
-      }
       throw this.#failure;
     }
-  }
-
-  #syncInBackground(): void {
-    this.#syncTimer = undefined;
-    const synced = new Promise<void>((resolve) => {
-      fdatasync(this.fd, (error) => {
-        if (error && !cannotSync(error)) this.#failure ??= fileError(ACTION, this.path, error);
-        resolve();
-      });
-    });
-    this.#syncing = this.#syncing.then(() => synced);
   }
 }

@@ -1,3 +1,4 @@
+import { tmpdir } from 'node:os';
 import { log } from '../output/log.ts';
 import { allSteps } from '../plan/plan.ts';
 import { openSession } from '../session/prepare.ts';
@@ -11,7 +12,8 @@ function guardFor(
   { plan, inputs, target, repository }: PreparedRun,
 ): GitGuard {
   const usesExekall = allSteps(plan.steps).some((step) => step.class === 'LISA-test');
-  const kept = usesExekall ? [...inputs, exekallRoot(process.env, process.cwd())] : inputs;
+  const kept = [...inputs, tmpdir()];
+  if (usesExekall) kept.push(exekallRoot(process.env, process.cwd()));
   const spared = sparedPaths({
     inputs: kept,
     reports: [request.report, target.path],
@@ -36,5 +38,5 @@ export async function executeRun(
   const abort =
     moved ?? session.whyCutShort(ending, { settled: jobs.judge.settled || !run.bisecting });
   if (abort && !session.control.failure) log.warn(`Aborting: ${abort}.`);
-  await session.close(ending, abort);
+  await session.close({ ending, abort, headMoved: moved ? true : undefined });
 }

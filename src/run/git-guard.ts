@@ -49,14 +49,16 @@ export class GitGuard {
   async after(): Promise<string | undefined> {
     await this.#clean();
     if (!this.repository?.bisecting) return undefined;
-    const { top, head } = this.repository;
+    const { top, bisectHead } = this.repository;
+    // With --no-checkout, git marks BISECT_HEAD, and the steps may check out what they like.
+    const [ref, head] = bisectHead ? ['BISECT_HEAD', bisectHead] : ['HEAD', this.repository.head];
     const [now] = await Promise.all([
-      findCommit('HEAD', { cwd: top ?? process.cwd() }),
+      findCommit(ref, { cwd: top ?? process.cwd() }),
       top && this.#warnOfModifiedFiles(top),
     ]);
     if (now?.id === head?.id) return undefined;
     const [from, to] = [head, now].map((commit) => (commit ? shortId(commit.id) : 'nothing'));
-    return `HEAD moved from ${from} to ${to} during the run, so git would mark the wrong commit. Make the steps put it back`;
+    return `${ref} moved from ${from} to ${to} during the run, so git would mark the wrong commit. Make the steps put it back`;
   }
 
   async #warnOfModifiedFiles(top: string): Promise<void> {

@@ -1,4 +1,9 @@
-import { type Commit, currentRepository, type Repository } from '../git/repository.ts';
+import {
+  bisectStartTime,
+  type Commit,
+  currentRepository,
+  type Repository,
+} from '../git/repository.ts';
 import { huntedMetric } from '../hunt/hunt-steps.ts';
 import type { LoopSettings } from '../plan/plan.ts';
 import type { Report } from '../report/report.ts';
@@ -43,13 +48,16 @@ export async function prepareRun(request: RunRequest, warn: Warn): Promise<Prepa
   }
   const bisecting = repository?.bisecting ?? false;
   const commit = commitUnderTest(repository, warn);
+  // An earlier bisection may have asked something else of the same commit.
   const resumable = ({ header, plan }: Report): boolean =>
-    !plan.hunt && (!bisecting || header.commit === commit?.id);
+    !plan.hunt &&
+    (!repository?.bisecting ||
+      (header.commit === commit?.id && Date.parse(header.created) >= bisectStartTime(repository)));
   const base = await prepareSession(request, { kind: 'run', repository, commit, resumable }, warn);
-  const stored = base.target.previous?.plan.settings;
-  const { settings, opening } = resolveSettings(request.settings, stored, bisecting);
+  const { settings, opening } = resolveSettings(request.settings, base.target.previous, bisecting);
   const { steps, stepsDir } = base.steps;
-  const run = { ...base, repository, bisecting, opening, plan: { steps, stepsDir, settings } };
+  const plan = { steps, stepsDir, settings, inputs: base.inputs };
+  const run = { ...base, repository, bisecting, opening, plan };
   checkSameCommit(run, warn);
   checkCrew(request.crew, run.plan, warn);
   const idle = bisecting && huntedMetric(steps);

@@ -1,5 +1,6 @@
 // The preparation that a run and a hunt have in common.
 
+import { resolve } from 'node:path';
 import type { Range } from '../git/range.ts';
 import type { Commit, Repository } from '../git/repository.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -97,7 +98,10 @@ export async function prepareSession(
   const { previous } = target;
   if (previous) checkResumable(previous, context, request, warn);
   const steps = adjustSteps(await load(request, previous?.plan, warn), request, warn);
-  const inputs = [request.stepsFile ?? [], request.argumentFiles, steps.classes.modulePaths].flat();
+  const given = [request.stepsFile ?? [], request.argumentFiles, steps.classes.modulePaths].flat();
+  const inputs = [
+    ...new Set([...(previous?.plan.inputs ?? []), ...given.map((path) => resolve(path))]),
+  ];
   const description =
     expand(request.description) ??
     previous?.description ??

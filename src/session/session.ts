@@ -14,6 +14,7 @@ import type { ClassLoader } from '../plan/classes.ts';
 import { type Plan, stepLabel, stepsById } from '../plan/plan.ts';
 import { ARTIFACTS_SUFFIX } from '../report/companions.ts';
 import { recordEvents } from '../report/recorder.ts';
+import type { EndRecord } from '../report/records.ts';
 import type { JournalWriter } from '../report/writer.ts';
 import { onAbort } from '../util/abort.ts';
 import { plural } from '../util/format.ts';
@@ -180,12 +181,12 @@ export class Session {
     }
   }
 
-  /** `abort` says why there is no verdict, where no step does. */
-  async close(ending: PoolEnding, abort: string | undefined): Promise<void> {
+  async close(end: Omit<EndRecord, 'type' | 'date'>): Promise<void> {
     const { control, journal } = this;
+    const { ending } = end;
     if (ending === 'interrupted') log.info(`Interrupted by ${control.interruption}.`);
     await this.attempt(async () => {
-      journal.record({ type: 'end', date: new Date().toISOString(), ending, abort });
+      journal.record({ type: 'end', date: new Date().toISOString(), ...end });
     });
     await this.attempt(() => journal.close());
     // The signal that ended the run leaves time for the last upload. A later one does not.

@@ -4,11 +4,11 @@ import { compressionForName } from '../report/compression.ts';
 import { reopenJournal } from '../report/copy.ts';
 import { openSource } from '../report/decompress.ts';
 import type { History } from '../report/history.ts';
-import { identify } from '../report/identify.ts';
+import { holdsReport, identify } from '../report/identify.ts';
 import { lockReport } from '../report/lock.ts';
 import { openReport, prepareToAmend } from '../report/open.ts';
 import type { HeaderRecord } from '../report/records.ts';
-import { type Report, supersedeAborts } from '../report/report.ts';
+import type { Report } from '../report/report.ts';
 import { JournalWriter } from '../report/writer.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { canonicalPath } from '../util/files.ts';
@@ -40,6 +40,7 @@ export class Target {
     warn: Warn,
   ): Promise<Target> {
     const wanted = request.path ?? (request.resume ? await fallback.latest() : undefined);
+    if (wanted?.endsWith('/')) throw new UserError(`--report ${wanted} is a folder. Name a file.`);
     const path = resolve(wanted ?? fallback.fresh);
     if (!request.resume) return new Target(path, undefined, 'unlocked', request);
     if (!existsSync(path)) {
@@ -52,7 +53,6 @@ export class Target {
       return new Target(path, undefined, 'free', request);
     }
     const previous = await openReport(path);
-    supersedeAborts(previous);
     return new Target(path, previous, 'resumed', request);
   }
 
@@ -63,6 +63,7 @@ export class Target {
     if (report === log && !isDevice) throw new UserError('The report and the log are one file.');
     const clash = inputs.find((input) => [report, log].includes(canonicalPath(input)));
     if (clash) throw new UserError(`${clash} is an input, so no report or log can go there.`);
+    if (await holdsReport(log)) throw new UserError(`--log ${logPath} would overwrite a report.`);
     if (this.state !== 'unlocked') return;
     if (existsSync(this.path) && !statSync(this.path).isFile()) {
       throw new UserError(`Cannot write the report ${this.path}: it is not a regular file.`);

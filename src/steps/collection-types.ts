@@ -23,7 +23,16 @@ function toCommaList(value: z.infer<typeof oneOrMore>): string[] {
 
 export const commaList = optionType('a comma-separated list', oneOrMore, toCommaList);
 
+/** Other dialects have these, and JavaScript would take them for plain letters without a word. */
+const FOREIGN = /\[:[a-z]+:\]|\\[AZz]/;
+
 function toRegExpSource(value: unknown): string {
+  const [foreign] = FOREIGN.exec(String(value).replaceAll('\\\\', '')) ?? [];
+  if (foreign) {
+    throw new UserError(
+      `JavaScript's expressions have no ${foreign}. Use ^, $, \\d, \\s, \\w or a range.`,
+    );
+  }
   try {
     new RegExp(toNonEmptyText(value));
     return String(value);

@@ -36,7 +36,8 @@ export function toBoolean(value: unknown, expected = 'yes or no'): boolean {
 }
 
 function toNumber(value: unknown, expected: string, valid: (value: number) => boolean): number {
-  const parsed = DECIMAL.test(word(value)) ? Number(word(value)) : Number.NaN;
+  const digits = word(value).replace(/(?<=\d)_(?=\d)/g, '');
+  const parsed = DECIMAL.test(digits) ? Number(digits) : Number.NaN;
   return Number.isFinite(parsed) && valid(parsed) ? parsed : refuse(expected, value);
 }
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import { execa } from 'execa';
 import { quote } from 'shlex';
-import { processGroup, terminate } from '../process/terminate.ts';
+import { processGroups, terminate } from '../process/terminate.ts';
 import { host } from '../util/host.ts';
 import { LineSplitter } from '../util/lines.ts';
 import { pause } from '../util/time.ts';
@@ -61,6 +61,6 @@ export class Launcher {
 
   /** srun answers SIGTERM by cancelling its job, queued or running. */
   async kill(force: AbortSignal): Promise<void> {
-    if (this.#pid !== undefined) await terminate(processGroup(this.#pid), KILL_SECONDS, force);
+    if (this.#pid !== undefined) await terminate(processGroups(this.#pid), KILL_SECONDS, force);
   }
 }

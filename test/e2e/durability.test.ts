@@ -186,3 +186,26 @@ test('a report that was cut inside its header is started afresh by --resume', as
   expect((await box.bisector('report', 'r.yml')).stderr).toMatch(/holds no complete record/);
   expect((await box.run('--resume', '--report', 'r.yml', '-n', '1')).code).toBe(0);
 });
+
+test.each(['rm -r out', 'cp out/r.yml copy; mv copy out/r.yml'])(
+  'a step that does "%s" loses no iteration',
+  async (cmd) => {
+    const box = new Sandbox();
+    box.steps([
+      { class: 'shell', cmd },
+      { class: 'test', cmd: 'echo hello; [ $BISECT_ITERATION != 2 ]' },
+    ]);
+    expect((await box.run('-n', '3', '--report', 'out/r.yml')).code).toBe(1);
+    expect((await box.json('out/r.yml')).counts).toMatchObject({ good: 2, bad: 1 });
+  },
+);
+
+test('--log overwrites no report, and --export nothing else', async () => {
+  const box = new Sandbox();
+  box.steps([{ class: 'test', cmd: 'true' }]);
+  await box.run('-n', '1', '--report', 'r.yml');
+  expect((await box.run('-n', '1', '--log', 'r.yml')).stderr).toMatch(/would overwrite a report/);
+  expect((await box.bisector('report', 'r.yml', '--export', 'steps.yaml')).stderr).toMatch(
+    /is not a report/,
+  );
+});

@@ -188,3 +188,41 @@ test('does not depend on the language of git', async () => {
   expect(code).toBe(0);
   expect(stderr).toMatch(/one iteration/);
 });
+
+test('after a dead board, --resume tests the commit instead of skipping it', async () => {
+  const { box, commits } = project([{ class: 'reboot', cmd: '[ ! -e ../dead ]' }, badFrom(6)]);
+  box.write('../dead', '');
+  await box.bisect(commits, ...STEPS, '--resume');
+  const again = 'git bisect run bisector run --steps ../steps.yaml --resume';
+  const { stdout } = await box.shell(`${again}; rm ../dead; ${again}`);
+  expect(stdout).toMatch(`${commits[6]} is the first bad commit`);
+});
+
+test('--resume builds neither on an earlier bisection nor on a run that moved HEAD', async () => {
+  const { box, commits } = project([badFrom(3)]);
+  await box.bisect(commits, ...STEPS, '--resume');
+  box.git('bisect', 'reset');
+  box.steps(
+    [{ class: 'shell', cmd: 'git checkout -q --detach main' }, badFrom(8)],
+    '../steps.yaml',
+  );
+  expect((await box.bisect(commits, ...STEPS, '--resume')).stderr).toMatch(/HEAD moved/);
+  box.git('checkout', '-q', '-');
+  const { stdout } = await box.shell(
+    'git bisect run bisector run --steps ../steps.yaml --resume --skip shell',
+  );
+  expect(stdout).toMatch(`${commits[8]} is the first bad commit`);
+});
+
+test('a yield that keeps the test from running does not make the commit good', async () => {
+  expect((await midBisect([{ class: 'yield' }, badFrom(0)]).start().done).code).toBe(253);
+});
+
+test('a tracked steps file that the commits change gets a warning', async () => {
+  const { box } = midBisect([], (n) => ({
+    'steps.yaml': `steps: [{class: test, cmd: exit ${n % 11}}]`,
+  }));
+  expect((await box.run()).stderr).toMatch(
+    /steps.yaml is tracked, and differs from its version at main/,
+  );
+});

@@ -99,3 +99,11 @@ test('cleans nothing for a plan that is not valid, or outside a repository', asy
   expect((await box.run('--git-clean', '-otrials=0')).code).toBe(254);
   expect(box.exists('precious')).toBe(true);
 });
+
+test('a resumed run spares the steps file that it is no longer told of', async () => {
+  const box = project();
+  box.steps([{ class: 'test', cmd: 'true' }]);
+  await box.run('-n', '1');
+  expect((await box.bisector('run', '--resume', '--git-clean', '-n', '2')).code).toBe(0);
+  expect(box.exists('steps.yaml')).toBe(true);
+});

@@ -42,6 +42,15 @@ describe('ending a command', () => {
     },
   );
 
+  test('a timeout reaches a program that has left the group, as timeout(1) does', async () => {
+    const box = sandboxWith({
+      cmd: `timeout 100 sh -c 'echo $$ > child; exec sleep 100'`,
+      timeout: 2,
+    });
+    await box.run('-n', '1');
+    expect(isAlive(box.read('child'))).toBe(false);
+  });
+
   test('another Ctrl-C does not wait for kill-timeout', async () => {
     const box = sandboxWith({ cmd: STUBBORN, 'kill-timeout': 'inf' });
     const run = box.start('run', '--steps', 'steps.yaml');

@@ -152,6 +152,20 @@ describe('the loop', () => {
     expect([resumed.code, (await box.json()).iterations]).toEqual([1, 3]);
   });
 
+  test('iterations in which nothing was left to run are no passes, in a macro or not', async () => {
+    const once = { ...failAt(1), once: true };
+    expect((await outcome(once, '-n', '20', '--allowed-bad', '10')).report.counts).toMatchObject({
+      good: 1,
+      bad: 1,
+    });
+    const macro = {
+      class: 'macro',
+      iterations: 2,
+      steps: [{ class: 'build', cmd: 'true', once: true }],
+    };
+    expect((await outcome([macro, failAt(9)], '-n', '2')).code).toBe(0);
+  });
+
   test('an endless loop of once steps ends by itself', async () => {
     const { code, report } = await outcome(
       { class: 'build', once: true, cmd: 'true' },

@@ -70,6 +70,7 @@ describe('files as people save them', () => {
 
   test.each([
     ['timeout: 1.5', { timeout: 1.5 }],
+    ['timeout: 1_000', { timeout: 1000 }],
     ['timeout: 90s', { timeout: 90 }],
     ['timeout: 1m 30s', { timeout: 90 }],
     ['timeout: 500ms', { timeout: 0.5 }],
@@ -95,6 +96,8 @@ describe('errors give the place and the cause', () => {
   test.each([
     ['timout: 3', /steps.yaml:4:5: unknown key "timout" for class test. Did you mean "timeout"\?/],
     ['trials: 0', /steps.yaml:4:13: trials: expected a whole number from 1, got "0"/],
+    ['bad-if: "[[:digit:]]"', /have no \[:digit:\]/],
+    ['bad-if: x\\Z', /have no \\Z/],
     ['trials: 1.5', /:4:13: trials: expected a whole number/],
     ['once: ture', /:4:11: once: .*Did you mean "true"\?/],
     ['timeout: -1', /:4:14: timeout: expected a duration/],

@@ -100,13 +100,24 @@ function exitForMissingCommand({ report, settings }: Summary): number | undefine
   return settings.invert ? VERDICT_EXIT.abort : code;
 }
 
+/** A yield in the last iteration is ignored, which must not make an untested commit good. */
+function exitForStepThatNeverRan({ steps }: Summary): number | undefined {
+  const yielded = steps.some(({ verdict }) => verdict === 'yield');
+  const missed = steps.find(({ executions }) => executions.length === 0);
+  if (!yielded || !missed) return undefined;
+  log.warn(`Aborting: a yield ended every iteration before step "${missed.step.name}" could run.`);
+  return VERDICT_EXIT.abort;
+}
+
 /** The exit codes that only `run` has, as they are meant for whoever started it. */
 function exitForCaller(summary: Summary, bisecting: boolean): number | undefined {
   if (summary.verdict !== 'abort' && summary.judge.verdict({ countYields: true }) === 'yield') {
     log.info('A step yielded. Go on with --resume.');
     return VERDICT_EXIT.yield;
   }
-  return bisecting && summary.verdict === 'bad' ? exitForMissingCommand(summary) : undefined;
+  if (!bisecting) return undefined;
+  if (summary.verdict === 'good') return exitForStepThatNeverRan(summary);
+  return summary.verdict === 'bad' ? exitForMissingCommand(summary) : undefined;
 }
 
 export const run = defineCommand({
