@@ -80,7 +80,7 @@ export async function sessionRequest({
 }: Invocation<typeof sessionFlags>): Promise<Omit<SessionRequest, 'inline' | 'outputTo'>> {
   if (flags['log-format'] === 'json') log.format = await jsonFormat();
   log.quiet = flags.quiet;
-  const anonymous = Array.from({ length: flags.jobs ?? 1 }, () => ({}));
+  const anonymous = flags.jobs ? Array.from({ length: flags.jobs }, () => ({})) : undefined;
   const variables = flags.worker.length > 0 ? flags.worker.map(parseWorker) : anonymous;
   return {
     stepsFile: flags.steps,

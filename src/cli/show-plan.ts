@@ -19,13 +19,13 @@ const inherited = ({ target }: Prepared): string => (target.previous ? 'the repo
 
 function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[] {
   const { target, logPath, description } = prepared;
-  const { variables, launcher } = request.crew;
-  const names = workerNames(request.crew).flatMap((name) => (name?.includes('=') ? name : []));
+  const { variables, launcher } = prepared.crew;
+  const names = workerNames(prepared.crew).flatMap((name) => (name?.includes('=') ? name : []));
   const workers = names.length > 0 ? briefList(names) : variables.length;
-  const chosen = variables.length > 1 || Object.keys(variables[0] ?? {}).length > 0;
+  const stored = prepared.plan.crew ? inherited(prepared) : 'default';
   return [
-    setting('workers', workers, chosen),
-    setting('launcher', launcher, launcher),
+    setting('workers', workers, request.crew.variables, stored),
+    setting('launcher', launcher, request.crew.launcher, stored),
     setting('report', target.path, request.report, target.previous ? 'the latest' : 'default'),
     setting('log', logPath, request.log),
     setting('desc', description, request.description, inherited(prepared)),

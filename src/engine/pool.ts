@@ -12,6 +12,10 @@ export interface JobSource {
   take(worker: number): Job | undefined;
   complete(job: Job, iteration: Iteration, worker: number): void;
   giveBack(job: Job, worker: number): void;
+  /** Why a worker that has just completed a job must get no other, if it must not. */
+  whyUnfit?(worker: number): string | undefined;
+  /** The worker has been retired. */
+  forget?(worker: number): void;
 }
 
 export const POOL_ENDINGS = [
@@ -134,7 +138,9 @@ export class Pool {
     else if (iteration.results.some(yields)) this.#ending ??= 'yielded';
     emit({ type: 'iteration-finished', worker: worker.id, iteration });
     source.complete(job, iteration, worker.id);
-    this.#idle.push(worker);
+    const unfit = source.whyUnfit?.(worker.id);
+    if (unfit) this.#retire(worker, unfit);
+    else this.#idle.push(worker);
   }
 
   #retireIfLost(worker: Worker, error: unknown): void {
@@ -147,5 +153,6 @@ export class Pool {
     this.#alive.delete(worker);
     this.#closing.push(worker.close());
     this.setup.emit({ type: 'worker-retired', worker: worker.id, reason, unfinished });
+    this.setup.source.forget?.(worker.id);
   }
 }

@@ -43,3 +43,7 @@ export async function applyPatch(
 export async function isPatch(content: Buffer, where: GitOptions): Promise<boolean> {
   return !!(await tryGit(['apply', '--numstat'], { ...where, input: content }));
 }
+
+export async function stashChanges(message: string, where: GitOptions): Promise<void> {
+  await git(['stash', 'push', '--quiet', '--message', message], where);
+}

@@ -12,6 +12,23 @@ export async function modifiedFiles(
   return splitNul(await git(['status', ...flags], where)).map((entry) => entry.slice(3));
 }
 
+/** What a hard reset would lose, in words. */
+export async function workAtRisk(where: GitOptions): Promise<string[]> {
+  const modified = await modifiedFiles(where, { submodules: true });
+  // A lower-case tag marks a file that git has been told not to look at.
+  const unwatched = splitNul(await git(['ls-files', '-vz'], where)).filter((entry) =>
+    /^[a-z]/.test(entry),
+  );
+  const merging = await tryGit(['rev-parse', '--quiet', '--verify', 'MERGE_HEAD'], where);
+  return [
+    ...modified.map((path) => `the changes to ${path}`),
+    ...unwatched.map(
+      (entry) => `any change to ${entry.slice(2)}, which is marked assume-unchanged`,
+    ),
+    ...(merging ? ['the merge that is under way'] : []),
+  ];
+}
+
 export function hasSubmodules(top: string): boolean {
   return existsSync(join(top, '.gitmodules'));
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { removeTree } from '../util/files.ts';
 import { type GitOptions, git, splitNul, tryGit } from './git.ts';
 import { hasSubmodules } from './status.ts';
 
@@ -31,20 +32,32 @@ async function listSubmodules(where: GitOptions): Promise<Submodule[]> {
   return declared.filter(({ path }) => links.some((entry) => entry.endsWith(`\t${path}`)));
 }
 
+/** Settings go on the command line: `--init` and `sync` would write to the user's own config. */
 async function update({ name, path }: Submodule, donor: string, where: GitOptions): Promise<void> {
-  const command = ['submodule', '--quiet', 'update', '--force', '--checkout'];
+  const folder = join(where.cwd, path);
+  // It was a plain folder at the last commit, and a build has left something in it.
+  if (!existsSync(join(folder, '.git'))) removeTree(folder);
+  const command = [
+    '-c',
+    `submodule.${name}.active=true`,
+    'submodule',
+    '--quiet',
+    'update',
+    '--force',
+    '--checkout',
+    '--',
+    path,
+  ];
   if (existsSync(join(donor, '.git'))) {
-    const settings = [
-      'protocol.file.allow=always',
-      `submodule.${name}.url=${donor}`,
-      `submodule.${name}.active=true`,
-    ];
-    const flags = settings.flatMap((setting) => ['-c', setting]);
-    if ((await tryGit([...flags, ...command, '--', path], where)) !== undefined) return;
-    // The user's clone lacks this commit, so the next fetch has to go to the real remote.
-    await tryGit(['submodule', '--quiet', 'sync', '--', path], where);
+    const fromDonor = ['-c', 'protocol.file.allow=always', '-c', `submodule.${name}.url=${donor}`];
+    if ((await tryGit([...fromDonor, ...command], where)) !== undefined) return;
+    // The user's clone lacks this commit, so the next fetch has to go to its remote.
+    const url = await git(['remote', 'get-url', 'origin'], { ...where, cwd: donor });
+    if (existsSync(join(folder, '.git'))) {
+      await git(['config', 'remote.origin.url', url], { ...where, cwd: folder });
+    }
   }
-  await git([...command, '--init', '--', path], where);
+  await git(command, where);
 }
 
 /**
@@ -62,5 +75,7 @@ export async function updateSubmodules(where: GitOptions, donor: string): Promis
 /** For the user's own checkout, where only the submodules that they have set up are touched. */
 export async function updateActiveSubmodules(where: GitOptions): Promise<void> {
   if (!hasSubmodules(where.cwd)) return;
-  await git(['submodule', '--quiet', 'update', '--force', '--checkout', '--recursive'], where);
+  // With --force, the update would overwrite untracked files too.
+  await git(['submodule', '--quiet', 'foreach', '--recursive', 'git reset --quiet --hard'], where);
+  await git(['submodule', '--quiet', 'update', '--checkout', '--recursive'], where);
 }

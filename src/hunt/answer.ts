@@ -26,6 +26,8 @@ const evidence = {
 export const answerSchema = z.object({
   outcome: z.enum(['found', 'ambiguous', 'no-difference', 'aborted']),
   reason: z.string(),
+  /** What may make the answer mean something else than it seems to. */
+  caveats: z._default(z.array(z.string()), []),
   culprit: z.nullable(z.string()),
   /** The probability of the culprit, or else of the likeliest candidate. */
   confidence: z.number(),

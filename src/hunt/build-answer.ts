@@ -1,6 +1,7 @@
 import type { PoolEnding } from '../engine/pool.ts';
 import { median } from '../stats/quantile.ts';
 import type { Answer, Evidence } from './answer.ts';
+import { findCaveats } from './caveats.ts';
 import { explainFinding } from './explain-finding.ts';
 import type { Finding, Inquiry } from './inquiry.ts';
 import type { Candidate, Estimate, RateEstimate } from './search/search.ts';
@@ -106,9 +107,9 @@ export function buildAnswer(inquiry: Inquiry, stop: Stop): Answer {
   const known = subjectsOf(inquiry);
   const parents = range.commits.find(({ id }) => id === culprit)?.parents ?? [];
   const hunted = invert && !slowdown ? 'passes' : 'failures';
-  return {
+  const facts = {
     ruledOut: null,
-    ...(finding ? explainFinding(finding, invert) : explainStop(stop, inquiry)),
+    ...(finding ? explainFinding(finding, inquiry) : explainStop(stop, inquiry)),
     culprit,
     confidence: candidates.reduce((most, { probability }) => Math.max(most, probability), 0),
     candidates: candidates.map(({ id, probability }) => ({ ...evidenceAt(id), probability })),
@@ -123,4 +124,5 @@ export function buildAnswer(inquiry: Inquiry, stop: Stop): Answer {
     seconds: ledger.seconds,
     buildCost: inquiry.buildCost,
   };
+  return { ...facts, caveats: findCaveats(facts, inquiry) };
 }

@@ -4,19 +4,19 @@ import { removeWorktreesOf, withoutGitLocation } from '../git/worktree.ts';
 import { log } from '../output/log.ts';
 import { openSession } from '../session/prepare.ts';
 import type { Session } from '../session/session.ts';
-import { percent, shortId } from '../util/format.ts';
+import { percent, plural, shortId } from '../util/format.ts';
 import { workerNames } from '../workers/crew.ts';
 import { buildAnswer, subjectsOf } from './build-answer.ts';
-import { type Inquiry, replay } from './inquiry.ts';
+import { historyOf } from './inquiry.ts';
 import { HuntJobs } from './jobs.ts';
 import type { HuntRequest, PreparedHunt } from './prepare.ts';
 import { restoreCheckout } from './workspace.ts';
 
 /** Shows the leading candidates to monitors and the live status, and in the log at each move. */
-function followLeaders(session: Session, inquiry: Inquiry): void {
-  const subjects = subjectsOf(inquiry);
+function followLeaders(session: Session, jobs: HuntJobs): void {
+  const subjects = subjectsOf(jobs.inquiry);
   session.progress.leaders = () =>
-    inquiry.search.estimate().leaders.map(({ id, probability }) => {
+    jobs.inquiry.search.estimate().leaders.map(({ id, probability }) => {
       return { commit: id, subject: subjects.get(id) ?? '', probability };
     });
   session.listen((event) => {
@@ -32,22 +32,43 @@ function followLeaders(session: Session, inquiry: Inquiry): void {
 /** Gives the function that says why the hunt aborted, if it did. */
 function watchForAbort(
   session: Session,
-  inquiry: Inquiry,
+  jobs: HuntJobs,
 ): (ending: PoolEnding) => string | undefined {
   let byStep: string | undefined;
   session.listen((event) => {
     if (event.type !== 'iteration-finished') return;
     const { results, commit = '' } = event.iteration;
     const abort = findResult(results, ({ verdict }) => verdict === 'abort');
-    if (abort) byStep = `${inquiry.observer.describe(abort)} at ${shortId(commit)}`;
+    const advice = 'If that commit is at fault, give the step verdicts=failure:untestable with -o';
+    if (abort) byStep = `${jobs.inquiry.observer.describe(abort)} at ${shortId(commit)}. ${advice}`;
   });
   return (ending) => {
     if (ending === 'aborted') return byStep;
-    if (inquiry.finding && ending === 'yielded') return undefined;
+    if (jobs.inquiry.finding && ending === 'yielded') return undefined;
     return ending === 'yielded'
       ? 'a step yielded'
       : session.whyCutShort(ending, { settled: false });
   };
+}
+
+function startJobs(session: Session, { plan, range, target, crew }: PreparedHunt): HuntJobs {
+  const history = historyOf(plan, range, target.previous);
+  const jobs = new HuntJobs(history, workerNames(crew), (iterations, reason) => {
+    log.info(`Leaving out ${plural(iterations.length, 'iteration')}, as ${reason}.`);
+    session.journal.record({ type: 'discard', iterations, reason });
+  });
+  // Such a hunt had nothing more to try, so the user must have mended the cause.
+  const { outcome, candidates = [] } = target.previous?.answer ?? {};
+  if (
+    outcome === 'ambiguous' &&
+    jobs.inquiry.finding &&
+    candidates.some(({ skipped }) => skipped)
+  ) {
+    const { commits } = jobs.inquiry.ledger;
+    const skips = history.iterations.filter(({ commit = '' }) => commits.get(commit)?.skipped);
+    jobs.discard(skips, 'untestable commits get another chance');
+  }
+  return jobs;
 }
 
 /** Hunts, and leaves the answer in the report. `warnings` are those of its preparation. */
@@ -56,13 +77,11 @@ export async function executeHunt(
   prepared: PreparedHunt,
   warnings: string[],
 ): Promise<void> {
-  const { plan, range, hunt, target } = prepared;
-  const earlier = target.previous?.iterations ?? [];
-  const inquiry = replay(plan, range, earlier);
-  const jobs = new HuntJobs(inquiry, workerNames(request.crew), earlier.at(-1)?.n ?? 0);
+  const { hunt } = prepared;
   const session = await openSession(request, prepared, warnings);
-  followLeaders(session, inquiry);
-  const whyAborted = watchForAbort(session, inquiry);
+  const jobs = startJobs(session, prepared);
+  followLeaders(session, jobs);
+  const whyAborted = watchForAbort(session, jobs);
 
   const removeWorktrees = (): Promise<void> =>
     removeWorktreesOf({ cwd: hunt.repo, env: withoutGitLocation(process.env) }, hunt.id);
@@ -72,7 +91,8 @@ export async function executeHunt(
   });
   const abort = jobs.abort ?? whyAborted(ending);
   await session.attempt(async () => {
-    session.journal.record({ type: 'answer', ...buildAnswer(inquiry, { ending, abort }) });
+    jobs.close();
+    session.journal.record({ type: 'answer', ...buildAnswer(jobs.inquiry, { ending, abort }) });
   });
   await session.close({ ending, abort });
 }

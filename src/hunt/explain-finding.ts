@@ -1,11 +1,21 @@
 import { measurement, percent, plural } from '../util/format.ts';
 import type { Answer } from './answer.ts';
-import type { Finding } from './inquiry.ts';
+import type { Finding, Inquiry } from './inquiry.ts';
 
 type Explanation = Pick<Answer, 'outcome' | 'reason'> & { ruledOut?: number };
 
+function explainHidden(candidates: readonly string[], { ledger, ends }: Inquiry): string {
+  const [good, bad] = [ends.good, ends.bad].map((commit) => ledger.commits.get(commit)?.skipped);
+  const tested = [...ledger.commits.values()].some(({ runs }) => runs > 0);
+  if (!tested) return `no commit that was visited could be tested: ${good ?? bad}`;
+  const hidden = `untestable commits hide the culprit among ${plural(candidates.length, 'candidate')}`;
+  const end = good ? 'good' : bad && 'bad';
+  return end ? `${hidden}, if there is one: the ${end} end itself is untestable` : hidden;
+}
+
 /** What a finding means to the user, as a clause without a full stop. */
-export function explainFinding(finding: Finding, invert: boolean): Explanation {
+export function explainFinding(finding: Finding, inquiry: Inquiry): Explanation {
+  const { invert } = inquiry.plan.settings;
   const otherWay = `${invert ? 'Drop' : 'Add'} --invert to find the commit that ${invert ? 'broke' : 'fixed'} it`;
   switch (finding.outcome) {
     case 'found':
@@ -16,7 +26,7 @@ export function explainFinding(finding: Finding, invert: boolean): Explanation {
     case 'ambiguous':
       return {
         outcome: 'ambiguous',
-        reason: `untestable commits hide the culprit among ${plural(finding.candidates.length, 'candidate')}`,
+        reason: explainHidden(finding.candidates, inquiry),
       };
     case 'no-difference':
       return {
@@ -32,7 +42,7 @@ export function explainFinding(finding: Finding, invert: boolean): Explanation {
       return {
         outcome: 'no-difference',
         ruledOut: finding.ruledOut,
-        reason: `both ends measure alike: a change of more than ${percent(finding.ruledOut)} is ruled out`,
+        reason: `both ends measure alike: a change of the median by more than ${percent(finding.ruledOut)} is ruled out`,
       };
     case 'value-reversed':
       return {

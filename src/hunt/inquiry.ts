@@ -1,9 +1,12 @@
-import type { Iteration, Purpose } from '../engine/result.ts';
+import { findResult, type Iteration, type Purpose } from '../engine/result.ts';
 import type { Range } from '../git/range.ts';
 import type { Plan } from '../plan/plan.ts';
+import type { Report } from '../report/report.ts';
+import { neverRan } from '../run/missing-command.ts';
 import type { End } from './end-sampler.ts';
 import { type CommitRecord, Ledger } from './ledger.ts';
-import { Observer } from './observation.ts';
+import { type Observation, Observer } from './observation.ts';
+import { Probation } from './probation.ts';
 import type { Drift } from './search/drift.ts';
 import { type Conclusion, Search } from './search/search.ts';
 import { isWorse } from './search/threshold.ts';
@@ -33,6 +36,7 @@ export interface Asker {
 export class Inquiry {
   readonly search: Search;
   readonly ledger = new Ledger();
+  readonly probation = new Probation();
   readonly observer: Observer;
   readonly slowdown: Slowdown | undefined;
   readonly ends: Record<End, string>;
@@ -58,17 +62,18 @@ export class Inquiry {
     return (['good', 'bad'] as const).find((end) => this.ends[end] === commit);
   }
 
-  record(iteration: Iteration, worker: string): void {
-    const seen = this.observer.observe(iteration);
-    const record = this.ledger.enter(
-      iteration,
-      seen,
-      this.observer.setupSeconds(iteration.results),
-    );
+  record(iteration: Iteration, worker: string, discarded = false): void {
+    const observed = this.observer.observe(iteration);
+    const wasRun = observed.kind !== 'unbuildable' && observed.kind !== 'nothing';
+    const seen: Observation = discarded ? { kind: wasRun ? 'discarded' : 'nothing' } : observed;
+    const setup = this.observer.setupSeconds(iteration.results);
+    const record = this.ledger.enter(iteration, seen, setup);
+    this.probation.add(worker, record.commit, seen);
     this.#conclusion = undefined;
     if (record.skipped) this.search.markUntestable(record.commit);
     if (seen.kind === 'verdict') {
       record.failures += Number(seen.failed);
+      record.neverRan ||= findResult(iteration.results, neverRan) !== undefined;
       this.search.observe(record.commit, seen.failed !== this.plan.settings.invert);
     } else if (seen.kind === 'value') {
       const { purpose = 'search' } = iteration;
@@ -130,15 +135,24 @@ export class Inquiry {
   }
 }
 
-export function replay(
-  plan: Plan,
-  range: Range,
-  iterations: readonly (Iteration & { worker?: string; seq?: number })[],
-): Inquiry {
+/** All that an inquiry is made from. */
+export interface HuntHistory {
+  plan: Plan;
+  range: Range;
+  /** In the order in which they ended, which is the order in which the hunt learnt of them. */
+  iterations: (Iteration & { worker?: string })[];
+  superseded: Set<number>;
+}
+
+export function historyOf(plan: Plan, range: Range, report: Report | undefined): HuntHistory {
+  const iterations = (report?.iterations ?? []).toSorted((a, b) => (a.seq ?? 0) - (b.seq ?? 0));
+  return { plan, range, iterations, superseded: new Set(report?.superseded) };
+}
+
+export function replay({ plan, range, iterations, superseded }: HuntHistory): Inquiry {
   const inquiry = new Inquiry(plan, range);
-  // In the order in which they ended, which is the order in which the hunt learnt of them.
-  for (const iteration of iterations.toSorted((a, b) => (a.seq ?? 0) - (b.seq ?? 0))) {
-    inquiry.record(iteration, iteration.worker ?? '');
+  for (const iteration of iterations) {
+    inquiry.record(iteration, iteration.worker ?? '', superseded.has(iteration.n));
   }
   return inquiry;
 }

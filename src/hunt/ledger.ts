@@ -12,6 +12,8 @@ export interface CommitRecord {
   values: number[];
   /** Whether --patch fitted. */
   patched?: boolean;
+  /** Its test failed because the command could not start. */
+  neverRan?: boolean;
   /** Why it is untestable, once that is settled. */
   skipped?: string;
   /** Untestable iterations in a row. */
@@ -69,7 +71,7 @@ export class Ledger {
       record.runs++;
       record.strikes = 0;
       if (seen.kind === 'value') record.values.push(seen.value);
-    } else if (seen.kind !== 'nothing') {
+    } else if (seen.kind === 'untestable' || seen.kind === 'unbuildable') {
       const patience = STRIKES[seen.kind][record.runs > 0 ? 'proven' : 'new'];
       if (++record.strikes >= patience) record.skipped ??= seen.reason;
     }

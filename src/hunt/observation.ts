@@ -12,7 +12,9 @@ export type Observation =
   /** `unbuildable`: nothing was tested, and trying again is unlikely to help. */
   | { kind: 'untestable' | 'unbuildable'; reason: string }
   /** An abort or a yield cut it short. */
-  | { kind: 'nothing' };
+  | { kind: 'nothing' }
+  /** It was a run, but is no longer believed. */
+  | { kind: 'discarded' };
 
 function leaves(results: readonly StepResult[]): StepResult[] {
   return results.flatMap((result) =>

@@ -1,18 +1,19 @@
 import { readFileSync } from 'node:fs';
-import { relative, resolve } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { isPatch } from '../git/checkout.ts';
 import { type Range, readRange } from '../git/range.ts';
 import { currentRepository } from '../git/repository.ts';
 import type { LoopSettings } from '../plan/plan.ts';
+import { lockReport } from '../report/lock.ts';
 import type { Report } from '../report/report.ts';
 import { DEFAULT_SETTINGS, mergeSettings } from '../run/settings.ts';
 import { type Prepared, prepareSession, type SessionRequest } from '../session/prepare.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { randomHex, withFileError } from '../util/files.ts';
 import { plural, shortId } from '../util/format.ts';
-import { checkCrew } from '../workers/crew.ts';
+import { checkCrew, crewToStore } from '../workers/crew.ts';
 import { adaptStepsToHunt } from './hunt-steps.ts';
-import { replay } from './inquiry.ts';
+import { historyOf, replay } from './inquiry.ts';
 import type { HuntSettings } from './settings.ts';
 import { claimCheckout } from './workspace.ts';
 
@@ -36,6 +37,11 @@ export interface PreparedHunt extends Prepared {
   range: Range;
   hunt: HuntSettings;
 }
+
+const changedOnResume = (flag: string): UserError =>
+  new UserError(
+    `${flag} is not what the resumed hunt used, and their runs cannot be mixed. Start a new hunt.`,
+  );
 
 async function readPatch(path: string, repo: string): Promise<string> {
   const content = withFileError('read the patch', path, () => readFileSync(path));
@@ -66,24 +72,24 @@ async function findRange(request: HuntRequest, previous: Report | undefined): Pr
 function remainingLimit(previous: Report | undefined, range: Range): number | null {
   const limit = previous?.plan.hunt?.maxRuns ?? null;
   if (!previous || limit === null) return null;
-  return replay(previous.plan, range, previous.iterations).ledger.runs < limit ? limit : null;
+  return replay(historyOf(previous.plan, range, previous)).ledger.runs < limit ? limit : null;
 }
 
 async function huntSettings(
   request: HuntRequest,
   { repo, range, previous }: { repo: string; range: Range; previous: Report | undefined },
+  warn: Warn,
 ): Promise<HuntSettings> {
   const stored = previous?.plan.hunt;
   const inPlace = request.inPlace || !!stored?.origin;
-  if (inPlace && request.crew.variables.length > 1) {
-    throw new UserError('--in-place has one checkout, so it takes one worker.');
-  }
   const visited = (commit: string): boolean =>
     [range.good, ...range.commits].some(({ id }) => id === commit);
-  const killed = stored && !previous.end ? { hunt: stored, visited } : undefined;
-  // Claiming the checkout of a killed hunt takes its patch off, which a dry run must not.
+  const earlier = stored && { hunt: stored, visited };
+  // Claiming the checkout tidies up after a killed hunt, which a dry run must not.
   const findOrigin = async (): Promise<HuntSettings['origin']> =>
-    (request.readOnly && killed?.hunt.origin) || claimCheckout(repo, killed);
+    (request.readOnly && stored?.origin) || claimCheckout(repo, earlier, warn);
+  const patch = request.patch ? await readPatch(request.patch, repo) : (stored?.patch ?? null);
+  if (stored && patch !== stored.patch) throw changedOnResume('--patch');
   return {
     id: stored?.id ?? randomHex(8),
     repo,
@@ -93,7 +99,7 @@ async function huntSettings(
     confidence: request.confidence ?? stored?.confidence ?? DEFAULT_CONFIDENCE,
     maxRuns: request.maxRuns === undefined ? remainingLimit(previous, range) : request.maxRuns,
     buildCost: request.buildCost ?? stored?.buildCost ?? null,
-    patch: request.patch ? await readPatch(request.patch, repo) : (stored?.patch ?? null),
+    patch,
     worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
     origin: inPlace ? await findOrigin() : null,
   };
@@ -109,11 +115,26 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   const { steps, target } = base;
   const { previous } = target;
   adaptStepsToHunt(steps.steps, steps.origins);
+  const commands = steps.steps.map(({ options }) => options.cmd);
+  const other = request.inline.find(({ fields }) => !commands.includes(fields.get('cmd')?.value));
+  if (previous && other) throw changedOnResume(other.at);
+  const inPlace = request.inPlace || previous?.plan.hunt?.origin;
+  if (inPlace && base.crew.variables.length > 1) {
+    throw new UserError('--in-place has one checkout, so it takes one worker.');
+  }
+  if (inPlace && !request.readOnly)
+    await lockReport(join(repository.gitDir, 'bisector', 'checkout'));
   const range = await findRange(request, previous);
-  const hunt = await huntSettings(request, { repo, range, previous });
+  const hunt = await huntSettings(request, { repo, range, previous }, warn);
   const settings = mergeSettings(previous?.plan.settings ?? DEFAULT_SETTINGS, request.settings);
-  const plan = { steps: steps.steps, stepsDir: steps.stepsDir, settings, hunt };
-  checkCrew(request.crew, plan, warn);
+  const plan = {
+    steps: steps.steps,
+    stepsDir: steps.stepsDir,
+    settings,
+    crew: crewToStore(base.crew),
+    hunt,
+  };
+  checkCrew(base.crew, plan, warn);
   const [bad = range.good] = range.commits;
   const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
   const opening = `Hunting through ${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(bad.id)}, to ${hunt.confidence}% confidence.`;

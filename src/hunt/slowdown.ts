@@ -45,6 +45,13 @@ export class Slowdown {
     return this.first.next(worker, at, { lead, wanted });
   }
 
+  /** Values that a median hides: half as bad again as the good end's worst. */
+  get outliersOfBadEnd(): number[] {
+    const sign = this.#options.better === 'lower' ? 1 : -1;
+    const worst = Math.max(...this.first.samples.good.map((value) => sign * value));
+    return this.first.samples.bad.filter((value) => sign * value > worst + Math.abs(worst) / 2);
+  }
+
   get rechecked(): boolean {
     return this.#fresh.pairs >= driftSamplesPerEnd(this.first.samples);
   }

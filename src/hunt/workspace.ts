@@ -5,13 +5,14 @@ import {
   currentPosition,
   forceCheckout,
   type Position,
+  stashChanges,
 } from '../git/checkout.ts';
 import type { GitOptions } from '../git/git.ts';
-import { modifiedFiles } from '../git/status.ts';
+import { modifiedFiles, workAtRisk } from '../git/status.ts';
 import { updateActiveSubmodules, updateSubmodules } from '../git/submodules.ts';
 import { addWorktree, removeWorktree } from '../git/worktree.ts';
-import { UserError } from '../util/errors.ts';
-import { briefList } from '../util/format.ts';
+import { messageOf, UserError, type Warn } from '../util/errors.ts';
+import { briefList, shortId } from '../util/format.ts';
 import type { HuntSettings } from './settings.ts';
 
 /** Where a hunt's worker checks commits out. */
@@ -62,28 +63,36 @@ export function usersCheckout({ repo }: HuntSettings): Workspace {
 }
 
 export async function restoreCheckout(origin: Position, where: GitOptions): Promise<void> {
-  await carefulCheckout(origin, where);
-  await updateActiveSubmodules(where);
+  try {
+    await carefulCheckout(origin, where);
+    await updateActiveSubmodules(where);
+  } catch (error) {
+    const name = origin.branch ?? shortId(origin.commit);
+    throw new UserError(`The checkout could not go back to ${name}: ${messageOf(error)}`);
+  }
 }
 
 /**
- * Where --in-place must put the checkout back. `killed` is a hunt that could not do so itself:
- * while HEAD is still on one of its commits, its origin stands and its patch may be in place.
+ * Where --in-place must put the checkout back. While HEAD is still on a commit of the `earlier`
+ * hunt, that one could not do so: its origin stands, and its patch and changes may be in place.
  */
 export async function claimCheckout(
   repo: string,
-  killed: { hunt: HuntSettings; visited(commit: string): boolean } | undefined,
+  earlier: { hunt: HuntSettings; visited(commit: string): boolean } | undefined,
+  warn: Warn,
 ): Promise<Position> {
   const where = { cwd: repo };
   const here = await currentPosition(where);
-  const left = !here.branch && killed?.visited(here.commit) ? killed.hunt : undefined;
-  const dirty = (): Promise<string[]> => modifiedFiles(where, { submodules: true });
-  if (left?.patch && (await dirty()).length > 0) {
+  const left = !here.branch && earlier?.visited(here.commit) ? earlier.hunt : undefined;
+  const isDirty = async (): Promise<boolean> => (await modifiedFiles(where)).length > 0;
+  if (left?.origin && left.patch && (await isDirty())) {
     await applyPatch(Buffer.from(left.patch, 'base64'), where, '--reverse');
   }
-  const modified = await dirty();
-  if (modified.length === 0) return left?.origin ?? here;
-  throw new UserError(
-    `--in-place would discard the changes to ${briefList(modified)}. Commit or stash them first.`,
-  );
+  if (left?.origin && (await isDirty())) {
+    await stashChanges('left by a bisector hunt', where);
+    warn('The changes that the last hunt left in the checkout are now in "git stash".');
+  }
+  const atRisk = await workAtRisk(where);
+  if (atRisk.length === 0) return left?.origin ?? here;
+  throw new UserError(`--in-place would discard ${briefList(atRisk)}. Commit or stash that first.`);
 }

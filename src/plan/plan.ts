@@ -30,6 +30,14 @@ export interface LoopSettings {
   sequential?: { badRate: number; goodRate: number; confidence: number };
 }
 
+/** The workers that the user asked for. */
+export interface Crew {
+  /** Each worker's own variables. */
+  variables: Record<string, string>[];
+  /** A command prefix that starts each worker as a process of its own. */
+  launcher?: string;
+}
+
 export interface Plan {
   steps: Step[];
   /** The folder of the steps file, or the working directory for inline steps. */
@@ -37,6 +45,8 @@ export interface Plan {
   settings: LoopSettings;
   /** The user's files that it was made from, for --git-clean to spare in a resumed run too. */
   inputs?: string[];
+  /** Only where the workers have variables, without which a resumed run would be another. */
+  crew?: Crew;
   /** Absent in a run. */
   hunt?: HuntSettings;
 }

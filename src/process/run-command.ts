@@ -9,6 +9,7 @@ import { after, now, pause, secondsSince } from '../util/time.ts';
 import { type Cancellation, INTERRUPTING_SIGNALS } from './cancellation.ts';
 import { OutputPipe } from './output-pipe.ts';
 import { descendants, processGroups, terminate } from './terminate.ts';
+import { watchOver } from './watchdog.ts';
 
 export interface CommandSpec {
   program: string;
@@ -79,6 +80,7 @@ async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   };
   const cancelTimer = spec.timeout === null ? undefined : after(spec.timeout, expire);
   const stopListening = onAbort(signal, end);
+  const stopWatching = spec.interactive ? undefined : watchOver(pid);
   const [exit, killedBy] = (await once(subprocess, 'exit')) as [number | null, string | null];
   spec.onExit?.(secondsSince(start));
   cancelTimer?.();
@@ -88,6 +90,7 @@ async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   stopListening();
   if (spec.leaveNothing) end();
   await ending;
+  stopWatching?.();
   signal.throwIfAborted();
   return timedOut ? { exit: null, timedOut } : exited;
 }

@@ -35,6 +35,12 @@ export const planSchema: z.ZodMiniType<Plan> = z.looseObject({
   steps: z.array(step),
   stepsDir: z.string(),
   inputs: z.optional(z.array(z.string())),
+  crew: z.optional(
+    z.object({
+      variables: z.array(z.record(z.string(), z.string())).check(z.minLength(1)),
+      launcher: z.optional(z.string()),
+    }),
+  ),
   hunt: z.optional(huntSettingsSchema),
   settings: z.looseObject({
     iterations: z.nullable(z.number()),
@@ -71,6 +77,7 @@ const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType
     reason: z.string(),
     unfinished: z.optional(z.custom(isIteration)),
   }),
+  discard: z.object({ iterations: z.array(z.number()), reason: z.string() }),
   answer: answerSchema,
   upload: z.object({ path: z.string(), url: z.string() }),
   end: z.object({

@@ -55,6 +55,13 @@ export interface RetirementRecord {
   unfinished?: Iteration;
 }
 
+/** Iterations of a hunt that stay listed, but no longer count. */
+export interface DiscardRecord {
+  type: 'discard';
+  iterations: number[];
+  reason: string;
+}
+
 /** Says where an artifact was uploaded after its iteration was written. */
 export interface UploadRecord {
   type: 'upload';
@@ -82,6 +89,7 @@ export type JournalRecord =
   | OutputRecord
   | IterationRecord
   | RetirementRecord
+  | DiscardRecord
   | UploadRecord
   | AnswerRecord
   | EndRecord;

@@ -24,7 +24,7 @@ export interface Report {
   plan: Plan;
   /** By number, whatever order they ended in. */
   iterations: IterationRecord[];
-  /** Aborted iterations that a resumed run has left behind: listed, but no longer deciding. */
+  /** Iterations that are listed but no longer decide: aborts before a resume, and a hunt's discards. */
   superseded: Set<number>;
   retirements: RetirementRecord[];
   /** URLs by the path of an artifact. */
@@ -60,6 +60,7 @@ function apply(report: Omit<Report, 'tail'>, record: JournalRecord): void {
   if (record.type === 'iteration') report.iterations.push(compact(record));
   else if (record.type === 'retirement') report.retirements.push(record);
   else if (record.type === 'upload') report.uploads.set(record.path, record.url);
+  else if (record.type === 'discard') for (const n of record.iterations) report.superseded.add(n);
   else if (record.type === 'end') report.end = record;
   else if (record.type === 'answer') {
     const { type: _type, ...answer } = record;

@@ -10,7 +10,7 @@ import type { Report } from '../report/report.ts';
 import { type Prepared, prepareSession, type SessionRequest } from '../session/prepare.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { shortId } from '../util/format.ts';
-import { checkCrew } from '../workers/crew.ts';
+import { checkCrew, crewToStore } from '../workers/crew.ts';
 import { resolveSettings } from './settings.ts';
 
 export interface RunRequest extends SessionRequest {
@@ -56,10 +56,10 @@ export async function prepareRun(request: RunRequest, warn: Warn): Promise<Prepa
   const base = await prepareSession(request, { kind: 'run', repository, commit, resumable }, warn);
   const { settings, opening } = resolveSettings(request.settings, base.target.previous, bisecting);
   const { steps, stepsDir } = base.steps;
-  const plan = { steps, stepsDir, settings, inputs: base.inputs };
+  const plan = { steps, stepsDir, settings, inputs: base.inputs, crew: crewToStore(base.crew) };
   const run = { ...base, repository, bisecting, opening, plan };
   checkSameCommit(run, warn);
-  checkCrew(request.crew, run.plan, warn);
+  checkCrew(base.crew, run.plan, warn);
   const idle = bisecting && huntedMetric(steps);
   if (idle)
     warn(`Step "${idle.name}" has no max or min, so it cannot be bad. "bisector hunt" needs none.`);

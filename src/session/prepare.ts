@@ -3,7 +3,7 @@
 import { resolve } from 'node:path';
 import type { Range } from '../git/range.ts';
 import type { Commit, Repository } from '../git/repository.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { Crew, Plan } from '../plan/plan.ts';
 import {
   type Adjustments,
   adjustSteps,
@@ -20,11 +20,13 @@ import { expandPlaceholders, placeholdersFor } from '../report/placeholders.ts';
 import { newHeader } from '../report/records.ts';
 import type { Report } from '../report/report.ts';
 import { UserError, type Warn } from '../util/errors.ts';
+import { chooseCrew } from '../workers/crew.ts';
 import { Session, type SessionOptions } from './session.ts';
 import { Target, type TargetRequest } from './target.ts';
 
 /** What the command line says. `report`, `log` and `description` may hold placeholders. */
 export interface SessionRequest extends SessionOptions, Adjustments, Omit<TargetRequest, 'path'> {
+  crew: Partial<Crew>;
   stepsFile: string | undefined;
   inline: StepDraft[];
   /** Files that the arguments came from. */
@@ -42,6 +44,7 @@ export interface Prepared {
   logPath: string;
   description: string;
   steps: RunnableSteps;
+  crew: Crew;
   /** The user's own files that it is made from. */
   inputs: string[];
   plan: Plan;
@@ -65,21 +68,6 @@ function load(request: SessionRequest, stored: Plan | undefined, warn: Warn): Pr
   throw new UserError('There are no steps to run. Give --steps FILE; "bisector init" writes one.');
 }
 
-function checkResumable(
-  previous: Report,
-  { kind }: Context,
-  { crew }: SessionRequest,
-  warn: Warn,
-): void {
-  const was = previous.plan.hunt ? 'hunt' : 'run';
-  if (was !== kind)
-    throw new UserError(`${previous.path} is a ${was}: use "bisector ${was} --resume".`);
-  const named = previous.iterations.at(-1)?.worker;
-  if (named?.includes('=') && Object.keys(crew.variables[0] ?? {}).length === 0) {
-    warn(`This ${kind} had workers such as ${named}. They are not stored: give --worker again.`);
-  }
-}
-
 export async function prepareSession(
   request: SessionRequest,
   context: Context,
@@ -96,7 +84,11 @@ export async function prepareSession(
     warn,
   );
   const { previous } = target;
-  if (previous) checkResumable(previous, context, request, warn);
+  const was = previous?.plan.hunt ? 'hunt' : 'run';
+  if (previous && was !== kind) {
+    throw new UserError(`${previous.path} is a ${was}: use "bisector ${was} --resume".`);
+  }
+  const crew = chooseCrew(request.crew, previous?.plan.crew);
   const steps = adjustSteps(await load(request, previous?.plan, warn), request, warn);
   const given = [request.stepsFile ?? [], request.argumentFiles, steps.classes.modulePaths].flat();
   const inputs = [
@@ -107,7 +99,7 @@ export async function prepareSession(
     previous?.description ??
     `${kind === 'run' ? 'Run' : 'Hunt'} in ${process.cwd()} (${placeholders.commit}, ${placeholders.date})`;
   const logPath = expand(request.log) ?? target.path + LOG_SUFFIX;
-  return { commit, history, target, logPath, description, steps, inputs };
+  return { commit, history, target, logPath, description, steps, inputs, crew };
 }
 
 /** From here on files are written. `warnings` are those of the preparation, for the log. */
@@ -122,6 +114,7 @@ export async function openSession(
   const header = newHeader({ description, ...about, plan, range });
   const session = await Session.open({
     ...request,
+    crew: prepared.crew,
     plan,
     description,
     reportPath: target.path,

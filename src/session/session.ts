@@ -11,21 +11,21 @@ import { log } from '../output/log.ts';
 import { LogFile } from '../output/log-file.ts';
 import { terminal } from '../output/terminal.ts';
 import type { ClassLoader } from '../plan/classes.ts';
-import { type Plan, stepLabel, stepsById } from '../plan/plan.ts';
+import { type Crew, type Plan, stepLabel, stepsById } from '../plan/plan.ts';
 import { ARTIFACTS_SUFFIX } from '../report/companions.ts';
 import { recordEvents } from '../report/recorder.ts';
 import type { EndRecord } from '../report/records.ts';
 import type { JournalWriter } from '../report/writer.ts';
 import { onAbort } from '../util/abort.ts';
+import { messageOf } from '../util/errors.ts';
 import { plural } from '../util/format.ts';
-import { type Crew, createWorkers, workerNames } from '../workers/crew.ts';
+import { createWorkers, workerNames } from '../workers/crew.ts';
 import { Progress } from './progress.ts';
 import { uploadInBackground } from './report-upload.ts';
 import { routeSignals } from './signals.ts';
 
 /** What the user chooses, alike for a run and a hunt. */
 export interface SessionOptions extends DisplayOptions {
-  crew: Crew;
   dbus: boolean;
   /** Where the report is uploaded, if it is. */
   uploadTo: ArtifactService | undefined;
@@ -33,6 +33,7 @@ export interface SessionOptions extends DisplayOptions {
 
 export interface SessionSetup extends SessionOptions {
   plan: Plan;
+  crew: Crew;
   classes: ClassLoader;
   description: string;
   reportPath: string;
@@ -176,6 +177,9 @@ export class Session {
     try {
       return await work();
     } catch (error) {
+      // Only the first error is thrown, and a later one may say what was left undone.
+      const earlier = this.control.failure;
+      if (earlier && messageOf(earlier.error) !== messageOf(error)) log.error(messageOf(error));
       this.control.fail(error);
       return undefined;
     }

@@ -1,10 +1,9 @@
-import { normalTail } from './special.ts';
-
 export type Table = [failuresA: number, runsA: number, failuresB: number, runsB: number];
 
 /**
- * The two-sided Cochran-Mantel-Haenszel test, with a continuity correction: whether A and B
- * differ within groups whose own failure rates may be anything.
+ * A two-sided p-value for whether A and B differ within groups whose own failure rates may be
+ * anything. The statistic is Cochran-Mantel-Haenszel's. Bernstein's inequality bounds its tail,
+ * as the usual normal curve would call a single failure of a little-used A significant.
  */
 export function stratifiedTest(tables: readonly Table[]): number {
   let excess = 0;
@@ -16,6 +15,7 @@ export function stratifiedTest(tables: readonly Table[]): number {
     excess += failuresA - (runsA * failures) / runs;
     variance += (runsA * runsB * failures * (runs - failures)) / (runs * runs * (runs - 1));
   }
-  const distance = Math.abs(excess) - 0.5;
-  return distance <= 0 ? 1 : 2 * normalTail(distance / Math.sqrt(variance));
+  const distance = Math.abs(excess);
+  if (distance === 0) return 1;
+  return Math.min(1, 2 * Math.exp(-(distance ** 2) / (2 * (variance + distance / 3))));
 }

@@ -1,6 +1,6 @@
 import type { Answer, Evidence } from '../hunt/answer.ts';
 import { buildAnswer, evidenceReader } from '../hunt/build-answer.ts';
-import { replay } from '../hunt/inquiry.ts';
+import { historyOf, replay } from '../hunt/inquiry.ts';
 import type { HuntSettings } from '../hunt/settings.ts';
 import type { Report } from '../report/report.ts';
 import { UserError } from '../util/errors.ts';
@@ -23,7 +23,7 @@ export interface HuntSummary {
 export function summarizeHunt(report: Report): HuntSummary {
   const { range } = report.header;
   if (!range) throw new UserError(`${report.path} is damaged: it is a hunt with no commits.`);
-  const inquiry = replay(report.plan, range, report.iterations);
+  const inquiry = replay(historyOf(report.plan, range, report));
   // The stored answer is what the user was told, whatever a later release would make of the runs.
   const stop = { ending: report.end?.ending, abort: report.end?.abort };
   const answer = report.answer ?? buildAnswer(inquiry, stop);

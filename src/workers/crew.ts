@@ -1,18 +1,10 @@
 import type { Listener } from '../engine/events.ts';
 import type { Worker } from '../engine/worker.ts';
-import { allSteps, type Plan } from '../plan/plan.ts';
+import { allSteps, type Crew, type Plan } from '../plan/plan.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { Mutex } from '../util/mutex.ts';
 import { localWorkers } from './local.ts';
 import type { WorkerConfig, WorkerFactory, WorkerServices } from './worker-config.ts';
-
-/** The workers that the user asked for. */
-export interface Crew {
-  /** Each worker's own variables. */
-  variables: Record<string, string>[];
-  /** A command prefix that starts each worker as a process of its own. */
-  launcher: string | undefined;
-}
 
 /** `A=1,B=2`. A comma that no `NAME=` follows is part of the value. */
 export function parseWorker(written: string): Record<string, string> {
@@ -25,8 +17,7 @@ export function parseWorker(written: string): Record<string, string> {
 }
 
 /**
- * The first variable that tells the workers apart, or else their numbers. The other variables
- * may be secrets, and stay out of the report. A lone worker needs no name.
+ * The first variable that tells the workers apart, or else their numbers. A lone worker needs no name.
  */
 export function workerNames({ variables }: Crew): (string | undefined)[] {
   const telling = Object.keys(variables[0] ?? {}).find(
@@ -36,6 +27,16 @@ export function workerNames({ variables }: Crew): (string | undefined)[] {
   );
   if (variables.length === 1) return [undefined];
   return variables.map((own, index) => (telling ? `${telling}=${own[telling]}` : `${index + 1}`));
+}
+
+export function crewToStore(crew: Crew): Crew | undefined {
+  return crew.variables.some((own) => Object.keys(own).length > 0) ? crew : undefined;
+}
+
+/** What was given beats what a resumed report has stored. */
+export function chooseCrew(given: Partial<Crew>, stored: Crew | undefined): Crew {
+  if (given.variables) return { variables: given.variables, launcher: given.launcher };
+  return { variables: stored?.variables ?? [{}], launcher: given.launcher ?? stored?.launcher };
 }
 
 /** Refuses what cannot work with these workers, and warns of what may mislead. */

@@ -101,7 +101,7 @@ describe.each(FORMATS)('%s', (report) => {
     box.steps([
       {
         class: 'test',
-        cmd: `[ $BISECT_ITERATION -lt 3 ] || { echo $$ > step; echo read''y; ${awaitFile('go')}; }`,
+        cmd: `[ $BISECT_ITERATION -lt 3 ] || { echo read''y; ${awaitFile('go')}; }`,
       },
     ]);
     const first = box.start('run', '--steps', 'steps.yaml', '-n', '4', '--report', report);
@@ -116,7 +116,6 @@ describe.each(FORMATS)('%s', (report) => {
       expect((await box.bisector(...args)).stderr).toMatch(`locked: process ${first.pid}`);
     }
     await first.kill('SIGKILL');
-    process.kill(Number(box.read('step')));
     box.write('go', '');
     expect((await box.bisector('run', '--resume', '--report', report)).code).toBe(0);
     expect((await box.json(report)).iterations).toBe(4);

@@ -88,6 +88,9 @@ test.each([[[]], [['--in-place']]])(
       ...mode,
     );
     expect(answer.culprit).toBe(commits[4]);
+    expect(answer.caveats).toEqual([
+      expect.stringMatching(/fits only one of the culprit and its parent/),
+    ]);
     for (const { commit, patched } of answer.visited)
       expect(patched).toBe(commits.indexOf(commit) >= 4);
     expect(box.git('status', '--porcelain', '--branch')).toBe('## main');
@@ -114,6 +117,24 @@ describe('--in-place', () => {
     box.write('notes', 'mine');
     expect((await hunt('--in-place', '--test', badFrom(9))).code).toBe(254);
     expect([box.read('notes'), box.git('branch', '--show-current')]).toEqual(['mine', 'main']);
+  });
+
+  test('refuses a merge under way, and files that git does not watch', async () => {
+    const { box, hunt } = huntingGround();
+    await box.shell('git update-index --assume-unchanged n; git rev-parse HEAD~ > .git/MERGE_HEAD');
+    expect((await hunt('--in-place', '--test', 'true')).stderr).toMatch(/assume-unchanged.*merge/);
+  });
+
+  test('a hunt that could not go back still knows its branch when it is resumed', async () => {
+    const { box, commits, hunt } = huntingGround(8, (n) => (n >= 6 ? { 'gen.h': `${n}` } : {}));
+    const build = '[ -e gen.h -o -e ../mended ] || echo x > gen.h';
+    const first = await hunt('--in-place', '--build', build, '--test', badFrom(5));
+    expect(first.stderr).toMatch(/could not go back to main/);
+    await box.shell('rm gen.h; touch ../mended');
+    expect((await answerOf(box.start('hunt', '--resume', '--format', 'json'))).culprit).toBe(
+      commits[5],
+    );
+    expect(box.git('branch', '--show-current')).toBe('main');
   });
 
   test('restores the checkout after a signal', async () => {
@@ -157,3 +178,34 @@ test.each([[[]], [['--launcher', 'env']]])(
     expect([worktreesOf(box), readdirSync(box.env.TMPDIR)]).toEqual([[], []]);
   },
 );
+
+test.each([
+  ['test', ['--test', `[ $BOARD != c ] && sleep 0.2 && ${badFrom(21)}`]],
+  ['build', ['--build', '[ $BOARD != c ] && sleep 0.2', '--test', badFrom(21)]],
+])('a worker whose %s always fails at once is not believed', async (_, steps) => {
+  const { box, commits, hunt } = huntingGround(32);
+  const answer = await hunt(
+    ...['a', 'b', 'c'].flatMap((name) => ['--worker', `BOARD=${name}`]),
+    ...steps,
+  );
+  expect(answer.culprit).toBe(commits[21]);
+  expect(answer.workers.map(({ retired }) => retired !== null)).toEqual([false, false, true]);
+  expect((await box.json()).visited.filter(({ skipped }) => skipped)).toEqual([]);
+});
+
+test('a submodule that the user lacks is cloned without a change to their config', async () => {
+  const { box, hunt } = huntingGround(3);
+  await box.shell(`git config --global protocol.file.allow always; git clone -q . ../library; mkdir lib; touch lib/vendored
+    git add lib; git commit -qm vendored; git tag vendored; git rm -qr lib; git submodule -q add "$PWD/../library" lib; git commit -qm linked
+    git submodule -q deinit -f lib`);
+  const config = box.read('.git/config');
+  const answer = await hunt(
+    '--good',
+    'vendored',
+    '--build',
+    'touch lib/x.o',
+    '--test',
+    '[ ! -e lib/n ]',
+  );
+  expect([answer.outcome, box.read('.git/config')]).toEqual(['found', config]);
+});

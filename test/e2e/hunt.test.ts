@@ -90,6 +90,16 @@ describe('answers', () => {
     expect((await hunt('--test', cmd, '-overdicts=125:untestable')).culprit).toBe(commits[9]);
   });
 
+  test('says so if the culprit is where the test cannot start, or nothing builds', async () => {
+    const { hunt } = huntingGround();
+    expect((await hunt('--test', `${badFrom(5)} || ./gone`)).caveats).toEqual([
+      expect.stringMatching(/126 or 127/),
+    ]);
+    expect((await hunt('--build', 'mkae', '--test', 'true')).reason).toMatch(
+      /no commit .* could be tested.*exit 127/,
+    );
+  });
+
   test('a test that cannot start at the good end aborts with advice', async () => {
     const { box, hunt } = huntingGround();
     box.write('check.sh', 'true', 0o755);
@@ -194,6 +204,17 @@ describe('stopping and going on', () => {
     ).toMatch(/is a hunt/);
   });
 
+  test('--resume takes no other test, and gives unbuildable commits another chance', async () => {
+    const { box, commits, hunt } = huntingGround();
+    const build = '[ -e $BISECT_REPO/../mended ] || [ $(cat n) != 7 ]';
+    expect((await hunt('--build', build, '--test', badFrom(7))).code).toBe(2);
+    expect((await resume(box, '--test', 'other')).stderr).toMatch(
+      /--test is not what the resumed hunt used/,
+    );
+    box.write('../mended', '');
+    expect((await resume(box)).culprit).toBe(commits[7]);
+  });
+
   test('an abort stops it, resumably, and the steps file is not read again', async () => {
     const { box, commits, hunt } = huntingGround();
     box.steps([
@@ -262,6 +283,20 @@ describe('slowdowns', () => {
     expect(await hunt('-omin-change=20')).toMatchObject({
       code: 3,
       reason: expect.stringMatching(/ruled out/),
+    });
+  });
+
+  test('warns of a change that is spread over many commits', async () => {
+    const { caveats } = await measuring('1000 + 20 * $(cat n)').hunt();
+    expect(caveats).toEqual([expect.stringMatching(/makes only .* of the change/)]);
+  });
+
+  test('warns of spikes that the median hides', async () => {
+    const { hunt } = measuring(`1000 + ($(cat n) > 4 && BISECT_ITERATION % 4 == 0 ? 2000 : 0)`);
+    const answer = await hunt('-omin-change=20');
+    expect(answer).toMatchObject({
+      code: 3,
+      caveats: [expect.stringMatching(/give the metric a max/)],
     });
   });
 

@@ -51,6 +51,14 @@ describe('ending a command', () => {
     expect(isAlive(box.read('child'))).toBe(false);
   });
 
+  test('a step does not outlive a bisector that is killed', async () => {
+    const box = sandboxWith({
+      cmd: `trap 'touch ended; exit' TERM; sleep 3; kill -KILL $PPID; sleep 100 & wait`,
+    });
+    await box.run('-n', '1');
+    expect((await box.shell(awaitFile('ended'))).code).toBe(0);
+  });
+
   test('another Ctrl-C does not wait for kill-timeout', async () => {
     const box = sandboxWith({ cmd: STUBBORN, 'kill-timeout': 'inf' });
     const run = box.start('run', '--steps', 'steps.yaml');
@@ -187,11 +195,11 @@ describe.skipIf(lacks('script'))('on a terminal', () => {
 
   test('an interactive step can prompt on /dev/tty', async () => {
     const box = sandboxWith({
-      cmd: `[ -t 0 ] && read -p "Lit''?" answer </dev/tty && [ $answer = y ]`,
+      cmd: `[ -t 0 ] && read -p Lit''? answer </dev/tty && [ $answer = y ]`,
       interactive: true,
     });
     const terminal = onTerminal(box, 'bisector run --steps steps.yaml -n 1');
-    await terminal.waitFor(/^Lit''\?/m);
+    await terminal.waitFor(/Lit\?/);
     terminal.child.stdin.write('y\n');
     expect((await terminal.done).code).toBe(0);
   });

@@ -184,7 +184,7 @@ describe('the loop', () => {
     expect(code).toBe(253);
     const resumed = await box.bisector('run', '--resume');
     expect(resumed.code).toBe(0);
-    expect(resumed.stdout).toMatch(/#2 : returned 1, bisect abort \[resumed since/);
+    expect(resumed.stdout).toMatch(/#2 : returned 1, bisect abort \[no longer decides/);
     expect(await box.json()).toMatchObject({ verdict: 'good', iterations: 4 });
   });
 });

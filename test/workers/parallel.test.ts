@@ -22,15 +22,17 @@ describe.each([
     const box = sandboxWith({
       cmd: `${meet(2)}; echo $BISECT_ITERATION BOARD=$BOARD >> trace; echo $BISECT_WORKER $BOARD $LIST >> who`,
     });
-    const workers = ['--worker', 'BOARD=a,LIST=1,2', '--worker', 'BOARD=b,LIST=secret'];
+    const workers = ['--worker', 'BOARD=a,LIST=1,2', '--worker', 'BOARD=b,LIST=3'];
     expect((await box.run('-n', '9', '--report', 'r.yml', ...workers, ...mode)).code).toBe(0);
     const { results } = (await box.json()).steps[0];
     expect(results.map(({ iteration, worker }) => `${iteration} ${worker}`)).toEqual(
       box.lines('trace').sort(),
     );
     expect(results).toHaveLength(9);
-    expect([...new Set(box.lines('who'))].sort()).toEqual(['1 a 1,2', '2 b secret']);
-    expect(box.read('r.yml')).not.toContain('secret');
+    expect([...new Set(box.lines('who'))].sort()).toEqual(['1 a 1,2', '2 b 3']);
+    box.write('who', '');
+    await box.bisector('run', '--resume', '-n', '10');
+    expect(['1 a 1,2', '2 b 3']).toContain(box.lines('who')[0]);
   });
 
   test('each runs its once build, and never beside another', async () => {

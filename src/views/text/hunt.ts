@@ -94,7 +94,8 @@ export function huntFacts({ answer, settings }: HuntSummary): [label: string, fa
       `${plural(answer.runs, 'run')} and ${plural(answer.builds, 'build')} in ${briefDuration(answer.seconds)}`,
     ],
   ];
-  return facts.filter((fact) => !!fact);
+  const caveats = answer.caveats.map((caveat): [string, string] => ['Warning', caveat]);
+  return [...facts.filter((fact) => !!fact), ...caveats];
 }
 
 /** The answer in one line. */

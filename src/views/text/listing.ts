@@ -39,7 +39,7 @@ export function listExecutions(
   const folds = !options.verbose && !options['show-basic'];
   const lines: string[] = [];
   const line = (execution: Execution, text: string): void => {
-    const note = superseded.has(execution.iteration.n) ? ' [resumed since: no longer decides]' : '';
+    const note = superseded.has(execution.iteration.n) ? ' [no longer decides]' : '';
     lines.push(`#${labelOf(execution).padEnd(2)}: ${text}${note}`);
   };
   let stretch: Execution[] = [];

@@ -1,0 +1,42 @@
+import { measurement, percent } from '../util/format.ts';
+import type { Answer } from './answer.ts';
+import type { Inquiry } from './inquiry.ts';
+
+type Facts = Omit<Answer, 'caveats'>;
+
+function aboutPatch({ culprit, parents }: Facts, { ledger }: Inquiry): string | undefined {
+  const fits = [...ledger.commits.values()].flatMap(({ patched }) => patched ?? []);
+  if (fits.length > 0 && !fits.includes(true)) return 'the patch fitted no commit that was visited';
+  const [own, ...others] = [culprit ?? '', ...parents.map(({ commit }) => commit)].map(
+    (commit) => ledger.commits.get(commit)?.patched,
+  );
+  if (own === undefined || !others.includes(!own)) return undefined;
+  return 'the patch fits only one of the culprit and its parent, so it may be the patch that makes the difference';
+}
+
+function aboutMissingCommand({ culprit }: Facts, { ledger }: Inquiry): string | undefined {
+  if (!ledger.commits.get(culprit ?? '')?.neverRan) return undefined;
+  return 'at the culprit the test exits 126 or 127, so it could not even start. If that is another problem, hunt with -o verdicts=127:untestable';
+}
+
+function aboutGradualChange({ culprit, candidates, parents, metric }: Facts): string | undefined {
+  const after = candidates.find(({ commit }) => commit === culprit)?.median;
+  const before = parents.find(({ median }) => median !== null)?.median;
+  const share =
+    ((after ?? Number.NaN) - (before ?? Number.NaN)) / ((metric?.bad ?? 0) - (metric?.good ?? 0));
+  if (!(share < 0.5)) return undefined;
+  return `the culprit makes only ${percent(Math.max(0, share))} of the change between the ends, and other commits the rest`;
+}
+
+function aboutRareOutliers({ outcome }: Facts, { slowdown }: Inquiry): string | undefined {
+  const outliers = outcome === 'no-difference' ? (slowdown?.outliersOfBadEnd ?? []) : [];
+  const [first] = outliers;
+  if (first === undefined) return undefined;
+  return `the bad end sometimes measures far worse than the good end ever did, such as ${measurement(first)}. To hunt that, give the metric a max or a min`;
+}
+
+/** What the user should know before acting on an answer. */
+export function findCaveats(facts: Facts, inquiry: Inquiry): string[] {
+  const checks = [aboutPatch, aboutMissingCommand, aboutGradualChange, aboutRareOutliers];
+  return checks.flatMap((check) => check(facts, inquiry) ?? []);
+}
