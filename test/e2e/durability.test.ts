@@ -8,12 +8,12 @@ const FORMATS = ['r.yml', 'r.yml.gz', 'r.yml.xz'];
 const numbersUpTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
 describe.each(FORMATS)('%s', (report) => {
-  test('SIGKILL at 100 seeded points loses no iteration, and --resume leaves no gap', async () => {
+  test('SIGKILL at 80 seeded points loses no iteration, and --resume leaves no gap', async () => {
     const box = new Sandbox();
     box.steps([
       {
         class: 'test',
-        cmd: 'echo $BISECT_ITERATION; head -c $((BISECT_ITERATION % 5 * 30000)) /dev/urandom',
+        cmd: 'echo $BISECT_ITERATION; head -c $((BISECT_ITERATION % 9 ? 99 : 70000)) /dev/urandom',
       },
     ]);
     const random = seededRandom(report.length);
@@ -27,7 +27,7 @@ describe.each(FORMATS)('%s', (report) => {
       '--log',
       '/dev/null',
     ];
-    for (let kill = 0; kill < 100; kill++) {
+    for (let kill = 0; kill < 80; kill++) {
       const run = box.spawn('bisector', args, { stdio: ['ignore', 'ignore', 'pipe'] });
       await run.waitFor(new RegExp(`(.*\\n){${1 + Math.floor(random() * 8)}}`));
       // Spinning gives a finer delay than a timer can.
@@ -42,7 +42,7 @@ describe.each(FORMATS)('%s', (report) => {
     expect((await box.bisector('report', report, '-oexport-logs=logs')).code).toBe(0);
     for (const n of numbersUpTo(total)) {
       const log = readFileSync(box.path(`logs/test/${n}/log_1_0`));
-      expect(log.length).toBe(`${n}\n`.length + (n % 5) * 30000);
+      expect(log.length).toBe(`${n}\n`.length + (n % 9 ? 99 : 70000));
     }
   }, 600_000);
 

@@ -77,7 +77,8 @@ test('--export copies the whole report into any compression', async () => {
       (await box.bisector('report', from, '--export', to, '--only', 'build', '--cache')).code,
     ).toBe(0);
   }
-  expect(box.read('c.pickle')).toBe(box.read('r.yml'));
+  const records = (name) => box.lines(name).map((line) => JSON.parse(line.slice(4)));
+  expect(records('c.pickle')).toEqual(records('r.yml'));
 });
 
 test('edit changes what a resumed run does, and refuses a bad value', async () => {

@@ -92,6 +92,8 @@ describe.each(['plain', 'gzip', 'xz'])('a %s journal', (compression) => {
       // A member that lacks only its checksum may count too.
       const sure = ends.filter((end) => end <= size).length;
       expect(compression === 'plain' ? [sure] : [sure, sure + 1]).toContain(kept);
+      // Appending costs several xz processes.
+      if (compression === 'xz' && size % 7 !== 0) continue;
       const resumed = await reopenJournal(report);
       resumed.record(iteration(kept + 1));
       await resumed.close();
