@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 
-const WINDOW_BYTES = 1 << 15;
+const WINDOW_BYTES = 1 << 14;
 
 /** Decodes short lines many at a time, as a call for each would cost half as much as parsing it. */
 export class LineText {

@@ -9,6 +9,7 @@ import type { Report } from '../report/report.ts';
 import { commandReportOptions } from '../steps/command-options.ts';
 import { type Values, withDefaults } from '../steps/option.ts';
 import { findBuiltInClass } from '../steps/registry.ts';
+import { UserError } from '../util/errors.ts';
 
 /** What `report` was asked to look at. */
 export interface Selection {
@@ -107,31 +108,34 @@ export function summarize(report: Report, selection: Selection): Summary {
   const reviewers = new Map(
     [...steps].map(([id, step]) => [id, reviewer(step, selection.options.get(id))]),
   );
-  const isUntouched = ({ step, iterations }: StepResult): boolean =>
-    !iterations && steps.has(step) && !selection.options.has(step);
   const select = (iteration: IterationRecord): IterationRecord => {
-    if (iteration.results.every(isUntouched)) return iteration;
     const review = (result: StepResult) => reviewers.get(result.step)?.(result, iteration.n);
     return { ...iteration, results: reviseResults(iteration.results, review) };
   };
+  const { superseded } = report;
+  const decides = ({ n }: IterationRecord): boolean => superseded.size === 0 || !superseded.has(n);
   const collect = (iteration: IterationRecord, inner: readonly number[], results: StepResult[]) => {
     for (const result of results) {
-      const step = steps.get(result.step) as StepSummary;
+      const step = steps.get(result.step);
+      if (!step) throw new UserError(`${report.path} is damaged: it has a result of no step.`);
       step.executions.push({ iteration, inner, result });
-      for (const child of result.iterations ?? []) {
+      result.iterations?.forEach((child) => {
         collect(iteration, [...inner, child.n], child.results);
-      }
-      if (report.superseded.has(iteration.n)) continue;
+      });
+      if (!decides(iteration)) continue;
       step.verdict = stronger(step.verdict, result.verdict);
       if (result.verdict === 'good' || result.verdict === 'bad') step[result.verdict]++;
     }
   };
 
   const judge = new Judge(selection.settings);
-  const iterations = report.iterations.map(select);
+  // Most often everything is selected, and a long report is then not worth copying.
+  const whole =
+    selection.options.size === 0 && steps.size === allSteps(report.header.plan.steps).length;
+  const iterations = whole ? report.iterations : report.iterations.map(select);
   for (const iteration of iterations) {
     collect(iteration, TOP_LEVEL, iteration.results);
-    judge.add(iteration.n, report.superseded.has(iteration.n) ? [] : iteration.results);
+    judge.add(iteration.n, decides(iteration) ? iteration.results : []);
   }
   const verdict = report.end?.abort ? 'abort' : judge.verdict({ countYields: false });
   const { settings } = selection;
