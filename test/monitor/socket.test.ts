@@ -84,6 +84,8 @@ test('a run that has stopped answering hangs neither the listing nor the others'
       frozen.monitor(),
       box.bisector('monitor', 'all', '--stop'),
     ]);
+    const { exitCode, signalCode } = frozen.process.child;
+    expect([exitCode, signalCode], frozen.process.stderr).toEqual([null, null]);
     expect(list.stdout).toMatch(new RegExp(`^${frozen.pid} +unresponsive$`, 'm'));
     expect(list.stdout).toMatch(new RegExp(`^${live.pid} +running`, 'm'));
     expect([list.code, one.code, all.code]).toEqual([0, 254, 254]);

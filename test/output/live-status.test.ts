@@ -17,7 +17,7 @@ async function start(steps, commandLine, size = {}) {
 }
 
 const waiting = [{ class: 'test', cmd: gate('go') }];
-const pidIn = (text) => Number(/PID (\d+)/.exec(text)[1]);
+const pidIn = (text) => Number(/\(PID ?(\d+)\)/.exec(text.replaceAll('\n', ''))[1]);
 
 describe.skipIf(lacks('tmux'))('the live status', () => {
   test('stays under the output, and leaves nothing behind', async () => {
