@@ -67,13 +67,22 @@ function* workers(): Generator<Row> {
   }
 }
 
+function oddBoard(rates: Rates, odd: Rates, workers: number): [string, Scenario] {
+  return [`1 of ${workers} has ${label(odd)}`, { rates, oddBoard: odd, workers }];
+}
+
 function* timing(): Generator<Row> {
-  yield ['Commits, with merges', 'Build cost', 'Median choice', 'Slowest choice'];
-  for (const size of [20_000, 100_000]) {
-    for (const buildCost of [20, 0]) {
-      const { median, most } = timeChoices(size, buildCost);
-      yield [size, buildCost, `${median.toFixed(1)} ms`, `${most.toFixed(0)} ms`];
-    }
+  yield ['Commits, with merges', 'Build cost', 'Boards', 'Median choice', 'Slowest choice'];
+  for (const [size, buildCost, boards] of [
+    [20_000, 20, 1],
+    [20_000, 0, 1],
+    [20_000, 20, 4],
+    [20_000, 20, 64],
+    [100_000, 20, 1],
+    [100_000, 0, 1],
+  ] as const) {
+    const { median, most } = timeChoices(size, buildCost, boards);
+    yield [size, buildCost, boards, `${median.toFixed(1)} ms`, `${most.toFixed(0)} ms`];
   }
 }
 
@@ -119,6 +128,15 @@ const TABLES: Record<string, () => Iterable<Row>> = {
       ['', { rates: [0.3, 0.05] }],
     ]),
   workers,
+  boards: () =>
+    outcomes([
+      oddBoard([0, 0.3], [0.3, 0.5], 2),
+      oddBoard([0, 0.1], [0.2, 0.28], 4),
+      oddBoard([0, 0.3], [0, 0], 2),
+      oddBoard([0, 1], [0, 0], 4),
+      oddBoard([0, 0], [0, 0.5], 4),
+      oddBoard([0, 0], [0.3, 0.3], 2),
+    ]),
   timing,
 };
 

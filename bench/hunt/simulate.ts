@@ -10,6 +10,8 @@ export interface Scenario {
   buildCost?: number;
   confidence?: number;
   workers?: number;
+  /** The two rates of one worker, picked at random, whose board is unlike the others. */
+  oddBoard?: Scenario['rates'];
   /** How long a failing run takes, where a passing one takes 1. */
   failureTime?: number;
   /** Makes the rule for which commits do not build. Commits are numbered from the oldest. */
@@ -34,6 +36,8 @@ interface Task {
 }
 
 interface Worker {
+  board: string;
+  rates: Scenario['rates'];
   at?: string;
   task?: Task;
 }
@@ -49,7 +53,11 @@ export function simulate(scenario: Scenario, seed: number): Hunt {
   const affected = affectedBy(culprit, commits);
   const isUntestable = scenario.untestable?.(Number(culprit), random);
   const search = new Search({ commits, good: GOOD, bad: String(size), confidence });
-  const workers: Worker[] = Array.from({ length: scenario.workers ?? 1 }, () => ({}));
+  const workers: Worker[] = Array.from({ length: scenario.workers ?? 1 }, (_, index) => {
+    return { board: String(index), rates };
+  });
+  const odd = scenario.oddBoard && workers[randomBelow(workers.length, random)];
+  if (odd) odd.rates = scenario.oddBoard ?? rates;
   const hunt: Hunt = { culprit, conclusion: undefined, runs: 0, builds: 0, time: 0 };
 
   const build = (commit: string): Task => {
@@ -57,7 +65,7 @@ export function simulate(scenario: Scenario, seed: number): Hunt {
     const result = isUntestable?.(Number(commit)) ? 'untestable' : 'built';
     return { commit, ends: hunt.time + buildCost, result };
   };
-  const run = (commit: string): Task => {
+  const run = (commit: string, { rates }: Worker): Task => {
     hunt.runs++;
     return random() < rates[affected.has(commit) ? 1 : 0]
       ? { commit, ends: hunt.time + failureTime, result: 'failed' }
@@ -65,15 +73,15 @@ export function simulate(scenario: Scenario, seed: number): Hunt {
   };
   const start = (worker: Worker): void => {
     const underWay = workers.flatMap(({ task }) => (task ? [task.commit] : []));
-    const commit = search.choose({ at: worker.at, buildCost, underWay });
-    worker.task = commit === worker.at ? run(commit) : build(commit);
+    const commit = search.choose({ board: worker.board, at: worker.at, buildCost, underWay });
+    worker.task = commit === worker.at ? run(commit, worker) : build(commit);
   };
   const finish = (worker: Worker, { commit, ends, result }: Task): void => {
     hunt.time = ends;
     worker.at = result === 'untestable' ? undefined : commit;
-    worker.task = result === 'built' ? run(commit) : undefined;
+    worker.task = result === 'built' ? run(commit, worker) : undefined;
     if (result === 'untestable') search.markUntestable(commit);
-    else if (result !== 'built') search.observe(commit, result === 'failed');
+    else if (result !== 'built') search.observe(commit, result === 'failed', worker.board);
   };
   const isRunning = ({ task }: Worker): boolean =>
     task?.result === 'passed' || task?.result === 'failed';
@@ -109,9 +117,9 @@ export function summarise(scenario: Scenario, count: number): Summary {
     hunts.reduce((total, hunt) => total + Number(value(hunt)), 0) / count;
   const share = (outcome?: Conclusion['outcome']): number =>
     mean(({ conclusion }) => conclusion?.outcome === outcome);
-  const [goodRate, badRate] = scenario.rates;
-  const isRight = (hunt: Hunt): boolean =>
-    badRate > goodRate && blamed(hunt).includes(hunt.culprit);
+  const { rates, oddBoard = rates } = scenario;
+  const hasCulprit = [rates, oddBoard].some(([good, bad]) => bad > good);
+  const isRight = (hunt: Hunt): boolean => hasCulprit && blamed(hunt).includes(hunt.culprit);
   return {
     right: mean(isRight),
     wrong: mean((hunt) => blamed(hunt).length > 0 && !isRight(hunt)),

@@ -1,4 +1,4 @@
-import { measurement, percent } from '../util/format.ts';
+import { briefList, measurement, percent } from '../util/format.ts';
 import type { Answer } from './answer.ts';
 import type { Inquiry } from './inquiry.ts';
 
@@ -35,8 +35,28 @@ function aboutRareOutliers({ outcome }: Facts, { slowdown }: Inquiry): string | 
   return `the bad end sometimes measures far worse than the good end ever did, such as ${measurement(first)}. To hunt that, give the metric a max or a min`;
 }
 
+function aboutUnlikeBoards(
+  { culprit }: Facts,
+  { search, plan, slowdown }: Inquiry,
+): string | undefined {
+  // Under --invert the search counts passes.
+  const counted = slowdown ? 'Worse values' : plan.settings.invert ? 'Passes' : 'Failures';
+  const groups = (culprit ? search.unlikeBoards() : []).map(
+    ({ board, sides: { before, after } }) =>
+      `${board ?? 'the others'} ${before.failures}/${before.runs} and ${after.failures}/${after.runs}`,
+  );
+  if (groups.length === 0) return undefined;
+  return `the workers are not alike. The probability allows for that, but the rates mix them. ${counted} before the culprit and after it: ${briefList(groups)}`;
+}
+
 /** What the user should know before acting on an answer. */
 export function findCaveats(facts: Facts, inquiry: Inquiry): string[] {
-  const checks = [aboutPatch, aboutMissingCommand, aboutGradualChange, aboutRareOutliers];
+  const checks = [
+    aboutPatch,
+    aboutMissingCommand,
+    aboutGradualChange,
+    aboutRareOutliers,
+    aboutUnlikeBoards,
+  ];
   return checks.flatMap((check) => check(facts, inquiry) ?? []);
 }

@@ -32,6 +32,12 @@ export interface Asker {
   underWay: readonly string[];
 }
 
+interface Measurement {
+  record: CommitRecord;
+  value: number;
+  worker: string;
+}
+
 /** All that a hunt knows. It is a function of the iterations, so a journal restores it. */
 export class Inquiry {
   readonly search: Search;
@@ -42,7 +48,7 @@ export class Inquiry {
   readonly ends: Record<End, string>;
   readonly settings: HuntSettings;
   /** Values that wait for a threshold to make passes and failures of them. */
-  readonly #unjudged: { record: CommitRecord; value: number }[] = [];
+  readonly #unjudged: Measurement[] = [];
   #conclusion: { value: Conclusion | undefined } | undefined;
 
   constructor(
@@ -74,24 +80,24 @@ export class Inquiry {
     if (seen.kind === 'verdict') {
       record.failures += Number(seen.failed);
       record.neverRan ||= findResult(iteration.results, neverRan) !== undefined;
-      this.search.observe(record.commit, seen.failed !== this.plan.settings.invert);
+      this.search.observe(record.commit, seen.failed !== this.plan.settings.invert, worker);
     } else if (seen.kind === 'value') {
       const { purpose = 'search' } = iteration;
       const end = this.#endOf(record.commit);
       if (end && purpose !== 'search') this.slowdown?.add(purpose, worker, end, seen.value);
-      this.#judgeValue(record, seen.value, purpose);
+      this.#judgeValue({ record, value: seen.value, worker }, purpose);
     }
   }
 
-  #judgeValue(record: CommitRecord, value: number, purpose: Purpose): void {
-    this.#unjudged.push({ record, value });
+  #judgeValue(measurement: Measurement, purpose: Purpose): void {
+    this.#unjudged.push(measurement);
     const decision = this.slowdown?.decision;
     if (decision?.outcome !== 'threshold') return;
     for (const waiting of this.#unjudged.splice(0)) {
       const worse = isWorse(waiting.value, decision.threshold);
       waiting.record.failures += Number(worse);
       // The recheck judges the search, so it must not feed it.
-      if (purpose !== 'recheck') this.search.observe(waiting.record.commit, worse);
+      if (purpose !== 'recheck') this.search.observe(waiting.record.commit, worse, waiting.worker);
     }
   }
 
@@ -128,7 +134,10 @@ export class Inquiry {
     const { slowdown, buildCost } = this;
     const sampling = slowdown?.decision.outcome === 'more-samples';
     if (!slowdown || !(sampling || this.#searchConclusion)) {
-      return { commit: this.search.choose({ at, underWay, buildCost }), purpose: 'search' };
+      return {
+        commit: this.search.choose({ board: name, at, underWay, buildCost }),
+        purpose: 'search',
+      };
     }
     const end = slowdown.nextEnd(name, this.#endOf(at), buildCost);
     return { commit: this.ends[end], purpose: sampling ? 'threshold' : 'recheck' };

@@ -193,6 +193,14 @@ test.each([
   expect((await box.json()).visited.filter(({ skipped }) => skipped)).toEqual([]);
 });
 
+test('a board that hides the bug does not move the blame, and is named', async () => {
+  const { commits, hunt } = huntingGround();
+  const workers = ['blind', 'sound'].flatMap((name) => ['--worker', `BOARD=${name}`]);
+  const answer = await hunt(...workers, '--test', `[ $BOARD = blind ] || ${badFrom(3)}`);
+  expect(answer.culprit).toBe(commits[3]);
+  expect(answer.caveats).toEqual([expect.stringMatching(/not alike.*BOARD=blind 0\/\d+ and 0\//)]);
+});
+
 test('a submodule that the user lacks is cloned without a change to their config', async () => {
   const { box, hunt } = huntingGround(3);
   await box.shell(`git config --global protocol.file.allow always; git clone -q . ../library; mkdir lib; touch lib/vendored

@@ -30,14 +30,17 @@ export function chooseCommit(
   if (home !== undefined && staysAtEnd(home, doubtful, seen, worker)) return home;
 
   // These runs tell little about the culprit, but there is no conclusion without them.
-  const duties = [
-    ...endsToCheck(seen, posterior),
-    ...(locate(seen, posterior, doubt)?.untried ?? []),
-  ].filter((commit) => !worker.underWay.includes(commit));
+  const location = locate(seen, posterior, doubt);
+  const unchecked = endsToCheck(seen, posterior);
+  const free = [...unchecked, ...(location?.untried ?? [])].filter(
+    (commit) => !worker.underWay.includes(commit),
+  );
+  // The board that is on an end may never confirm it, so once nothing else is left, all try.
+  const duties = location && free.length === 0 ? unchecked : free;
   const duty = duties.find((commit) => commit === worker.at) ?? duties[0];
   if (duty !== undefined) return duty;
 
-  const forecast = new Forecast(seen, posterior);
+  const forecast = new Forecast(posterior, worker.board);
   const probes = doubtful ? ends.map(safeProbe) : shortlist(seen, forecast, worker);
   const buildCost = worker.buildCost * (doubtful ? END_SWAP_PENALTY : MOVE_PENALTY);
   // The list is empty only while other workers are trying the last commits that are left.

@@ -1,7 +1,6 @@
 import { logChoose } from '../../stats/special.ts';
-import type { Observations } from './observations.ts';
 import type { Posterior } from './posterior.ts';
-import { changeRates, fitFlat, RATES, type RateWeights, sum } from './rates.ts';
+import { RATES, type RateWeights, sum } from './rates.ts';
 import type { Region } from './region.ts';
 
 /** One explanation of the runs so far, with what it implies on either side of the change. */
@@ -23,15 +22,15 @@ interface Outcome {
 const NEGLIGIBLE = 0.01;
 const NEGLIGIBLE_RATE_WEIGHT = 1e-4;
 
-/** Predicts what runs at a commit would show, and how much that would tell. */
+/** Predicts what one board's runs at a commit would show, and how much that would tell. */
 export class Forecast {
   readonly #hypotheses: readonly Hypothesis[];
   readonly #predictionsByRuns = new Map<number, Hypothesis<Outcome>[]>();
   /** The regions that matter, with their share of the probability that the rate changes at all. */
   readonly suspects: readonly { region: Region; weight: number }[];
 
-  constructor(seen: Observations, posterior: Posterior) {
-    this.#hypotheses = leadingHypotheses(seen, posterior);
+  constructor(posterior: Posterior, board: string) {
+    this.#hypotheses = leadingHypotheses(posterior, board);
     const changes = this.#hypotheses.filter(({ region }) => region);
     const total = sum(changes.map(({ probability }) => probability));
     this.suspects = changes.flatMap(({ region, probability }) =>
@@ -74,24 +73,21 @@ export class Forecast {
   }
 }
 
-function leadingHypotheses(seen: Observations, { regions, flat }: Posterior): Hypothesis[] {
+function leadingHypotheses({ regions, flat, boards }: Posterior, board: string): Hypothesis[] {
   const [, runnerUp = 0] = [flat, ...regions.map(({ rise, fall }) => Math.max(rise, fall))].sort(
     (a, b) => b - a,
   );
   const cutoff = runnerUp * NEGLIGIBLE;
   const hypotheses: Hypothesis[] = [];
   if (flat > cutoff) {
-    const { rates } = fitFlat(seen.all);
+    const rates = boards.flatRates(board);
     hypotheses.push({ probability: flat, before: rates, after: rates });
   }
-  for (const { region, rise, fall } of regions) {
-    if (rise > cutoff) {
-      const [before, after] = changeRates(region.before, region.after);
-      hypotheses.push({ probability: rise, region, before, after });
-    }
-    if (fall > cutoff) {
-      const [after, before] = changeRates(region.after, region.before);
-      hypotheses.push({ probability: fall, region, before, after });
+  for (const { region, ...odds } of regions) {
+    for (const direction of ['rise', 'fall'] as const) {
+      if (odds[direction] <= cutoff) continue;
+      const [before, after] = boards.changeRates(board, region, direction);
+      hypotheses.push({ probability: odds[direction], region, before, after });
     }
   }
   const total = sum(hypotheses.map(({ probability }) => probability));

@@ -23,7 +23,8 @@ export function locate(
 ): Location | undefined {
   const [leader] = regions;
   if (!leader) return undefined;
-  const { before, after, candidates } = leader.region;
+  const { candidates } = leader.region;
+  const { before, after } = leader.region.pooled;
   if (candidates.length === 1 && leader.rise >= 1 - doubt && before.runs > 0 && after.runs > 0) {
     return { candidates: [...candidates], probability: leader.rise, bracketed: true, untried: [] };
   }

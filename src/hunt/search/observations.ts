@@ -7,6 +7,7 @@ export class Observations {
   readonly graph: CommitGraph;
   readonly tested = new Map<number, Tally>();
   readonly untestable = new Set<number>();
+  readonly boards = new Map<string, Tally>();
   all = new Tally();
   regions: readonly Region[];
 
@@ -15,13 +16,14 @@ export class Observations {
     this.regions = [new Region(graph, graph.range)];
   }
 
-  add(commit: number, failed: boolean): void {
+  add(commit: number, failed: boolean, board: string): void {
     if (!this.tested.has(commit)) {
       this.regions = this.regions.flatMap((region) => region.splitBy(commit));
     }
     this.tested.set(commit, this.at(commit).plus(failed));
+    this.boards.set(board, (this.boards.get(board) ?? new Tally()).plus(failed));
     this.all = this.all.plus(failed);
-    for (const region of this.regions) region.count(commit, failed);
+    for (const region of this.regions) region.count(commit, failed, board);
   }
 
   at(commit: number): Tally {

@@ -1,5 +1,6 @@
+import { Boards } from './boards.ts';
 import type { Observations } from './observations.ts';
-import { changeLogEvidence, fitFlat, sum } from './rates.ts';
+import { sum } from './rates.ts';
 import type { Region } from './region.ts';
 
 /** Before any run: the failure rate rises at some commit, falls at one, or is the same throughout. */
@@ -18,17 +19,19 @@ export interface Posterior {
   rise: number;
   fall: number;
   flat: number;
+  boards: Boards;
 }
 
-export function computePosterior({ graph, regions, all }: Observations): Posterior {
-  const logFlat = Math.log(PRIOR.flat) + fitFlat(all).logEvidence;
+export function computePosterior(seen: Observations): Posterior {
+  const { graph, regions } = seen;
+  const boards = new Boards(seen);
+  const logFlat = Math.log(PRIOR.flat) + boards.logFlat;
   const logOdds = regions.map((region) => {
-    const { before, after, candidates } = region;
-    const share = candidates.length / graph.range.length;
+    const share = region.candidates.length / graph.range.length;
     return {
       region,
-      rise: Math.log(PRIOR.rise * share) + changeLogEvidence(before, after),
-      fall: Math.log(PRIOR.fall * share) + changeLogEvidence(after, before),
+      rise: Math.log(PRIOR.rise * share) + boards.logChange(region, 'rise'),
+      fall: Math.log(PRIOR.fall * share) + boards.logChange(region, 'fall'),
     };
   });
   const peak = logOdds.reduce((most, { rise, fall }) => Math.max(most, rise, fall), logFlat);
@@ -45,5 +48,6 @@ export function computePosterior({ graph, regions, all }: Observations): Posteri
     rise: sum(odds.map(({ rise }) => rise)),
     fall: sum(odds.map(({ fall }) => fall)),
     flat: probability(logFlat),
+    boards,
   };
 }

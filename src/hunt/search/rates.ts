@@ -61,6 +61,10 @@ export class Tally {
     return new Tally(this.failures + Number(failed), this.runs + 1);
   }
 
+  minus({ failures, runs }: Tally): Tally {
+    return new Tally(this.failures - failures, this.runs - runs);
+  }
+
   /** Relative to the peak, so that long hunts do not underflow. */
   get likelihood(): RateWeights {
     this.#likelihood ??= LOG_FAIL.map((logFail, step) =>

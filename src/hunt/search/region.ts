@@ -1,5 +1,5 @@
 import type { CommitGraph } from './graph.ts';
-import { Tally } from './rates.ts';
+import { Sides } from './sides.ts';
 import { findSplitters } from './splitters.ts';
 
 /**
@@ -9,9 +9,10 @@ import { findSplitters } from './splitters.ts';
 export class Region {
   /** Parents first. */
   readonly candidates: readonly number[];
-  /** The runs on commits without the change and with it, if the culprit is in this region. */
-  before = new Tally();
-  after = new Tally();
+  /** All boards' runs, divided as they would be by a culprit in this region. */
+  pooled = new Sides();
+  #byBoard = new Map<string, Sides>();
+  readonly #withoutBoard = new Map<string, Sides>();
   readonly #graph: CommitGraph;
   readonly #shares = new Map<number, number>();
   #splitters: readonly number[] | undefined;
@@ -39,16 +40,28 @@ export class Region {
     return [true, false].map((side) => {
       const members = this.candidates.filter((member) => inHistory(member) === side);
       const part = new Region(this.#graph, members);
-      part.before = this.before;
-      part.after = this.after;
+      part.pooled = this.pooled;
+      part.#byBoard = new Map(this.#byBoard);
       return part;
     });
   }
 
   /** Counts a run. The region must already be split by the commit. */
-  count(commit: number, failed: boolean): void {
-    if (this.shareBehind(commit) === 1) this.after = this.after.plus(failed);
-    else this.before = this.before.plus(failed);
+  count(commit: number, failed: boolean, board: string): void {
+    const changed = this.shareBehind(commit) === 1;
+    this.pooled = this.pooled.plus(changed, failed);
+    this.#byBoard.set(board, this.on(board).plus(changed, failed));
+    this.#withoutBoard.clear();
+  }
+
+  on(board: string): Sides {
+    return this.#byBoard.get(board) ?? new Sides();
+  }
+
+  without(board: string): Sides {
+    const sides = this.#withoutBoard.get(board) ?? this.pooled.minus(this.on(board));
+    this.#withoutBoard.set(board, sides);
+    return sides;
   }
 
   get splitters(): readonly number[] {

@@ -4,6 +4,7 @@ import { type Estimate, estimate } from './estimate.ts';
 import { CommitGraph, type Range } from './graph.ts';
 import { Observations } from './observations.ts';
 import { computePosterior, type Posterior } from './posterior.ts';
+import type { Sides } from './sides.ts';
 
 export type { Conclusion } from './conclusion.ts';
 export type { Candidate, Estimate, RateEstimate } from './estimate.ts';
@@ -15,6 +16,8 @@ export interface SearchOptions extends Range {
 }
 
 export interface WorkerState {
+  /** The worker's name, where there are several. */
+  board?: string;
   /** The commit that this worker has built. */
   at: string | undefined;
   /** What moving to another commit costs, in test runs. */
@@ -39,8 +42,8 @@ export class Search {
     this.#confidence = confidence;
   }
 
-  observe(id: string, failed: boolean): void {
-    this.#seen.add(this.#graph.numberOf(id), failed);
+  observe(id: string, failed: boolean, board = ''): void {
+    this.#seen.add(this.#graph.numberOf(id), failed, board);
     this.#cachedPosterior = undefined;
   }
 
@@ -50,8 +53,9 @@ export class Search {
   }
 
   /** The commit for a worker's next run. Ask only while there is no conclusion. */
-  choose({ at, buildCost, underWay }: WorkerState): string {
+  choose({ board = '', at, buildCost, underWay }: WorkerState): string {
     const worker = {
+      board,
       at: at === undefined ? undefined : this.#graph.numberOf(at),
       buildCost,
       underWay: underWay.map((id) => this.#graph.numberOf(id)),
@@ -73,6 +77,16 @@ export class Search {
   /** What is known so far. */
   estimate(): Estimate {
     return estimate(this.#seen, this.#posterior, this.#confidence);
+  }
+
+  /** The runs on each side of the likeliest culprit, by board, if the boards clearly differ. */
+  unlikeBoards(): { board: string | undefined; sides: Sides }[] {
+    const { boards, regions } = this.#posterior;
+    const leader = regions[0]?.region;
+    if (!leader) return [];
+    return boards
+      .unlikeGroups(leader)
+      .map(({ board, sidesIn }) => ({ board, sides: sidesIn(leader) }));
   }
 
   get #posterior(): Posterior {

@@ -2,6 +2,7 @@ import { entropyOf, type Forecast } from './forecast.ts';
 import type { Probe } from './probes.ts';
 
 export interface Worker {
+  board: string;
   at: number | undefined;
   buildCost: number;
   underWay: readonly number[];

@@ -38,3 +38,17 @@ it('is sooner and still right with four workers whose failures finish first', ()
   expect(together.right).toBeGreaterThanOrEqual(0.9);
   expect(together.time).toBeLessThan(summarise(scenario, 20).time / 2);
 });
+
+it.each([
+  { name: 'fails by itself', workers: 2, rates: [0, 0.5], oddBoard: [0.4, 0.7] },
+  { name: 'never shows the bug', workers: 2, rates: [0, 1], oddBoard: [0, 0] },
+  { name: 'never shows the bug', workers: 4, rates: [0, 1], oddBoard: [0, 0] },
+  { name: 'alone shows the bug', workers: 3, rates: [0, 0], oddBoard: [0, 1] },
+] as const)('is right when one board of $workers $name', (scenario) => {
+  expect(summarise({ ...scenario, size: 64 }, 20).right).toBeGreaterThanOrEqual(0.95);
+});
+
+it('blames no commit for a board that fails everywhere', () => {
+  const scenario = { rates: [0, 0], oddBoard: [0.5, 0.5], workers: 2, size: 64 } as const;
+  expect(summarise(scenario, 6).outcomes['no-difference']).toBe(1);
+});
