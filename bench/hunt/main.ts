@@ -137,6 +137,19 @@ const TABLES: Record<string, () => Iterable<Row>> = {
       oddBoard([0, 0], [0, 0.5], 4),
       oddBoard([0, 0], [0.3, 0.3], 2),
     ]),
+  stuck: () =>
+    outcomes([
+      ['all fail', { rates: [0, 1], sticks: { within: 270, result: 'failed', boards: 'all' } }],
+      [
+        'all fail',
+        { rates: [0.05, 0.3], sticks: { within: 620, result: 'failed', boards: 'all' } },
+      ],
+      ['all pass', { rates: [0, 0.5], sticks: { within: 350, result: 'passed', boards: 'all' } }],
+      [
+        'all fail on 1 of 4',
+        { rates: [0, 0.3], workers: 4, sticks: { within: 190, result: 'failed', boards: 'one' } },
+      ],
+    ]),
   timing,
 };
 

@@ -12,6 +12,8 @@ export interface Scenario {
   workers?: number;
   /** The two rates of one worker, picked at random, whose board is unlike the others. */
   oddBoard?: Scenario['rates'];
+  /** From a random moment within this time, every run has this result, on all boards or on one. */
+  sticks?: { within: number; result: 'passed' | 'failed'; boards: 'all' | 'one' };
   /** How long a failing run takes, where a passing one takes 1. */
   failureTime?: number;
   /** Makes the rule for which commits do not build. Commits are numbered from the oldest. */
@@ -58,6 +60,8 @@ export function simulate(scenario: Scenario, seed: number): Hunt {
   });
   const odd = scenario.oddBoard && workers[randomBelow(workers.length, random)];
   if (odd) odd.rates = scenario.oddBoard ?? rates;
+  const { sticks } = scenario;
+  const sticksAt = sticks ? sticks.within * random() : Number.POSITIVE_INFINITY;
   const hunt: Hunt = { culprit, conclusion: undefined, runs: 0, builds: 0, time: 0 };
 
   const build = (commit: string): Task => {
@@ -65,9 +69,13 @@ export function simulate(scenario: Scenario, seed: number): Hunt {
     const result = isUntestable?.(Number(commit)) ? 'untestable' : 'built';
     return { commit, ends: hunt.time + buildCost, result };
   };
-  const run = (commit: string, { rates }: Worker): Task => {
+  const run = (commit: string, worker: Worker): Task => {
     hunt.runs++;
-    return random() < rates[affected.has(commit) ? 1 : 0]
+    const stuck = hunt.time >= sticksAt && (sticks?.boards === 'all' || worker === workers[0]);
+    const failed = stuck
+      ? sticks?.result === 'failed'
+      : random() < worker.rates[affected.has(commit) ? 1 : 0];
+    return failed
       ? { commit, ends: hunt.time + failureTime, result: 'failed' }
       : { commit, ends: hunt.time + 1, result: 'passed' };
   };
@@ -128,6 +136,7 @@ export function summarise(scenario: Scenario, count: number): Summary {
       ambiguous: share('ambiguous'),
       'no-difference': share('no-difference'),
       reversed: share('reversed'),
+      stuck: share('stuck'),
       unfinished: share(),
     },
     runs: mean(({ runs }) => runs),

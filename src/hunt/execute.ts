@@ -59,13 +59,14 @@ function startJobs(session: Session, { plan, range, target, crew }: PreparedHunt
   });
   // Such a hunt had nothing more to try, so the user must have mended the cause.
   const { outcome, candidates = [] } = target.previous?.answer ?? {};
-  if (
-    outcome === 'ambiguous' &&
-    jobs.inquiry.finding &&
-    candidates.some(({ skipped }) => skipped)
-  ) {
-    const { commits } = jobs.inquiry.ledger;
-    const skips = history.iterations.filter(({ commit = '' }) => commits.get(commit)?.skipped);
+  const { finding, ledger, searched } = jobs.inquiry;
+  if (outcome !== 'ambiguous' || !finding) return jobs;
+  if (finding.outcome === 'stuck') {
+    jobs.discard(searched.slice(-finding.runs), 'the machine or board was stuck');
+  } else if (candidates.some(({ skipped }) => skipped)) {
+    const skips = history.iterations.filter(
+      ({ commit = '' }) => ledger.commits.get(commit)?.skipped,
+    );
     jobs.discard(skips, 'untestable commits get another chance');
   }
   return jobs;

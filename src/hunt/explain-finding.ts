@@ -38,6 +38,11 @@ export function explainFinding(finding: Finding, inquiry: Inquiry): Explanation 
         outcome: 'no-difference',
         reason: `the ${invert ? 'bad' : 'good'} end is the one that fails more. ${otherWay}`,
       };
+    case 'stuck':
+      return {
+        outcome: 'ambiguous',
+        reason: `the last ${finding.runs} runs all had one result, even at commits that did otherwise before, so no commit is blamed. Check the machine or board; "bisector hunt --resume" then leaves those runs out`,
+      };
     case 'same-value':
       return {
         outcome: 'no-difference',

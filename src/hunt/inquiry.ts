@@ -36,6 +36,7 @@ interface Measurement {
   record: CommitRecord;
   value: number;
   worker: string;
+  iteration: Iteration;
 }
 
 /** All that a hunt knows. It is a function of the iterations, so a journal restores it. */
@@ -49,6 +50,8 @@ export class Inquiry {
   readonly settings: HuntSettings;
   /** Values that wait for a threshold to make passes and failures of them. */
   readonly #unjudged: Measurement[] = [];
+  /** The iterations that the search has heard of, in that order. */
+  readonly searched: Iteration[] = [];
   #conclusion: { value: Conclusion | undefined } | undefined;
 
   constructor(
@@ -80,12 +83,12 @@ export class Inquiry {
     if (seen.kind === 'verdict') {
       record.failures += Number(seen.failed);
       record.neverRan ||= findResult(iteration.results, neverRan) !== undefined;
-      this.search.observe(record.commit, seen.failed !== this.plan.settings.invert, worker);
+      this.#observe(iteration, seen.failed !== this.plan.settings.invert, worker);
     } else if (seen.kind === 'value') {
       const { purpose = 'search' } = iteration;
       const end = this.#endOf(record.commit);
       if (end && purpose !== 'search') this.slowdown?.add(purpose, worker, end, seen.value);
-      this.#judgeValue({ record, value: seen.value, worker }, purpose);
+      this.#judgeValue({ record, value: seen.value, worker, iteration }, purpose);
     }
   }
 
@@ -97,8 +100,13 @@ export class Inquiry {
       const worse = isWorse(waiting.value, decision.threshold);
       waiting.record.failures += Number(worse);
       // The recheck judges the search, so it must not feed it.
-      if (purpose !== 'recheck') this.search.observe(waiting.record.commit, worse, waiting.worker);
+      if (purpose !== 'recheck') this.#observe(waiting.iteration, worse, waiting.worker);
     }
+  }
+
+  #observe(iteration: Iteration, failed: boolean, worker: string): void {
+    this.search.observe(iteration.commit ?? '', failed, worker);
+    this.searched.push(iteration);
   }
 
   get #searchConclusion(): Finding | undefined {

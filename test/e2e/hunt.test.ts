@@ -230,6 +230,18 @@ describe('stopping and going on', () => {
     expect((await resume(box)).culprit).toBe(commits[6]);
   });
 
+  test('a machine on which every run starts to fail gets the blame, until it is mended', async () => {
+    const { box, commits, hunt } = huntingGround(64);
+    const healthy = '[ $BISECT_ITERATION -le 5 -o -e $BISECT_REPO/../mended ]';
+    expect(await hunt('--test', `${healthy} && ${badFrom(62)}`)).toMatchObject({
+      code: 2,
+      culprit: null,
+      reason: expect.stringMatching(/the last \d+ runs all had one result/),
+    });
+    box.write('../mended', '');
+    expect(await resume(box)).toMatchObject({ culprit: commits[62], goodRate: { failures: 0 } });
+  });
+
   test('it survives SIGKILL, and the resumed hunt removes what was left', async () => {
     const { box, commits, start } = huntingGround();
     const go = '$BISECT_REPO/../go';

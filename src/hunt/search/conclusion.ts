@@ -10,7 +10,9 @@ export type Conclusion =
   /** The bad end's failure rate exceeds the good end's by less than `ruledOut`, if at all. */
   | { outcome: 'no-difference'; ruledOut: number }
   /** The good end fails more often than the bad end. */
-  | { outcome: 'reversed'; probability: number };
+  | { outcome: 'reversed'; probability: number }
+  /** The last `runs` all had one result, even at commits that did otherwise before. */
+  | { outcome: 'stuck'; runs: number };
 
 /**
  * The posterior is right on average over the prior, but a user has one pair of rates.

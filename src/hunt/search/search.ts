@@ -5,6 +5,7 @@ import { CommitGraph, type Range } from './graph.ts';
 import { Observations } from './observations.ts';
 import { computePosterior, type Posterior } from './posterior.ts';
 import type { Sides } from './sides.ts';
+import { Streak } from './streak.ts';
 
 export type { Conclusion } from './conclusion.ts';
 export type { Candidate, Estimate, RateEstimate } from './estimate.ts';
@@ -30,6 +31,7 @@ export interface WorkerState {
 export class Search {
   readonly #graph: CommitGraph;
   readonly #seen: Observations;
+  readonly #streak: Streak;
   readonly #confidence: number;
   #cachedPosterior: Posterior | undefined;
 
@@ -39,11 +41,14 @@ export class Search {
     }
     this.#graph = new CommitGraph(range);
     this.#seen = new Observations(this.#graph);
+    this.#streak = new Streak(this.#seen);
     this.#confidence = confidence;
   }
 
   observe(id: string, failed: boolean, board = ''): void {
-    this.#seen.add(this.#graph.numberOf(id), failed, board);
+    const commit = this.#graph.numberOf(id);
+    this.#seen.add(commit, failed, board);
+    this.#streak.add(commit, failed, board);
     this.#cachedPosterior = undefined;
   }
 
@@ -60,6 +65,9 @@ export class Search {
       buildCost,
       underWay: underWay.map((id) => this.#graph.numberOf(id)),
     };
+    if (this.#streak.suspicious && this.#tentative) {
+      return this.#graph.idOf(this.#streak.control(worker));
+    }
     const doubt = permittedDoubt(this.#confidence);
     return this.#graph.idOf(chooseCommit(this.#seen, this.#posterior, doubt, worker));
   }
@@ -71,7 +79,10 @@ export class Search {
    * failures may finish sooner than passes, so the runs that are in so far are a biased sample.
    */
   conclusion(): Conclusion | undefined {
-    return conclude(this.#seen, this.#posterior, this.#confidence);
+    const tentative = this.#tentative;
+    if (!tentative) return undefined;
+    if (this.#streak.stuck) return { outcome: 'stuck', runs: this.#streak.length };
+    return this.#streak.suspicious ? undefined : tentative;
   }
 
   /** What is known so far. */
@@ -87,6 +98,11 @@ export class Search {
     return boards
       .unlikeGroups(leader)
       .map(({ board, sidesIn }) => ({ board, sides: sidesIn(leader) }));
+  }
+
+  /** What the runs would mean if their order did not matter. */
+  get #tentative(): Conclusion | undefined {
+    return conclude(this.#seen, this.#posterior, this.#confidence);
   }
 
   get #posterior(): Posterior {

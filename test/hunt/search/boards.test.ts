@@ -11,7 +11,8 @@ const range = { commits: linearHistory(1), good: GOOD, bad: '1' };
 function searchAfter(...visits) {
   const search = new Search({ ...range, confidence: 0.95 });
   for (const [board, commit, failures] of visits) {
-    for (let run = 0; run < 40; run++) search.observe(commit, run < failures, board);
+    for (let run = 0; run < 40; run++)
+      search.observe(commit, (run * failures) % 40 < failures, board);
   }
   return search;
 }

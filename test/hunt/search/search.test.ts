@@ -144,6 +144,24 @@ describe('untestable commits', () => {
   });
 });
 
+describe('a board that sticks half-way', () => {
+  it.each(['fail', 'pass'] as const)('is not taken for a culprit if all runs then %s', (result) => {
+    let runs = 0;
+    const healthy = failingFrom(700);
+    const { conclusion } = drive(searchOver(linearHistory(1000)), (id) =>
+      ++runs > 7 ? result : healthy(id),
+    );
+    expect(conclusion?.outcome).toBe('stuck');
+  });
+
+  it.each([1, 2, 999, 1000])('is ruled out by one more visit if the culprit is %i', (culprit) => {
+    const { conclusion, journal } = drive(searchOver(linearHistory(1000)), failingFrom(culprit));
+    expect(conclusion).toMatchObject({ outcome: 'found', culprit: String(culprit) });
+    const visits = journal.filter(([id], index) => id !== journal[index - 1]?.[0]);
+    expect(visits.length).toBeLessThanOrEqual(13);
+  });
+});
+
 describe('a flaky hunt', () => {
   const commits = linearHistory(200);
   const random = seededRandom(1);
