@@ -1,5 +1,5 @@
 import type { RunControl } from '../engine/control.ts';
-import { INTERRUPTING_SIGNALS } from '../process/cancellation.ts';
+import { onInterrupt } from '../process/interrupts.ts';
 import { now } from '../util/time.ts';
 
 /** One Ctrl-C can arrive twice: from the terminal, and from a wrapper that passes it on. */
@@ -11,12 +11,10 @@ const ECHO_SECONDS = 0.1;
  */
 export function routeSignals(control: RunControl): void {
   let first: number | undefined;
-  for (const signal of INTERRUPTING_SIGNALS) {
-    process.on(signal, () => {
-      first ??= now();
-      if (signal !== 'SIGHUP' && now() - first > ECHO_SECONDS) control.force();
-      control.interrupt(signal);
-    });
-  }
+  onInterrupt((signal) => {
+    first ??= now();
+    if (signal !== 'SIGHUP' && now() - first > ECHO_SECONDS) control.force();
+    control.interrupt(signal);
+  });
   process.on('uncaughtException', (error) => control.fail(error));
 }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { lacks } from '../support/programs.ts';
 import { awaitFile, BISECTOR, isAlive, Sandbox } from '../support/sandbox.ts';
+import { Tmux } from '../support/tmux.ts';
 
 function sandboxWith(...steps) {
   const box = new Sandbox();
@@ -41,6 +42,21 @@ describe('ending a command', () => {
       expect(readdirSync(box.env.TMPDIR)).toEqual([]);
     },
   );
+
+  test.skipIf(lacks('tmux', 'nohup'))('a bisection under nohup outlives a hang-up', async () => {
+    const cmd = `touch ../started; ${awaitFile('../go')}; [ $(cat n) -lt 3 ]`;
+    const box = sandboxWith({ cmd });
+    const commits = box.history(6);
+    box.git('bisect', 'start', commits[5], commits[0]);
+    const terminal = await Tmux.open(box);
+    const bisect = 'git bisect run bisector run --steps steps.yaml; touch ../ended';
+    terminal.run(`nohup sh -c '${bisect}' > ../out & :`);
+    await box.shell(awaitFile('../started'));
+    terminal.run('kill -HUP %1');
+    await terminal.waitFor(/kill -HUP.*\nEXIT 0/);
+    await box.shell(`touch ../go; ${awaitFile('../ended')}`);
+    expect(box.read('../out')).toContain(`${commits[3]} is the first bad commit`);
+  });
 
   test('a timeout reaches a program that has left the group, as timeout(1) does', async () => {
     const box = sandboxWith({

@@ -1,6 +1,6 @@
 import { NameFlag } from 'dbus-next';
 import { log } from '../../output/log.ts';
-import { INTERRUPTING_SIGNALS } from '../../process/cancellation.ts';
+import { onInterrupt } from '../../process/interrupts.ts';
 import { UserError } from '../../util/errors.ts';
 import { deferred } from '../../util/mutex.ts';
 import type { Property } from '../properties.ts';
@@ -14,9 +14,7 @@ export async function serve(enabled: ReadonlySet<Property>): Promise<void> {
   const bus = await requiredBus();
   const book = new Book(bus, new Desktop(bus, log.warn), enabled);
   const ending = deferred<string>();
-  for (const signal of INTERRUPTING_SIGNALS) {
-    process.once(signal, () => ending.resolve(`Ended by ${signal}.`));
-  }
+  onInterrupt((signal) => ending.resolve(`Ended by ${signal}.`));
 
   bus.export(SERVER.path, book);
   await bus.onSignal(
