@@ -41,7 +41,7 @@ export class Search {
     }
     this.#graph = new CommitGraph(range);
     this.#seen = new Observations(this.#graph);
-    this.#streak = new Streak(this.#seen);
+    this.#streak = new Streak(this.#seen.untestable);
     this.#confidence = confidence;
   }
 

@@ -28,6 +28,11 @@ it('settles that by sending a board to the commit of the other', () => {
   expect(search.choose({ board: 'b', at: '1', buildCost: 20, underWay: [GOOD] })).toBe(GOOD);
 });
 
+it('does not call a board stuck for passing where only another has failed', () => {
+  const search = searchAfter(['a', GOOD, 0], ['a', '1', 40], ['blind', '1', 0]);
+  expect(search.conclusion()?.outcome).toBe('found');
+});
+
 it('names a board as unlike the others only if it is', () => {
   const both = (board, before, after) => [
     [board, GOOD, before],
