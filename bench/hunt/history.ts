@@ -1,10 +1,10 @@
 /** Made-up histories, children first. Commits are named 1, 2, … from the oldest; 0 is the good end. */
-import type { Commit } from '../../src/hunt/search/search.ts';
+import type { GraphNode } from '../../src/search/inference/search.ts';
 import { type Random, randomBelow } from './random.ts';
 
 export const GOOD = '0';
 
-export function linearHistory(size: number): Commit[] {
+export function linearHistory(size: number): GraphNode[] {
   return Array.from({ length: size }, (_, index) => ({
     id: String(size - index),
     parents: [String(size - index - 1)],
@@ -12,8 +12,8 @@ export function linearHistory(size: number): Commit[] {
 }
 
 /** A main line into which branches of up to 30 commits are merged, each forked some time before. */
-export function mergedHistory(size: number, random: Random): Commit[] {
-  const commits: Commit[] = [];
+export function mergedHistory(size: number, random: Random): GraphNode[] {
+  const commits: GraphNode[] = [];
   const add = (...parents: string[]): string => {
     const id = String(commits.length + 1);
     commits.push({ id, parents });
@@ -32,7 +32,7 @@ export function mergedHistory(size: number, random: Random): Commit[] {
 }
 
 /** The commit and its descendants. */
-export function affectedBy(culprit: string, commits: readonly Commit[]): Set<string> {
+export function affectedBy(culprit: string, commits: readonly GraphNode[]): Set<string> {
   const affected = new Set([culprit]);
   for (const { id, parents } of commits.toReversed()) {
     if (parents.some((parent) => affected.has(parent))) affected.add(id);

@@ -1,4 +1,4 @@
-import { type Commit, type Conclusion, Search } from '../../src/hunt/search/search.ts';
+import { type GraphNode, Search, type SearchOutcome } from '../../src/search/inference/search.ts';
 import { affectedBy, GOOD, linearHistory, mergedHistory } from './history.ts';
 import { type Random, randomBelow, seededRandom } from './random.ts';
 
@@ -23,7 +23,7 @@ export interface Scenario {
 export interface Hunt {
   culprit: string;
   /** Undefined if the hunt did not end by itself. */
-  conclusion: Conclusion | undefined;
+  conclusion: SearchOutcome | undefined;
   runs: number;
   builds: number;
   /** The elapsed time, in passing runs. */
@@ -50,7 +50,7 @@ const GIVE_UP_AFTER = 20_000;
 export function simulate(scenario: Scenario, seed: number): Hunt {
   const { rates, size = 1024, buildCost = 20, confidence = 0.95, failureTime = 1 } = scenario;
   const random = seededRandom(seed);
-  const commits: Commit[] = scenario.merges ? mergedHistory(size, random) : linearHistory(size);
+  const commits: GraphNode[] = scenario.merges ? mergedHistory(size, random) : linearHistory(size);
   const culprit = String(1 + randomBelow(size, random));
   const affected = affectedBy(culprit, commits);
   const isUntestable = scenario.untestable?.(Number(culprit), random);
@@ -96,7 +96,7 @@ export function simulate(scenario: Scenario, seed: number): Hunt {
 
   while (hunt.runs + hunt.builds < GIVE_UP_AFTER) {
     // A conclusion stands once the runs under way are in. Builds are not waited for.
-    const conclusion = search.conclusion();
+    const conclusion = search.outcome();
     if (conclusion && !workers.some(isRunning)) return { ...hunt, conclusion };
     if (!conclusion) for (const worker of workers) if (!worker.task) start(worker);
     const endOf = ({ task }: Worker): number => task?.ends ?? Number.POSITIVE_INFINITY;
@@ -110,7 +110,7 @@ export interface Summary {
   /** Fractions of the hunts. An ambiguous answer is right if it lists the culprit. */
   right: number;
   wrong: number;
-  outcomes: Record<Conclusion['outcome'] | 'unfinished', number>;
+  outcomes: Record<SearchOutcome['outcome'] | 'unfinished', number>;
   /** Means. */
   runs: number;
   builds: number;
@@ -123,7 +123,7 @@ export function summarise(scenario: Scenario, count: number): Summary {
   const hunts = Array.from({ length: count }, (_, seed) => simulate(scenario, seed));
   const mean = (value: (hunt: Hunt) => number | boolean): number =>
     hunts.reduce((total, hunt) => total + Number(value(hunt)), 0) / count;
-  const share = (outcome?: Conclusion['outcome']): number =>
+  const share = (outcome?: SearchOutcome['outcome']): number =>
     mean(({ conclusion }) => conclusion?.outcome === outcome);
   const { rates, oddBoard = rates } = scenario;
   const hasCulprit = [rates, oddBoard].some(([good, bad]) => bad > good);

@@ -1,5 +1,5 @@
-import { Search } from '../../src/hunt/search/search.ts';
-import { median } from '../../src/stats/quantile.ts';
+import { Search } from '../../src/search/inference/search.ts';
+import { median } from '../../src/util/stats/quantile.ts';
 import { affectedBy, GOOD, mergedHistory } from './history.ts';
 import { randomBelow, seededRandom } from './random.ts';
 
@@ -23,7 +23,7 @@ export function timeChoices(
       const at = search.choose({ board, at: built.get(board), buildCost, underWay });
       built.set(board, at);
       search.observe(at, random() < (affected.has(at) ? 0.3 : 0.05), board);
-      done = search.conclusion() !== undefined;
+      done = search.outcome() !== undefined;
       times.push(performance.now() - start);
     }
   }

@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { median } from '../../src/stats/quantile.ts';
+import { median } from '../../src/util/stats/quantile.ts';
 
 export const BISECTOR = fileURLToPath(new URL('../../bin/bisector', import.meta.url));
 /** The command of LISA's bisector, if it is to be measured too. */

@@ -3,7 +3,7 @@
 set -euo pipefail
 demo=$(cd "$(dirname "$0")" && pwd)
 root=$demo/../..
-[ -f "$root/dist/launch.cjs" ] || (cd "$root" && node src/tooling/build.mjs)
+[ -f "$root/dist/bootstrap.cjs" ] || (cd "$root" && node scripts/build.mjs)
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { split } from 'shlex';
-import { readInputFile } from '../plan/input-file.ts';
 import { readCommandLine } from '../plan/steps-file.ts';
+import { readInputFile } from '../system/input-file.ts';
 import { messageOf, UserError } from '../util/errors.ts';
 
 /** Files may name files, but a circle of them must end. */

@@ -1,5 +1,5 @@
-import type { FinalVerdict } from '../engine/verdict.ts';
-import type { Answer } from '../hunt/answer.ts';
+import type { HuntResult } from '../model/hunt-result.ts';
+import type { FinalVerdict } from '../model/verdict.ts';
 
 /** Any failure of bisector itself. Git would read Node's usual 1 as "this commit is bad". */
 export const EXIT_ERROR = 254;
@@ -17,7 +17,7 @@ export function exitCodeOf(verdict: FinalVerdict, invert: boolean): number {
   return invert && verdict === 'bad' ? VERDICT_EXIT.good : VERDICT_EXIT[verdict];
 }
 
-export const HUNT_EXIT: Record<Answer['outcome'], number> = {
+export const HUNT_EXIT: Record<HuntResult['outcome'], number> = {
   found: 0,
   ambiguous: 2,
   'no-difference': 3,

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { currentRepository } from '../git/repository.ts';
 import { History } from '../report/history.ts';
 import { expandPlaceholders, placeholdersFor } from '../report/placeholders.ts';
+import { currentRepository } from '../system/git/repository.ts';
 import { isUrl, scratchDirectory } from '../util/files.ts';
 
 /** Fills in `{commit}` and `{date}`. Git is asked only when there is one to fill. */
@@ -19,8 +19,8 @@ export async function locateReport(argument: string | undefined): Promise<string
 /** A local file for a path or an HTTP(S) URL, and its name for the user, with no secret in it. */
 export async function fetchIfRemote(location: string): Promise<{ file: string; name: string }> {
   if (!isUrl(location)) return { file: location, name: location };
-  const { download } = await import('../artifacts/download.ts');
-  const { displayUrl } = await import('../artifacts/secrecy.ts');
+  const { download } = await import('../system/artifacts/download.ts');
+  const { displayUrl } = await import('../system/artifacts/redact.ts');
   const file = join(scratchDirectory(), 'downloaded-report');
   await download(location, file, process.env);
   return { file, name: displayUrl(new URL(location)) };

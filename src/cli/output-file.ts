@@ -1,9 +1,9 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
-import { terminal } from '../output/terminal.ts';
 import { holdsReport } from '../report/identify.ts';
 import { UserError } from '../util/errors.ts';
 import { canonicalPath, fileError } from '../util/files.ts';
+import { terminal } from '../views/console/terminal.ts';
 
 /** Refuses an output file that is any report, or one of `precious`, whose keys say what they are. */
 export async function checkOutput(
@@ -21,7 +21,7 @@ export async function checkOutput(
 /** To the file of --output, or else to stdout. */
 export async function deliver(text: string, output: string | undefined): Promise<void> {
   if (output === undefined) return terminal.out(text);
-  const { writeAtomically } = await import('../artifacts/atomic-file.ts');
+  const { writeAtomically } = await import('../system/artifacts/atomic-file.ts');
   try {
     // A device or a pipe has to be written to, not replaced.
     if (existsSync(output) && !statSync(output).isFile()) writeFileSync(output, text);

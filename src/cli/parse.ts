@@ -4,7 +4,7 @@ import { suggest } from '../util/suggest.ts';
 import { ArgumentQueue } from './argument-queue.ts';
 import { COMMON_FLAGS, type Command, type Invocation } from './command.ts';
 import { toggle } from './flag.ts';
-import { readFlag, readValues, spellOut } from './spell-out.ts';
+import { normalizeArgs, readFlag, readValues } from './normalize-args.ts';
 
 export type Request =
   | { kind: 'version' }
@@ -82,7 +82,7 @@ export async function parseArguments(
   const queue = new ArgumentQueue([...argv]);
   const command = await findCommand(queue, commands);
   if (typeof command === 'string') return { kind: command };
-  const parsed = collect(command, await spellOut(queue, command.flags));
+  const parsed = collect(command, await normalizeArgs(queue, command.flags));
   if (parsed.help) return { kind: 'help', command };
   const flags = Object.entries(command.flags).map(([name, flag]) => {
     const uses = [parsed[name] ?? []].flat().map((json) => JSON.parse(String(json)) as string[]);

@@ -1,10 +1,10 @@
-import { requiredService } from '../artifacts/required-service.ts';
-import { log } from '../output/log.ts';
-import { jsonFormat, LOG_FORMATS } from '../output/log-format.ts';
 import { parseOverride } from '../plan/overrides.ts';
-import type { SessionRequest } from '../session/prepare.ts';
+import type { SessionRequest } from '../runner/session/prepare.ts';
+import { parseWorker } from '../runner/workers/worker-spec.ts';
 import { anyText, numberWhere, percentage, percentageWhere } from '../steps/scalar-types.ts';
-import { parseWorker } from '../workers/crew.ts';
+import { requiredService } from '../system/artifacts/required-service.ts';
+import { log } from '../views/console/log.ts';
+import { jsonFormat, LOG_FORMATS } from '../views/console/log-format.ts';
 import type { Invocation } from './command.ts';
 import { fromLisa, oneOf, repeated, toggle, typed, value, withShort } from './flag.ts';
 
@@ -97,6 +97,6 @@ export async function sessionRequest({
     quiet: flags.quiet,
     dbus: !flags['no-dbus'],
     uploadTo: flags['upload-report'] ? await requiredService(process.env) : undefined,
-    crew: { variables, launcher: flags.launcher },
+    workers: { variables, launcher: flags.launcher },
   };
 }

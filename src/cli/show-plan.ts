@@ -1,13 +1,13 @@
 // What --dry-run prints.
 import { existsSync } from 'node:fs';
-import type { HuntRequest, PreparedHunt } from '../hunt/prepare.ts';
-import { log } from '../output/log.ts';
-import { terminal } from '../output/terminal.ts';
-import type { PreparedRun, RunRequest } from '../run/prepare.ts';
-import type { Prepared, SessionRequest } from '../session/prepare.ts';
+import type { HuntRequest, PreparedHunt } from '../runner/hunt/prepare.ts';
+import type { PreparedRun, RunRequest } from '../runner/run/prepare.ts';
+import type { Prepared, SessionRequest } from '../runner/session/prepare.ts';
+import { workerNames } from '../runner/workers/worker-spec.ts';
 import { briefList } from '../util/format.ts';
+import { log } from '../views/console/log.ts';
+import { terminal } from '../views/console/terminal.ts';
 import { renderPlan, type Setting } from '../views/plan.ts';
-import { workerNames } from '../workers/crew.ts';
 
 /** Named as its flag. `given` is what the command line said, and `otherwise` the other source. */
 function setting(name: string, value: unknown, given: unknown, otherwise = 'default'): Setting {
@@ -15,18 +15,24 @@ function setting(name: string, value: unknown, given: unknown, otherwise = 'defa
   return { name, value, origin };
 }
 
-const inherited = ({ target }: Prepared): string => (target.previous ? 'the report' : 'default');
+const inherited = ({ destination }: Prepared): string =>
+  destination.previous ? 'the report' : 'default';
 
 function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[] {
-  const { target, logPath, description } = prepared;
-  const { variables, launcher } = prepared.crew;
-  const names = workerNames(prepared.crew).flatMap((name) => (name?.includes('=') ? name : []));
+  const { destination, logPath, description } = prepared;
+  const { variables, launcher } = prepared.workers;
+  const names = workerNames(prepared.workers).flatMap((name) => (name?.includes('=') ? name : []));
   const workers = names.length > 0 ? briefList(names) : variables.length;
   const stored = prepared.plan.crew ? inherited(prepared) : 'default';
   return [
-    setting('workers', workers, request.crew.variables, stored),
-    setting('launcher', launcher, request.crew.launcher, stored),
-    setting('report', target.path, request.report, target.previous ? 'the latest' : 'default'),
+    setting('workers', workers, request.workers.variables, stored),
+    setting('launcher', launcher, request.workers.launcher, stored),
+    setting(
+      'report',
+      destination.path,
+      request.report,
+      destination.previous ? 'the latest' : 'default',
+    ),
     setting('log', logPath, request.log),
     setting('desc', description, request.description, inherited(prepared)),
   ];
@@ -38,10 +44,10 @@ function show(
   own: readonly Setting[],
   warnings: readonly string[],
 ): number {
-  const { target, opening, steps } = prepared;
+  const { destination, opening, steps } = prepared;
   for (const warning of warnings) log.warn(warning);
-  if (!request.resume && !request.overwrite && existsSync(target.path)) {
-    log.warn(`${target.path} already exists, so this needs --overwrite or --resume.`);
+  if (!request.resume && !request.overwrite && existsSync(destination.path)) {
+    log.warn(`${destination.path} already exists, so this needs --overwrite or --resume.`);
   }
   const settings = [...own, ...sessionSettings(request, prepared)];
   const known = settings.filter(({ value }) => value !== undefined);
@@ -54,7 +60,7 @@ export function showRunPlan(request: RunRequest, run: PreparedRun, warnings: str
   const given = request.settings;
   const { sequential } = settings;
   const base = inherited(run);
-  const stored = run.target.previous?.plan.settings.iterations ?? null;
+  const stored = run.destination.previous?.plan.settings.iterations ?? null;
   const forBisect = settings.iterations !== stored ? 'default during a git bisect' : base;
   const test =
     sequential &&

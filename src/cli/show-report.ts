@@ -1,11 +1,11 @@
 import { extname } from 'node:path';
-import { log } from '../output/log.ts';
 import type { ClassLoader } from '../plan/classes.ts';
+import type { Summary } from '../report/summary.ts';
+import { log } from '../views/console/log.ts';
 import { customTexts } from '../views/custom-text.ts';
 import type { HuntSummary } from '../views/hunt.ts';
 import { huntOf } from '../views/hunt-of.ts';
 import { huntJson, reportJson } from '../views/json.ts';
-import type { Summary } from '../views/summary.ts';
 import { renderText } from '../views/text/report.ts';
 import { exitCodeOf, HUNT_EXIT } from './exit-codes.ts';
 import { deliver } from './output-file.ts';

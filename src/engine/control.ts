@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
-import { type Cancellation, Interrupted } from '../process/cancellation.ts';
-import { Changes } from '../util/abort.ts';
+import { type Cancellation, Interrupted } from '../system/process/cancellation.ts';
+import { Notifier } from '../util/abort.ts';
 
-export const COMMANDS = ['pause', 'stop', 'continue', 'kill'] as const;
-export type ControlCommand = (typeof COMMANDS)[number];
+export const CONTROL_COMMANDS = ['pause', 'stop', 'continue', 'kill'] as const;
+export type ControlCommand = (typeof CONTROL_COMMANDS)[number];
 
 export type RunState =
   'initialized' | 'running' | 'paused' | 'stopped' | 'completed' | 'aborted' | 'yielded';
@@ -17,7 +17,7 @@ export class RunControl {
     force: this.#force.signal,
   };
   /** Announced with each request. */
-  readonly changes = new Changes();
+  readonly changes = new Notifier();
   readonly #stateListeners: ((state: RunState) => void)[] = [];
   state: RunState = 'initialized';
   /** What to do once the iterations under way have ended. */

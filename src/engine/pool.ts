@@ -1,7 +1,7 @@
+import type { Listener } from '../model/events.ts';
+import { findResult, type Iteration, type StepResult, yields } from '../model/result.ts';
 import { now } from '../util/time.ts';
 import type { RunControl } from './control.ts';
-import type { Listener } from './events.ts';
-import { findResult, type Iteration, type StepResult, yields } from './result.ts';
 import { type Job, type Worker, WorkerLost } from './worker.ts';
 
 /** Decides what is left to do: numbered iterations in a run, commits in a hunt. */

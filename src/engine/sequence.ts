@@ -1,17 +1,18 @@
 import { setImmediate } from 'node:timers/promises';
-import { isBuild, type Step } from '../plan/plan.ts';
+import type { Step } from '../model/plan.ts';
+import { endsRun, type Iteration, type StepResult, succeeded } from '../model/result.ts';
+import { type ExecutionEnvironment, StepContext } from '../steps/context.ts';
 import { withDefaults } from '../steps/option.ts';
 import type { StepClass } from '../steps/step-class.ts';
+import { isBuild } from '../steps/traits.ts';
 import { now, secondsSince } from '../util/time.ts';
-import { StepContext, type Surroundings } from './context.ts';
-import { endsRun, type Iteration, type StepResult, succeeded } from './result.ts';
 
 export interface SequenceRules {
   classOf(step: Step): StepClass;
   /** End an iteration at a failed build, whatever the bail-out options say. */
   stopAtFailedBuild: boolean;
   /** Waits until no other worker runs a `once` build in this checkout. Gives the release. */
-  lockBuild?(): Promise<() => void>;
+  lockCheckout?(): Promise<() => void>;
 }
 
 /** Runs steps in order, and remembers which `once` steps are done. */
@@ -21,7 +22,7 @@ export class Sequencer {
   #holdsLock = false;
 
   constructor(
-    private readonly surroundings: Surroundings,
+    private readonly environment: ExecutionEnvironment,
     private readonly rules: SequenceRules,
   ) {}
 
@@ -35,7 +36,7 @@ export class Sequencer {
     const start = now();
     const results: StepResult[] = [];
     for (const step of steps) {
-      this.surroundings.cancellation.signal.throwIfAborted();
+      this.environment.cancellation.signal.throwIfAborted();
       const result = await this.#runUnlessDone(step, stack);
       results.push(result);
       if (endsRun(result) || this.#bailsOut(step, result, bailOutEarly)) break;
@@ -71,7 +72,7 @@ export class Sequencer {
 
   async #runLocked(step: Step, stack: readonly number[]): Promise<StepResult> {
     this.#holdsLock = true;
-    const release = await this.rules.lockBuild?.();
+    const release = await this.rules.lockCheckout?.();
     try {
       return await this.#run(step, stack);
     } finally {
@@ -81,8 +82,8 @@ export class Sequencer {
   }
 
   async #run(step: Step, stack: readonly number[]): Promise<StepResult> {
-    const { emit } = this.surroundings;
-    const context = new StepContext(step, stack, this.surroundings, (n, bailOutEarly) =>
+    const { emit } = this.environment;
+    const context = new StepContext(step, stack, this.environment, (n, bailOutEarly) =>
       this.runIteration(step.steps ?? [], [...stack, n], bailOutEarly),
     );
     emit({ type: 'step-started', step: step.id, stack });

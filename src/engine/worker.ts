@@ -1,4 +1,4 @@
-import type { Iteration, Purpose } from './result.ts';
+import type { Iteration, Purpose } from '../model/result.ts';
 
 export interface Job {
   n: number;

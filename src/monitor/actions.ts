@@ -1,14 +1,14 @@
 import type { ControlCommand } from '../engine/control.ts';
-import { log } from '../output/log.ts';
-import { terminal } from '../output/terminal.ts';
 import { messageOf, UserError } from '../util/errors.ts';
+import { log } from '../views/console/log.ts';
+import { terminal } from '../views/console/terminal.ts';
 import { type AnsweringRun, type FoundRun, RunFinder } from './finder.ts';
 import { AllFollower, followOne } from './follow.ts';
 import type { NotifSetting } from './notif-setting.ts';
 import { page } from './pager.ts';
 import type { Property } from './properties.ts';
 import { renderList, renderProperty, renderStatus, runJson } from './render.ts';
-import { selectRuns, type Target } from './select.ts';
+import { type RunSelector, selectRuns } from './select.ts';
 
 export interface View {
   list: boolean;
@@ -30,7 +30,7 @@ const PROMISES: Record<ControlCommand, string> = {
   kill: 'is ending now',
 };
 
-function show(runs: readonly FoundRun[], target: Target, view: View): void {
+function show(runs: readonly FoundRun[], target: RunSelector, view: View): void {
   const { list, status, property, json } = view;
   if (json) {
     const entries = runs.map((run) => runJson(run, property));
@@ -86,7 +86,7 @@ async function performOnEach(runs: readonly FoundRun[], action: Action): Promise
 
 /** Shows the runs as they stand, then acts on them. */
 export async function monitorRuns(
-  target: Target,
+  target: RunSelector,
   view: View | undefined,
   action: Action | undefined,
 ): Promise<void> {

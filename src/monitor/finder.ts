@@ -1,7 +1,7 @@
 import { messageOf, type Warn } from '../util/errors.ts';
+import { TimeoutError } from '../util/timeout.ts';
 import { sessionBusAddresses } from './dbus/address.ts';
 import type { Bus } from './dbus/bus.ts';
-import { NoAnswer } from './patience.ts';
 import { type RemoteRun, RunGone } from './remote-run.ts';
 import { runsOnSockets } from './socket/client.ts';
 import type { RunStatus } from './status.ts';
@@ -69,7 +69,8 @@ export class RunFinder {
       return bus ? await runsOnBus(bus) : [];
     } catch (error) {
       // A dead address is common in an old tmux, and hides no run. A stalled bus may.
-      if (error instanceof NoAnswer) this.warn(`Leaving out the session bus: ${error.message}.`);
+      if (error instanceof TimeoutError)
+        this.warn(`Leaving out the session bus: ${error.message}.`);
       this.#bus = Promise.resolve(undefined);
       return [];
     }

@@ -1,9 +1,9 @@
-import { log } from '../output/log.ts';
-import { terminal } from '../output/terminal.ts';
-import { readProcess } from '../process/process-table.ts';
+import { readProcess } from '../system/process/process-table.ts';
 import { messageOf } from '../util/errors.ts';
 import { oneLine } from '../util/plain-text.ts';
-import { now, pause } from '../util/time.ts';
+import { now, sleep } from '../util/time.ts';
+import { log } from '../views/console/log.ts';
+import { terminal } from '../views/console/terminal.ts';
 import { type AnsweringRun, type RunFinder, survey } from './finder.ts';
 import { checkLogIsFile, LogTail } from './log-tail.ts';
 import type { RemoteRun } from './remote-run.ts';
@@ -16,9 +16,9 @@ const EXIT_SECONDS = 2;
 const NEWLINE = 0x0a;
 
 async function untilEnded(run: RemoteRun): Promise<void> {
-  while ((await survey([run])).length > 0) await pause(ASK_SECONDS);
+  while ((await survey([run])).length > 0) await sleep(ASK_SECONDS);
   const deadline = now() + EXIT_SECONDS;
-  while (readProcess(run.pid)?.zombie === false && now() < deadline) await pause(POLL_SECONDS);
+  while (readProcess(run.pid)?.zombie === false && now() < deadline) await sleep(POLL_SECONDS);
 }
 
 /** Copies all that is new, as fast as the reader takes it. */
@@ -37,7 +37,7 @@ export async function followOne({ run, status }: AnsweringRun): Promise<void> {
   for (let last = false; !terminal.outputFailure; ) {
     await drain(tail, (data) => terminal.out(data));
     if (last) return;
-    last = (await Promise.race([ended, pause(POLL_SECONDS)])) === true;
+    last = (await Promise.race([ended, sleep(POLL_SECONDS)])) === true;
   }
 }
 
@@ -71,14 +71,14 @@ export class AllFollower {
         this.#known.add(run.pid);
         void this.#watch(run).finally(() => this.#known.delete(run.pid));
       }
-      await pause(POLL_SECONDS);
+      await sleep(POLL_SECONDS);
     }
   }
 
   async #watch(run: RemoteRun): Promise<void> {
     const [found] = await survey([run]);
     // A silent run is found again, and so asked again.
-    if (!found?.status) return pause(ASK_SECONDS);
+    if (!found?.status) return sleep(ASK_SECONDS);
     const followed = this.#add(found.status);
     await untilEnded(run);
     if (followed) followed.ended = true;
@@ -110,7 +110,7 @@ export class AllFollower {
         if (followed.ended) this.#followed.delete(followed);
         await drain(followed.tail, (data) => this.#show(followed, data));
       }
-      await pause(POLL_SECONDS);
+      await sleep(POLL_SECONDS);
     }
   }
 

@@ -1,7 +1,7 @@
 import type { ControlCommand, RunControl } from '../engine/control.ts';
-import type { Listener } from '../engine/events.ts';
-import { type Step, stepsById } from '../plan/plan.ts';
-import type { Progress, WorkerProgress } from '../session/progress.ts';
+import type { Progress, WorkerProgress } from '../engine/progress.ts';
+import type { Listener } from '../model/events.ts';
+import { type Step, stepsById } from '../model/plan.ts';
 import { now, secondsSince } from '../util/time.ts';
 import type { Basics, Property } from './properties.ts';
 import type { RunStatus, WorkerStatus } from './status.ts';
@@ -106,7 +106,7 @@ export class LiveRun {
       ...this.basics(),
       request: granted ? null : (request ?? null),
       total: progress.total,
-      counts: progress.tally,
+      counts: progress.counts,
       secondsLeft: progress.secondsLeft ?? null,
       workers: progress.workers.map(workerStatus),
       leaders: progress.leaders(),

@@ -1,6 +1,6 @@
 import { execa } from 'execa';
-import { terminal } from '../output/terminal.ts';
 import { UserError } from '../util/errors.ts';
+import { terminal } from '../views/console/terminal.ts';
 import { checkLogIsFile } from './log-tail.ts';
 
 /** Shows a log in $PAGER, which the shell reads as git and man would have it. */

@@ -1,4 +1,4 @@
-import { COMMANDS } from '../engine/control.ts';
+import { CONTROL_COMMANDS } from '../engine/control.ts';
 import { UserError } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import type { RunStatus } from './status.ts';
@@ -40,7 +40,7 @@ const READERS: Record<Property, (status: Basics) => PropertyValue> = {
   StartTs: ({ started }) => Math.floor(Date.parse(started) / 1000),
   StartMonotonicTs: ({ startedMonotonic }) => Math.floor(startedMonotonic),
   LogPath: ({ log }) => log,
-  SupportedCommands: () => COMMANDS,
+  SupportedCommands: () => CONTROL_COMMANDS,
 };
 
 export function readProperty(status: Basics, property: Property): PropertyValue {

@@ -1,8 +1,8 @@
-import type { Listener } from '../engine/events.ts';
-import { log } from '../output/log.ts';
+import type { Listener } from '../model/events.ts';
+import { withTimeout } from '../util/timeout.ts';
+import { log } from '../views/console/log.ts';
 import { sessionBusAddresses } from './dbus/address.ts';
 import { LiveRun, type MonitoredRun } from './live-run.ts';
-import { within } from './patience.ts';
 import { publishOnSockets } from './socket/publisher.ts';
 
 export interface Publication {
@@ -34,7 +34,7 @@ export function publishRun(monitored: MonitoredRun, { dbus }: { dbus: boolean })
     setReportUrl: (url) => run.setReportUrl(url),
     async close() {
       const publisher = await onBus;
-      if (publisher) await within(FAREWELL_SECONDS, publisher.close()).catch(() => {});
+      if (publisher) await withTimeout(FAREWELL_SECONDS, publisher.close()).catch(() => {});
       closeSockets();
     },
   };

@@ -3,9 +3,9 @@ import { indent } from '../util/format.ts';
 import { type FoundRun, type RunFinder, survey } from './finder.ts';
 import { renderList } from './render.ts';
 
-export type Target = number | 'all';
+export type RunSelector = number | 'all';
 
-export function parseTarget(operand: string): Target {
+export function parseRunSelector(operand: string): RunSelector {
   if (operand === 'all') return operand;
   if (/^\d{1,10}$/.test(operand)) return Number(operand);
   throw new UserError(
@@ -14,7 +14,7 @@ export function parseTarget(operand: string): Target {
 }
 
 /** A run that is named must be there and answer. Among all, a silent one is passed on as such. */
-export async function selectRuns(finder: RunFinder, target: Target): Promise<FoundRun[]> {
+export async function selectRuns(finder: RunFinder, target: RunSelector): Promise<FoundRun[]> {
   const candidates = await finder.candidates();
   if (target === 'all') return survey(candidates);
   const [found] = await survey(candidates.filter(({ pid }) => pid === target));

@@ -1,13 +1,13 @@
+import type { CustomStep } from '../model/custom-step.ts';
+import { allSteps, type Step } from '../model/plan.ts';
 import { commandReportOptions } from '../steps/command-options.ts';
 import { adaptCustomStep } from '../steps/custom/adapter.ts';
-import type { CustomStep } from '../steps/custom/contract.ts';
 import { declaredOptions } from '../steps/custom/declared-options.ts';
 import { loadCustomStep, parseClassReference } from '../steps/custom/load.ts';
 import { BUILT_IN_CLASSES, findBuiltInClass } from '../steps/registry.ts';
 import type { StepClass } from '../steps/step-class.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
-import { allSteps, type Step } from './plan.ts';
 
 export type Phase = 'runOptions' | 'reportOptions';
 

@@ -1,7 +1,7 @@
+import { allSteps, type Step } from '../model/plan.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { globMatcher } from '../util/glob.ts';
 import { suggest } from '../util/suggest.ts';
-import { allSteps, type Step } from './plan.ts';
 
 export interface StepFilter {
   only: readonly string[];

@@ -1,4 +1,4 @@
-import type { Step } from './plan.ts';
+import type { Step } from '../model/plan.ts';
 
 /** Where each step and each of its options was written, for errors and for --dry-run. */
 export class Origins {

@@ -1,3 +1,4 @@
+import { allSteps, type Step } from '../model/plan.ts';
 import { normalizeKey, type Option, optionNamed, parseValue } from '../steps/option.ts';
 import { BUILT_IN_CLASSES } from '../steps/registry.ts';
 import { UserError, type Warn } from '../util/errors.ts';
@@ -5,7 +6,6 @@ import { suggest } from '../util/suggest.ts';
 import { optionsOf, type Phase } from './classes.ts';
 import { matchesNothing, stepMatcher } from './filter.ts';
 import type { Origins } from './origins.ts';
-import { allSteps, type Step } from './plan.ts';
 
 /** One `-o [PATTERN.]OPTION[=VALUE]`. */
 export interface Override {

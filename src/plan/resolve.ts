@@ -1,5 +1,7 @@
 import { dirname, resolve } from 'node:path';
+import { allSteps, type Plan, type Step } from '../model/plan.ts';
 import { choiceOptions } from '../steps/cases/options.ts';
+import { readsTestCases } from '../steps/traits.ts';
 import type { Warn } from '../util/errors.ts';
 import { ClassLoader } from './classes.ts';
 import { filterSteps, type StepFilter } from './filter.ts';
@@ -11,7 +13,6 @@ import {
   type ReportOptions,
   resolveReportOptions,
 } from './overrides.ts';
-import { allSteps, type Plan, type Step } from './plan.ts';
 import { readStepDrafts, type StepDraft } from './steps-file.ts';
 import { checkRunnable, StepBuilder } from './validate.ts';
 
@@ -84,13 +85,12 @@ export async function loadStoredSteps(
 
 /** `-otestcase` is meant for the steps that have cases, and passes by a plain test beside them. */
 function keepCaseChoiceToReaders({ steps, origins }: LoadedSteps): void {
-  const readsCases = (step: Step): boolean => step.class === 'LISA-test' || !!step.options.results;
   const all = allSteps(steps);
   for (const key of Object.keys(choiceOptions)) {
     const reached = all.filter((step) => origins.get(step, key).startsWith('-o '));
-    if (!reached.some(readsCases)) continue;
+    if (!reached.some(readsTestCases)) continue;
     for (const step of reached)
-      if (step.class === 'test' && !readsCases(step)) delete step.options[key];
+      if (step.class === 'test' && !readsTestCases(step)) delete step.options[key];
   }
 }
 

@@ -1,7 +1,7 @@
 import { normalizeKey } from '../steps/option.ts';
+import { readInputFile } from '../system/input-file.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
-import { readInputFile } from './input-file.ts';
 import { duplicateKey, type Entry, parseYaml, type YamlNode } from './yaml-tree.ts';
 
 const DEEPEST_MACRO = 100;

@@ -1,3 +1,4 @@
+import { allSteps, type Step } from '../model/plan.ts';
 import { normalizeKey, optionNamed, parseValue, withDefaults } from '../steps/option.ts';
 import { text } from '../steps/scalar-types.ts';
 import type { StepClass } from '../steps/step-class.ts';
@@ -5,7 +6,6 @@ import { UserError } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import type { ClassLoader } from './classes.ts';
 import type { Origins } from './origins.ts';
-import { allSteps, type Step } from './plan.ts';
 import type { Field, StepDraft } from './steps-file.ts';
 
 const IDENTITY_KEYS = ['class', 'name', 'cat'];

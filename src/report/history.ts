@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import type { Repository } from '../git/repository.ts';
+import type { Repository } from '../system/git/repository.ts';
 import { UserError } from '../util/errors.ts';
 import { canonicalPath } from '../util/files.ts';
 import { shortId } from '../util/format.ts';

@@ -4,7 +4,7 @@ import { BrokenStream, openSource, readContent, type Source } from './decompress
 import { HEADER_PREFIX } from './encode.ts';
 
 /** `unborn`: a journal whose writer died before its header was whole. */
-export type ReportKind = 'journal' | 'unborn' | 'lisa';
+export type ReportKind = 'journal' | 'truncated-header' | 'lisa';
 
 const PICKLE_MARK = 0x80;
 
@@ -27,7 +27,7 @@ async function readFirstLine(source: Source): Promise<{ start: Buffer; whole: bo
 /** Goes by content, never by name. */
 export async function identify(source: Source): Promise<ReportKind> {
   const { start, whole } = await readFirstLine(source);
-  if (!whole) return 'unborn';
+  if (!whole) return 'truncated-header';
   const text = start.toString();
   if (text.startsWith('--- {"')) return 'journal';
   if (/^\uFEFF?(%.*\s+)*(--- )?!report/.test(text)) return 'lisa';
@@ -41,7 +41,7 @@ export async function identify(source: Source): Promise<ReportKind> {
 
 export async function holdsReport(path: string): Promise<boolean> {
   try {
-    return statSync(path).isFile() && (await identify(openSource(path))) !== 'unborn';
+    return statSync(path).isFile() && (await identify(openSource(path))) !== 'truncated-header';
   } catch {
     return false;
   }

@@ -9,11 +9,11 @@ import {
 } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { readProcess, sendSignal } from '../process/process-table.ts';
+import { readProcess, sendSignal } from '../system/process/process-table.ts';
 import { codeOf, UserError } from '../util/errors.ts';
 import { canonicalPath, fileError } from '../util/files.ts';
-import { pause } from '../util/time.ts';
-import { LOCK_SUFFIX } from './companions.ts';
+import { sleep } from '../util/time.ts';
+import { LOCK_SUFFIX } from './sidecar-suffixes.ts';
 
 const ATTEMPTS = 5;
 const HEARTBEAT_MS = 10_000;
@@ -106,6 +106,6 @@ export async function lockReport(path: string): Promise<void> {
       const where = rival.host === thisHost() ? '' : ` on ${rival.host}`;
       throw new UserError(`${path} is locked: process ${rival.pid}${where} is writing to it.`);
     }
-    await pause(Math.random() * 0.05);
+    await sleep(Math.random() * 0.05);
   }
 }

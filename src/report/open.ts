@@ -7,7 +7,7 @@ import { loadJournal, noHeader, type Report } from './report.ts';
 export async function openReport(path: string, { cache = false } = {}): Promise<Report> {
   const source = openSource(path);
   const kind = await identify(source);
-  if (kind === 'unborn') throw noHeader(path);
+  if (kind === 'truncated-header') throw noHeader(path);
   if (kind === 'journal') return loadJournal(path);
   const { convertToJournal } = await import('./lisa/import.ts');
   return { ...(await loadJournal(await convertToJournal(source, cache))), path };

@@ -1,13 +1,13 @@
 import * as z from 'zod/mini';
 import { POOL_ENDINGS } from '../engine/pool.ts';
-import { answerSchema } from '../hunt/answer.ts';
-import { huntSettingsSchema, rangeSchema } from '../hunt/settings.ts';
+import { huntResultSchema } from '../model/hunt-result.ts';
+import { huntSettingsSchema, rangeSchema } from '../model/hunt-settings.ts';
+import { isIteration } from '../model/iteration-guard.ts';
+import type { Plan, Step } from '../model/plan.ts';
 import { optionsOf } from '../plan/classes.ts';
-import type { Plan, Step } from '../plan/plan.ts';
 import { declarationsSchema } from '../steps/custom/declared-options.ts';
 import { parseValue } from '../steps/option.ts';
 import { describeIssue } from '../util/schema.ts';
-import { isIteration } from './iteration-guard.ts';
 import type { JournalRecord } from './records.ts';
 
 /** Checks the stored options like any others. Those of a later version are kept as they are. */
@@ -78,7 +78,7 @@ const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType
     unfinished: z.optional(z.custom(isIteration)),
   }),
   discard: z.object({ iterations: z.array(z.number()), reason: z.string() }),
-  answer: answerSchema,
+  answer: huntResultSchema,
   upload: z.object({ path: z.string(), url: z.string() }),
   end: z.object({
     date,

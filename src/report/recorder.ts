@@ -1,4 +1,4 @@
-import type { Listener } from '../engine/events.ts';
+import type { Listener } from '../model/events.ts';
 import type { JournalWriter } from './writer.ts';
 
 /** Writes the events that belong in a report. `nameOf` gives undefined for a lone worker. */

@@ -1,8 +1,8 @@
 import type { PoolEnding } from '../engine/pool.ts';
-import type { Iteration } from '../engine/result.ts';
-import type { Range } from '../git/range.ts';
-import type { Answer } from '../hunt/answer.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { HuntResult } from '../model/hunt-result.ts';
+import type { Plan } from '../model/plan.ts';
+import type { Iteration } from '../model/result.ts';
+import type { CommitRange } from '../system/git/range.ts';
 
 export const FORMAT_NAME = 'bisector-report';
 export const FORMAT_VERSION = 1;
@@ -18,7 +18,7 @@ export interface HeaderRecord {
   subject: string | null;
   plan: Plan;
   /** The commits of a hunt. */
-  range?: Range;
+  range?: CommitRange;
   /** In a cached conversion of a LISA report, the SHA-256 of that report. */
   convertedFrom?: string;
 }
@@ -69,7 +69,7 @@ export interface UploadRecord {
   url: string;
 }
 
-export interface AnswerRecord extends Answer {
+export interface AnswerRecord extends HuntResult {
   type: 'answer';
 }
 

@@ -1,6 +1,6 @@
-import type { Trial } from '../engine/result.ts';
-import type { Answer } from '../hunt/answer.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { HuntResult } from '../model/hunt-result.ts';
+import type { Plan } from '../model/plan.ts';
+import type { Trial } from '../model/result.ts';
 import { UserError } from '../util/errors.ts';
 import { openSource, type Source } from './decompress.ts';
 import { readRecords } from './reader.ts';
@@ -30,7 +30,7 @@ export interface Report {
   /** URLs by the path of an artifact. */
   uploads: Map<string, string>;
   /** What a hunt came to. */
-  answer?: Answer;
+  answer?: HuntResult;
   /** Absent while the run goes on, and if it was killed. */
   end: EndRecord | undefined;
 }

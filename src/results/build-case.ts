@@ -1,9 +1,9 @@
-import type { Outcome, TestCase } from './test-case.ts';
+import type { CaseOutcome, TestCase } from '../model/test-case.ts';
 import { clip, MAX_DETAILS, MAX_MESSAGE } from './text.ts';
 
 export const UNNAMED = 'unnamed';
 
-export function isFailure(outcome: Outcome | undefined): boolean {
+export function isFailure(outcome: CaseOutcome | undefined): boolean {
   return outcome === 'failed' || outcome === 'error';
 }
 

@@ -1,6 +1,6 @@
+import type { CaseResults } from '../model/test-case.ts';
 import { FreshFiles, joinResults } from './fresh-files.ts';
 import { createResultReader } from './reader.ts';
-import type { CaseResults } from './test-case.ts';
 
 export interface ResultCollector {
   /** Takes the command's output. */

@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { relative } from 'node:path';
 import { escapePath, glob } from 'tinyglobby';
-import { pause } from '../util/time.ts';
+import type { CaseResults } from '../model/test-case.ts';
+import { sleep } from '../util/time.ts';
 import { numberRepeats } from './build-case.ts';
 import { NO_CASES, readResultFile } from './reader.ts';
-import type { CaseResults } from './test-case.ts';
 
 /** File times move in ticks: a few milliseconds, or on some file systems whole seconds. */
 const FINE_TICK_SECONDS = 0.02;
@@ -50,7 +50,7 @@ export class FreshFiles {
     const before = new Map(paths.map((path) => [path, stampOf(path)]));
     let until = 0;
     for (const stamp of before.values()) until = Math.max(until, stamp?.ambiguousUntil ?? 0);
-    if (until > Date.now() / 1000) await pause(until - Date.now() / 1000);
+    if (until > Date.now() / 1000) await sleep(until - Date.now() / 1000);
     return new FreshFiles(list, before, { patterns, cwd });
   }
 

@@ -1,11 +1,11 @@
 import { createReadStream } from 'node:fs';
+import type { CaseResults } from '../model/test-case.ts';
 import { messageOf } from '../util/errors.ts';
 import { numberRepeats } from './build-case.ts';
 import { ByteSource, type Bytes, decoderFor, decodeUtf8 } from './encoding.ts';
 import { JunitDocument } from './junit/document.ts';
 import { type Piece, Scanner } from './scanner.ts';
 import { TapParser } from './tap/parser.ts';
-import type { CaseResults } from './test-case.ts';
 import { clip, MAX_MESSAGE, printable } from './text.ts';
 
 export interface ResultReader {

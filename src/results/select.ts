@@ -1,5 +1,5 @@
+import type { TestCase } from '../model/test-case.ts';
 import { globMatcher } from '../util/glob.ts';
-import type { TestCase } from './test-case.ts';
 
 /** Which cases the user is asking about. */
 export interface CaseChoice {

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import type { Verdict } from '../engine/verdict.ts';
+import type { Verdict } from '../model/verdict.ts';
 import { messageOf, UserError } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import { optionType } from './option.ts';
@@ -48,9 +48,9 @@ export const regExps = optionType('one or more regular expressions', oneOrMore, 
 );
 
 /** Inclusive, and never expanded, so that `1-999999999` costs nothing. */
-export type Range = readonly [first: number, last: number];
+export type IterationRange = readonly [first: number, last: number];
 
-export const ranges = optionType('numbers and ranges', oneOrMore, (value): Range[] =>
+export const ranges = optionType('numbers and ranges', oneOrMore, (value): IterationRange[] =>
   toCommaList(value).map((item) => {
     const [, first, last = first] = /^(\d+)(?: ?- ?(\d+))?$/.exec(item) ?? [];
     if (first === undefined || Number(last) < Number(first)) {

@@ -1,7 +1,12 @@
-import type { StepContext } from '../engine/context.ts';
-import { succeeded, type Trial } from '../engine/result.ts';
+import { succeeded, type Trial } from '../model/result.ts';
 import { type CommandValues, commandOptions, commandReportOptions } from './command-options.ts';
-import { describeEnding, type Meaning, type Ruling, ruleOnExit } from './exit-verdict.ts';
+import type { StepContext } from './context.ts';
+import {
+  type DefaultVerdicts,
+  describeEnding,
+  type TrialVerdict,
+  trialVerdict,
+} from './exit-verdict.ts';
 import { FirstMatch } from './output-lines.ts';
 import { defineStepClass, type StepClass, type StepOutcome } from './step-class.ts';
 
@@ -11,7 +16,7 @@ export interface TrialObserver {
   write?(chunk: Buffer): void;
   /** The wall time of the command alone. */
   timed?(seconds: number): void;
-  conclude(ruling: Ruling, trial: Trial): StepOutcome | Promise<StepOutcome>;
+  conclude(ruling: TrialVerdict, trial: Trial): StepOutcome | Promise<StepOutcome>;
 }
 
 export function requireCommand({ cmd }: CommandValues): string | undefined {
@@ -22,7 +27,7 @@ export function requireCommand({ cmd }: CommandValues): string | undefined {
 export async function runTrials(
   context: StepContext,
   options: CommandValues,
-  meaning: Meaning,
+  meaning: DefaultVerdicts,
   observe?: () => TrialObserver | Promise<TrialObserver>,
 ): Promise<StepOutcome> {
   const trials: Trial[] = [];
@@ -39,7 +44,7 @@ export async function runTrials(
       },
     });
     trials.push(trial);
-    const ruling = ruleOnExit(trial, badLine.end(), options, meaning);
+    const ruling = trialVerdict(trial, badLine.end(), options, meaning);
     const outcome = { ...(observer ? await observer.conclude(ruling, trial) : ruling), trials };
     if (succeeded(outcome) || trials.length >= options.trials) return outcome;
     const cause = outcome.reason ?? describeEnding(trial);
@@ -49,8 +54,8 @@ export async function runTrials(
 
 /** A class whose whole job is to give a meaning to an exit code. */
 export function commandClass(
-  identity: Pick<StepClass, 'name' | 'aliases' | 'category' | 'description'>,
-  meaning: Meaning,
+  identity: Pick<StepClass, 'name' | 'aliases' | 'category' | 'traits' | 'description'>,
+  meaning: DefaultVerdicts,
 ): StepClass {
   return defineStepClass({
     ...identity,

@@ -1,14 +1,14 @@
-import type { Trial } from '../engine/result.ts';
-import type { Verdict } from '../engine/verdict.ts';
+import type { Trial } from '../model/result.ts';
+import type { Verdict } from '../model/verdict.ts';
 import type { CommandValues } from './command-options.ts';
 
 /** What success and failure mean to a class. */
-export interface Meaning {
+export interface DefaultVerdicts {
   success: Verdict;
   failure: Verdict;
 }
 
-export interface Ruling {
+export interface TrialVerdict {
   verdict: Verdict;
   reason?: string;
 }
@@ -21,7 +21,7 @@ export function describeEnding(trial: Trial): string {
 const MATCHED = 'bad-if matched: ';
 
 /** The line that `bad-if` found in a stored result. */
-export function matchedLine({ reason }: Ruling): string | undefined {
+export function matchedLine({ reason }: TrialVerdict): string | undefined {
   return reason?.startsWith(MATCHED) ? reason.slice(MATCHED.length) : undefined;
 }
 
@@ -30,8 +30,8 @@ function mappedVerdict(trial: Trial, verdicts: CommandValues['verdicts']): Verdi
 }
 
 /** Whether the user's own options called this trial a failure, which no test case can undo. */
-export function isStated(
-  ruling: Ruling,
+export function isUserDefinedFailure(
+  ruling: TrialVerdict,
   trial: Trial,
   { verdicts }: Pick<CommandValues, 'verdicts'>,
 ): boolean {
@@ -42,12 +42,12 @@ export function isStated(
 }
 
 /** The verdict of one trial. `matched` is the line that `bad-if` found, if any. */
-export function ruleOnExit(
+export function trialVerdict(
   trial: Trial,
   matched: string | undefined,
   options: Pick<CommandValues, 'verdicts' | 'bad-if'>,
-  meaning: Meaning,
-): Ruling {
+  meaning: DefaultVerdicts,
+): TrialVerdict {
   if (matched !== undefined) return { verdict: 'bad', reason: MATCHED + matched };
   const mapped = mappedVerdict(trial, options.verdicts);
   if (mapped) return { verdict: mapped, reason: `verdicts maps ${describeEnding(trial)}` };

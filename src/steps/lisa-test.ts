@@ -1,9 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { StepContext } from '../engine/context.ts';
+import type { CaseResults } from '../model/test-case.ts';
 import { DATABASE_NAME, helperPath } from '../results/exekall/helper.ts';
 import { hasChoice } from '../results/select.ts';
-import type { CaseResults } from '../results/test-case.ts';
 import { UserError } from '../util/errors.ts';
 import { removeScratch, scratchDirectory } from '../util/files.ts';
 import { freshArtifactPath, keepArtifacts } from './cases/artifacts.ts';
@@ -11,6 +10,7 @@ import { artifactOptions, caseReportOptions, choiceOptions } from './cases/optio
 import { reviewCases, ruleOnCases, TEST_MEANING } from './cases/verdict.ts';
 import { runTrials, type TrialObserver } from './command.ts';
 import { commandOptions } from './command-options.ts';
+import type { StepContext } from './context.ts';
 import { option, type Values } from './option.ts';
 import { boolean, text } from './scalar-types.ts';
 import { defineStepClass } from './step-class.ts';
@@ -64,6 +64,7 @@ export const lisaTest = defineStepClass({
   name: 'LISA-test',
   aliases: ['LISATestStep', 'exekall-LISA-test', 'ExekallLISATestStep'],
   category: 'test',
+  traits: ['runs-exekall'],
   description:
     'Runs exekall with a fresh EXEKALL_ARTIFACT_DIR and reads the test cases of its ValueDB. A failure, a timeout or a failed case is bad.',
   runOptions,

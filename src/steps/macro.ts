@@ -1,5 +1,5 @@
-import { mergeIterations } from '../engine/merge.ts';
-import { endsRun, type Iteration } from '../engine/result.ts';
+import { mergeIterations } from '../model/merge-verdicts.ts';
+import { endsRun, type Iteration } from '../model/result.ts';
 import { now } from '../util/time.ts';
 import { sequenceOptions } from './command-options.ts';
 import { option } from './option.ts';

@@ -2,7 +2,7 @@ import { measurement } from '../util/format.ts';
 import { regExp } from './collection-types.ts';
 import { requireCommand, runTrials, type TrialObserver } from './command.ts';
 import { commandOptions, commandReportOptions } from './command-options.ts';
-import { isStated } from './exit-verdict.ts';
+import { isUserDefinedFailure } from './exit-verdict.ts';
 import { option, type Values } from './option.ts';
 import { outputLines, withoutColours } from './output-lines.ts';
 import { choice, number, percentageWhere } from './scalar-types.ts';
@@ -64,7 +64,8 @@ function observeValue(options: MetricValues): TrialObserver {
       seconds = measured;
     },
     conclude(byExit, trial) {
-      if (byExit.verdict === 'untestable' || isStated(byExit, trial, options)) return byExit;
+      if (byExit.verdict === 'untestable' || isUserDefinedFailure(byExit, trial, options))
+        return byExit;
       lines.end();
       const value = options.measure === 'duration' ? seconds : lastNumber(holder);
       if (value !== undefined) return ruleOnValue(value, options);
@@ -78,6 +79,7 @@ export const metric = defineStepClass({
   name: 'metric',
   aliases: ['MetricStep'],
   category: 'metric',
+  traits: ['measures'],
   description:
     'Measures a number. With max or min it is good or bad; a hunt needs neither. No number, or a failure, is untestable.',
   runOptions: metricOptions,

@@ -1,5 +1,4 @@
 import { mkdirSync } from 'node:fs';
-import type { StepContext } from '../engine/context.ts';
 import { hasChoice } from '../results/select.ts';
 import { withFileError } from '../util/files.ts';
 import { freshArtifactPath, keepArtifacts } from './cases/artifacts.ts';
@@ -8,6 +7,7 @@ import { reviewCases, ruleOnCases, TEST_MEANING } from './cases/verdict.ts';
 import { commaList } from './collection-types.ts';
 import { requireCommand, runTrials, type TrialObserver } from './command.ts';
 import { commandOptions } from './command-options.ts';
+import type { StepContext } from './context.ts';
 import { option, type Values } from './option.ts';
 import { boolean } from './scalar-types.ts';
 import { defineStepClass } from './step-class.ts';

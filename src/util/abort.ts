@@ -14,7 +14,7 @@ export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise
 }
 
 /** Lets any number of waiters sleep until something has changed. */
-export class Changes {
+export class Notifier {
   #waiters: (() => void)[] = [];
 
   next(): Promise<void> {

@@ -14,7 +14,7 @@ export function secondsSince(start: number): number {
  * `setTimeout` for any delay, counted in slices so that time spent stopped, as by Ctrl-Z, is left
  * out: a step that ended meanwhile, or waited on its pipe, has not timed out. Returns its canceller.
  */
-export function after(seconds: number, callback: () => void): () => void {
+export function startTimer(seconds: number, callback: () => void): () => void {
   let timer: NodeJS.Timeout;
   const wait = (left: number): void => {
     const slice = Math.min(left, SLICE_SECONDS);
@@ -31,14 +31,14 @@ export function after(seconds: number, callback: () => void): () => void {
 }
 
 /** Resolves after the delay, or as soon as the signal aborts. */
-export function pause(seconds: number, signal?: AbortSignal): Promise<void> {
+export function sleep(seconds: number, signal?: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
     const done = (): void => {
       cancel();
       signal?.removeEventListener('abort', done);
       resolve();
     };
-    const cancel = after(signal?.aborted ? 0 : seconds, done);
+    const cancel = startTimer(signal?.aborted ? 0 : seconds, done);
     signal?.addEventListener('abort', done);
   });
 }

@@ -1,7 +1,7 @@
-import type { Artifact } from '../engine/result.ts';
+import type { Artifact } from '../model/result.ts';
 import type { Report } from '../report/report.ts';
+import type { Execution, StepSummary } from '../report/summary.ts';
 import { isFailure } from './failure-output.ts';
-import type { Execution, StepSummary } from './summary.ts';
 
 /** Where an artifact is now: its URL once it has been uploaded. */
 export function artifactLocation({ path, url }: Artifact, report: Report): string {

@@ -1,9 +1,9 @@
-import { findResult } from '../engine/result.ts';
-import { allSteps, type Step, stepLabel } from '../plan/plan.ts';
+import { allSteps, type Step, stepLabel } from '../model/plan.ts';
+import { findResult } from '../model/result.ts';
 import type { Report } from '../report/report.ts';
+import type { Selection } from '../report/summary.ts';
 import { type CaseFilter, selectCases } from '../results/select.ts';
 import type { Warn } from '../util/errors.ts';
-import type { Selection } from './summary.ts';
 
 function without(steps: readonly Step[], unwanted: readonly Step[]): Step[] {
   return steps

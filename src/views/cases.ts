@@ -1,13 +1,13 @@
-import type { Outcome, TestCase } from '../results/test-case.ts';
+import type { CaseOutcome, TestCase } from '../model/test-case.ts';
+import type { Execution, StepSummary } from '../report/summary.ts';
 import { type CaseReportValues, caseReportOptions } from '../steps/cases/options.ts';
 import { withDefaults } from '../steps/option.ts';
-import type { Execution, StepSummary } from './summary.ts';
 
 /** One test case across the iterations of its step. */
 export interface CaseHistory {
   id: string;
   runs: { execution: Execution; testCase: TestCase }[];
-  counts: Record<Outcome, number>;
+  counts: Record<CaseOutcome, number>;
 }
 
 export function caseOptions({ options }: StepSummary): CaseReportValues {

@@ -1,8 +1,8 @@
 import type { ClassLoader } from '../plan/classes.ts';
+import { type Summary, stackOf } from '../report/summary.ts';
 import { declaredValues } from '../steps/custom/declared-options.ts';
 import { withDefaults } from '../steps/option.ts';
 import { messageOf, type Warn } from '../util/errors.ts';
-import { type Summary, stackOf } from './summary.ts';
 
 /** What custom classes have to add to the report, by step id. */
 export type CustomTexts = ReadonlyMap<number, string>;

@@ -1,6 +1,6 @@
-import { stepLabel } from '../plan/plan.ts';
+import { stepLabel } from '../model/plan.ts';
+import { labelOf, type Summary } from '../report/summary.ts';
 import { plural } from '../util/format.ts';
-import { labelOf, type Summary } from './summary.ts';
 
 function blameStep({ steps, report, verdict }: Summary): string | undefined {
   for (const { step, executions } of steps) {
@@ -28,10 +28,10 @@ function explainSequential({ settings: { sequential }, verdict }: Summary): stri
 
 /** Why the verdict is what it is, without a full stop. */
 export function explainVerdict(summary: Summary): string {
-  const { verdict, judge, settings, report } = summary;
+  const { verdict, accumulator, settings, report } = summary;
   if (report.end?.abort) return report.end.abort;
   const blame = verdict === 'abort' || verdict === 'untestable' ? blameStep(summary) : undefined;
-  const { good, bad } = judge.tally;
+  const { good, bad } = accumulator.counts;
   if (blame || good + bad === 0) return blame ?? 'no iteration gave a result';
   if (verdict === 'untestable' && !settings.sequential) return 'a macro had no iteration';
   const allowance = `, ${verdict === 'bad' ? 'more than' : 'within'} the ${settings.allowedBad}% allowed`;

@@ -1,6 +1,6 @@
 import { readTails } from '../report/streams.ts';
+import type { Execution, StepSummary, Summary } from '../report/summary.ts';
 import { plainText } from '../util/plain-text.ts';
-import type { Execution, StepSummary, Summary } from './summary.ts';
 
 const TAIL_BYTES = 8192;
 const TAIL_LINES = 10;

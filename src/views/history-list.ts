@@ -1,10 +1,10 @@
 import { relative } from 'node:path';
 import { openReport } from '../report/open.ts';
+import { summarize, wholeReport } from '../report/summary.ts';
 import { messageOf } from '../util/errors.ts';
 import { localDateTime, plural, shorten, shortId, table } from '../util/format.ts';
 import { oneLine } from '../util/plain-text.ts';
 import { huntOf } from './hunt-of.ts';
-import { summarize, wholeReport } from './summary.ts';
 
 const LONGEST_SUBJECT = 50;
 

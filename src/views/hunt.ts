@@ -1,8 +1,8 @@
-import type { Answer, Evidence } from '../hunt/answer.ts';
-import { buildAnswer, evidenceReader } from '../hunt/build-answer.ts';
-import { historyOf, replay } from '../hunt/inquiry.ts';
-import type { HuntSettings } from '../hunt/settings.ts';
+import type { Evidence, HuntResult } from '../model/hunt-result.ts';
+import type { HuntSettings } from '../model/hunt-settings.ts';
 import type { Report } from '../report/report.ts';
+import { buildResult, evidenceReader } from '../search/build-result.ts';
+import { historyOf, replay } from '../search/hunt-state.ts';
 import { UserError } from '../util/errors.ts';
 
 export interface HuntCommit extends Evidence {
@@ -14,7 +14,7 @@ export interface HuntCommit extends Evidence {
 
 /** A hunt's report, for every view of it. */
 export interface HuntSummary {
-  answer: Answer;
+  answer: HuntResult;
   settings: HuntSettings;
   /** The good end, then the whole range from its oldest commit to the bad end. */
   commits: HuntCommit[];
@@ -23,18 +23,18 @@ export interface HuntSummary {
 export function summarizeHunt(report: Report): HuntSummary {
   const { range } = report.header;
   if (!range) throw new UserError(`${report.path} is damaged: it is a hunt with no commits.`);
-  const inquiry = replay(historyOf(report.plan, range, report));
+  const state = replay(historyOf(report.plan, range, report));
   // The stored answer is what the user was told, whatever a later release would make of the runs.
   const stop = { ending: report.end?.ending, abort: report.end?.abort };
-  const answer = report.answer ?? buildAnswer(inquiry, stop);
-  const evidenceAt = evidenceReader(inquiry);
+  const answer = report.answer ?? buildResult(state, stop);
+  const evidenceAt = evidenceReader(state);
   const likelihoods = [
     { id: range.good.id, probability: 0 },
-    ...inquiry.search.estimate().probabilities().reverse(),
+    ...state.search.estimate().probabilities().reverse(),
   ];
   const commits = likelihoods.map(({ id, probability }) => {
-    const { visits = 0, patched = null } = inquiry.ledger.commits.get(id) ?? {};
+    const { visits = 0, patched = null } = state.stats.commits.get(id) ?? {};
     return { ...evidenceAt(id), probability, visits, patched };
   });
-  return { answer, settings: inquiry.settings, commits };
+  return { answer, settings: state.settings, commits };
 }

@@ -1,10 +1,10 @@
-import type { Trial } from '../engine/result.ts';
+import type { Trial } from '../model/result.ts';
 import type { Report } from '../report/report.ts';
+import { type Execution, type StepSummary, type Summary, stackOf } from '../report/summary.ts';
 import { artifactLocation } from './artifacts.ts';
 import { explainVerdict } from './explain.ts';
 import type { HuntSummary } from './hunt.ts';
 import { failureRate } from './rates.ts';
-import { type Execution, type StepSummary, type Summary, stackOf } from './summary.ts';
 import { summarizeWorkers } from './workers.ts';
 
 // These objects are public: see docs/report-json.md. Fields may be added, never changed.
@@ -67,14 +67,14 @@ export function huntJson(summary: Summary, { answer, commits }: HuntSummary): ob
 }
 
 export function reportJson(summary: Summary): object {
-  const { report, judge } = summary;
+  const { report, accumulator } = summary;
   return {
     ...headJson(report),
     verdict: summary.verdict,
     reason: explainVerdict(summary),
     iterations: report.iterations.length,
-    counts: judge.tally,
-    failureRate: failureRate(judge.tally) ?? null,
+    counts: accumulator.counts,
+    failureRate: failureRate(accumulator.counts) ?? null,
     ending: report.end?.ending ?? null,
     settings: summary.settings,
     workers: summarizeWorkers(summary),

@@ -1,6 +1,7 @@
-import type { StepSummary } from './summary.ts';
+import type { StepSummary } from '../report/summary.ts';
+import { hasTrait } from '../steps/traits.ts';
 
 /** A metric step's values, in the order of its iterations. */
 export function metricValues({ step, executions }: StepSummary): number[] {
-  return step.class === 'metric' ? executions.flatMap(({ result }) => result.value ?? []) : [];
+  return hasTrait(step, 'measures') ? executions.flatMap(({ result }) => result.value ?? []) : [];
 }

@@ -1,6 +1,6 @@
+import { type Step, stepLabel } from '../model/plan.ts';
 import { optionsOf } from '../plan/classes.ts';
 import type { Origins } from '../plan/origins.ts';
-import { type Step, stepLabel } from '../plan/plan.ts';
 import { indent } from '../util/format.ts';
 import { plainText } from '../util/plain-text.ts';
 import { describeDefault, sortedOptions } from './step-help.ts';

@@ -1,5 +1,5 @@
-import { rateInterval, ruledOutRate } from '../stats/interval.ts';
 import { percent } from '../util/format.ts';
+import { rateInterval, ruledOutRate } from '../util/stats/interval.ts';
 
 /** Fractions, with an exact 95% interval. */
 export interface FailureRate {

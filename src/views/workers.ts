@@ -1,8 +1,8 @@
-import { iterationVerdict } from '../engine/merge.ts';
+import { iterationVerdict } from '../model/merge-verdicts.ts';
 import type { IterationRecord } from '../report/records.ts';
-import { fisherExact } from '../stats/fisher.ts';
-import { stratifiedTest, type Table } from '../stats/stratified.ts';
-import type { Summary } from './summary.ts';
+import type { Summary } from '../report/summary.ts';
+import { fisherExact } from '../util/stats/fisher.ts';
+import { stratifiedTest, type Table } from '../util/stats/stratified.ts';
 
 /** The chance, in a report, of pointing at a worker that is like the others. */
 const FALSE_ALARM = 0.01;

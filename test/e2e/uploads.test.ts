@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { reply, startArtifactorial, startArtifactory, TOKEN } from '../artifacts/servers.ts';
 import { Sandbox } from '../support/sandbox.ts';
+import { reply, startArtifactorial, startArtifactory, TOKEN } from '../system/artifacts/servers.ts';
 
 const STEP = { class: 'test', artifacts: true, cmd: 'echo trace > $BISECT_ARTIFACT_DIR/file' };
 

@@ -1,11 +1,11 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { RunControl } from '../../src/engine/control.ts';
-import { Outbox } from '../../src/monitor/dbus/outbox.ts';
+import { Progress } from '../../src/engine/progress.ts';
+import { SignalThrottle } from '../../src/monitor/dbus/signal-throttle.ts';
 import { LiveRun } from '../../src/monitor/live-run.ts';
 import { readProperty } from '../../src/monitor/properties.ts';
 import { renderStatus } from '../../src/monitor/render.ts';
 import { parseStatus } from '../../src/monitor/status.ts';
-import { Progress } from '../../src/session/progress.ts';
 
 afterEach(() => void vi.useRealTimers());
 
@@ -41,7 +41,7 @@ test('ReportPath becomes the URL of an upload, and says so once', () => {
 
 test('a fast loop is announced now and then, in order, and its latest iteration always', () => {
   vi.useFakeTimers();
-  const [outbox, sent] = [new Outbox(), []];
+  const [outbox, sent] = [new SignalThrottle(), []];
   outbox.open(([, value]) => sent.push(value));
   for (let n = 1; n <= 500; n++) outbox.add(['Iteration', n]);
   outbox.add(['State', 'paused']);
@@ -52,7 +52,7 @@ test('a fast loop is announced now and then, in order, and its latest iteration 
 });
 
 test('what waits for a bus that never comes is bounded', () => {
-  const [outbox, sent] = [new Outbox(), []];
+  const [outbox, sent] = [new SignalThrottle(), []];
   for (let n = 1; n <= 5000; n++) outbox.add(['StepNotif', n]);
   outbox.open(([, value]) => sent.push(value));
   expect([sent.length, sent.at(-1)]).toEqual([100, 5000]);

@@ -9,7 +9,7 @@ import { newHeader } from '../../src/report/records.ts';
 import { loadJournal } from '../../src/report/report.ts';
 import { readStreams, readTails } from '../../src/report/streams.ts';
 import { JournalWriter } from '../../src/report/writer.ts';
-import { DEFAULT_SETTINGS } from '../../src/run/settings.ts';
+import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
 import { Sandbox } from '../support/sandbox.ts';
 
 const plan = { steps: [], stepsDir: '/', settings: DEFAULT_SETTINGS };
@@ -83,7 +83,7 @@ describe.each(['plain', 'gzip', 'xz'])('a %s journal', (compression) => {
     const whole = readFileSync(path);
     for (let size = 0; size <= whole.length; size++) {
       writeFileSync(path, whole.subarray(0, size));
-      if ((await identify(openSource(path))) === 'unborn') {
+      if ((await identify(openSource(path))) === 'truncated-header') {
         expect(size).toBeLessThan(headerEnd);
         continue;
       }

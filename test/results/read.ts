@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
+import type { CaseResults } from '../../src/model/test-case.ts';
 import { createResultReader } from '../../src/results/reader.ts';
-import type { CaseResults } from '../../src/results/test-case.ts';
 
 export function read(...chunks: (string | Buffer)[]): CaseResults {
   const reader = createResultReader();

@@ -1,7 +1,7 @@
 import { Chunker } from '../../src/report/chunker.ts';
 import { encodeRecord } from '../../src/report/encode.ts';
 import { newHeader } from '../../src/report/records.ts';
-import { DEFAULT_SETTINGS } from '../../src/run/settings.ts';
+import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
 
 /**
  * Writes a report of any size without running it. Each step is a name, or has one, and

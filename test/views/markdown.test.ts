@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { code, codeBlock, prose, table } from '../../src/views/markdown/markup.ts';
+import { code, codeBlock, markdownTable, prose } from '../../src/views/markdown/markup.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { metric, runHunt, suite, writeJournal } from './journal.ts';
 
@@ -57,5 +57,5 @@ test.for([
 test('no text ends its span, block or cell', () => {
   expect(code('`a``\nb')).toBe('``` `a`` b ```');
   expect(codeBlock('```\n# a')).toBe('````text\n```\n# a\n````');
-  expect(table(['h'], [[code('a\\|b')]], 1)).toContain('| `a\\\u200b\\|b` |');
+  expect(markdownTable(['h'], [[code('a\\|b')]], 1)).toContain('| `a\\\u200b\\|b` |');
 });

@@ -1,9 +1,9 @@
-import { log } from '../../output/log.ts';
-import { terminal } from '../../output/terminal.ts';
 import { parseOverride } from '../../plan/overrides.ts';
 import { openReport } from '../../report/open.ts';
 import type { Report } from '../../report/report.ts';
 import { UserError } from '../../util/errors.ts';
+import { log } from '../../views/console/log.ts';
+import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand } from '../command.ts';
 import { VERDICT_EXIT } from '../exit-codes.ts';
 import { oneOf, toggle, typed } from '../flag.ts';
@@ -47,9 +47,9 @@ export const compare = defineCommand({
   ],
   async run({ flags, operands }) {
     const [oldPath, newPath] = operands as [string, string];
-    const { summarizeBoth } = await import('../../compare/select.ts');
-    const { compareReports } = await import('../../compare/comparison.ts');
-    const { renderComparison } = await import('../../compare/text.ts');
+    const { summarizeBoth } = await import('../../views/compare/select.ts');
+    const { compareReports } = await import('../../views/compare/comparison.ts');
+    const { renderComparison } = await import('../../views/compare/text.ts');
     const [older, newer] = summarizeBoth(
       await openRun(oldPath, flags.cache),
       await openRun(newPath, flags.cache),

@@ -1,6 +1,6 @@
-import { terminal } from '../../output/terminal.ts';
 import { parseValue } from '../../steps/option.ts';
 import { choice } from '../../steps/scalar-types.ts';
+import { terminal } from '../../views/console/terminal.ts';
 import { type Command, defineCommand } from '../command.ts';
 
 const SHELLS = ['bash', 'zsh'] as const;
@@ -21,8 +21,8 @@ export function completionOf(commands: () => readonly Command[]): Command {
     async run({ operands: [name] }) {
       const shell = parseValue(choice(SHELLS), name, 'The shell');
       const { completionScript } = await (shell === 'bash'
-        ? import('../../completion/bash.ts')
-        : import('../../completion/zsh.ts'));
+        ? import('../completion/bash.ts')
+        : import('../completion/zsh.ts'));
       terminal.out(completionScript(commands().filter(({ hidden }) => !hidden)));
       return 0;
     },

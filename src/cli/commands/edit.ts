@@ -1,4 +1,3 @@
-import { log } from '../../output/log.ts';
 import { Origins } from '../../plan/origins.ts';
 import { applyRunOptions, parseOverride } from '../../plan/overrides.ts';
 import { relocate } from '../../plan/resolve.ts';
@@ -6,6 +5,7 @@ import { reopenJournal } from '../../report/copy.ts';
 import { openSource } from '../../report/decompress.ts';
 import { lockReport } from '../../report/lock.ts';
 import { openReport, prepareToAmend } from '../../report/open.ts';
+import { log } from '../../views/console/log.ts';
 import { defineCommand } from '../command.ts';
 import { fromLisa, value } from '../flag.ts';
 import { locateReport } from '../locate-report.ts';

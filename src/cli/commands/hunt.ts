@@ -1,8 +1,8 @@
-import type { HuntRequest } from '../../hunt/prepare.ts';
 import { inlineDraft } from '../../plan/steps-file.ts';
 import { loadJournal } from '../../report/report.ts';
+import { summarize, wholeReport } from '../../report/summary.ts';
+import type { HuntRequest } from '../../runner/hunt/prepare.ts';
 import { limit, numberWhere, timeout } from '../../steps/scalar-types.ts';
-import { summarize, wholeReport } from '../../views/summary.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { oneOf, toggle, typed, value } from '../flag.ts';
 import { confidenceType, sessionFlags, sessionRequest } from '../shared-flags.ts';
@@ -85,15 +85,15 @@ export const hunt = defineCommand({
   async run(invocation) {
     const { warnings } = invocation;
     const request = await toRequest(invocation);
-    const { prepareHunt } = await import('../../hunt/prepare.ts');
-    const { executeHunt } = await import('../../hunt/execute.ts');
+    const { prepareHunt } = await import('../../runner/hunt/prepare.ts');
+    const { executeHunt } = await import('../../runner/hunt/execute.ts');
     const prepared = await prepareHunt(request, (text) => warnings.push(text));
     if (request.readOnly) {
       const { showHuntPlan } = await import('../show-plan.ts');
       return showHuntPlan(request, prepared, warnings);
     }
     await executeHunt(request, prepared, warnings);
-    const report = await loadJournal(prepared.target.path);
+    const report = await loadJournal(prepared.destination.path);
     const summary = summarize(report, wholeReport(report, prepared.steps.display));
     return showReport(summary, {
       format: invocation.flags.format,

@@ -1,4 +1,4 @@
-import { terminal } from '../../output/terminal.ts';
+import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand } from '../command.ts';
 
 export const init = defineCommand({
@@ -13,8 +13,8 @@ export const init = defineCommand({
     ['bisector init ../steps.yaml', 'Keep it out of the checkout.'],
   ],
   async run({ operands: [path = 'steps.yaml'] }) {
-    const { detectProject } = await import('../../init/project.ts');
-    const { writeStepsFile } = await import('../../init/write.ts');
+    const { detectProject } = await import('../init/project.ts');
+    const { writeStepsFile } = await import('../init/write.ts');
     terminal.out(writeStepsFile(path, detectProject()));
     return 0;
   },

@@ -1,10 +1,10 @@
-import { COMMANDS } from '../../engine/control.ts';
+import { CONTROL_COMMANDS } from '../../engine/control.ts';
 import type { Action, View } from '../../monitor/actions.ts';
 import { parseNotifSetting } from '../../monitor/notif-setting.ts';
 import { propertyNamed } from '../../monitor/properties.ts';
-import { log } from '../../output/log.ts';
-import { terminal } from '../../output/terminal.ts';
 import { UserError } from '../../util/errors.ts';
+import { log } from '../../views/console/log.ts';
+import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand } from '../command.ts';
 import { type Flag, type FlagValues, fromLisa, oneOf, pairs, toggle, value } from '../flag.ts';
 import { parseArguments } from '../parse.ts';
@@ -54,7 +54,7 @@ async function runReport(args: string[]): Promise<number> {
 }
 
 function chooseAction(given: Given, onReportExit: (code: number) => void): Action | undefined {
-  const command = COMMANDS.find((name) => given[name]);
+  const command = CONTROL_COMMANDS.find((name) => given[name]);
   if (command) return { kind: 'command', command };
   if (given.notif.length > 0)
     return { kind: 'notif', settings: given.notif.map(parseNotifSetting) };
@@ -85,7 +85,7 @@ export const monitor = defineCommand({
     'Shows or steers the run with this PID, or all of your runs. With no flag it shows the status of one run, or lists them all. It needs neither a server nor a session bus.',
   operands: { usage: '[PID|all]', least: 0, most: 1 },
   flags,
-  exclusive: [[...COMMANDS, 'log', 'report', 'notif', 'follow']],
+  exclusive: [[...CONTROL_COMMANDS, 'log', 'report', 'notif', 'follow']],
   examples: [
     ['bisector monitor', 'List the live runs.'],
     ['bisector monitor 4242 --pause', 'Free the board once the iteration has ended.'],
@@ -93,9 +93,9 @@ export const monitor = defineCommand({
     ['bisector monitor 4242 --report --only test', 'Show the results of the tests so far.'],
   ],
   async run({ flags: given, operands: [operand] }) {
-    const { parseTarget } = await import('../../monitor/select.ts');
+    const { parseRunSelector } = await import('../../monitor/select.ts');
     const { monitorRuns } = await import('../../monitor/actions.ts');
-    const target = parseTarget(operand ?? 'all');
+    const target = parseRunSelector(operand ?? 'all');
     const exitCodes = [0];
     const action = chooseAction(given, (code) => exitCodes.push(code));
     if (operand === undefined && action?.kind === 'command') {

@@ -1,14 +1,14 @@
-import { log } from '../../output/log.ts';
-import { terminal } from '../../output/terminal.ts';
-import type { LoopSettings } from '../../plan/plan.ts';
+import type { LoopSettings } from '../../model/plan.ts';
 import { inlineDraft } from '../../plan/steps-file.ts';
+import { findMissingCommand } from '../../report/missing-command.ts';
 import { loadJournal } from '../../report/report.ts';
-import { executeRun } from '../../run/execute.ts';
-import { findMissingCommand } from '../../run/missing-command.ts';
-import { prepareRun, type RunRequest } from '../../run/prepare.ts';
+import { type Summary, summarize, wholeReport } from '../../report/summary.ts';
+import { executeRun } from '../../runner/run/execute.ts';
+import { prepareRun, type RunRequest } from '../../runner/run/prepare.ts';
 import { limit, percentage, timeout } from '../../steps/scalar-types.ts';
 import { UserError } from '../../util/errors.ts';
-import { type Summary, summarize, wholeReport } from '../../views/summary.ts';
+import { log } from '../../views/console/log.ts';
+import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { VERDICT_EXIT } from '../exit-codes.ts';
 import { type FlagValues, fromLisa, pairs, toggle, typed, withShort } from '../flag.ts';
@@ -111,7 +111,10 @@ function exitForStepThatNeverRan({ steps }: Summary): number | undefined {
 
 /** The exit codes that only `run` has, as they are meant for whoever started it. */
 function exitForCaller(summary: Summary, bisecting: boolean): number | undefined {
-  if (summary.verdict !== 'abort' && summary.judge.verdict({ countYields: true }) === 'yield') {
+  if (
+    summary.verdict !== 'abort' &&
+    summary.accumulator.verdict({ countYields: true }) === 'yield'
+  ) {
     log.info('A step yielded. Go on with --resume.');
     return VERDICT_EXIT.yield;
   }
@@ -152,7 +155,7 @@ export const run = defineCommand({
     }
     await executeRun(request, prepared, warnings);
     // Read back from the disk, so that `run` and `report` cannot disagree.
-    const report = await loadJournal(prepared.target.path);
+    const report = await loadJournal(prepared.destination.path);
     const summary = summarize(report, wholeReport(report, prepared.steps.display));
     const special = exitForCaller(summary, prepared.bisecting);
     terminal.out('\n');

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { schemaPath } from '../../manual/schema-path.ts';
-import { terminal } from '../../output/terminal.ts';
 import { withFileError } from '../../util/files.ts';
+import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand } from '../command.ts';
+import { schemaPath } from '../manual/schema-path.ts';
 
 export const schema = defineCommand({
   name: 'schema',

@@ -1,7 +1,7 @@
-import { log } from '../../output/log.ts';
-import { terminal } from '../../output/terminal.ts';
 import { ClassLoader } from '../../plan/classes.ts';
 import { BUILT_IN_CLASSES } from '../../steps/registry.ts';
+import { log } from '../../views/console/log.ts';
+import { terminal } from '../../views/console/terminal.ts';
 import { renderStepHelp } from '../../views/step-help.ts';
 import { defineCommand } from '../command.ts';
 

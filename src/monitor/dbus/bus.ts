@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import * as dbus from 'dbus-next';
 import { deferred } from '../../util/mutex.ts';
-import { ANSWER_SECONDS, within } from '../patience.ts';
+import { ANSWER_SECONDS, withTimeout } from '../../util/timeout.ts';
 import { DAEMON, type Endpoint } from './names.ts';
 
 /** What dbus-next has, but leaves out of its types. */
@@ -73,7 +73,7 @@ export class Bus {
     const { promise, resolve, reject } = deferred<T>();
     work.then(resolve, reject);
     this.#waiting.add(reject);
-    return within(ANSWER_SECONDS, promise).finally(() => this.#waiting.delete(reject));
+    return withTimeout(ANSWER_SECONDS, promise).finally(() => this.#waiting.delete(reject));
   }
 
   get uniqueName(): string {

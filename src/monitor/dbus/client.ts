@@ -5,8 +5,8 @@ import { type RemoteRun, RunGone } from '../remote-run.ts';
 import { parseStatus, type RunStatus } from '../status.ts';
 import { type Bus, BusClosed, isNobodyThere } from './bus.ts';
 import {
+  type BusLocation,
   DAEMON,
-  type Location,
   PROPERTIES_INTERFACE,
   RUN_INTERFACE,
   RUN_NAME_PREFIX,
@@ -36,7 +36,7 @@ export const runProperties = z.object({
 /** As much of a status as the properties tell, which is all that a run of LISA's offers. */
 export async function statusFromProperties(
   bus: Bus,
-  [destination, path]: Location,
+  [destination, path]: BusLocation,
 ): Promise<RunStatus> {
   const properties = { destination, path, interface: PROPERTIES_INTERFACE };
   const [all] = await bus.call(properties, 'GetAll', 's', RUN_INTERFACE);

@@ -6,7 +6,7 @@ export interface Endpoint {
 }
 
 /** A run as a server knows it: the unique name of its connection, and its path. */
-export type Location = [connection: string, path: string];
+export type BusLocation = [connection: string, path: string];
 
 export const DAEMON: Endpoint = {
   destination: 'org.freedesktop.DBus',

@@ -1,8 +1,8 @@
 import type { LiveRun } from '../live-run.ts';
 import { Bus } from './bus.ts';
 import { RUN_NAME_PREFIX, RUN_PATH, SERVER } from './names.ts';
-import { type Change, Outbox } from './outbox.ts';
 import { RunObject, StatusObject } from './run-object.ts';
+import { type Change, SignalThrottle } from './signal-throttle.ts';
 
 /** There is often no server, and a run does as well without one. */
 async function register(bus: Bus): Promise<void> {
@@ -17,7 +17,7 @@ export class BusPublisher {
 
   constructor(run: LiveRun, addresses: readonly string[]) {
     this.#object = new RunObject(run);
-    const outbox = new Outbox();
+    const outbox = new SignalThrottle();
     run.onChange((property) => outbox.add([property, this.#object.read(property)]));
     this.#joined = this.#join(run, addresses)
       .catch(() => {})

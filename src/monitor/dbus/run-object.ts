@@ -1,5 +1,5 @@
 import * as dbus from 'dbus-next';
-import { COMMANDS } from '../../engine/control.ts';
+import { CONTROL_COMMANDS } from '../../engine/control.ts';
 import type { LiveRun } from '../live-run.ts';
 import {
   PROPERTIES,
@@ -34,7 +34,7 @@ export class RunObject extends Interface {
   }
 
   Control(name: string): boolean {
-    const command = COMMANDS.find((known) => known === name);
+    const command = CONTROL_COMMANDS.find((known) => known === name);
     if (command) this.run.command(command);
     return command !== undefined;
   }

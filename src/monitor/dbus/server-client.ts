@@ -1,6 +1,6 @@
 import type { NotifSetting } from '../notif-setting.ts';
 import { type Bus, isNobodyThere } from './bus.ts';
-import { DAEMON, type Location, RUN_NAME_PREFIX, RUN_PATH, SERVER } from './names.ts';
+import { type BusLocation, DAEMON, RUN_NAME_PREFIX, RUN_PATH, SERVER } from './names.ts';
 
 const explainAbsence =
   (explanation: string) =>
@@ -17,7 +17,7 @@ export async function setNotifications(
   const [owner] = await bus
     .call(DAEMON, 'GetNameOwner', 's', RUN_NAME_PREFIX + pid)
     .catch(explainAbsence('it is not on the session bus'));
-  const location: Location = [String(owner), RUN_PATH];
+  const location: BusLocation = [String(owner), RUN_PATH];
   // A server that has only just started may not have heard from the run yet.
   await bus
     .call(SERVER, 'RegisterSlave', '(so)', location)

@@ -1,18 +1,18 @@
 import { NameFlag } from 'dbus-next';
-import { log } from '../../output/log.ts';
-import { onInterrupt } from '../../process/interrupts.ts';
+import { onInterrupt } from '../../system/process/interrupts.ts';
 import { UserError } from '../../util/errors.ts';
 import { deferred } from '../../util/mutex.ts';
+import { log } from '../../views/console/log.ts';
 import type { Property } from '../properties.ts';
-import { Book } from './book.ts';
 import { Desktop } from './desktop.ts';
 import { PROPERTIES_INTERFACE, RUN_INTERFACE, SERVER } from './names.ts';
 import { requiredBus } from './required-bus.ts';
+import { RunRegistry } from './run-registry.ts';
 
 /** Forwards the news of every run to the desktop, until a signal or a newer server ends it. */
 export async function serve(enabled: ReadonlySet<Property>): Promise<void> {
   const bus = await requiredBus();
-  const book = new Book(bus, new Desktop(bus, log.warn), enabled);
+  const book = new RunRegistry(bus, new Desktop(bus, log.warn), enabled);
   const ending = deferred<string>();
   onInterrupt((signal) => ending.resolve(`Ended by ${signal}.`));
 

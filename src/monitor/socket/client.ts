@@ -2,7 +2,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { connect } from 'node:net';
 import type { ControlCommand } from '../../engine/control.ts';
 import { codeOf, type Warn } from '../../util/errors.ts';
-import { ANSWER_SECONDS, within } from '../patience.ts';
+import { ANSWER_SECONDS, withTimeout } from '../../util/timeout.ts';
 import { type RemoteRun, RunGone } from '../remote-run.ts';
 import { parseStatus, type RunStatus } from '../status.ts';
 import {
@@ -31,7 +31,7 @@ async function exchange(path: string, line: string): Promise<string> {
   const socket = withAddress(path, (address) => connect({ path: address }));
   try {
     socket.setEncoding('utf8').write(line);
-    return await within(ANSWER_SECONDS, readLine(socket));
+    return await withTimeout(ANSWER_SECONDS, readLine(socket));
   } finally {
     socket.destroy();
   }

@@ -1,6 +1,6 @@
 import { mkdirSync, renameSync, rmdirSync, unlinkSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
-import { COMMANDS } from '../../engine/control.ts';
+import { CONTROL_COMMANDS } from '../../engine/control.ts';
 import { codeOf, messageOf, type Warn } from '../../util/errors.ts';
 import { randomHex } from '../../util/files.ts';
 import type { LiveRun } from '../live-run.ts';
@@ -16,7 +16,7 @@ function answer(client: Socket, run: LiveRun): void {
     received += data.toString('latin1', 0, LONGEST_REQUEST);
     if (!received.includes('\n') && received.length < LONGEST_REQUEST) return;
     client.pause();
-    const command = COMMANDS.find((name) => received === `${name}\n`);
+    const command = CONTROL_COMMANDS.find((name) => received === `${name}\n`);
     try {
       if (command) run.command(command);
       if (command || received === 'status\n') client.write(`${JSON.stringify(run.status())}\n`);

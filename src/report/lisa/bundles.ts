@@ -1,10 +1,10 @@
 // LISA's result bundles: a result, such as PASSED, with the metrics behind it.
-import type { Outcome } from '../../results/test-case.ts';
+import type { CaseOutcome } from '../../model/test-case.ts';
 import { argumentsOf, attributesOf, entriesOf, show, showEntries } from './python.ts';
 import type { Value } from './yaml/value.ts';
 
 /** An enum member is dumped by name or by number, depending on the version of Python. */
-const OUTCOME_OF_RESULT = new Map<string | undefined, Outcome>([
+const OUTCOME_OF_RESULT = new Map<string | undefined, CaseOutcome>([
   ['PASSED', 'passed'],
   ['1', 'passed'],
   ['FAILED', 'failed'],
@@ -18,7 +18,7 @@ export function isBundle(value: Value): boolean {
   return value.tag !== '' && (isSimple || attributes.optional('result_bundles')) !== undefined;
 }
 
-export function outcomeOf(bundle: Value): Outcome {
+export function outcomeOf(bundle: Value): CaseOutcome {
   const attributes = attributesOf(bundle);
   const result = attributes.optional('result') ?? attributes.optional('_forced_result');
   if (result) return OUTCOME_OF_RESULT.get(argumentsOf(result).at(-1)?.text()) ?? 'undecided';

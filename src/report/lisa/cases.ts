@@ -1,8 +1,8 @@
-import type { TestCase } from '../../results/test-case.ts';
+import type { TestCase } from '../../model/test-case.ts';
 import { isBundle, outcomeOf, showMetrics, skipReasonOf } from './bundles.ts';
 import { exceptionMessage, lineageOf } from './exceptions.ts';
 import { argumentsOf, classOf, entriesOf, isNoValue, show, truthOf } from './python.ts';
-import type { YamlNode } from './yaml/parse.ts';
+import type { LisaYamlNode } from './yaml/parse.ts';
 import type { Value } from './yaml/value.ts';
 
 type Finding = Pick<TestCase, 'outcome' | 'message' | 'details' | 'exceptions'>;
@@ -50,7 +50,7 @@ function idOf(root: Value, { withTags }: { withTags: boolean }): string {
 }
 
 /** The value itself if it raised, or else the first parent that did and so kept it from running. */
-function findRaiser(value: Value, seen: Set<YamlNode>): Value | undefined {
+function findRaiser(value: Value, seen: Set<LisaYamlNode>): Value | undefined {
   if (seen.has(value.node)) return undefined;
   seen.add(value.node);
   if (!isNoValue(value.field('excep'))) return value;

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { UserError } from '../../util/errors.ts';
 import { FORMAT_NAME, FORMAT_VERSION, type JournalRecord } from '../records.ts';
 import { type StepIndex, settingsOf, stepsOf } from './plan.ts';
-import { ResultReader } from './results.ts';
+import { LisaResultConverter } from './results.ts';
 import { Damage } from './yaml/cursor.ts';
 import { Value } from './yaml/value.ts';
 
@@ -53,7 +53,7 @@ function recordsOf(report: Value, stepsDir: string): JournalRecord[] {
       plan: { steps: stepsOf(macro, index), stepsDir, settings: settingsOf(macro) },
     },
   ];
-  const reader = new ResultReader(index, (output) => records.push(output));
+  const reader = new LisaResultConverter(index, (output) => records.push(output));
   for (const [position, source] of run.field('res_list').items().entries()) {
     const iteration = reader.iteration(source, position + 1);
     records.push({ type: 'iteration', ...iteration });

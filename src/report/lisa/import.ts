@@ -3,11 +3,11 @@ import { constants, copyFileSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { UserError } from '../../util/errors.ts';
 import { scratchDirectory, withFileError } from '../../util/files.ts';
-import { CACHE_SUFFIX, ORIGINAL_SUFFIX } from '../companions.ts';
 import { copyJournal, replaceJournal } from '../copy.ts';
 import { BrokenStream, openSource, readContent, readRaw, type Source } from '../decompress.ts';
 import { outputBytes } from '../encode.ts';
 import { loadJournal } from '../report.ts';
+import { CACHE_SUFFIX, ORIGINAL_SUFFIX } from '../sidecar-suffixes.ts';
 import type { JournalWriter } from '../writer.ts';
 import { convertLisaReport } from './convert.ts';
 

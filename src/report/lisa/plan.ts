@@ -1,6 +1,6 @@
-import type { LoopSettings, Step } from '../../plan/plan.ts';
+import type { LoopSettings, Step } from '../../model/plan.ts';
 import { classOf, entriesOf } from './python.ts';
-import type { YamlNode } from './yaml/parse.ts';
+import type { LisaYamlNode } from './yaml/parse.ts';
 import type { Value } from './yaml/value.ts';
 
 /** By YAML tag. The reference stores a name or category only where it is not the default. */
@@ -43,7 +43,7 @@ const OPTIONS: Record<string, (value: Value) => unknown> = {
 };
 
 /** Results point at their step by alias, so a step is found by its node. */
-export type StepIndex = Map<YamlNode, Step>;
+export type StepIndex = Map<LisaYamlNode, Step>;
 
 /** Converts a macro's children, numbering them in order and adding them to `index`. */
 export function stepsOf(macro: Value, index: StepIndex): Step[] {

@@ -1,13 +1,13 @@
 import { constants } from 'node:os';
-import type { Artifact, Iteration, StepResult, Trial } from '../../engine/result.ts';
-import type { Verdict } from '../../engine/verdict.ts';
-import type { Step } from '../../plan/plan.ts';
-import type { TestCase } from '../../results/test-case.ts';
+import type { Step } from '../../model/plan.ts';
+import type { Artifact, Iteration, StepResult, Trial } from '../../model/result.ts';
+import type { TestCase } from '../../model/test-case.ts';
+import type { Verdict } from '../../model/verdict.ts';
 import type { OutputRecord } from '../records.ts';
 import { casesOf } from './cases.ts';
 import { checkStep, type StepIndex } from './plan.ts';
 import { show } from './python.ts';
-import type { YamlNode } from './yaml/parse.ts';
+import type { LisaYamlNode } from './yaml/parse.ts';
 import type { Value } from './yaml/value.ts';
 
 const VERDICTS = new Map<string, Verdict>([
@@ -25,11 +25,11 @@ const COMMAND_RESULT_TAGS = [
 ];
 
 /** Converts iterations, and hands over each output before the iteration that refers to it. */
-export class ResultReader {
+export class LisaResultConverter {
   private readonly steps: StepIndex;
   private readonly onOutput: (record: OutputRecord) => void;
   /** The reference stores a repeated log once. So do we, or the copy could dwarf the file. */
-  private readonly streams = new Map<YamlNode, string>();
+  private readonly streams = new Map<LisaYamlNode, string>();
 
   constructor(steps: StepIndex, onOutput: (record: OutputRecord) => void) {
     this.steps = steps;

@@ -1,7 +1,7 @@
 import { execa } from 'execa';
 import * as z from 'zod/mini';
+import { OUTCOMES, type TestCase } from '../../model/test-case.ts';
 import { UserError } from '../../util/errors.ts';
-import { OUTCOMES, type TestCase } from '../test-case.ts';
 
 /** How to run `value_db.py` in the Python where exekall is installed. */
 export interface Interpreter {

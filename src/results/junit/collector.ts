@@ -1,7 +1,13 @@
+import type { TestCase } from '../../model/test-case.ts';
 import { isFailure } from '../build-case.ts';
-import type { TestCase } from '../test-case.ts';
 import { appendDetails } from '../text.ts';
-import { type Attributes, type CaseElement, type Finding, isFinding, toCase } from './to-case.ts';
+import {
+  type Attributes,
+  type CaseElement,
+  isFinding,
+  type ResultElement,
+  toCase,
+} from './to-case.ts';
 
 const MAX_FINDINGS = 100;
 
@@ -14,7 +20,7 @@ export class CaseCollector {
   #documentIsWhole = true;
   /** The element whose end tag ends the open case. */
   #caseTag = '';
-  #finding: Finding | undefined;
+  #finding: ResultElement | undefined;
   #inOutput = false;
 
   open(tag: string, attributes: Attributes): void {
@@ -62,7 +68,7 @@ export class CaseCollector {
     this.#inOutput = false;
   }
 
-  #openFinding(finding: Finding): void {
+  #openFinding(finding: ResultElement): void {
     const isDecisive = finding.tag === 'failure' || finding.tag === 'error';
     // A suite that fails outside any case, in its set-up say, becomes a case itself.
     if (!this.#case && isDecisive) this.#openCase(finding.tag, { name: '(suite)' });

@@ -1,9 +1,9 @@
 import { SaxesParser } from 'saxes';
+import type { CaseResults } from '../../model/test-case.ts';
 import type { Bytes, Decode } from '../encoding.ts';
 import type { Piece } from '../scanner.ts';
-import type { CaseResults } from '../test-case.ts';
 import { CaseCollector } from './collector.ts';
-import { CLOSERS, type Context, contextAfter, MARKS, wellFormed } from './markup.ts';
+import { CLOSERS, type Context, contextAfter, MARKUP_DELIMITERS, wellFormed } from './markup.ts';
 
 const MAX_XML_ERRORS = 100;
 
@@ -44,7 +44,7 @@ export class JunitDocument {
 
   /** What the next piece must end with. */
   get marks(): RegExp {
-    return MARKS[this.#context];
+    return MARKUP_DELIMITERS[this.#context];
   }
 
   /** Returns the results once the document is over. */

@@ -8,7 +8,7 @@ const ELEMENTS =
   'testsuites?|testcase|failure|error|skipped|(?:flaky|rerun)(?:Failure|Error)|stackTrace|system-(?:out|err)';
 
 /** The marks that end a run in each context. */
-export const MARKS: Record<Context, RegExp> = {
+export const MARKUP_DELIMITERS: Record<Context, RegExp> = {
   text: new RegExp(`<!\\[CDATA\\[|<!--|</?(?:${ELEMENTS})(?=[ \\t\\r\\n/>])`, 'g'),
   tag: /["'>]/g,
   '"': /"/g,

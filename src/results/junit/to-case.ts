@@ -1,10 +1,10 @@
+import type { CaseOutcome, TestCase } from '../../model/test-case.ts';
 import { buildCase, isFailure, UNNAMED } from '../build-case.ts';
-import type { Outcome, TestCase } from '../test-case.ts';
 
 export type Attributes = Record<string, string | undefined>;
 
 /** A child of `testcase` that says how it went. */
-export interface Finding {
+export interface ResultElement {
   tag: string;
   attributes: Attributes;
   text: string;
@@ -13,11 +13,11 @@ export interface Finding {
 export interface CaseElement {
   suites: readonly string[];
   attributes: Attributes;
-  findings: Finding[];
+  findings: ResultElement[];
 }
 
 // Strongest first. Surefire writes `rerun…` only for a case that never passed.
-const DECIDING_TAGS: [tag: string, outcome: Outcome][] = [
+const DECIDING_TAGS: [tag: string, outcome: CaseOutcome][] = [
   ['error', 'error'],
   ['failure', 'failed'],
   ['rerunError', 'error'],
@@ -48,7 +48,10 @@ export function toCase(element: CaseElement): TestCase {
   });
 }
 
-function decide({ attributes, findings }: CaseElement): { outcome: Outcome; reasons: Finding[] } {
+function decide({ attributes, findings }: CaseElement): {
+  outcome: CaseOutcome;
+  reasons: ResultElement[];
+} {
   const tagged = (wanted: string) => findings.filter(({ tag }) => tag === wanted);
   // node --test reports the expected failure of a to-do test beside this mark.
   const todo = tagged('skipped').filter((skipped) => skipped.attributes.type === 'todo');
@@ -65,7 +68,7 @@ function decide({ attributes, findings }: CaseElement): { outcome: Outcome; reas
 }
 
 /** GoogleTest, CTest and others also state an outcome in attributes. */
-function markedOutcome({ status = '', result = '', disabled, ignored }: Attributes): Outcome {
+function markedOutcome({ status = '', result = '', disabled, ignored }: Attributes): CaseOutcome {
   const marks = `${status} ${result}`;
   if (/\berror/i.test(marks)) return 'error';
   if (/\bfail/i.test(marks)) return 'failed';

@@ -1,14 +1,14 @@
 import { isFailure } from '../build-case.ts';
 import { appendDetails, MAX_DETAILS } from '../text.ts';
 import type { TestNode } from './level.ts';
-import type { Line } from './line.ts';
+import type { TapLine } from './line.ts';
 
 /** Gives a failure the free text that explains it: before it in the kernel, after it elsewhere. */
 export class Diagnostics {
   #sinceLastResult = '';
   #explained: TestNode | undefined;
 
-  addText({ text, hashes }: Line): void {
+  addText({ text, hashes }: TapLine): void {
     if (text === '') return;
     const line = `${text.replace(/^(?:\s|#(?: |$))+/, '')}\n`;
     if (this.#explained && hashes > 0) {

@@ -1,9 +1,9 @@
+import type { CaseResults } from '../../model/test-case.ts';
 import { isFailure } from '../build-case.ts';
-import type { CaseResults } from '../test-case.ts';
 import { Diagnostics } from './diagnostics.ts';
 import { flatten } from './flatten.ts';
-import { isBlank, type Level, realTests, type TestNode } from './level.ts';
-import type { Line, Point } from './line.ts';
+import { isBlank, realTests, type TapLevel, type TestNode } from './level.ts';
+import type { TapLine, TestPoint } from './line.ts';
 import { TestTree } from './tree.ts';
 import { YamlBlock } from './yaml-block.ts';
 
@@ -25,7 +25,7 @@ export class TapDocument {
   }
 
   /** Whether the line starts the output of another test program. */
-  endsBefore(line: Line): boolean {
+  endsBefore(line: TapLine): boolean {
     if (line.depth > 0 || this.#yaml) return false;
     const { root } = this.#tree;
     if (line.kind === 'version') return root.hasVersion === true || !this.#isEmpty();
@@ -34,7 +34,7 @@ export class TapDocument {
     return restarts && root.plan !== undefined && root.tests.length >= root.plan.count;
   }
 
-  read(line: Line): void {
+  read(line: TapLine): void {
     if (this.#tree.root.bailOut !== undefined || this.#readYaml(line)) return;
     if (line.kind === 'other' || this.#isLookalike(line)) {
       this.#diagnostics.addText(line);
@@ -50,7 +50,7 @@ export class TapDocument {
   }
 
   /** A last line with no line end may have lost a directive, or part of its name. */
-  readUnterminated(line: Line): void {
+  readUnterminated(line: TapLine): void {
     const { root } = this.#tree;
     const completesPlan = line.depth === 0 && root.plan?.count === realTests(root).length + 1;
     if (line.kind !== 'point' || completesPlan || this.#yaml || this.#isLookalike(line)) {
@@ -78,7 +78,7 @@ export class TapDocument {
   }
 
   /** TAP's plan may come last, so its absence means a cut. The kernel's comes first or never. */
-  #missingPlan(top: Level): string | undefined {
+  #missingPlan(top: TapLevel): string | undefined {
     if (top.plan || (this.#isKernel && top.tests.length > 0)) return undefined;
     return 'the TAP has no plan (a line such as "1..3"), so results may be missing';
   }
@@ -88,7 +88,7 @@ export class TapDocument {
   }
 
   /** Comments and other programs' output can read like TAP. */
-  #isLookalike(line: Line): boolean {
+  #isLookalike(line: TapLine): boolean {
     const behindNewHash = line.hashes > this.#tree.innermost.hashes;
     if (behindNewHash) return line.kind !== 'version' && line.kind !== 'plan';
     if (line.kind !== 'point' || line.point.number !== undefined) return false;
@@ -97,14 +97,14 @@ export class TapDocument {
     return line.point.outcome === 'passed' && (this.#isKernel || this.#isNumbered);
   }
 
-  #addPoint(line: Line, point: Point): void {
+  #addPoint(line: TapLine, point: TestPoint): void {
     const test = this.#tree.addPoint(line, point);
     this.#diagnostics.addResult(test, this.#isKernel);
     this.#isNumbered ||= point.number === 1;
     this.#last = { test, depth: line.depth };
   }
 
-  #addStructure(line: Line): void {
+  #addStructure(line: TapLine): void {
     switch (line.kind) {
       case 'version':
         this.#tree.enter(line).hasVersion = true;
@@ -134,7 +134,7 @@ export class TapDocument {
   }
 
   /** Returns whether the line was part of a YAML block. */
-  #readYaml(line: Line): boolean {
+  #readYaml(line: TapLine): boolean {
     const yaml = this.#yaml;
     if (!yaml) {
       const last = this.#last;

@@ -1,11 +1,11 @@
+import type { CaseResults, TestCase } from '../../model/test-case.ts';
 import { buildCase, isFailure, UNNAMED } from '../build-case.ts';
-import type { CaseResults, TestCase } from '../test-case.ts';
-import { type Level, realTests, shortfall, type TestNode } from './level.ts';
+import { realTests, shortfall, type TapLevel, type TestNode } from './level.ts';
 
 const SEPARATOR = ' > ';
 
 /** The cases of a level, with the path of names as their ids. */
-export function flatten(level: Level, path: string[] = []): CaseResults {
+export function flatten(level: TapLevel, path: string[] = []): CaseResults {
   const parts = realTests(level).map((test) => flattenTest(test, [...path, test.name || UNNAMED]));
   const own = shortfall(level);
   const where = path.length > 0 ? `in "${path.join(SEPARATOR)}", ` : '';

@@ -1,14 +1,14 @@
-import type { Point } from './line.ts';
+import type { TestPoint } from './line.ts';
 
-export interface TestNode extends Point {
+export interface TestNode extends TestPoint {
   details?: string;
   exception?: string;
-  subtests?: Level;
+  subtests?: TapLevel;
   /** The stream ended inside this test, so only its subtests and a failure are known. */
   isCutOff?: boolean;
 }
 
-export interface Plan {
+export interface TapPlan {
   count: number;
   reason?: string;
   /** One test ran several programs, each with a plan and a numbering of its own. */
@@ -16,12 +16,12 @@ export interface Plan {
 }
 
 /** The results that share one plan: a whole document, or the subtests of one test. */
-export interface Level {
+export interface TapLevel {
   depth: number;
   hashes: number;
   tests: TestNode[];
   hasVersion?: boolean;
-  plan?: Plan;
+  plan?: TapPlan;
   bailOut?: string;
   /** The name of the test that these are subtests of, where a heading among them gave it. */
   name?: string;
@@ -31,18 +31,18 @@ export interface Level {
   braced?: TestNode;
 }
 
-export function isBlank(level: Level): boolean {
+export function isBlank(level: TapLevel): boolean {
   return level.tests.length === 0 && !level.plan && level.bailOut === undefined;
 }
 
 /** Where results are numbered from 1, a bare "ok" is some other program's word. */
-export function realTests({ tests }: Level): TestNode[] {
+export function realTests({ tests }: TapLevel): TestNode[] {
   if (!tests.some(({ number }) => number === 1)) return tests;
   return tests.filter((test) => test.number !== undefined || test.outcome !== 'passed');
 }
 
 /** Why the level's results cannot be taken for all of them. */
-export function shortfall(level: Level): string | undefined {
+export function shortfall(level: TapLevel): string | undefined {
   if (level.bailOut !== undefined) return `the tests bailed out: ${level.bailOut || 'no reason'}`;
   if (!level.plan) return undefined;
   const tests = realTests(level);

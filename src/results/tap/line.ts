@@ -1,10 +1,10 @@
-import type { Outcome } from '../test-case.ts';
+import type { CaseOutcome } from '../../model/test-case.ts';
 
 /** An `ok` or `not ok` line. */
-export interface Point {
+export interface TestPoint {
   number?: number;
   name: string;
-  outcome: Outcome;
+  outcome: CaseOutcome;
   message?: string;
   seconds?: number;
   isTodo: boolean;
@@ -15,14 +15,14 @@ export interface Point {
 export type Statement =
   | { kind: 'version'; isKernel: boolean }
   | { kind: 'plan'; count: number; reason?: string }
-  | { kind: 'point'; point: Point }
+  | { kind: 'point'; point: TestPoint }
   | { kind: 'bail-out'; reason: string }
   | { kind: 'subtest'; name: string }
   | { kind: 'selftest'; name: string }
   | { kind: 'closing-brace' }
   | { kind: 'other' };
 
-export type Line = Statement & {
+export type TapLine = Statement & {
   /** The line without its log prefix. */
   text: string;
   /** The width of its indentation, in which kselftest's `# ` counts too. */
@@ -42,7 +42,7 @@ const HEADING = /^(Subtest|selftests)(?:: (.*))?$/s;
 const POINT = /^(not )?ok(?:\s+(\d+)(?=[\s:]|$):?|(?=\s|$))(.*)$/s;
 const COMMENT_START = /(?:^|\s)#(?=\s|$|skip|todo)/i;
 
-export function parseLine(raw: string): Line {
+export function parseTapLine(raw: string): TapLine {
   const text = raw.replace(LOG_PREFIX, '').trimEnd();
   let indentation = INDENTATION.exec(text)?.[0] ?? '';
   const body = text.slice(indentation.length);
@@ -74,7 +74,7 @@ function parseStatement(body: string, hadLogPrefix: boolean): Statement {
   return { kind: body === '}' ? 'closing-brace' : 'other' };
 }
 
-function parsePoint([, not, number, rest = '']: RegExpExecArray): Point {
+function parsePoint([, not, number, rest = '']: RegExpExecArray): TestPoint {
   const opensBrace = rest.endsWith(' {');
   const words = (opensBrace ? rest.slice(0, -2) : rest).trim().replace(/^-(?:\s|$)/, '');
   // Comments such as `# exit=1` and `# time=3ms` change from run to run, so no name includes one.
@@ -93,7 +93,7 @@ function parsePoint([, not, number, rest = '']: RegExpExecArray): Point {
   };
 }
 
-function directiveIn(comment: string): Outcome | undefined {
+function directiveIn(comment: string): CaseOutcome | undefined {
   if (/(?:^|\s)#\s*(?:skip|todo|xfail\b)/i.test(comment)) return 'skipped';
   // Only in capitals: "# error handling" is just a remark.
   return /^\s*#\s*(?:TIMEOUT|ERROR)\b/.test(comment) ? 'error' : undefined;

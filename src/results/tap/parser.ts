@@ -1,6 +1,6 @@
-import type { CaseResults } from '../test-case.ts';
+import type { CaseResults } from '../../model/test-case.ts';
 import { TapDocument } from './document.ts';
-import { parseLine } from './line.ts';
+import { parseTapLine } from './line.ts';
 
 /** Reads lines that hold any number of TAP or KTAP documents, and anything else between them. */
 export class TapParser {
@@ -11,18 +11,18 @@ export class TapParser {
 
   /** Whether a line that starts like this is TAP, whatever markup it goes on to quote. */
   owns(start: string): boolean {
-    const { kind, hashes } = parseLine(`${start}…`);
+    const { kind, hashes } = parseTapLine(`${start}…`);
     return this.#document.isInYaml || hashes > 0 || kind !== 'other';
   }
 
   read(text: string): void {
-    const line = parseLine(text);
+    const line = parseTapLine(text);
     if (this.#document.endsBefore(line)) this.#endDocument();
     this.#document.read(line);
   }
 
   readUnterminated(text: string): void {
-    const line = parseLine(text);
+    const line = parseTapLine(text);
     if (this.#document.endsBefore(line)) this.#endDocument();
     this.#document.readUnterminated(line);
   }

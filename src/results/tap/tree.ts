@@ -1,32 +1,32 @@
-import { isBlank, type Level, type Plan, realTests, type TestNode } from './level.ts';
-import type { Line, Point } from './line.ts';
+import { isBlank, realTests, type TapLevel, type TapPlan, type TestNode } from './level.ts';
+import type { TapLine, TestPoint } from './line.ts';
 
 // Bounds the recursion over the tree. Deeper lines join the deepest level.
 const MAX_NESTING = 64;
 
 /** Builds the nesting of one TAP document from the depth of its lines. */
 export class TestTree {
-  readonly root: Level = { depth: 0, hashes: 0, tests: [] };
-  readonly #nested: Level[] = [];
+  readonly root: TapLevel = { depth: 0, hashes: 0, tests: [] };
+  readonly #nested: TapLevel[] = [];
 
-  get innermost(): Level {
+  get innermost(): TapLevel {
     return this.#nested.at(-1) ?? this.root;
   }
 
   /** The open level that a line is part of, if there is one. */
-  find({ depth }: Line): Level | undefined {
+  find({ depth }: TapLine): TapLevel | undefined {
     return depth === 0 ? this.root : this.#nested.find((level) => level.depth === depth);
   }
 
   /** The level of a line that cannot be the result of the subtests before it. */
-  enter(line: Pick<Line, 'depth' | 'hashes'>): Level {
+  enter(line: Pick<TapLine, 'depth' | 'hashes'>): TapLevel {
     const orphans = this.#closeBelow(line.depth);
     const level = this.#levelAt(line);
     if (orphans) adoptCutOff(level, orphans);
     return level;
   }
 
-  addPoint(line: Line, point: Point): TestNode {
+  addPoint(line: TapLine, point: TestPoint): TestNode {
     const subtests = this.#closeBelow(line.depth);
     const level = this.#levelAt(line);
     if (level.announced !== point.name) takeHeadingAsOwnName(level);
@@ -38,20 +38,20 @@ export class TestTree {
     return test;
   }
 
-  addPlan(line: Line, plan: Plan): void {
+  addPlan(line: TapLine, plan: TapPlan): void {
     const level = this.enter(line);
     takeHeadingAsOwnName(level);
     keepBraceInName(level);
     level.plan = level.plan ? { count: level.plan.count + plan.count, isSum: true } : plan;
   }
 
-  addSubtestHeading(line: Line, name: string): void {
+  addSubtestHeading(line: TapLine, name: string): void {
     // node --test turns what a test prints into comments, and a test may print TAP.
     while (this.innermost.hashes > line.hashes) this.#nested.pop();
     this.enter(line).announced = name;
   }
 
-  closeBrace(line: Line): void {
+  closeBrace(line: TapLine): void {
     const level = this.find(line);
     if (!level?.braced) return;
     level.braced.subtests = this.#closeBelow(line.depth);
@@ -59,7 +59,7 @@ export class TestTree {
   }
 
   /** Closes what is still open, and returns the top level. */
-  end(): Level {
+  end(): TapLevel {
     const orphans = this.#closeBelow(0);
     const hasNoTop = isBlank(this.root) && !this.root.hasVersion && !this.root.announced;
     const isIndentedDocument = hasNoTop && orphans?.hasVersion && !orphans.name && !orphans.hashes;
@@ -69,7 +69,7 @@ export class TestTree {
     return this.root;
   }
 
-  #levelAt({ depth, hashes }: Pick<Line, 'depth' | 'hashes'>): Level {
+  #levelAt({ depth, hashes }: Pick<TapLine, 'depth' | 'hashes'>): TapLevel {
     if (this.innermost.depth < depth && this.#nested.length < MAX_NESTING) {
       this.#nested.push({ depth, hashes, tests: [] });
     }
@@ -77,8 +77,8 @@ export class TestTree {
   }
 
   /** Closes the levels deeper than `depth`, and returns the outermost of them. */
-  #closeBelow(depth: number): Level | undefined {
-    let closed: Level | undefined;
+  #closeBelow(depth: number): TapLevel | undefined {
+    let closed: TapLevel | undefined;
     while (this.innermost.depth > depth) {
       const level = this.innermost;
       this.#nested.pop();
@@ -92,13 +92,13 @@ export class TestTree {
   }
 }
 
-function isOverIndented(inner: Level, outer: Level): boolean {
+function isOverIndented(inner: TapLevel, outer: TapLevel): boolean {
   const hasOwnHeader = inner.plan || inner.hasVersion || inner.name || outer.announced;
   return !hasOwnHeader && outer.tests.length === 0 && outer.plan?.count === realTests(inner).length;
 }
 
 /** Keeps subtests whose parent never finished. */
-function adoptCutOff(level: Level, subtests: Level): void {
+function adoptCutOff(level: TapLevel, subtests: TapLevel): void {
   if (level.braced) {
     Object.assign(level.braced, { subtests, isCutOff: true });
   } else {
@@ -111,13 +111,13 @@ function adoptCutOff(level: Level, subtests: Level): void {
 }
 
 /** KUnit puts `# Subtest:` first among the subtests, where TAP 14 puts it beside their parent. */
-function takeHeadingAsOwnName(level: Level): void {
+function takeHeadingAsOwnName(level: TapLevel): void {
   if (level.tests.length === 0) level.name ??= level.announced;
   level.announced = undefined;
 }
 
 /** No subtests came after the `{`, so it was the end of the name. */
-function keepBraceInName(level: Level): void {
+function keepBraceInName(level: TapLevel): void {
   if (level.braced && !level.braced.message) level.braced.name += ' {';
   level.braced = undefined;
 }

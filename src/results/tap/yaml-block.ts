@@ -2,7 +2,7 @@ import { parseDocument } from 'yaml';
 import { isFailure } from '../build-case.ts';
 import { appendDetails } from '../text.ts';
 import type { TestNode } from './level.ts';
-import type { Line } from './line.ts';
+import type { TapLine } from './line.ts';
 
 const CONTINUATION = ' '.repeat(8);
 const OPENS_QUOTE = /^\s*\w+: "(?:[^"\\]|\\.)*$/;
@@ -21,7 +21,7 @@ export class YamlBlock {
   }
 
   /** `outside` means that the block broke off, and that this line is TAP again. */
-  read(line: Line): 'inside' | 'last' | 'outside' {
+  read(line: TapLine): 'inside' | 'last' | 'outside' {
     const { text, depth } = line;
     if (depth === this.#depth && text.trim() === '...') return 'last';
     if (depth < this.#depth && !this.#inQuotes) {
@@ -54,7 +54,7 @@ export class YamlBlock {
   }
 }
 
-function isSurelyTap(line: Line): boolean {
+function isSurelyTap(line: TapLine): boolean {
   if (line.kind === 'other' || line.hashes > 0) return false;
   return (
     line.kind !== 'point' || line.point.number !== undefined || line.point.outcome !== 'passed'

@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { requiredService } from '../../artifacts/required-service.ts';
-import type { StepContext } from '../../engine/context.ts';
-import type { Artifact } from '../../engine/result.ts';
+import type { Artifact } from '../../model/result.ts';
+import { requiredService } from '../../system/artifacts/required-service.ts';
 import { messageOf } from '../../util/errors.ts';
 import { randomHex, removeTree } from '../../util/files.ts';
 import { dateStamp } from '../../util/format.ts';
+import type { StepContext } from '../context.ts';
 import type { ArtifactValues } from './options.ts';
 
 /** Not yet created. */
@@ -27,7 +27,9 @@ export async function keepArtifacts(
       rmdirSync(directory);
       return undefined;
     }
-    const { archiveDirectory, removeHiddenFiles } = await import('../../artifacts/directory.ts');
+    const { archiveDirectory, removeHiddenFiles } = await import(
+      '../../system/artifacts/directory.ts'
+    );
     if (options['delete-artifact-hidden']) await removeHiddenFiles(directory);
     if (options['compress-artifact'] || uploads) {
       artifact.path = await archiveDirectory(directory);

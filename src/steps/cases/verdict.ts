@@ -1,4 +1,5 @@
-import type { StepResult, Trial } from '../../engine/result.ts';
+import type { StepResult, Trial } from '../../model/result.ts';
+import type { CaseResults, TestCase } from '../../model/test-case.ts';
 import {
   type CaseChoice,
   type CaseFilter,
@@ -7,19 +8,18 @@ import {
   isIssue,
   selectCases,
 } from '../../results/select.ts';
-import type { CaseResults, TestCase } from '../../results/test-case.ts';
 import { briefList, plural } from '../../util/format.ts';
 import type { CommandValues } from '../command-options.ts';
 import {
+  type DefaultVerdicts,
   describeEnding,
-  isStated,
-  type Meaning,
+  isUserDefinedFailure,
   matchedLine,
-  type Ruling,
-  ruleOnExit,
+  type TrialVerdict,
+  trialVerdict,
 } from '../exit-verdict.ts';
 
-export const TEST_MEANING: Meaning = { success: 'good', failure: 'bad' };
+export const TEST_MEANING: DefaultVerdicts = { success: 'good', failure: 'bad' };
 
 type RunValues = Pick<CommandValues, 'verdicts' | 'bad-if'> & CaseChoice;
 
@@ -28,7 +28,7 @@ export type WhenIdle = 'untestable' | 'none';
 
 const passed = ({ outcome }: TestCase): boolean => outcome === 'passed';
 
-function ruleOnFailures(failed: readonly TestCase[], options: RunValues): Ruling {
+function ruleOnFailures(failed: readonly TestCase[], options: RunValues): TrialVerdict {
   const ids = failed.map(({ id }) => id);
   const reason = `${plural(failed.length, 'case')} failed: ${briefList(ids, 3)}`;
   if (options['bad-if'].length === 0) return { verdict: 'bad', reason };
@@ -59,12 +59,12 @@ function whyCutShort(trial: Trial, { testcase = ['*'] }: CaseChoice): string | u
 
 /** The verdict of a trial that has test cases, given what its exit code alone would say. */
 export function ruleOnCases(
-  { byExit, trial }: { byExit: Ruling; trial: Trial },
+  { byExit, trial }: { byExit: TrialVerdict; trial: Trial },
   { cases, incomplete }: CaseResults,
   options: RunValues,
   whenIdle: WhenIdle,
-): Ruling {
-  if (isStated(byExit, trial, options)) return byExit;
+): TrialVerdict {
+  if (isUserDefinedFailure(byExit, trial, options)) return byExit;
   const chosen = hasChoice(options) ? selectCases(cases, options) : cases;
   const failed = chosen.filter(isIssue);
   if (failed.length > 0) return ruleOnFailures(failed, options);
@@ -91,12 +91,12 @@ export function reviewCases(
   const choice = { testcase, 'ignore-testcase': ignored };
   const chosen = selectCases(result.cases, choice);
   const cases = selectCases(chosen, filter);
-  const byExit = ruleOnExit(trial, matchedLine(result), options, TEST_MEANING);
+  const byExit = trialVerdict(trial, matchedLine(result), options, TEST_MEANING);
   // Ignoring an exception that was never raised excuses nothing.
-  if (isStated(byExit, trial, options) || (!narrows && !chosen.some(isIssue))) {
+  if (isUserDefinedFailure(byExit, trial, options) || (!narrows && !chosen.some(isIssue))) {
     return { ...result, cases };
   }
-  const ruled = (ruling: Ruling): StepResult => ({
+  const ruled = (ruling: TrialVerdict): StepResult => ({
     ...result,
     cases,
     reason: undefined,

@@ -1,15 +1,15 @@
 import * as z from 'zod/mini';
-import type { StepContext } from '../../engine/context.ts';
-import type { Trial } from '../../engine/result.ts';
-import { VERDICTS } from '../../engine/verdict.ts';
+import type { CommandResult, CustomStep, RunContext } from '../../model/custom-step.ts';
+import type { Trial } from '../../model/result.ts';
+import { VERDICTS } from '../../model/verdict.ts';
 import { unlessAborted } from '../../util/abort.ts';
 import { messageOf, UserError } from '../../util/errors.ts';
 import { describeIssue } from '../../util/schema.ts';
 import { Tail } from '../../util/tail.ts';
 import { commandReportOptions, processOptions } from '../command-options.ts';
+import type { StepContext } from '../context.ts';
 import { withDefaults } from '../option.ts';
 import type { StepClass, StepOutcome } from '../step-class.ts';
-import type { CommandResult, CustomStep, RunContext } from './contract.ts';
 import { declaredOptions, declaredValues } from './declared-options.ts';
 
 type Context = RunContext<Record<string, unknown>>;

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini';
+import type { OptionDeclaration } from '../../model/custom-step.ts';
 import { commaList } from '../collection-types.ts';
 import { sequenceOptions } from '../command-options.ts';
 import { normalizeKey, type Options, type OptionType, option, parseValue } from '../option.ts';
 import { anyText, boolean, integer, number, timeout } from '../scalar-types.ts';
-import type { OptionDeclaration } from './contract.ts';
 
 export type Declarations = Record<string, OptionDeclaration>;
 

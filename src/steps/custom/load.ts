@@ -2,12 +2,12 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as z from 'zod/mini';
-import { readInputFile } from '../../plan/input-file.ts';
+import type { CustomStep } from '../../model/custom-step.ts';
+import { readInputFile } from '../../system/input-file.ts';
 import { messageOf, UserError, type Warn } from '../../util/errors.ts';
 import { host } from '../../util/host.ts';
 import { describeIssue } from '../../util/schema.ts';
 import { suggest } from '../../util/suggest.ts';
-import type { CustomStep } from './contract.ts';
 import { declarationsSchema } from './declared-options.ts';
 
 export interface ClassReference {

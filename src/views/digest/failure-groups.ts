@@ -1,11 +1,11 @@
 import type { Source } from '../../report/decompress.ts';
 import { measureStreams, readMeasuredTails } from '../../report/streams.ts';
+import type { Execution } from '../../report/summary.ts';
 import { isIssue } from '../../results/select.ts';
 import { describeEnding } from '../../steps/exit-verdict.ts';
 import { shorten } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { isFailure, lastLines, lastStream } from '../failure-output.ts';
-import type { Execution } from '../summary.ts';
 import type { NamedStep } from './steps.ts';
 
 const TAIL_BYTES = 2048;

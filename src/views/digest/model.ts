@@ -1,5 +1,5 @@
 // The page's script imports this too, so it uses nothing of Node.
-import type { Verdict } from '../../engine/verdict.ts';
+import type { Verdict } from '../../model/verdict.ts';
 
 /** The top of a report, in any format. */
 export interface Overview {

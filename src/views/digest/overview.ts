@@ -1,10 +1,10 @@
-import { allSteps, stepLabel } from '../../plan/plan.ts';
+import { allSteps, stepLabel } from '../../model/plan.ts';
+import type { Summary } from '../../report/summary.ts';
 import { briefDuration, briefList, percent, plural, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { explainVerdict } from '../explain.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeRate, failureRate } from '../rates.ts';
-import type { Summary } from '../summary.ts';
 import { huntFacts } from '../text/hunt.ts';
 import { summarizeWorkers, type WorkerSummary } from '../workers.ts';
 import type { Overview } from './model.ts';
@@ -48,10 +48,12 @@ function huntAnswer({ answer }: HuntSummary, invert: boolean): Answer {
   };
 }
 
-function runFacts({ report, judge }: Summary): Overview['facts'] {
+function runFacts({ report, accumulator }: Summary): Overview['facts'] {
   const { commit, subject } = report.header;
-  const rate = failureRate(judge.tally);
-  const counts = Object.entries(judge.tally).flatMap(([name, n]) => (n > 0 ? `${n} ${name}` : []));
+  const rate = failureRate(accumulator.counts);
+  const counts = Object.entries(accumulator.counts).flatMap(([name, n]) =>
+    n > 0 ? `${n} ${name}` : [],
+  );
   const seconds = report.iterations.reduce((sum, iteration) => sum + iteration.seconds, 0);
   const facts: Overview['facts'] = [];
   if (commit) facts.push(['Commit', `${commit} ${oneLine(subject ?? '')}`.trim()]);

@@ -1,6 +1,6 @@
-import { stepLabel } from '../../plan/plan.ts';
+import { stepLabel } from '../../model/plan.ts';
+import type { Execution, StepSummary, Summary } from '../../report/summary.ts';
 import { type CaseHistory, caseHistories } from '../cases.ts';
-import type { Execution, StepSummary, Summary } from '../summary.ts';
 
 /** A step with the results that still decide: none that a resumed run has left behind. */
 export interface NamedStep extends StepSummary {

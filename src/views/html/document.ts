@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import type { Summary } from '../../report/summary.ts';
 import { withFileError } from '../../util/files.ts';
 import { host } from '../../util/host.ts';
 import type { CustomTexts } from '../custom-text.ts';
 import { escapeText } from '../escape.ts';
 import type { HuntSummary } from '../hunt.ts';
-import type { Summary } from '../summary.ts';
 import { pageData } from './page-data.ts';
 
 function readAsset(name: string): string {

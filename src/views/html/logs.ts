@@ -1,19 +1,19 @@
 import type { Source } from '../../report/decompress.ts';
 import { measureStreams, readMeasuredTails, type StreamSize } from '../../report/streams.ts';
-import { type Group, isProblem, type Logs, type Result } from './model.ts';
+import { isProblem, type Logs, type PageGroup, type Result } from './model.ts';
 
 const BYTES_EACH = 128 << 10;
 const BYTES_IN_ALL = 16 << 20;
 
 /** The groups take turns, so that a rare failure is not crowded out by a common one. */
-function inTurns(groups: readonly Group[]): number[] {
+function inTurns(groups: readonly PageGroup[]): number[] {
   return groups
     .flatMap(({ results }) => results.map((result, turn) => ({ result, turn })))
     .sort((first, second) => first.turn - second.turn)
     .map(({ result }) => result);
 }
 
-function streamsByNeed(results: readonly Result[], groups: readonly Group[]): Set<string> {
+function streamsByNeed(results: readonly Result[], groups: readonly PageGroup[]): Set<string> {
   const ordered = [
     ...inTurns(groups).flatMap((index) => results[index] ?? []),
     ...results.filter(({ mark }) => isProblem(mark)),
@@ -28,7 +28,7 @@ function streamsByNeed(results: readonly Result[], groups: readonly Group[]): Se
 export async function collectLogs(
   source: Source,
   results: readonly Result[],
-  groups: readonly Group[],
+  groups: readonly PageGroup[],
 ): Promise<Logs> {
   const streams = streamsByNeed(results, groups);
   const sizes = await measureStreams(source, streams);

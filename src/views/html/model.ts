@@ -79,7 +79,7 @@ export interface Result {
   cases: { row: number; mark: Mark; text?: number }[];
 }
 
-export interface Group {
+export interface PageGroup {
   step: number;
   message: string;
   excerpt: string;
@@ -96,7 +96,7 @@ export interface Logs {
   bytesInAll: number;
 }
 
-export interface Commit {
+export interface PageCommit {
   id: string;
   subject: string;
   probability: number;
@@ -106,7 +106,7 @@ export interface Commit {
 
 export interface Hunt {
   /** The good end first. */
-  commits: Commit[];
+  commits: PageCommit[];
   culprit?: number;
   /** False where the answer blames nothing, as when the ends are alike: probabilities would mislead. */
   hasSuspects: boolean;
@@ -123,7 +123,7 @@ export interface PageData {
   /** By column, then in the order of the steps. */
   results: Result[];
   texts: string[];
-  groups: Group[];
+  groups: PageGroup[];
   groupsLeftOut: number;
   workers: { name: string; iterations: number; rate?: FailureRate; note: string }[];
   logs: Logs;

@@ -1,7 +1,8 @@
 import { version } from '../../../package.json';
-import { iterationVerdict } from '../../engine/merge.ts';
-import { huntedMetric } from '../../hunt/hunt-steps.ts';
-import { stepLabel } from '../../plan/plan.ts';
+import { iterationVerdict } from '../../model/merge-verdicts.ts';
+import { stepLabel } from '../../model/plan.ts';
+import type { Summary } from '../../report/summary.ts';
+import { huntedMetric } from '../../search/hunt-steps.ts';
 import { briefList, shortId } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import type { CustomTexts } from '../custom-text.ts';
@@ -10,16 +11,15 @@ import { overviewOf, workerNote } from '../digest/overview.ts';
 import { betterOf, commandOf, type NamedStep, namedSteps } from '../digest/steps.ts';
 import type { HuntCommit, HuntSummary } from '../hunt.ts';
 import { failureRate } from '../rates.ts';
-import type { Summary } from '../summary.ts';
 import { describeEvidence } from '../text/hunt.ts';
 import { summarizeWorkers } from '../workers.ts';
 import { collectLogs } from './logs.ts';
-import type { Column, Commit, Hunt, PageData, PageStep } from './model.ts';
+import type { Column, Hunt, PageCommit, PageData, PageStep } from './model.ts';
 import { ResultTable } from './results.ts';
 
 const MOST_GROUPS = 500;
 
-function describeCommit(commit: HuntCommit): Commit {
+function describeCommit(commit: HuntCommit): PageCommit {
   const { runs, failures, median, skipped, patched, visits } = commit;
   const seen = {
     evidence: describeEvidence(commit) + (patched ? ', patched' : ''),

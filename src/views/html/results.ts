@@ -1,5 +1,6 @@
-import { type StepResult, succeeded } from '../../engine/result.ts';
-import type { TestCase } from '../../results/test-case.ts';
+import { type StepResult, succeeded } from '../../model/result.ts';
+import type { TestCase } from '../../model/test-case.ts';
+import { type Execution, labelOf, type Summary } from '../../report/summary.ts';
 import { MAX_MESSAGE } from '../../results/text.ts';
 import { describeEnding } from '../../steps/exit-verdict.ts';
 import { shorten } from '../../util/format.ts';
@@ -8,7 +9,6 @@ import { artifactLocation } from '../artifacts.ts';
 import { caseTally } from '../cases.ts';
 import type { NamedStep } from '../digest/steps.ts';
 import { failureRate } from '../rates.ts';
-import { type Execution, labelOf, type Summary } from '../summary.ts';
 import { letterOf, type Mark, type Result, type Row } from './model.ts';
 
 /** Of the messages and details of all test cases together. */

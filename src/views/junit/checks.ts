@@ -1,3 +1,4 @@
+import { type Execution, labelOf } from '../../report/summary.ts';
 import { isIssue } from '../../results/select.ts';
 import { briefList } from '../../util/format.ts';
 import { type CaseHistory, caseTally } from '../cases.ts';
@@ -5,7 +6,6 @@ import type { FailureGroup } from '../digest/failure-groups.ts';
 import type { NamedStep } from '../digest/steps.ts';
 import { isFailure } from '../failure-output.ts';
 import { describeRate, failureRate } from '../rates.ts';
-import { type Execution, labelOf } from '../summary.ts';
 
 const MOST_LABELS = 20;
 const MOST_GROUPS = 5;

@@ -1,10 +1,10 @@
+import type { Summary } from '../../report/summary.ts';
 import { groupFailures } from '../digest/failure-groups.ts';
 import { overviewOf } from '../digest/overview.ts';
 import { namedSteps } from '../digest/steps.ts';
 import type { HuntSummary } from '../hunt.ts';
-import type { Summary } from '../summary.ts';
 import { type Check, caseCheck, stepCheck, sum } from './checks.ts';
-import { type Attributes, element } from './xml.ts';
+import { element, type XmlAttributes } from './xml.ts';
 
 interface Suite {
   name: string;
@@ -64,7 +64,7 @@ function findings({ outcome, flaky, message, type, details }: Suite['checks'][0]
   return details ? [element('system-out', {}, details)] : [];
 }
 
-function totals(suites: readonly Suite[]): Attributes {
+function totals(suites: readonly Suite[]): XmlAttributes {
   const outcomes = suites.flatMap(({ checks }) => checks.map(({ outcome }) => outcome));
   const count = (wanted: Check['outcome']) => outcomes.filter((found) => found === wanted).length;
   return {

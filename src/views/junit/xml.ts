@@ -1,6 +1,6 @@
 import { escapeText } from '../escape.ts';
 
-export type Attributes = Record<string, string | number | undefined>;
+export type XmlAttributes = Record<string, string | number | undefined>;
 
 /** A parser would turn a literal tab or newline into a space. */
 function escapeAttribute(value: string): string {
@@ -10,7 +10,7 @@ function escapeAttribute(value: string): string {
 /** `content` is text, or elements that are already written. */
 export function element(
   tag: string,
-  attributes: Attributes,
+  attributes: XmlAttributes,
   content: string | readonly string[] = '',
 ): string {
   const written = Object.entries(attributes).map(([name, value]) =>

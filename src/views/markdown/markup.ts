@@ -40,7 +40,11 @@ function cell(markup: string): string {
 }
 
 /** The cells are markup already. Empty where there are no rows. */
-export function table(head: readonly string[], rows: readonly string[][], most: number): string {
+export function markdownTable(
+  head: readonly string[],
+  rows: readonly string[][],
+  most: number,
+): string {
   if (rows.length === 0) return '';
   const lines = [head, head.map(() => '---'), ...rows.slice(0, most)].map(
     (row) => `| ${row.map(cell).join(' | ')} |`,

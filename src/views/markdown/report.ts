@@ -1,4 +1,4 @@
-import { median, quantile } from '../../stats/quantile.ts';
+import { labelOf, type Summary } from '../../report/summary.ts';
 import {
   briefDuration,
   briefList,
@@ -8,6 +8,7 @@ import {
   shorten,
   shortId,
 } from '../../util/format.ts';
+import { median, quantile } from '../../util/stats/quantile.ts';
 import { caseTally } from '../cases.ts';
 import { type FailureGroup, groupFailures } from '../digest/failure-groups.ts';
 import type { Overview } from '../digest/model.ts';
@@ -16,10 +17,9 @@ import { betterOf, durationsOf, type NamedStep, namedSteps } from '../digest/ste
 import type { HuntSummary } from '../hunt.ts';
 import { metricValues } from '../metrics.ts';
 import { describeInterval, failureRate } from '../rates.ts';
-import { labelOf, type Summary } from '../summary.ts';
 import { describeEvidence } from '../text/hunt.ts';
 import { summarizeWorkers } from '../workers.ts';
-import { code, codeBlock, prose, table } from './markup.ts';
+import { code, codeBlock, markdownTable, prose } from './markup.ts';
 
 // A comment on GitHub holds 65,536 characters.
 const MOST_ROWS = 30;
@@ -57,7 +57,7 @@ function stepTable(steps: readonly NamedStep[]): string {
     const time = briefDuration(median(durations));
     return [code(step.name), verdict ?? `**${step.verdict}**`, ...rateCells(step), time];
   });
-  return table(['Step', 'Verdict', ...RATE_HEAD, 'Median time'], rows, MOST_ROWS);
+  return markdownTable(['Step', 'Verdict', ...RATE_HEAD, 'Median time'], rows, MOST_ROWS);
 }
 
 function caseBlocks(steps: readonly NamedStep[]): string[] {
@@ -71,7 +71,7 @@ function caseBlocks(steps: readonly NamedStep[]): string[] {
   const rows = failed.map((found) => [code(found.id), code(found.step), ...rateCells(found)]);
   return [
     `${failed.length} of ${plural(all.length, 'test case')} failed at least once.`,
-    table(['Test case', 'Step', ...RATE_HEAD], rows, MOST_ROWS),
+    markdownTable(['Test case', 'Step', ...RATE_HEAD], rows, MOST_ROWS),
   ];
 }
 
@@ -81,7 +81,7 @@ function metricTable(steps: readonly NamedStep[]): string {
     const spread = [0.5, 0, 1].map((share) => measurement(quantile(values, share)));
     return values.length > 0 ? [[code(step.name), ...spread, betterOf(step)]] : [];
   });
-  return table(['Metric', 'Median', 'Least', 'Most', 'Better'], rows, MOST_ROWS);
+  return markdownTable(['Metric', 'Median', 'Least', 'Most', 'Better'], rows, MOST_ROWS);
 }
 
 function workerTable(summary: Summary): string {
@@ -91,7 +91,7 @@ function workerTable(summary: Summary): string {
     ...rateCells(worker),
     prose(shorten(workerNote(worker), 100)),
   ]);
-  return table(['Worker', 'Iterations', ...RATE_HEAD, 'Note'], rows, MOST_ROWS);
+  return markdownTable(['Worker', 'Iterations', ...RATE_HEAD, 'Note'], rows, MOST_ROWS);
 }
 
 function failureBlocks(groups: readonly FailureGroup[]): string[] {
@@ -131,8 +131,8 @@ function huntSections({ answer, commits }: HuntSummary): string[] {
     ]);
   const columns = ['Commit', 'Subject', 'Observed'];
   return [
-    ...section('Candidates', table(['Probability', ...columns], candidates, MOST_ROWS)),
-    ...section('Commits visited, oldest first', table(columns, visited, 2 * MOST_ROWS)),
+    ...section('Candidates', markdownTable(['Probability', ...columns], candidates, MOST_ROWS)),
+    ...section('Commits visited, oldest first', markdownTable(columns, visited, 2 * MOST_ROWS)),
   ];
 }
 

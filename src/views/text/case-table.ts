@@ -1,18 +1,18 @@
-import type { Outcome, TestCase } from '../../results/test-case.ts';
+import type { CaseOutcome, TestCase } from '../../model/test-case.ts';
+import { labelOf, type StepSummary } from '../../report/summary.ts';
 import type { CaseReportValues } from '../../steps/cases/options.ts';
 import { indent } from '../../util/format.ts';
 import { type CaseHistory, caseHistories, caseOptions } from '../cases.ts';
-import { labelOf, type StepSummary } from '../summary.ts';
 
 // The words and letters are those of LISA's reports, which people grep.
-const SHOWN: Record<Outcome, { word: string; letter: string }> = {
+const SHOWN: Record<CaseOutcome, { word: string; letter: string }> = {
   passed: { word: 'passed', letter: '.' },
   skipped: { word: 'skipped', letter: 's' },
   undecided: { word: 'undecided', letter: 'u' },
   failed: { word: 'FAILED', letter: 'F' },
   error: { word: 'ERROR', letter: '#' },
 };
-const IN_ORDER = Object.keys(SHOWN) as Outcome[];
+const IN_ORDER = Object.keys(SHOWN) as CaseOutcome[];
 /** Beyond this, cases that always passed are only counted, unless they are asked for. */
 const MOST_PASSES_LISTED = 200;
 const WIDEST_ID = 100;
@@ -21,7 +21,11 @@ const alwaysPassed = ({ runs, counts }: CaseHistory): boolean => counts.passed =
 const wasRetried = ({ runs }: CaseHistory): number =>
   runs.filter(({ testCase }) => testCase.failedAttempts).length;
 
-function showsOutcome(history: CaseHistory, outcome: Outcome, options: CaseReportValues): boolean {
+function showsOutcome(
+  history: CaseHistory,
+  outcome: CaseOutcome,
+  options: CaseReportValues,
+): boolean {
   const occurred = history.counts[outcome] > 0;
   if (outcome === 'failed' || outcome === 'error') return occurred;
   if (options['ignore-non-issue']) return false;
@@ -72,7 +76,7 @@ function distribution({ id, runs }: CaseHistory): string {
 function totals(histories: readonly CaseHistory[]): string {
   const share = (test: (history: CaseHistory) => boolean): string =>
     `${histories.filter(test).length}/${histories.length}`;
-  const had = (outcome: Outcome): string => share(({ counts }) => counts[outcome] > 0);
+  const had = (outcome: CaseOutcome): string => share(({ counts }) => counts[outcome] > 0);
   return `Error: ${had('error')}, Failed: ${had('failed')}, Undecided: ${had('undecided')}, Skipped: ${had('skipped')}, Passed: ${share(alwaysPassed)}`;
 }
 

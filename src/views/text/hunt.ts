@@ -1,4 +1,4 @@
-import type { Answer, Evidence } from '../../hunt/answer.ts';
+import type { Evidence, HuntResult } from '../../model/hunt-result.ts';
 import {
   briefDuration,
   indent,
@@ -42,7 +42,7 @@ function visitedCommits({ commits, answer }: HuntSummary): string[] {
   return block('Commits visited, oldest first:', rows);
 }
 
-function candidates({ outcome, candidates: all }: Answer): string[] {
+function candidates({ outcome, candidates: all }: HuntResult): string[] {
   if (outcome === 'found') return [];
   const rows = all
     .slice(0, MOST_CANDIDATES)
@@ -56,7 +56,7 @@ function candidates({ outcome, candidates: all }: Answer): string[] {
   return block(`Candidates${more}:`, rows);
 }
 
-function describeHuntRate(rate: Answer['goodRate'], confidence: number): string {
+function describeHuntRate(rate: HuntResult['goodRate'], confidence: number): string {
   if (rate.rate === null) return 'no run yet';
   return `${rate.failures}/${rate.runs} (${percent(rate.rate)}), ${confidence}% interval ${describeInterval(rate)}`;
 }
@@ -99,7 +99,13 @@ export function huntFacts({ answer, settings }: HuntSummary): [label: string, fa
 }
 
 /** The answer in one line. */
-function huntHeadline({ outcome, reason, culprit, confidence, candidates: all }: Answer): string {
+function huntHeadline({
+  outcome,
+  reason,
+  culprit,
+  confidence,
+  candidates: all,
+}: HuntResult): string {
   const found = all.find(({ commit }) => commit === culprit);
   if (found)
     return `Culprit, with probability ${percent(confidence)}: ${culprit} ${oneLine(found.subject)}`;

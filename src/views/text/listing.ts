@@ -1,7 +1,7 @@
-import type { StepResult } from '../../engine/result.ts';
+import type { StepResult } from '../../model/result.ts';
+import { type Execution, labelOf, type StepSummary } from '../../report/summary.ts';
 import { measurement } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
-import { type Execution, labelOf, type StepSummary } from '../summary.ts';
 
 /** Shorter stretches are as quick to read unfolded. */
 const SHORTEST_FOLD = 6;

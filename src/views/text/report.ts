@@ -1,4 +1,5 @@
 import type { Report } from '../../report/report.ts';
+import type { Summary } from '../../report/summary.ts';
 import { clock, localDateTime, shortId } from '../../util/format.ts';
 import { plainText } from '../../util/plain-text.ts';
 import type { CustomTexts } from '../custom-text.ts';
@@ -6,7 +7,6 @@ import { explainVerdict } from '../explain.ts';
 import { firstFailures } from '../failure-output.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeRate, failureRate } from '../rates.ts';
-import type { Summary } from '../summary.ts';
 import { huntSections } from './hunt.ts';
 import { stepSection } from './step-section.ts';
 import { workerTable } from './worker-table.ts';
@@ -29,10 +29,10 @@ function averageRuntime({ report: { iterations } }: Summary): string {
 }
 
 function conclusion(summary: Summary): string[] {
-  const rate = failureRate(summary.judge.tally);
+  const rate = failureRate(summary.accumulator.counts);
   const lines: string[] = [];
   if (rate && rate.runs > 1) lines.push(`Failure rate: ${describeRate(rate)}`);
-  if (!summary.report.end && !summary.judge.finished) {
+  if (!summary.report.end && !summary.accumulator.finished) {
     lines.push('This run is unfinished: it is still going, or was killed.');
   }
   if (summary.settings.invert) lines.push('--invert swaps good and bad in the exit code.');

@@ -1,13 +1,14 @@
-import { stepLabel } from '../../plan/plan.ts';
+import { stepLabel } from '../../model/plan.ts';
 import type { Report } from '../../report/report.ts';
+import { labelOf, type StepSummary } from '../../report/summary.ts';
 import { isIssue } from '../../results/select.ts';
-import { quantile } from '../../stats/quantile.ts';
+import { hasTrait } from '../../steps/traits.ts';
 import { clock, indent, measurement } from '../../util/format.ts';
+import { quantile } from '../../util/stats/quantile.ts';
 import { artifactLocation, selectedArtifacts } from '../artifacts.ts';
 import { caseOptions, hasCases } from '../cases.ts';
 import { type FailureOutput, isFailure } from '../failure-output.ts';
 import { metricValues } from '../metrics.ts';
-import { labelOf, type StepSummary } from '../summary.ts';
 import { caseTable } from './case-table.ts';
 import { listExecutions } from './listing.ts';
 
@@ -27,7 +28,7 @@ function basics(summary: StepSummary, report: Report): string[] {
   const command = typeof cmd === 'string' ? [`command: ${cmd.trim()}`] : [];
   const { options, executions } = summary;
   const asked = options.verbose || options['show-basic'];
-  if (summary.step.class !== 'LISA-test' || asked) {
+  if (!hasTrait(summary.step, 'runs-exekall') || asked) {
     return command.concat(listExecutions(summary, report.superseded));
   }
   // Its table of cases says it all, but for the iterations that no failed case explains.

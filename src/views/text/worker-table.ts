@@ -1,6 +1,6 @@
+import type { Summary } from '../../report/summary.ts';
 import { indent, percent, plural, table } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
-import type { Summary } from '../summary.ts';
 import { summarizeWorkers } from '../workers.ts';
 
 /** With a blank line after it, or nothing where there is one nameless worker. */

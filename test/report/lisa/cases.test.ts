@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import type { TestCase } from '../../../src/results/test-case.ts';
+import type { TestCase } from '../../../src/model/test-case.ts';
 import { convert, fixture } from './reports.ts';
 
 const LETTERS = { passed: '.', failed: 'F', error: '#', skipped: 's', undecided: 'u' };

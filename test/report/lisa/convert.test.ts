@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import { expect, test } from 'vitest';
-import type { StepResult } from '../../../src/engine/result.ts';
+import type { StepResult } from '../../../src/model/result.ts';
 import { convert, fixture } from './reports.ts';
 
 /** How the reference's `report` words a result. */

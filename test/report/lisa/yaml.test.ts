@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { parseDocuments, type YamlNode } from '../../../src/report/lisa/yaml/parse.ts';
+import { type LisaYamlNode, parseDocuments } from '../../../src/report/lisa/yaml/parse.ts';
 
-function simplify({ content }: YamlNode): unknown {
+function simplify({ content }: LisaYamlNode): unknown {
   if (typeof content === 'string') return content;
   if (Array.isArray(content)) return content.map(simplify);
   return Object.fromEntries(Array.from(content, ([key, node]) => [key, simplify(node)]));

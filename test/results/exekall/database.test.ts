@@ -2,8 +2,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from 'vitest';
+import { OUTCOMES } from '../../../src/model/test-case.ts';
 import { mergeDatabases, readDatabase } from '../../../src/results/exekall/database.ts';
-import { OUTCOMES } from '../../../src/results/test-case.ts';
 import { UserError } from '../../../src/util/errors.ts';
 
 const STAND_IN = join(import.meta.dirname, 'stand-in-python.mjs');

@@ -14,7 +14,7 @@ const BLANKS = /[ \n\u2028\u2029]*/y;
 const COMMENT = /#.*/y;
 
 /** A position in a YAML text that only moves forward. */
-export class Cursor {
+export class TextCursor {
   readonly text: string;
   offset = 0;
   private lineStart = 0;

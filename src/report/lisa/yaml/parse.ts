@@ -1,20 +1,20 @@
 // Reads the YAML that LISA's bisector writes. The yaml package cannot: it takes the colon of
 // `*id001: x` for part of the alias, and is too slow for a long report.
-import { Cursor } from './cursor.ts';
+import { TextCursor } from './cursor.ts';
 import { readScalar } from './scalars.ts';
 
 /** An alias gives the very node of its anchor, so nodes form a graph that may have cycles. */
-export interface YamlNode {
+export interface LisaYamlNode {
   offset: number;
   /** As written, such as `!test-step`. It is only ever compared, never run. */
   tag: string;
-  content: string | YamlNode[] | Entries;
+  content: string | LisaYamlNode[] | Entries;
   /** An unquoted scalar, which may stand for a number, a boolean or null. */
   plain: boolean;
 }
 
 /** Untagged scalar keys are held as their text. */
-type Entries = Map<string | YamlNode, YamlNode>;
+type Entries = Map<string | LisaYamlNode, LisaYamlNode>;
 
 /** Where a node stands: after `-`, after `?` or its `:`, in `key: value`, or inside brackets. */
 type Place = 'item' | 'explicit' | 'key' | 'value' | 'flow';
@@ -31,16 +31,16 @@ const KEY_FORMS = [
 ].map((form) => form.source);
 const KEY_WITH_COLON = new RegExp(`(?:[&!]\\S* ){0,2}(?:${KEY_FORMS.join('|')}) ?:[ \\n]`, 'y');
 
-export function parseDocuments(text: string): YamlNode[] {
+export function parseDocuments(text: string): LisaYamlNode[] {
   return new Parser(text).documents();
 }
 
-class Parser extends Cursor {
-  private readonly anchors = new Map<string, YamlNode>();
+class Parser extends TextCursor {
+  private readonly anchors = new Map<string, LisaYamlNode>();
   private nesting = 0;
 
-  documents(): YamlNode[] {
-    const documents: YamlNode[] = [];
+  documents(): LisaYamlNode[] {
+    const documents: LisaYamlNode[] = [];
     this.skipBlanks();
     while (this.char !== '') {
       if (!this.accept('---') && documents.length > 0) this.fail('unexpected text');
@@ -52,7 +52,7 @@ class Parser extends Cursor {
   }
 
   /** Reads one node and the blanks after it. `indent` is that of the enclosing block collection. */
-  private node(indent: number, place: Place): YamlNode {
+  private node(indent: number, place: Place): LisaYamlNode {
     if (++this.nesting > MAX_NESTING) this.fail('values are nested too deeply');
     const node =
       this.char === '*' && !this.opensBlock(place, this.offset)
@@ -63,8 +63,8 @@ class Parser extends Cursor {
     return node;
   }
 
-  private newNode(indent: number, place: Place): YamlNode {
-    const node: YamlNode = { offset: this.offset, tag: '', content: '', plain: true };
+  private newNode(indent: number, place: Place): LisaYamlNode {
+    const node: LisaYamlNode = { offset: this.offset, tag: '', content: '', plain: true };
     // An anchor or tag in front of a key belongs to that key, so look for a collection first.
     do {
       if (this.isEmptyNode(indent, place)) return node;
@@ -100,7 +100,7 @@ class Parser extends Cursor {
   }
 
   /** Reads an anchor or a tag, if one is next. */
-  private property(node: YamlNode): boolean {
+  private property(node: LisaYamlNode): boolean {
     if (this.char === '!') node.tag = this.take(TAG);
     else if (this.char === '&') this.anchors.set(this.name(), node);
     else return false;
@@ -108,7 +108,7 @@ class Parser extends Cursor {
     return true;
   }
 
-  private alias(): YamlNode {
+  private alias(): LisaYamlNode {
     const name = this.name();
     return this.anchors.get(name) ?? this.fail(`the alias *${name} has no anchor`);
   }
@@ -117,9 +117,9 @@ class Parser extends Cursor {
     return this.take(NAME).slice(1) || this.fail('an anchor or alias has no name');
   }
 
-  private blockSequence(): YamlNode[] {
+  private blockSequence(): LisaYamlNode[] {
     const indent = this.column;
-    const items: YamlNode[] = [];
+    const items: LisaYamlNode[] = [];
     do {
       this.accept('-');
       items.push(this.node(indent, 'item'));
@@ -144,7 +144,7 @@ class Parser extends Cursor {
     return this.column === indent;
   }
 
-  private flowSequence(indent: number): YamlNode[] {
+  private flowSequence(indent: number): LisaYamlNode[] {
     return this.flowUntil(']', () => this.node(indent, 'flow'));
   }
 
@@ -169,7 +169,7 @@ class Parser extends Cursor {
   }
 
   /** Reads a key and the colon after it. */
-  private key(indent: number, place: Place): string | YamlNode {
+  private key(indent: number, place: Place): string | LisaYamlNode {
     const key = this.node(indent, place);
     if (!this.accept(':')) this.fail('a key has no value');
     // A collection that is still being read has no content yet, but it does have its tag.

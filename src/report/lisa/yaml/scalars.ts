@@ -1,5 +1,5 @@
 import { CST } from 'yaml';
-import type { Cursor } from './cursor.ts';
+import type { TextCursor } from './cursor.ts';
 
 const LINE = /[^\n\u2028\u2029]*[\n\u2028\u2029]?/y;
 const LINE_BREAKS = /(?<! ) *[\n\u2028\u2029][ \n\u2028\u2029]*/g;
@@ -9,7 +9,7 @@ const BLOCK_WORDS = /.*?(?=:[ \n]| #|$)/my;
 const FLOW_WORDS = /[^\n,[\]{}]*?(?=:[ \n]| #|[\n,[\]{}]|$)/y;
 const LITERAL_HEADER = /\|[1-9]?[+-]?\n/y;
 
-export function readScalar(cursor: Cursor, indent: number, inFlow: boolean): string {
+export function readScalar(cursor: TextCursor, indent: number, inFlow: boolean): string {
   switch (cursor.char) {
     case "'":
       return readSingleQuoted(cursor);
@@ -26,7 +26,7 @@ export function readScalar(cursor: Cursor, indent: number, inFlow: boolean): str
 }
 
 /** Reads an unquoted scalar, whose further lines are indented more than `indent`. */
-function readPlain(cursor: Cursor, indent: number, inFlow: boolean): string {
+function readPlain(cursor: TextCursor, indent: number, inFlow: boolean): string {
   const words = inFlow ? FLOW_WORDS : BLOCK_WORDS;
   const start = cursor.offset;
   let end = start;
@@ -40,11 +40,11 @@ function readPlain(cursor: Cursor, indent: number, inFlow: boolean): string {
   return unfold(cursor.text.slice(start, end)).replace(/(?<! ) +$/, '');
 }
 
-function readSingleQuoted(cursor: Cursor): string {
+function readSingleQuoted(cursor: TextCursor): string {
   return unfold(takeQuoted(cursor, /''|'/g).slice(1, -1)).replaceAll("''", "'");
 }
 
-function readDoubleQuoted(cursor: Cursor): string {
+function readDoubleQuoted(cursor: TextCursor): string {
   const offset = cursor.offset;
   const source = takeQuoted(cursor, /\\.|"/gs);
   const token = { type: 'double-quoted-scalar', offset, indent: 0, source } as const;
@@ -53,7 +53,7 @@ function readDoubleQuoted(cursor: Cursor): string {
 }
 
 /** Reads a `|` block that belongs to a collection indented by `indent`. */
-function readLiteral(cursor: Cursor, indent: number): string {
+function readLiteral(cursor: TextCursor, indent: number): string {
   const header = cursor.take(LITERAL_HEADER) || cursor.fail('a block of text has a bad header');
   const stated = /\d/.exec(header);
   let margin = stated ? indent + Number(stated[0]) : undefined;
@@ -80,7 +80,7 @@ function readLiteral(cursor: Cursor, indent: number): string {
 }
 
 /** `marks` finds escapes, which are two characters long, and the closing quote. */
-function takeQuoted(cursor: Cursor, marks: RegExp): string {
+function takeQuoted(cursor: TextCursor, marks: RegExp): string {
   const start = cursor.offset;
   marks.lastIndex = start + 1;
   for (let mark = marks.exec(cursor.text); mark; mark = marks.exec(cursor.text)) {

@@ -1,5 +1,5 @@
 import { Damage } from './cursor.ts';
-import { parseDocuments, type YamlNode } from './parse.ts';
+import { type LisaYamlNode, parseDocuments } from './parse.ts';
 
 const MAX_DEPTH = 500;
 /** The budget is this and one visit per character. Real reports take a fraction of the latter. */
@@ -17,7 +17,7 @@ interface Budget {
  * so no arrangement of aliases can make a reader loop, overflow or take more than linear time.
  */
 export class Value {
-  readonly node: YamlNode;
+  readonly node: LisaYamlNode;
   private readonly budget: Budget;
   private readonly parent: Value | undefined;
   private readonly depth: number;
@@ -27,7 +27,7 @@ export class Value {
     return parseDocuments(text).map((node) => new Value(node, budget));
   }
 
-  private constructor(node: YamlNode, budget: Budget, parent?: Value) {
+  private constructor(node: LisaYamlNode, budget: Budget, parent?: Value) {
     this.node = node;
     this.budget = budget;
     this.parent = parent;
@@ -58,7 +58,7 @@ export class Value {
   }
 
   /** A mapping's value for `key`. Null counts as absent. */
-  optional(key: string | YamlNode): Value | undefined {
+  optional(key: string | LisaYamlNode): Value | undefined {
     const { content } = this.node;
     const node = content instanceof Map ? content.get(key) : undefined;
     const value = node && this.child(node);
@@ -105,7 +105,7 @@ export class Value {
     throw new Damage(problem, this.node.offset);
   }
 
-  private child(node: YamlNode): Value {
+  private child(node: LisaYamlNode): Value {
     return new Value(node, this.budget, this);
   }
 

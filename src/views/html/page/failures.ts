@@ -1,12 +1,12 @@
 import { plural } from '../../../util/format.ts';
-import type { Group } from '../model.ts';
+import type { PageGroup } from '../model.ts';
 import { html, quiet, section } from './dom.ts';
 import { type Page, resultChips } from './marks.ts';
 import { paged } from './paged.ts';
 
 const FIRST_GROUPS = 6;
 
-function groupItem(page: Page, group: Group): HTMLElement {
+function groupItem(page: Page, group: PageGroup): HTMLElement {
   const { step, message, excerpt, cases, results } = group;
   const where = [page.steps[step]?.name, cases].filter(Boolean).join(' · ');
   return html(

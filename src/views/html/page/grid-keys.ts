@@ -1,9 +1,9 @@
-export interface Position {
+export interface GridPosition {
   row: number;
   cell: number;
 }
 
-const MOVES: Record<string, Position> = {
+const MOVES: Record<string, GridPosition> = {
   ArrowLeft: { row: 0, cell: -1 },
   ArrowRight: { row: 0, cell: 1 },
   ArrowUp: { row: -1, cell: 0 },
@@ -16,11 +16,11 @@ const within = (index: number, length: number): number => Math.max(0, Math.min(i
 
 /** Makes a table's cells one stop for the Tab key, within which the arrows move. */
 export class GridCursor {
-  #at: Position = { row: 0, cell: 0 };
+  #at: GridPosition = { row: 0, cell: 0 };
 
   constructor(
     private readonly body: HTMLTableSectionElement,
-    activate: (at: Position) => void,
+    activate: (at: GridPosition) => void,
   ) {
     body.addEventListener('click', ({ target }) => {
       const cell = (target as Element).closest('td');
@@ -40,7 +40,7 @@ export class GridCursor {
   }
 
   /** With no change, it finds its place again in a table that was drawn anew. */
-  moveTo(change: Partial<Position> = {}): HTMLElement | undefined {
+  moveTo(change: Partial<GridPosition> = {}): HTMLElement | undefined {
     const wanted = { ...this.#at, ...change };
     const row = within(wanted.row, this.body.rows.length);
     const cells = this.body.rows[row]?.querySelectorAll('td') ?? [];

@@ -4,14 +4,14 @@ import { gridCell } from './grid-cells.ts';
 import type { Span } from './grid-window.ts';
 
 /** A row of the report, by its place in `rows`, or without one the verdicts of whole iterations. */
-export type Line = number | undefined;
+export type GridLine = number | undefined;
 
 /** Each step, then those of its cases that fail most. `left` counts the cases beyond the limit. */
 export function chooseLines(
   { rows }: PageData,
   query: string,
   caseLimit: number,
-): { lines: Line[]; left: number } {
+): { lines: GridLine[]; left: number } {
   const pattern = literal(query);
   const matching = [...rows.entries()].filter(([, { name }]) => pattern.test(name));
   const cases = matching
@@ -40,7 +40,7 @@ function drawWhole({ columns }: PageData, cells: readonly Span[]): HTMLElement {
   );
 }
 
-export function drawLine(data: PageData, line: Line, cells: readonly Span[]): HTMLElement {
+export function drawLine(data: PageData, line: GridLine, cells: readonly Span[]): HTMLElement {
   if (line === undefined) return drawWhole(data, cells);
   const row = data.rows[line] as Row;
   const { name, isCase, rate } = row;

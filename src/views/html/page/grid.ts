@@ -10,8 +10,8 @@ import {
   setEnabled,
 } from './dom.ts';
 import { describeSpan, legend, ruler } from './grid-cells.ts';
-import { GridCursor, type Position } from './grid-keys.ts';
-import { chooseLines, drawLine, type Line } from './grid-lines.ts';
+import { GridCursor, type GridPosition } from './grid-keys.ts';
+import { chooseLines, drawLine, type GridLine } from './grid-lines.ts';
 import { GridWindow, type Span } from './grid-window.ts';
 import type { Page } from './marks.ts';
 
@@ -35,7 +35,7 @@ class Grid {
   readonly #later = button('Later →', () => this.#change(() => this.#window.turn(1)));
   readonly #all = button('Zoom out', () => this.#change(() => this.#window.showAll()));
   readonly #more = button('', () => this.#showMore(), { class: 'more' });
-  #lines: Line[] = [];
+  #lines: GridLine[] = [];
   #query = '';
   #caseLimit = FIRST_CASES;
   #width = 0;
@@ -93,7 +93,7 @@ class Grid {
     this.#cursor.moveTo({ row: this.#lines.findIndex((line) => !before.has(line)) })?.focus();
   }
 
-  #activate({ row, cell }: Position): void {
+  #activate({ row, cell }: GridPosition): void {
     const span = this.#window.cells[cell] as Span;
     if (span.end - span.start === 1) {
       this.page.openCell(span.start, this.#lines[row]);

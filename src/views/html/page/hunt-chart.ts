@@ -1,5 +1,5 @@
 import { percent } from '../../../util/format.ts';
-import type { Commit, Hunt } from '../model.ts';
+import type { Hunt, PageCommit } from '../model.ts';
 import {
   type Axis,
   compact,
@@ -65,7 +65,7 @@ function observations(
   x: Axis,
   width: number,
 ): SVGElement[] {
-  const measure = ({ seen }: Commit) => (metric ? seen?.median : seen?.rate?.rate);
+  const measure = ({ seen }: PageCommit) => (metric ? seen?.median : seen?.rate?.rate);
   const limits = metric
     ? [...commits.flatMap((commit) => measure(commit) ?? []), ...[metric.threshold ?? []].flat()]
     : [0, 1];

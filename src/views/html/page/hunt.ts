@@ -1,5 +1,5 @@
 import { measurement, percent } from '../../../util/format.ts';
-import { type Commit, type Hunt, isProblem } from '../model.ts';
+import { type Hunt, isProblem, type PageCommit } from '../model.ts';
 import { button, html, literal, onWidth, quiet, searchField, section, setChildren } from './dom.ts';
 import type { Span } from './grid-window.ts';
 import { huntChart } from './hunt-chart.ts';
@@ -14,7 +14,7 @@ const FIRST_VALUES = 5;
 
 function likelySpan({ commits }: Hunt): Span {
   const highest = commits.reduce((most, { probability }) => Math.max(most, probability), 0);
-  const isLikely = ({ probability }: Commit): boolean => probability >= highest / 100;
+  const isLikely = ({ probability }: PageCommit): boolean => probability >= highest / 100;
   return {
     start: Math.max(0, commits.findIndex(isLikely) - MARGIN),
     end: Math.min(commits.length, commits.findLastIndex(isLikely) + 1 + MARGIN),
@@ -72,7 +72,7 @@ function runButtons(page: Page, position: number): HTMLElement {
   return html('div', { class: 'chips runs' }, list, more);
 }
 
-function commitRow(page: Page, hunt: Hunt, [position, commit]: [number, Commit]): HTMLElement {
+function commitRow(page: Page, hunt: Hunt, [position, commit]: [number, PageCommit]): HTMLElement {
   const { id, subject, probability, seen } = commit;
   const isCulprit = position === hunt.culprit;
   const tags = [
@@ -107,7 +107,7 @@ export function huntSection(page: Page): HTMLElement | undefined {
   const table = html('div', { class: 'commits' });
   const list = (query: string): void => {
     const pattern = literal(query);
-    const isListed = ({ id, subject, seen, probability }: Commit): boolean =>
+    const isListed = ({ id, subject, seen, probability }: PageCommit): boolean =>
       query
         ? pattern.test(`${id} ${subject}`) || query.startsWith(id)
         : seen !== undefined || (hunt.hasSuspects && probability >= WORTH_LISTING);

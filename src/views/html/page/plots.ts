@@ -1,5 +1,5 @@
-import { median } from '../../../stats/quantile.ts';
 import { briefDuration, measurement } from '../../../util/format.ts';
+import { median } from '../../../util/stats/quantile.ts';
 import { isProblem, type PageStep, type Result } from '../model.ts';
 import { compact, countAxis, countLabels, rules, scatter, valueAxis } from './chart.ts';
 import { button, html, onWidth, quiet, section, setChildren, svg } from './dom.ts';

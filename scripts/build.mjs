@@ -1,0 +1,126 @@
+// Builds dist/. It is plain JavaScript, as it has to run before anything is installed or built.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { buildPage } from './build-page.mjs';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+process.chdir(root);
+
+// A global install from a git URL runs `prepare` without the development dependencies.
+if (!fs.existsSync('node_modules/esbuild')) {
+  const flags = ['--global=false', '--prefix=.', '--include=dev', '--ignore-scripts'];
+  execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 2, 2] });
+}
+const { build } = await import('esbuild');
+
+const common = { bundle: true, platform: 'node', target: 'node20.19', format: 'cjs' };
+const compact = {
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  legalComments: 'none',
+};
+
+/** Packages that few runs need. In files of their own, the others do not even have to read them. */
+const SELDOM_NEEDED = ['dbus-next', 'execa', 'pino', 'saxes', 'tar', 'tinyglobby'];
+
+const leaveSeldomNeeded = {
+  name: 'seldom-needed',
+  setup({ onResolve }) {
+    const filter = new RegExp(`^(${SELDOM_NEEDED.join('|')})$`);
+    onResolve({ filter }, ({ path }) => ({ path: `./packages/${path}.cjs`, external: true }));
+  },
+};
+
+function bundlePackage(name) {
+  return build({
+    ...common,
+    ...compact,
+    stdin: { contents: `module.exports = require('${name}');`, resolveDir: root },
+    outfile: `dist/packages/${name}.cjs`,
+    metafile: true,
+    alias: { xml2js: './scripts/stand-ins/xml2js.cjs' },
+    // Optional dependencies of dbus-next.
+    external: ['x11', 'usocket'],
+  });
+}
+
+async function bundleProgram() {
+  const { outputFiles, metafile } = await build({
+    ...common,
+    ...compact,
+    entryPoints: ['src/cli/main.ts'],
+    write: false,
+    metafile: true,
+    alias: {
+      // Later versions spend tens of milliseconds on Unicode tables as they load.
+      'string-width': 'string-width-v4',
+      assert: './scripts/stand-ins/assert.mjs',
+      'escalade/sync': './scripts/stand-ins/escalade.mjs',
+    },
+    plugins: [leaveSeldomNeeded],
+    // Inside a vm script, import() of a built-in module would have no loader.
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: {
+      js: `(function (module, require, __filename, __dirname) {"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href;`,
+    },
+    footer: { js: '})' },
+  });
+  // esbuild leaves regular expressions as they are, and the launcher reads one byte to a character.
+  const escapeUnit = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const code = outputFiles[0].text.replace(/[\x80-\uffff]/g, escapeUnit);
+  fs.writeFileSync('dist/bisector.cjs', code);
+  return { hash: createHash('sha256').update(code).digest('hex').slice(0, 16), metafile };
+}
+
+function writeLicences(metafiles) {
+  const packageOf = (input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [];
+  const inputs = metafiles.flatMap((metafile) => Object.keys(metafile.inputs));
+  const folders = [...new Set(inputs.flatMap(packageOf))].sort();
+  const notices = folders.map((folder) => {
+    const { name, version, license } = JSON.parse(fs.readFileSync(join(folder, 'package.json')));
+    const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? fs.readFileSync(join(folder, file)) : ''}`;
+  });
+  fs.writeFileSync('dist/THIRD-PARTY-LICENCES.txt', notices.join(`\n${'-'.repeat(72)}\n\n`));
+}
+
+/** One real run proves the build, and leaves the code cache behind. */
+function warmUp() {
+  const cwd = fs.mkdtempSync(join(tmpdir(), 'bisector-build-'));
+  const steps = 'steps:\n  - class: test\n    cmd: echo ok\n    shell: /bin/sh\n    timeout: 1m\n';
+  try {
+    fs.writeFileSync(join(cwd, 'steps.yaml'), steps);
+    const args = ['run', '--steps', 'steps.yaml', '-n', '2', '-o', 'trials=1'];
+    const env = { PATH: process.env.PATH, GIT_CEILING_DIRECTORIES: tmpdir() };
+    execFileSync(process.execPath, [join(root, 'bin/bisector'), ...args], {
+      cwd,
+      env,
+      stdio: 'pipe',
+    });
+  } finally {
+    fs.rmSync(cwd, { recursive: true, force: true });
+  }
+}
+
+fs.rmSync('dist', { recursive: true, force: true });
+fs.mkdirSync('dist');
+const { hash, metafile } = await bundleProgram();
+await build({
+  ...common,
+  entryPoints: ['src/cli/bootstrap.ts'],
+  outfile: 'dist/bootstrap.cjs',
+  define: { BUNDLE_HASH: JSON.stringify(hash) },
+});
+await buildPage(build);
+const packages = await Promise.all(SELDOM_NEEDED.map(bundlePackage));
+writeLicences([metafile, ...packages.map((result) => result.metafile)]);
+fs.copyFileSync('src/model/custom-step.ts', 'dist/step.d.ts');
+fs.copyFileSync('src/results/exekall/value_db.py', 'dist/value_db.py');
+execFileSync(process.execPath, ['--import', 'tsx', 'scripts/write-manuals.ts']);
+warmUp();

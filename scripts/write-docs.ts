@@ -1,0 +1,5 @@
+// `npm run docs`
+import { writeFileSync } from 'node:fs';
+import { optionsPage } from '../src/cli/manual/options-page.ts';
+
+writeFileSync('docs/options.md', optionsPage());

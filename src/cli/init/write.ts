@@ -1,0 +1,36 @@
+import { writeFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { quote } from 'shlex';
+import { codeOf, UserError } from '../../util/errors.ts';
+import { fileError } from '../../util/files.ts';
+import { indent } from '../../util/format.ts';
+import { schemaPath } from '../manual/schema-path.ts';
+import type { Project } from './project.ts';
+import { testStep } from './templates.ts';
+
+function usage(path: string): string {
+  return `Try it:     bisector run --steps ${quote(path)} -n 1
+Bisect:     git bisect start BAD GOOD && git bisect run bisector run --steps ${quote(path)}
+If flaky:   bisector hunt --good GOOD --bad BAD --steps ${quote(path)}`;
+}
+
+function stepsFile(path: string, { kind, setup, test }: Project): string {
+  return `# yaml-language-server: $schema=${pathToFileURL(schemaPath())}
+# Steps for ${kind}. "bisector step-help" lists the classes and their options.
+${indent(usage(path), '#   ')}
+steps:
+${indent([...setup, testStep(test)].join('\n\n'), '  ')}
+`;
+}
+
+/** Returns what to tell the user. */
+export function writeStepsFile(path: string, project: Project): string {
+  try {
+    writeFileSync(path, stepsFile(path, project), { flag: 'wx' });
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw fileError('write', path, error);
+    throw new UserError(`${path} already exists. Name another file: bisector init FILE`);
+  }
+  const todo = project.test ? '' : ' Put your test command in it first.';
+  return `Wrote ${path} for ${project.kind}.${todo}\n${indent(usage(path), '  ')}\n`;
+}

@@ -1,0 +1,95 @@
+import type { Listener } from '../model/events.ts';
+import {
+  emptyVerdictCounts,
+  iterationVerdict,
+  type VerdictCounts,
+} from '../model/merge-verdicts.ts';
+import { type Plan, type Step, stepsById } from '../model/plan.ts';
+import type { Iteration } from '../model/result.ts';
+import { now } from '../util/time.ts';
+
+export interface WorkerProgress {
+  /** Undefined for a lone worker. */
+  name: string | undefined;
+  state: 'waiting' | 'working' | 'idle' | 'retired';
+  /** The step under way, with its iterations from the outermost in, and when it began. */
+  step?: { step: Step; stack: readonly number[]; since: number };
+  commit?: string;
+}
+
+export interface Leader {
+  commit: string;
+  subject: string;
+  probability: number;
+}
+
+/** How a run stands, for the log, the live status and monitors. */
+export class Progress {
+  readonly workers: WorkerProgress[];
+  readonly counts: VerdictCounts = emptyVerdictCounts();
+  /** The number of iterations asked for, if there is one. */
+  readonly total: number | null;
+  /** The highest iteration that has started. */
+  iteration = 0;
+  completed = 0;
+  /** In a hunt, the likeliest culprits. */
+  leaders: () => Leader[] = () => [];
+  readonly #steps: Map<number, Step>;
+  #deadline = Infinity;
+  #timed = { iterations: 0, seconds: 0, first: 0 };
+
+  constructor(
+    private readonly plan: Plan,
+    names: readonly (string | undefined)[],
+    earlier: readonly Iteration[],
+  ) {
+    this.workers = names.map((name) => ({ name, state: 'waiting' }));
+    this.total = plan.settings.iterations;
+    this.#steps = stepsById(plan.steps);
+    for (const iteration of earlier) this.#count(iteration);
+  }
+
+  readonly listen: Listener = (event) => {
+    const worker = this.workers[event.worker - 1];
+    if (!worker) return;
+    if (event.type === 'iteration-started') {
+      this.iteration = Math.max(this.iteration, event.n);
+      this.#deadline = Math.min(this.#deadline, now() + (this.plan.settings.timeout ?? Infinity));
+      Object.assign(worker, { state: 'working', commit: event.commit });
+    } else if (event.type === 'step-started') {
+      const step = this.#steps.get(event.step);
+      worker.step = step && { step, stack: event.stack, since: now() };
+    } else if (event.type === 'iteration-finished') {
+      this.#count(event.iteration);
+      this.#time(event.iteration.seconds);
+      Object.assign(worker, { state: 'idle', step: undefined });
+    } else if (event.type === 'worker-retired') {
+      Object.assign(worker, { state: 'retired', step: undefined });
+    }
+  };
+
+  #count({ n, results }: Iteration): void {
+    const verdict = iterationVerdict(results);
+    if (verdict) this.counts[verdict]++;
+    this.completed++;
+    this.iteration = Math.max(this.iteration, n);
+  }
+
+  #time(seconds: number): void {
+    // Each worker's first iteration holds its `once` steps, so it says little of the others.
+    if (this.#timed.iterations++ < this.workers.length) this.#timed.first = seconds;
+    else this.#timed.seconds += seconds;
+  }
+
+  /** Undefined where nothing bounds the run, or nothing has been timed yet. */
+  get secondsLeft(): number | undefined {
+    const { iterations, seconds, first } = this.#timed;
+    const later = iterations - this.workers.length;
+    const active = this.workers.filter(({ state }) => state !== 'retired').length || 1;
+    const rounds = Math.ceil(((this.total ?? Infinity) - this.completed) / active);
+    const each = later > 0 ? seconds / later : first;
+    const byCount = iterations > 0 && rounds < Infinity ? rounds * each : Infinity;
+    const left = Math.min(byCount, this.#deadline - now());
+    return left === Infinity ? undefined : Math.max(0, left);
+  }
+}

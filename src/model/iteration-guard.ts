@@ -1,0 +1,67 @@
+// Iterations come by the hundred thousand, and a schema would cost more than parsing them does.
+import type { Iteration } from './result.ts';
+import { OUTCOMES } from './test-case.ts';
+import { VERDICTS } from './verdict.ts';
+
+type Fields = Record<string, unknown>;
+type Guard = (value: unknown) => boolean;
+
+const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
+const isText: Guard = (value) => typeof value === 'string';
+const maybeText: Guard = (value) => value === undefined || typeof value === 'string';
+const maybeNumber: Guard = (value) => value === undefined || typeof value === 'number';
+const maybeList = (value: unknown, guard: Guard): boolean =>
+  value === undefined || (Array.isArray(value) && value.every(guard));
+
+const isTrial: Guard = (trial) =>
+  isObject(trial) &&
+  (trial.exit === null || typeof trial.exit === 'number') &&
+  maybeText(trial.signal) &&
+  maybeText(trial.output);
+
+const isAttempt: Guard = (attempt) =>
+  isObject(attempt) && maybeText(attempt.message) && maybeText(attempt.details);
+
+const isCase: Guard = (testCase) =>
+  isObject(testCase) &&
+  isText(testCase.id) &&
+  (OUTCOMES as readonly unknown[]).includes(testCase.outcome) &&
+  isAttempt(testCase) &&
+  maybeNumber(testCase.seconds) &&
+  maybeText(testCase.untaggedId) &&
+  maybeText(testCase.uuid) &&
+  maybeList(testCase.exceptions, isText) &&
+  maybeList(testCase.failedAttempts, isAttempt);
+
+const isArtifact: Guard = (artifact) =>
+  isObject(artifact) && isText(artifact.path) && maybeText(artifact.url);
+
+const isVisit: Guard = (visit) =>
+  isObject(visit) && typeof visit.seconds === 'number' && maybeText(visit.problem);
+
+export const isResult: Guard = (result) =>
+  isObject(result) &&
+  typeof result.step === 'number' &&
+  typeof result.seconds === 'number' &&
+  (VERDICTS as readonly unknown[]).includes(result.verdict) &&
+  maybeList(result.trials, isTrial) &&
+  maybeList(result.iterations, isIteration) &&
+  maybeList(result.cases, isCase) &&
+  maybeNumber(result.value) &&
+  maybeText(result.reason) &&
+  maybeText(result.incomplete) &&
+  maybeText(result.database) &&
+  (result.artifact === undefined || isArtifact(result.artifact));
+
+export function isIteration(value: unknown): value is Iteration {
+  return (
+    isObject(value) &&
+    Number.isInteger(value.n) &&
+    typeof value.seconds === 'number' &&
+    maybeText(value.worker) &&
+    maybeText(value.commit) &&
+    (value.visit === undefined || isVisit(value.visit)) &&
+    Array.isArray(value.results) &&
+    value.results.every(isResult)
+  );
+}

@@ -1,0 +1,56 @@
+import type { Iteration, StepResult } from './result.ts';
+import { type FinalVerdict, stronger } from './verdict.ts';
+
+/** A yield says nothing about the commit, so it is merged apart. See `Judge`. */
+export type IterationVerdict = Exclude<FinalVerdict, 'yield'>;
+export type VerdictCounts = Record<IterationVerdict, number>;
+
+export function emptyVerdictCounts(): VerdictCounts {
+  return { good: 0, bad: 0, untestable: 0, abort: 0 };
+}
+
+/** Undefined for an iteration in which no step had anything to do, which is not counted. */
+export function iterationVerdict(results: readonly StepResult[]): IterationVerdict | undefined {
+  if (results.every(({ done }) => done)) return undefined;
+  let strongest: IterationVerdict = 'good';
+  for (const { verdict } of results) {
+    if (verdict !== 'none' && verdict !== 'yield') strongest = stronger(strongest, verdict);
+  }
+  return strongest;
+}
+
+export function exceedsAllowance(bad: number, total: number, allowedBad: number): boolean {
+  // Dividing last makes 7 in 1000 the very same number as an allowance of 0.7.
+  return (100 * bad) / total > allowedBad;
+}
+
+export function mergeVerdictCounts(tally: VerdictCounts, allowedBad: number): IterationVerdict {
+  if (tally.abort > 0) return 'abort';
+  if (tally.untestable > 0 || tally.good + tally.bad === 0) return 'untestable';
+  return exceedsAllowance(tally.bad, tally.good + tally.bad, allowedBad) ? 'bad' : 'good';
+}
+
+/** A macro's verdict. `--allowed-bad` belongs to the top-level loop alone. */
+export function mergeIterations(iterations: readonly Iteration[]): IterationVerdict | 'none' {
+  const verdicts = iterations.flatMap(({ results }) => iterationVerdict(results) ?? []);
+  if (verdicts.length === 0 && iterations.length > 0) return 'none';
+  const tally = emptyVerdictCounts();
+  for (const verdict of verdicts) tally[verdict]++;
+  return mergeVerdictCounts(tally, 0);
+}
+
+/** Changes or drops results at any depth, and merges each macro again from what is left. */
+export function reviseResults(
+  results: readonly StepResult[],
+  revise: (result: StepResult) => StepResult | undefined,
+): StepResult[] {
+  return results.flatMap((original) => {
+    const result = revise(original);
+    if (!result?.iterations?.length) return result ?? [];
+    const iterations = result.iterations
+      .map((inner) => ({ ...inner, results: reviseResults(inner.results, revise) }))
+      .filter((inner) => inner.results.length > 0);
+    if (iterations.length === 0) return [];
+    return { ...result, iterations, verdict: mergeIterations(iterations) };
+  });
+}

@@ -1,0 +1,65 @@
+import type { OptionDeclaration } from './custom-step.ts';
+import type { HuntSettings } from './hunt-settings.ts';
+
+export interface Step {
+  /** Unique in the plan, and stable across amendments. Names may repeat. */
+  id: number;
+  /** A built-in class's main name, or `./module.mjs:name` as the steps file wrote it. */
+  class: string;
+  name: string;
+  category: string;
+  /** The options that were set, validated and keyed in kebab-case. Defaults are not stored. */
+  options: Record<string, unknown>;
+  /** A macro's children. */
+  steps?: Step[];
+  /** A custom class's options, kept here so that reading a report needs none of its code. */
+  declares?: Record<string, OptionDeclaration>;
+}
+
+/** How the top-level loop runs and is judged. */
+export interface LoopSettings {
+  /** Null: no limit. */
+  iterations: number | null;
+  /** Seconds after which no iteration starts. Null: no limit. */
+  timeout: number | null;
+  allowedBad: number;
+  earlyBailout: boolean;
+  stopEarly: boolean;
+  invert: boolean;
+  /** Percentages for the sequential test, which then replaces `allowedBad`. */
+  sequential?: { badRate: number; goodRate: number; confidence: number };
+}
+
+/** The workers that the user asked for. */
+export interface WorkerSpec {
+  /** Each worker's own variables. */
+  variables: Record<string, string>[];
+  /** A command prefix that starts each worker as a process of its own. */
+  launcher?: string;
+}
+
+export interface Plan {
+  steps: Step[];
+  /** The folder of the steps file, or the working directory for inline steps. */
+  stepsDir: string;
+  settings: LoopSettings;
+  /** The user's files that it was made from, for --git-clean to spare in a resumed run too. */
+  inputs?: string[];
+  /** Only where the workers have variables, without which a resumed run would be another. */
+  crew?: WorkerSpec;
+  /** Absent in a run. */
+  hunt?: HuntSettings;
+}
+
+/** Every step, each macro before its children. */
+export function allSteps(steps: readonly Step[]): Step[] {
+  return steps.flatMap((step) => [step, ...allSteps(step.steps ?? [])]);
+}
+
+export function stepLabel(step: Step): string {
+  return `${step.category}/${step.name}`;
+}
+
+export function stepsById(steps: readonly Step[]): Map<number, Step> {
+  return new Map(allSteps(steps).map((step) => [step.id, step]));
+}

@@ -1,0 +1,100 @@
+import type { TestCase } from './test-case.ts';
+import type { Verdict } from './verdict.ts';
+
+/** One attempt at a command. */
+export interface Trial {
+  /** Null after a timeout or a signal. */
+  exit: number | null;
+  signal?: string;
+  timedOut?: true;
+  /** The stream that holds its output; absent when it printed nothing. */
+  output?: string;
+}
+
+/** Where the files that a step left behind are now. */
+export interface Artifact {
+  path: string;
+  url?: string;
+}
+
+/** What one execution of a step gave. */
+export interface StepResult {
+  /** The step's id in the plan. */
+  step: number;
+  verdict: Verdict;
+  seconds: number;
+  trials?: Trial[];
+  /** Why the verdict is not simply what the exit code means for this class. */
+  reason?: string;
+  /** The step had nothing to do in this iteration. */
+  skipped?: true;
+  /** It was skipped because it is a `once` step that has already succeeded. */
+  done?: true;
+  /** A macro's own iterations. */
+  iterations?: Iteration[];
+  /** A metric's value. */
+  value?: number;
+  cases?: TestCase[];
+  /** Why `cases` may lack some. */
+  incomplete?: string;
+  artifact?: Artifact;
+  /** The stream that holds exekall's ValueDB. */
+  database?: string;
+  /** Whatever a custom step chose to keep. */
+  data?: unknown;
+}
+
+/** A hunt for a slowdown measures both ends before its search, and again after it. */
+export const PURPOSES = ['threshold', 'search', 'recheck'] as const;
+export type Purpose = (typeof PURPOSES)[number];
+
+export interface Checkout {
+  seconds: number;
+  /** Whether --patch applied, where one was given. */
+  patched?: boolean;
+  /** Why no step could run. */
+  problem?: string;
+}
+
+export interface Iteration {
+  /** From 1, within its loop. */
+  n: number;
+  seconds: number;
+  results: StepResult[];
+  /** In a hunt: the commit that was tested, and what for. */
+  commit?: string;
+  purpose?: Purpose;
+  /** In a hunt: the checkout that came before this iteration, if there was one. */
+  visit?: Checkout;
+}
+
+/** A success ends a step's trials, and is what `once` waits for. */
+export function succeeded(result: Pick<StepResult, 'verdict' | 'trials' | 'skipped'>): boolean {
+  if (result.verdict !== 'none') return result.verdict === 'good';
+  const last = result.trials?.at(-1);
+  return !result.skipped && (last === undefined || last.exit === 0);
+}
+
+/** The first result that passes the test, looking inside macros before at them. */
+export function findResult(
+  results: readonly StepResult[],
+  test: (result: StepResult) => boolean,
+): StepResult | undefined {
+  for (const result of results) {
+    for (const inner of result.iterations ?? []) {
+      const found = findResult(inner.results, test);
+      if (found) return found;
+    }
+    if (test(result)) return result;
+  }
+  return undefined;
+}
+
+/** A macro's own verdict leaves yields out, so its last iteration has to be asked. */
+export function yields(result: StepResult): boolean {
+  return result.verdict === 'yield' || (result.iterations?.at(-1)?.results.some(yields) ?? false);
+}
+
+export function endsRun(result: StepResult): boolean {
+  return result.verdict === 'abort' || yields(result);
+}

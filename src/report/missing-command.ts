@@ -1,0 +1,47 @@
+import { reviseResults } from '../model/merge-verdicts.ts';
+import { type Step, stepLabel, stepsById } from '../model/plan.ts';
+import type { StepResult } from '../model/result.ts';
+import { VerdictAccumulator } from '../model/verdict-accumulator.ts';
+import type { Report } from './report.ts';
+
+/** What a shell's own exit codes say of a command. */
+const SHELL_CODES: Record<number, string> = { 126: 'not executable', 127: 'not found' };
+
+const codeOf = ({ trials }: StepResult): number => trials?.at(-1)?.exit ?? 0;
+
+/** Bad only because the shell could not start the command. A reason means that more decided. */
+export function neverRan(result: StepResult): boolean {
+  return result.verdict === 'bad' && !result.reason && codeOf(result) in SHELL_CODES;
+}
+
+export interface MissingCommand {
+  code: number;
+  fact: string;
+  advice: string;
+}
+
+export function describeMissingCommand(step: Step, result: StepResult): MissingCommand {
+  const code = codeOf(result);
+  return {
+    code,
+    fact: `${stepLabel(step)} exited ${code}: its command was ${SHELL_CODES[code]}`,
+    advice: `If that is the failure you are after, add -o${step.name}.verdicts=${code}:bad`,
+  };
+}
+
+/** For a bad run: the command that never ran, if nothing else makes it bad. */
+export function findMissingCommand(report: Report): MissingCommand | undefined {
+  const steps = stepsById(report.plan.steps);
+  let found: MissingCommand | undefined;
+  const excuse = (result: StepResult): StepResult | undefined => {
+    const step = steps.get(result.step);
+    if (!step || !neverRan(result)) return step && result;
+    found ??= describeMissingCommand(step, result);
+    return { ...result, verdict: 'good' };
+  };
+  const accumulator = new VerdictAccumulator(report.plan.settings);
+  for (const { n, results } of report.iterations) {
+    accumulator.add(n, report.superseded.has(n) ? [] : reviseResults(results, excuse));
+  }
+  return accumulator.verdict({ countYields: false }) === 'bad' ? undefined : found;
+}

@@ -1,0 +1,143 @@
+import { reviseResults } from '../model/merge-verdicts.ts';
+import { allSteps, type LoopSettings, type Step } from '../model/plan.ts';
+import type { StepResult } from '../model/result.ts';
+import { type FinalVerdict, stronger, type Verdict } from '../model/verdict.ts';
+import { VerdictAccumulator } from '../model/verdict-accumulator.ts';
+import type { ReportOptions } from '../plan/overrides.ts';
+import { commandReportOptions } from '../steps/command-options.ts';
+import { type Values, withDefaults } from '../steps/option.ts';
+import { findBuiltInClass } from '../steps/registry.ts';
+import { UserError } from '../util/errors.ts';
+import type { IterationRecord } from './records.ts';
+import type { Report } from './report.ts';
+
+/** What `report` was asked to look at. */
+export interface Selection {
+  steps: readonly Step[];
+  settings: LoopSettings;
+  options: ReportOptions;
+}
+
+/** One result of a step, and where in the run it stands. */
+export interface Execution {
+  /** The top-level iteration. */
+  iteration: IterationRecord;
+  /** Its iterations in the macros around it, outermost first. */
+  inner: readonly number[];
+  result: StepResult;
+}
+
+export interface StepSummary {
+  step: Step;
+  /** The macro around it. */
+  parent: Step | undefined;
+  /** The report options that were given for it, over the defaults that every class has. */
+  options: Values<typeof commandReportOptions> & Record<string, unknown>;
+  executions: Execution[];
+  /** The strongest of its results that still decide. */
+  verdict: Verdict;
+  good: number;
+  bad: number;
+}
+
+/** A report as the selection sees it. Every view is drawn from this. */
+export interface Summary {
+  report: Report;
+  settings: LoopSettings;
+  /** Each macro before its children. */
+  steps: StepSummary[];
+  /** With only the selected results in them, which may leave some empty. */
+  iterations: IterationRecord[];
+  accumulator: VerdictAccumulator;
+  verdict: FinalVerdict;
+}
+
+const TOP_LEVEL: readonly number[] = [];
+
+export function stackOf({ iteration, inner }: Execution): number[] {
+  return [iteration.n, ...inner];
+}
+
+/** Such as `3`, or `2.1` inside a macro. */
+export function labelOf(execution: Execution): string {
+  return stackOf(execution).join('.');
+}
+
+export function wholeReport(report: Report, options: ReportOptions = new Map()): Selection {
+  return { steps: report.plan.steps, settings: report.plan.settings, options };
+}
+
+function emptySummaries({ steps, options }: Selection): Map<number, StepSummary> {
+  const flat = allSteps(steps);
+  const parents = new Map(
+    flat.flatMap((step) => (step.steps ?? []).map((s) => [s, step] as const)),
+  );
+  return new Map(
+    flat.map((step) => [
+      step.id,
+      {
+        step,
+        parent: parents.get(step),
+        options: withDefaults(commandReportOptions, options.get(step.id) ?? {}),
+        executions: [],
+        verdict: 'none',
+        good: 0,
+        bad: 0,
+      },
+    ]),
+  );
+}
+
+/** Gives the function that drops or rejudges a result of top-level iteration `n`. */
+function reviewer(
+  { step, options }: StepSummary,
+  given: Record<string, unknown> | undefined,
+): (result: StepResult, n: number) => StepResult | undefined {
+  const stepClass = findBuiltInClass(step.class);
+  const runOptions = withDefaults(stepClass?.runOptions ?? {}, step.options);
+  return (result, n) => {
+    if (options.iterations?.some(([first, last]) => first <= n && n <= last) === false) {
+      return undefined;
+    }
+    return (given && stepClass?.review?.(result, given, runOptions)) ?? result;
+  };
+}
+
+export function summarize(report: Report, selection: Selection): Summary {
+  const steps = emptySummaries(selection);
+  const reviewers = new Map(
+    [...steps].map(([id, step]) => [id, reviewer(step, selection.options.get(id))]),
+  );
+  const select = (iteration: IterationRecord): IterationRecord => {
+    const review = (result: StepResult) => reviewers.get(result.step)?.(result, iteration.n);
+    return { ...iteration, results: reviseResults(iteration.results, review) };
+  };
+  const { superseded } = report;
+  const decides = ({ n }: IterationRecord): boolean => superseded.size === 0 || !superseded.has(n);
+  const collect = (iteration: IterationRecord, inner: readonly number[], results: StepResult[]) => {
+    for (const result of results) {
+      const step = steps.get(result.step);
+      if (!step) throw new UserError(`${report.path} is damaged: it has a result of no step.`);
+      step.executions.push({ iteration, inner, result });
+      result.iterations?.forEach((child) => {
+        collect(iteration, [...inner, child.n], child.results);
+      });
+      if (!decides(iteration)) continue;
+      step.verdict = stronger(step.verdict, result.verdict);
+      if (result.verdict === 'good' || result.verdict === 'bad') step[result.verdict]++;
+    }
+  };
+
+  const accumulator = new VerdictAccumulator(selection.settings);
+  // Most often everything is selected, and a long report is then not worth copying.
+  const whole =
+    selection.options.size === 0 && steps.size === allSteps(report.header.plan.steps).length;
+  const iterations = whole ? report.iterations : report.iterations.map(select);
+  for (const iteration of iterations) {
+    collect(iteration, TOP_LEVEL, iteration.results);
+    accumulator.add(iteration.n, decides(iteration) ? iteration.results : []);
+  }
+  const verdict = report.end?.abort ? 'abort' : accumulator.verdict({ countYields: false });
+  const { settings } = selection;
+  return { report, settings, steps: [...steps.values()], iterations, accumulator, verdict };
+}

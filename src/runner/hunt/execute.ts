@@ -1,0 +1,102 @@
+import type { PoolEnding } from '../../engine/pool.ts';
+import { findResult } from '../../model/result.ts';
+import { buildResult, subjectsOf } from '../../search/build-result.ts';
+import { historyOf } from '../../search/hunt-state.ts';
+import { removeWorktreesOf, withoutGitLocation } from '../../system/git/worktree.ts';
+import { percent, plural, shortId } from '../../util/format.ts';
+import { log } from '../../views/console/log.ts';
+import { openSession } from '../session/prepare.ts';
+import type { Session } from '../session/session.ts';
+import { workerNames } from '../workers/worker-spec.ts';
+import { restoreCheckout } from '../workers/workspace.ts';
+import { HuntJobs } from './jobs.ts';
+import type { HuntRequest, PreparedHunt } from './prepare.ts';
+
+/** Shows the leading candidates to monitors and the live status, and in the log at each move. */
+function followLeaders(session: Session, jobs: HuntJobs): void {
+  const subjects = subjectsOf(jobs.state);
+  session.progress.leaders = () =>
+    jobs.state.search.estimate().leaders.map(({ id, probability }) => {
+      return { commit: id, subject: subjects.get(id) ?? '', probability };
+    });
+  session.listen((event) => {
+    if (event.type !== 'iteration-finished' || !event.iteration.visit) return;
+    const [first] = session.progress.leaders();
+    if (!first || first.probability < 0.1) return;
+    log.info(
+      `Likeliest so far, at ${percent(first.probability)}: ${shortId(first.commit)} ${first.subject}`,
+    );
+  });
+}
+
+/** Gives the function that says why the hunt aborted, if it did. */
+function watchForAbort(
+  session: Session,
+  jobs: HuntJobs,
+): (ending: PoolEnding) => string | undefined {
+  let byStep: string | undefined;
+  session.listen((event) => {
+    if (event.type !== 'iteration-finished') return;
+    const { results, commit = '' } = event.iteration;
+    const abort = findResult(results, ({ verdict }) => verdict === 'abort');
+    const advice = 'If that commit is at fault, give the step verdicts=failure:untestable with -o';
+    if (abort) byStep = `${jobs.state.classifier.describe(abort)} at ${shortId(commit)}. ${advice}`;
+  });
+  return (ending) => {
+    if (ending === 'aborted') return byStep;
+    if (jobs.state.outcome && ending === 'yielded') return undefined;
+    return ending === 'yielded'
+      ? 'a step yielded'
+      : session.whyCutShort(ending, { settled: false });
+  };
+}
+
+function startJobs(
+  session: Session,
+  { plan, range, destination, workers }: PreparedHunt,
+): HuntJobs {
+  const history = historyOf(plan, range, destination.previous);
+  const jobs = new HuntJobs(history, workerNames(workers), (iterations, reason) => {
+    log.info(`Leaving out ${plural(iterations.length, 'iteration')}, as ${reason}.`);
+    session.journal.record({ type: 'discard', iterations, reason });
+  });
+  // Such a hunt had nothing more to try, so the user must have mended the cause.
+  const { outcome: stored, candidates = [] } = destination.previous?.answer ?? {};
+  const { outcome, stats, searched } = jobs.state;
+  if (stored !== 'ambiguous' || !outcome) return jobs;
+  if (outcome.outcome === 'stuck') {
+    jobs.discard(searched.slice(-outcome.runs), 'the machine or board was stuck');
+  } else if (candidates.some(({ skipped }) => skipped)) {
+    const skips = history.iterations.filter(
+      ({ commit = '' }) => stats.commits.get(commit)?.skipped,
+    );
+    jobs.discard(skips, 'untestable commits get another chance');
+  }
+  return jobs;
+}
+
+/** Hunts, and leaves the answer in the report. `warnings` are those of its preparation. */
+export async function executeHunt(
+  request: HuntRequest,
+  prepared: PreparedHunt,
+  warnings: string[],
+): Promise<void> {
+  const { hunt } = prepared;
+  const session = await openSession(request, prepared, warnings);
+  const jobs = startJobs(session, prepared);
+  followLeaders(session, jobs);
+  const whyAborted = watchForAbort(session, jobs);
+
+  const removeWorktrees = (): Promise<void> =>
+    removeWorktreesOf({ cwd: hunt.repo, env: withoutGitLocation(process.env) }, hunt.id);
+  const ending = await session.work(jobs, {}, removeWorktrees);
+  await session.attempt(async () => {
+    await (hunt.origin ? restoreCheckout(hunt.origin, { cwd: hunt.repo }) : removeWorktrees());
+  });
+  const abort = jobs.abort ?? whyAborted(ending);
+  await session.attempt(async () => {
+    jobs.close();
+    session.journal.record({ type: 'answer', ...buildResult(jobs.state, { ending, abort }) });
+  });
+  await session.close({ ending, abort });
+}

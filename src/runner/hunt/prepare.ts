@@ -1,0 +1,140 @@
+import { readFileSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import type { HuntSettings } from '../../model/hunt-settings.ts';
+import type { LoopSettings } from '../../model/plan.ts';
+import { lockReport } from '../../report/lock.ts';
+import type { Report } from '../../report/report.ts';
+import { historyOf, replay } from '../../search/hunt-state.ts';
+import { adaptStepsToHunt } from '../../search/hunt-steps.ts';
+import { isPatch } from '../../system/git/checkout.ts';
+import { type CommitRange, readRange } from '../../system/git/range.ts';
+import { currentRepository } from '../../system/git/repository.ts';
+import { UserError, type Warn } from '../../util/errors.ts';
+import { randomHex, withFileError } from '../../util/files.ts';
+import { plural, shortId } from '../../util/format.ts';
+import {
+  assemblePlan,
+  type Prepared,
+  prepareSession,
+  type SessionRequest,
+} from '../session/prepare.ts';
+import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
+import { claimCheckout } from '../workers/workspace.ts';
+
+const DEFAULT_CONFIDENCE = 95;
+
+export interface HuntRequest extends SessionRequest {
+  good: string | undefined;
+  bad: string | undefined;
+  firstParent: boolean;
+  paths: string[];
+  settings: Partial<LoopSettings>;
+  confidence: number | undefined;
+  maxRuns: number | null | undefined;
+  buildCost: number | undefined;
+  patch: string | undefined;
+  inPlace: boolean;
+  worktreeDir: string | undefined;
+}
+
+export interface PreparedHunt extends Prepared {
+  range: CommitRange;
+  hunt: HuntSettings;
+}
+
+const changedOnResume = (flag: string): UserError =>
+  new UserError(
+    `${flag} is not what the resumed hunt used, and their runs cannot be mixed. Start a new hunt.`,
+  );
+
+async function readPatch(path: string, repo: string): Promise<string> {
+  const content = withFileError('read the patch', path, () => readFileSync(path));
+  if (await isPatch(content, { cwd: repo })) return content.toString('base64');
+  throw new UserError(`--patch: ${path} is not a patch that "git apply" reads.`);
+}
+
+async function findRange(request: HuntRequest, previous: Report | undefined): Promise<CommitRange> {
+  const stored = previous?.header.range;
+  const good = request.good ?? stored?.good.id;
+  const bad = request.bad ?? stored?.commits[0]?.id;
+  if (good === undefined || bad === undefined) {
+    throw new UserError('A hunt needs both ends: --good REV --bad REV.');
+  }
+  const narrowed = request.firstParent || request.paths.length > 0;
+  if (stored && !narrowed && (request.good ?? request.bad) === undefined) return stored;
+  const firstParent = request.firstParent || !!previous?.plan.hunt?.firstParent;
+  const paths = request.paths.length > 0 ? request.paths : (previous?.plan.hunt?.paths ?? []);
+  const range = await readRange({ good, bad, firstParent, paths }, process.cwd());
+  const idsOf = (some: CommitRange): string =>
+    [some.good, ...some.commits].map(({ id }) => id).join();
+  if (!stored || idsOf(stored) === idsOf(range)) return stored ?? range;
+  throw new UserError(
+    `${previous.path} is a hunt of other commits, from ${shortId(stored.good.id)}. Give --resume alone, or start a new hunt.`,
+  );
+}
+
+/** A limit that a resumed hunt has already reached is lifted, or there would be nothing to resume. */
+function remainingLimit(previous: Report | undefined, range: CommitRange): number | null {
+  const limit = previous?.plan.hunt?.maxRuns ?? null;
+  if (!previous || limit === null) return null;
+  return replay(historyOf(previous.plan, range, previous)).stats.runs < limit ? limit : null;
+}
+
+async function huntSettings(
+  request: HuntRequest,
+  { repo, range, previous }: { repo: string; range: CommitRange; previous: Report | undefined },
+  warn: Warn,
+): Promise<HuntSettings> {
+  const stored = previous?.plan.hunt;
+  const inPlace = request.inPlace || !!stored?.origin;
+  const visited = (commit: string): boolean =>
+    [range.good, ...range.commits].some(({ id }) => id === commit);
+  const earlier = stored && { hunt: stored, visited };
+  // Claiming the checkout tidies up after a killed hunt, which a dry run must not.
+  const findOrigin = async (): Promise<HuntSettings['origin']> =>
+    (request.readOnly && stored?.origin) || claimCheckout(repo, earlier, warn);
+  const patch = request.patch ? await readPatch(request.patch, repo) : (stored?.patch ?? null);
+  if (stored && patch !== stored.patch) throw changedOnResume('--patch');
+  return {
+    id: stored?.id ?? randomHex(8),
+    repo,
+    subdirectory: stored?.subdirectory ?? relative(repo, process.cwd()),
+    firstParent: stored?.firstParent ?? request.firstParent,
+    paths: stored?.paths ?? request.paths,
+    confidence: request.confidence ?? stored?.confidence ?? DEFAULT_CONFIDENCE,
+    maxRuns: request.maxRuns === undefined ? remainingLimit(previous, range) : request.maxRuns,
+    buildCost: request.buildCost ?? stored?.buildCost ?? null,
+    patch,
+    worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
+    origin: inPlace ? await findOrigin() : null,
+  };
+}
+
+export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<PreparedHunt> {
+  const repository = await currentRepository();
+  const repo = repository?.top;
+  if (!repo) throw new UserError('A hunt needs a git work tree, and this is not one.');
+  const resumable = ({ plan }: Report): boolean => plan.hunt !== undefined;
+  const context = { kind: 'hunt', repository, commit: repository.head, resumable } as const;
+  const base = await prepareSession(request, context, warn);
+  const { steps, destination } = base;
+  const { previous } = destination;
+  adaptStepsToHunt(steps.steps, steps.origins);
+  const commands = steps.steps.map(({ options }) => options.cmd);
+  const other = request.inline.find(({ fields }) => !commands.includes(fields.get('cmd')?.value));
+  if (previous && other) throw changedOnResume(other.at);
+  const inPlace = request.inPlace || previous?.plan.hunt?.origin;
+  if (inPlace && base.workers.variables.length > 1) {
+    throw new UserError('--in-place has one checkout, so it takes one worker.');
+  }
+  if (inPlace && !request.readOnly)
+    await lockReport(join(repository.gitDir, 'bisector', 'checkout'));
+  const range = await findRange(request, previous);
+  const hunt = await huntSettings(request, { repo, range, previous }, warn);
+  const settings = mergeSettings(previous?.plan.settings ?? DEFAULT_SETTINGS, request.settings);
+  const plan = assemblePlan(base, { settings, hunt }, warn);
+  const [bad = range.good] = range.commits;
+  const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
+  const opening = `Hunting through ${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(bad.id)}, to ${hunt.confidence}% confidence.`;
+  return { ...base, commit: bad, plan, opening, range, hunt };
+}

@@ -1,0 +1,73 @@
+import type { LoopSettings } from '../../model/plan.ts';
+import type { Report } from '../../report/report.ts';
+import { huntedMetric } from '../../search/hunt-steps.ts';
+import {
+  bisectStartTime,
+  type Commit,
+  currentRepository,
+  type Repository,
+} from '../../system/git/repository.ts';
+import { UserError, type Warn } from '../../util/errors.ts';
+import { shortId } from '../../util/format.ts';
+import {
+  assemblePlan,
+  type Prepared,
+  prepareSession,
+  type SessionRequest,
+} from '../session/prepare.ts';
+import { resolveSettings } from '../session/settings.ts';
+
+export interface RunRequest extends SessionRequest {
+  settings: Partial<LoopSettings>;
+  gitClean: boolean;
+}
+
+export interface PreparedRun extends Prepared {
+  repository: Repository | undefined;
+  bisecting: boolean;
+}
+
+function commitUnderTest(repository: Repository | undefined, warn: Warn): Commit | undefined {
+  const wanted = repository?.bisecting ? repository.bisectHead : undefined;
+  if (!wanted || wanted.id === repository?.head?.id) return repository?.head;
+  warn(
+    `This bisect uses --no-checkout: the commit to test is BISECT_HEAD, ${shortId(wanted.id)}, not what is checked out. Steps must use $BISECT_COMMIT.`,
+  );
+  return wanted;
+}
+
+/** Results of two commits in one report would give a verdict on neither. */
+function checkSameCommit({ destination, commit, bisecting }: PreparedRun, warn: Warn): void {
+  const stored = destination.previous?.header.commit;
+  if (!stored || !commit || stored === commit.id) return;
+  const clash = `${destination.path} is about commit ${shortId(stored)}, but this is ${shortId(commit.id)}`;
+  if (!bisecting) warn(`${clash}.`);
+  else throw new UserError(`${clash}. Put {commit} in --report to resume during a git bisect.`);
+}
+
+export async function prepareRun(request: RunRequest, warn: Warn): Promise<PreparedRun> {
+  const repository = await currentRepository();
+  if (request.gitClean && !repository?.top) {
+    throw new UserError('--git-clean needs a git work tree, and this is not one.');
+  }
+  const bisecting = repository?.bisecting ?? false;
+  const commit = commitUnderTest(repository, warn);
+  // An earlier bisection may have asked something else of the same commit.
+  const resumable = ({ header, plan }: Report): boolean =>
+    !plan.hunt &&
+    (!repository?.bisecting ||
+      (header.commit === commit?.id && Date.parse(header.created) >= bisectStartTime(repository)));
+  const base = await prepareSession(request, { kind: 'run', repository, commit, resumable }, warn);
+  const { settings, opening } = resolveSettings(
+    request.settings,
+    base.destination.previous,
+    bisecting,
+  );
+  const plan = assemblePlan(base, { settings }, warn);
+  const run = { ...base, repository, bisecting, opening, plan };
+  checkSameCommit(run, warn);
+  const idle = bisecting && huntedMetric(plan.steps);
+  if (idle)
+    warn(`Step "${idle.name}" has no max or min, so it cannot be bad. "bisector hunt" needs none.`);
+  return run;
+}

@@ -1,0 +1,151 @@
+// The preparation that a run and a hunt have in common.
+
+import { resolve } from 'node:path';
+import type { Plan, WorkerSpec } from '../../model/plan.ts';
+import {
+  type Adjustments,
+  adjustSteps,
+  type LoadedSteps,
+  loadDrafts,
+  loadStepsFile,
+  loadStoredSteps,
+  type RunnableSteps,
+} from '../../plan/resolve.ts';
+import type { StepDraft } from '../../plan/steps-file.ts';
+import { History } from '../../report/history.ts';
+import { expandPlaceholders, placeholdersFor } from '../../report/placeholders.ts';
+import { newHeader } from '../../report/records.ts';
+import type { Report } from '../../report/report.ts';
+import { LOG_SUFFIX } from '../../report/sidecar-suffixes.ts';
+import type { CommitRange } from '../../system/git/range.ts';
+import type { Commit, Repository } from '../../system/git/repository.ts';
+import { UserError, type Warn } from '../../util/errors.ts';
+import { checkWorkerSpec, chooseWorkerSpec, workerSpecToStore } from '../workers/worker-spec.ts';
+import { type DestinationRequest, ReportDestination } from './report-destination.ts';
+import { Session, type SessionOptions } from './session.ts';
+
+/** What the command line says. `report`, `log` and `description` may hold placeholders. */
+export interface SessionRequest
+  extends SessionOptions,
+    Adjustments,
+    Omit<DestinationRequest, 'path'> {
+  workers: Partial<WorkerSpec>;
+  stepsFile: string | undefined;
+  inline: StepDraft[];
+  /** Files that the arguments came from. */
+  argumentFiles: readonly string[];
+  report: string | undefined;
+  log: string | undefined;
+  description: string | undefined;
+}
+
+/** Known to be valid, before anything has been started or written. */
+export interface Prepared {
+  commit: Commit | undefined;
+  history: History;
+  destination: ReportDestination;
+  logPath: string;
+  description: string;
+  steps: RunnableSteps;
+  workers: WorkerSpec;
+  /** The user's own files that it is made from. */
+  inputs: string[];
+  plan: Plan;
+  range?: CommitRange;
+  /** The first line of the log. */
+  opening: string;
+}
+
+interface Context {
+  kind: 'run' | 'hunt';
+  repository: Repository | undefined;
+  commit: Commit | undefined;
+  /** Whether `--resume` with no path may mean this report. */
+  resumable(report: Report): boolean;
+}
+
+function load(request: SessionRequest, stored: Plan | undefined, warn: Warn): Promise<LoadedSteps> {
+  if (stored) return loadStoredSteps(stored, request.stepsFile, warn);
+  if (request.stepsFile !== undefined) return loadStepsFile(request.stepsFile, warn);
+  if (request.inline.length > 0) return loadDrafts(request.inline, process.cwd(), warn);
+  throw new UserError('There are no steps to run. Give --steps FILE; "bisector init" writes one.');
+}
+
+export async function prepareSession(
+  request: SessionRequest,
+  context: Context,
+  warn: Warn,
+): Promise<Omit<Prepared, 'plan' | 'opening'>> {
+  const { kind, commit } = context;
+  const placeholders = placeholdersFor(commit?.id);
+  const expand = (template: string | undefined): string | undefined =>
+    template && expandPlaceholders(template, placeholders);
+  const history = new History(context.repository);
+  const destination = await ReportDestination.find(
+    { ...request, path: expand(request.report) },
+    { fresh: history.freshPath(commit?.id), latest: () => history.findLatest(context.resumable) },
+    warn,
+  );
+  const { previous } = destination;
+  const was = previous?.plan.hunt ? 'hunt' : 'run';
+  if (previous && was !== kind) {
+    throw new UserError(`${previous.path} is a ${was}: use "bisector ${was} --resume".`);
+  }
+  const spec = chooseWorkerSpec(request.workers, previous?.plan.crew);
+  const steps = adjustSteps(await load(request, previous?.plan, warn), request, warn);
+  const given = [request.stepsFile ?? [], request.argumentFiles, steps.classes.modulePaths].flat();
+  const inputs = [
+    ...new Set([...(previous?.plan.inputs ?? []), ...given.map((path) => resolve(path))]),
+  ];
+  const description =
+    expand(request.description) ??
+    previous?.description ??
+    `${kind === 'run' ? 'Run' : 'Hunt'} in ${process.cwd()} (${placeholders.commit}, ${placeholders.date})`;
+  const logPath = expand(request.log) ?? destination.path + LOG_SUFFIX;
+  return {
+    commit,
+    history,
+    destination,
+    logPath,
+    description,
+    steps,
+    inputs,
+    workers: spec,
+  };
+}
+
+/** Builds the plan that the report stores, and checks that the workers can run it. */
+export function assemblePlan(
+  { steps: { steps, stepsDir }, inputs, workers }: Omit<Prepared, 'plan' | 'opening'>,
+  specific: Pick<Plan, 'settings' | 'hunt'>,
+  warn: Warn,
+): Plan {
+  const plan = { steps, stepsDir, inputs, crew: workerSpecToStore(workers), ...specific };
+  checkWorkerSpec(workers, plan, warn);
+  return plan;
+}
+
+/** From here on files are written. `warnings` are those of the preparation, for the log. */
+export async function openSession(
+  request: SessionRequest,
+  prepared: Prepared,
+  warnings: string[],
+): Promise<Session> {
+  const { destination, plan, description, commit, logPath, range } = prepared;
+  await destination.claim(logPath, prepared.inputs);
+  const about = { commit: commit?.id ?? null, subject: commit?.subject ?? null };
+  const header = newHeader({ description, ...about, plan, range });
+  const session = await Session.open({
+    ...request,
+    workers: prepared.workers,
+    plan,
+    description,
+    reportPath: destination.path,
+    logPath,
+    classes: prepared.steps.classes,
+    earlier: destination.previous?.iterations,
+    openJournal: () => destination.open(header, prepared.history, (text) => warnings.push(text)),
+  });
+  session.announce(prepared.opening, warnings);
+  return session;
+}

@@ -1,0 +1,43 @@
+import { Sequencer } from '../../engine/sequence.ts';
+import type { Job, Worker } from '../../engine/worker.ts';
+import type { Plan } from '../../model/plan.ts';
+import type { Iteration } from '../../model/result.ts';
+import {
+  type WorkerConfig,
+  type WorkerFactory,
+  type WorkerServices,
+  workerEnvironment,
+} from './worker-config.ts';
+
+/** Runs steps in the user's own checkout, which it shares with the other workers. */
+class RunWorker implements Worker {
+  readonly id: number;
+  readonly #sequencer: Sequencer;
+
+  constructor(
+    private readonly config: WorkerConfig,
+    { classes, cancellation, emit, lockCheckout: lock }: WorkerServices,
+  ) {
+    this.id = config.id;
+    const { cwd, artifactRoot } = config;
+    this.#sequencer = new Sequencer(
+      { cwd, env: workerEnvironment(config), artifactRoot, cancellation, emit },
+      { classOf: (step) => classes.classOf(step), stopAtFailedBuild: false, lockCheckout: lock },
+    );
+  }
+
+  async start(): Promise<void> {}
+
+  run({ n }: Job): Promise<Iteration> {
+    const { steps, settings } = this.config.plan;
+    return this.#sequencer.runIteration(steps, [n], settings.earlyBailout);
+  }
+
+  async close(): Promise<void> {}
+}
+
+/** Makes workers that run steps as children of this process. */
+export async function localWorkers(plan: Plan): Promise<WorkerFactory> {
+  const Kind = plan.hunt ? (await import('./hunt-worker.ts')).HuntWorker : RunWorker;
+  return (config, services) => new Kind(config, services);
+}

@@ -1,0 +1,83 @@
+import type { Worker } from '../../engine/worker.ts';
+import type { Listener } from '../../model/events.ts';
+import { allSteps, type Plan, type WorkerSpec } from '../../model/plan.ts';
+import { UserError, type Warn } from '../../util/errors.ts';
+import { Mutex } from '../../util/mutex.ts';
+import { localWorkers } from './local.ts';
+import type { WorkerConfig, WorkerFactory, WorkerServices } from './worker-config.ts';
+
+/** `A=1,B=2`. A comma that no `NAME=` follows is part of the value. */
+export function parseWorker(written: string): Record<string, string> {
+  const assignments = written.split(/,\s*(?=[a-z_]\w*=)/i).map((assignment) => {
+    const [, name, value] = /^([a-z_]\w*)=(.*)$/is.exec(assignment) ?? [];
+    if (name !== undefined) return [name, value];
+    throw new UserError(`--worker: expected NAME=VALUE,... such as BOARD=juno1, got "${written}".`);
+  });
+  return Object.fromEntries(assignments);
+}
+
+/**
+ * The first variable that tells the workers apart, or else their numbers. A lone worker needs no name.
+ */
+export function workerNames({ variables }: WorkerSpec): (string | undefined)[] {
+  const telling = Object.keys(variables[0] ?? {}).find(
+    (name) =>
+      variables.every((own) => name in own) &&
+      new Set(variables.map((own) => own[name])).size === variables.length,
+  );
+  if (variables.length === 1) return [undefined];
+  return variables.map((own, index) => (telling ? `${telling}=${own[telling]}` : `${index + 1}`));
+}
+
+export function workerSpecToStore(spec: WorkerSpec): WorkerSpec | undefined {
+  return spec.variables.some((own) => Object.keys(own).length > 0) ? spec : undefined;
+}
+
+/** What was given beats what a resumed report has stored. */
+export function chooseWorkerSpec(
+  given: Partial<WorkerSpec>,
+  stored: WorkerSpec | undefined,
+): WorkerSpec {
+  if (given.variables) return { variables: given.variables, launcher: given.launcher };
+  return { variables: stored?.variables ?? [{}], launcher: given.launcher ?? stored?.launcher };
+}
+
+/** Refuses what cannot work with these workers, and warns of what may mislead. */
+export function checkWorkerSpec({ variables, launcher }: WorkerSpec, plan: Plan, warn: Warn): void {
+  const parallel = variables.length > 1;
+  for (const { name, options } of allSteps(plan.steps)) {
+    if (options.interactive && (parallel || launcher)) {
+      throw new UserError(`Step "${name}" is interactive, so it needs a single worker, run here.`);
+    }
+    const sources = Array.isArray(options.results) ? options.results : [];
+    const shared = sources.find((source) => source !== 'stdout' && !source.includes('$'));
+    if (shared && parallel && !plan.hunt) {
+      warn(
+        `Workers share the checkout, so step "${name}" may read another's ${shared}. Put $BISECT_WORKER in the path.`,
+      );
+    }
+  }
+}
+
+async function factoryFor({ launcher }: WorkerSpec, plan: Plan): Promise<WorkerFactory> {
+  if (launcher === undefined) return localWorkers(plan);
+  const { RemoteWorker } = await import('./remote.ts');
+  return (config, services) => new RemoteWorker(launcher, config, services);
+}
+
+export async function createWorkers(
+  spec: WorkerSpec,
+  common: Omit<WorkerConfig, 'id'>,
+  shared: Pick<WorkerServices, 'classes' | 'cancellation'> & { emit: Listener },
+): Promise<Worker[]> {
+  const create = await factoryFor(spec, common.plan);
+  const { lock } = new Mutex();
+  return spec.variables.map((variables, index) => {
+    const id = index + 1;
+    const emit: WorkerServices['emit'] = (event) => shared.emit({ ...event, worker: id });
+    return create(
+      { ...common, id, env: { ...common.env, ...variables } },
+      { ...shared, emit, lockCheckout: lock },
+    );
+  });
+}

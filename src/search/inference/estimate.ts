@@ -1,0 +1,75 @@
+import { type Interval, rateInterval } from '../../util/stats/interval.ts';
+import type { Observations } from './observations.ts';
+import type { Posterior } from './posterior.ts';
+import { sum } from './rates.ts';
+
+export interface Candidate {
+  id: string;
+  probability: number;
+}
+
+export interface RateEstimate extends Interval {
+  failures: number;
+  runs: number;
+  /** Undefined without runs. */
+  rate: number | undefined;
+}
+
+export interface Estimate {
+  /** The likeliest culprits, best first. */
+  leaders: Candidate[];
+  /** The probability that there is a culprit at all. The commits' probabilities add up to it. */
+  endsDiffer: number;
+  goodRate: RateEstimate;
+  badRate: RateEstimate;
+  /** Every commit's probability, in the order given. A function, as it is slow on a huge range. */
+  probabilities(): Candidate[];
+}
+
+const LEADERS = 10;
+
+/** A commit's runs count toward a rate once its side of the culprit is this sure. */
+const SURE_OF_SIDE = 0.9;
+
+export function estimate(seen: Observations, posterior: Posterior, confidence: number): Estimate {
+  const { graph } = seen;
+  const groups = posterior.regions
+    .map(({ region: { candidates }, rise }) => ({ candidates, each: rise / candidates.length }))
+    .sort((a, b) => b.each - a.each);
+  const leaders = groups
+    .slice(0, LEADERS)
+    .flatMap(({ candidates, each }) =>
+      candidates.slice(0, LEADERS).map((commit) => ({ id: graph.idOf(commit), probability: each })),
+    )
+    .slice(0, LEADERS);
+
+  const pooledRate = (end: number, share: 0 | 1): RateEstimate => {
+    const tallies = [...seen.tested]
+      .filter(([commit]) => {
+        const agreeing = posterior.regions.filter(
+          ({ region }) => region.shareBehind(commit) === share,
+        );
+        return commit === end || sum(agreeing.map(({ rise }) => rise)) >= SURE_OF_SIDE;
+      })
+      .map(([, tally]) => tally);
+    const failures = sum(tallies.map((tally) => tally.failures));
+    const runs = sum(tallies.map((tally) => tally.runs));
+    const rate = runs === 0 ? undefined : failures / runs;
+    return { failures, runs, rate, ...rateInterval(failures, runs, confidence) };
+  };
+
+  return {
+    leaders,
+    endsDiffer: posterior.rise,
+    goodRate: pooledRate(graph.good, 0),
+    badRate: pooledRate(graph.bad, 1),
+    probabilities() {
+      const byCommit = new Map(
+        groups.flatMap(({ candidates, each }) => candidates.map((commit) => [commit, each])),
+      );
+      return graph.range
+        .toReversed()
+        .map((commit) => ({ id: graph.idOf(commit), probability: byCommit.get(commit) ?? 0 }));
+    },
+  };
+}

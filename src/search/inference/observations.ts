@@ -1,0 +1,50 @@
+import type { CommitGraph } from './graph.ts';
+import { RunCounts } from './rates.ts';
+import { Region } from './region.ts';
+
+/** Everything a hunt has seen, in a form that does not depend on the order it was seen in. */
+export class Observations {
+  readonly graph: CommitGraph;
+  readonly tested = new Map<number, RunCounts>();
+  readonly untestable = new Set<number>();
+  readonly boards = new Map<string, RunCounts>();
+  all = new RunCounts();
+  regions: readonly Region[];
+
+  constructor(graph: CommitGraph) {
+    this.graph = graph;
+    this.regions = [new Region(graph, graph.range)];
+  }
+
+  add(commit: number, failed: boolean, board: string): void {
+    if (!this.tested.has(commit)) {
+      this.regions = this.regions.flatMap((region) => region.splitBy(commit));
+    }
+    this.tested.set(commit, this.at(commit).plus(failed));
+    this.boards.set(board, (this.boards.get(board) ?? new RunCounts()).plus(failed));
+    this.all = this.all.plus(failed);
+    for (const region of this.regions) region.count(commit, failed, board);
+  }
+
+  at(commit: number): RunCounts {
+    return this.tested.get(commit) ?? new RunCounts();
+  }
+
+  /** The commits that have given runs and can give more. */
+  get testable(): number[] {
+    return [...this.tested.keys()].filter((commit) => !this.untestable.has(commit));
+  }
+
+  get endsTestable(): boolean {
+    return !this.untestable.has(this.graph.good) && !this.untestable.has(this.graph.bad);
+  }
+
+  /** The testable ends that have yet to live up to their names: a pass at good, a failure at bad. */
+  get unconfirmedEnds(): number[] {
+    const { good, bad } = this.graph;
+    const ends: number[] = [];
+    if (this.at(good).failures === this.at(good).runs) ends.push(good);
+    if (this.at(bad).failures === 0) ends.push(bad);
+    return ends.filter((end) => !this.untestable.has(end));
+  }
+}

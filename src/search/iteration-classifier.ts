@@ -1,0 +1,71 @@
+import { iterationVerdict } from '../model/merge-verdicts.ts';
+import { type Step, stepLabel, stepsById } from '../model/plan.ts';
+import { findResult, type Iteration, type StepResult, yields } from '../model/result.ts';
+import { describeEnding } from '../steps/exit-verdict.ts';
+import { isBuild } from '../steps/traits.ts';
+import { median } from '../util/stats/quantile.ts';
+import { huntedMetric } from './hunt-steps.ts';
+
+/** What one iteration says about its commit. */
+export type Observation =
+  | { kind: 'verdict'; failed: boolean }
+  | { kind: 'value'; value: number }
+  /** `unbuildable`: nothing was tested, and trying again is unlikely to help. */
+  | { kind: 'untestable' | 'unbuildable'; reason: string }
+  /** An abort or a yield cut it short. */
+  | { kind: 'nothing' }
+  /** It was a run, but is no longer believed. */
+  | { kind: 'discarded' };
+
+function leaves(results: readonly StepResult[]): StepResult[] {
+  return results.flatMap((result) =>
+    result.iterations ? result.iterations.flatMap((inner) => leaves(inner.results)) : result,
+  );
+}
+
+/** Reads iterations in the light of a plan. */
+export class IterationClassifier {
+  readonly #steps: Map<number, Step>;
+  readonly metric: Step | undefined;
+
+  constructor(private readonly plan: readonly Step[]) {
+    this.#steps = stepsById(plan);
+    this.metric = huntedMetric(plan);
+  }
+
+  describe(result: StepResult): string {
+    const step = this.#steps.get(result.step);
+    const last = result.trials?.at(-1);
+    const cause = result.reason ?? (last ? describeEnding(last) : result.verdict);
+    return `${step ? stepLabel(step) : 'a step'} failed (${cause})`;
+  }
+
+  classify({ results, visit }: Iteration): Observation {
+    if (visit?.problem) return { kind: 'unbuildable', reason: visit.problem };
+    const verdict = iterationVerdict(results);
+    const cutShort = results.some(yields) && results.length < this.plan.length;
+    if (verdict === 'abort' || cutShort) return { kind: 'nothing' };
+    // While a metric is hunted, a failing test is some other bug.
+    const spoils = (result: StepResult): boolean =>
+      result.verdict === 'untestable' || (result.verdict === 'bad' && this.metric !== undefined);
+    const spoiler = findResult(results, spoils);
+    if (spoiler) {
+      const step = this.#steps.get(spoiler.step);
+      const kind = step && isBuild(step) ? 'unbuildable' : 'untestable';
+      return { kind, reason: this.describe(spoiler) };
+    }
+    if (!this.metric) return { kind: 'verdict', failed: verdict === 'bad' };
+    const measured = leaves(results).filter(({ step }) => step === this.metric?.id);
+    const values = measured.flatMap(({ value }) => value ?? []);
+    if (values.length > 0) return { kind: 'value', value: median(values) };
+    return { kind: 'untestable', reason: `${stepLabel(this.metric)} gave no value` };
+  }
+
+  /** The time that an iteration spent in steps that run once a visit. */
+  setupSeconds(results: readonly StepResult[]): number {
+    return results.reduce((sum, { step, seconds, iterations = [] }) => {
+      if (this.#steps.get(step)?.options.once) return sum + seconds;
+      return sum + this.setupSeconds(iterations.flatMap((inner) => inner.results));
+    }, 0);
+  }
+}

@@ -1,0 +1,26 @@
+import type { Step } from '../model/plan.ts';
+import { findBuiltInClass } from './registry.ts';
+import type { StepTrait } from './step-class.ts';
+
+/** A category gives these traits to a step of any class, a custom one included. */
+const CATEGORY_TRAITS = new Map<string, readonly StepTrait[]>([
+  ['build', ['builds']],
+  ['flash', ['touches-board']],
+  ['reboot', ['touches-board']],
+  ['boot', ['touches-board']],
+]);
+
+/** Tells what kind of step this is. It needs no custom class's code, so reports can use it. */
+export function hasTrait(step: Step, trait: StepTrait): boolean {
+  const lists = [findBuiltInClass(step.class)?.traits, CATEGORY_TRAITS.get(step.category)];
+  return lists.some((traits) => traits?.includes(trait));
+}
+
+/** A macro counts as a build if it holds one. */
+export function isBuild(step: Step): boolean {
+  return hasTrait(step, 'builds') || (step.steps ?? []).some(isBuild);
+}
+
+export function readsTestCases(step: Step): boolean {
+  return hasTrait(step, 'runs-exekall') || !!step.options.results;
+}

@@ -1,0 +1,58 @@
+import { UserError } from '../../util/errors.ts';
+
+export interface GitOptions {
+  cwd: string;
+  /** Replaces the environment. */
+  env?: NodeJS.ProcessEnv;
+  input?: string | Uint8Array;
+}
+
+// Only output formats meant for scripts and exit codes are read: messages are translated.
+async function call(args: readonly string[], { cwd, env = process.env, input }: GitOptions) {
+  const { execa } = await import('execa');
+  return execa('git', args, {
+    cwd,
+    env: { ...env, GIT_OPTIONAL_LOCKS: '0' },
+    extendEnv: false,
+    ...(input === undefined ? { stdin: 'ignore' } : { input }),
+    encoding: 'buffer',
+    stripFinalNewline: false,
+    maxBuffer: 2 ** 30,
+    // Out of Ctrl-C's reach: a checkout or a clean-up is never left half done.
+    detached: true,
+    reject: false,
+  });
+}
+
+const toText = (bytes: Uint8Array | undefined): string =>
+  Buffer.from(bytes ?? [])
+    .toString()
+    .replace(/\n$/, '');
+
+export async function git(args: readonly string[], options: GitOptions): Promise<string> {
+  const result = await call(args, options);
+  if (!result.failed) return toText(result.stdout);
+  const cause = toText(result.stderr) || result.shortMessage;
+  throw new UserError(`git ${args.slice(0, 6).join(' ')} failed: ${cause}`);
+}
+
+/** Undefined where git says no. */
+export async function tryGitBytes(
+  args: readonly string[],
+  options: GitOptions,
+): Promise<Buffer | undefined> {
+  const result = await call(args, options);
+  return result.failed ? undefined : Buffer.from(result.stdout);
+}
+
+export async function tryGit(
+  args: readonly string[],
+  options: GitOptions,
+): Promise<string | undefined> {
+  const bytes = await tryGitBytes(args, options);
+  return bytes && toText(bytes);
+}
+
+export function splitNul(output: string): string[] {
+  return output.split('\0').filter((item) => item !== '');
+}

@@ -1,0 +1,76 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { isAbsolute, join, relative, resolve } from 'node:path';
+import { canonicalPath } from '../../util/files.ts';
+import { host } from '../../util/host.ts';
+import { type GitOptions, tryGit, tryGitBytes } from './git.ts';
+import { probeRepository, SHOW_COMMIT } from './probe.ts';
+
+export interface Commit {
+  id: string;
+  subject: string;
+}
+
+export interface Repository {
+  /** This worktree's own git folder. */
+  gitDir: string;
+  /** Undefined in a bare repository. */
+  top: string | undefined;
+  /** Undefined before the first commit. */
+  head: Commit | undefined;
+  bisecting: boolean;
+  /** The commit that `git bisect --no-checkout` wants tested. */
+  bisectHead: Commit | undefined;
+}
+
+function parseCommit(shown: string | undefined): Commit | undefined {
+  const [, id, subject = ''] = /^commit (\w+)\n?(.*)/.exec(shown ?? '') ?? [];
+  return id ? { id, subject } : undefined;
+}
+
+export async function findCommit(revision: string, where: GitOptions): Promise<Commit | undefined> {
+  return parseCommit(await tryGit([...SHOW_COMMIT, `${revision}^{commit}`, '--'], where));
+}
+
+async function inspect(cwd: string): Promise<Repository | undefined> {
+  const [layout, ...commits] = await (host.whereWeAre ?? probeRepository());
+  const [head, bisectHead] = commits.map(parseCommit);
+  const [, up, gitDir] = /^(?:true\n([./]*)|false)\n(.+)$/s.exec(layout ?? '') ?? [];
+  if (gitDir === undefined) return undefined;
+  const top = up === undefined ? undefined : resolve(cwd, up);
+  return { gitDir, top, head, bisectHead, bisecting: existsSync(join(gitDir, 'BISECT_START')) };
+}
+
+let current: Promise<Repository | undefined> | undefined;
+
+/** The repository around the working directory, as it was when first asked. */
+export function currentRepository(): Promise<Repository | undefined> {
+  current ??= inspect(process.cwd());
+  return current;
+}
+
+/** When the bisection under way was started, in milliseconds since 1970. */
+export function bisectStartTime({ gitDir }: Repository): number {
+  return statSync(join(gitDir, 'BISECT_START')).mtimeMs;
+}
+
+/** A path as git names it, or undefined if it is outside the work tree. */
+export function pathInTree(top: string, path: string): string | undefined {
+  const inside = relative(top, path);
+  return inside === '..' || inside.startsWith('../') || isAbsolute(inside) ? undefined : inside;
+}
+
+/** A file as it was on the branch or commit where the bisection started. */
+export async function readAtBisectStart(
+  path: string,
+): Promise<{ start: string; content: Buffer } | undefined> {
+  const repository = await currentRepository();
+  if (!repository?.bisecting || !repository.top) return undefined;
+  const inside = pathInTree(repository.top, canonicalPath(path));
+  if (inside === undefined) return undefined;
+  const start = readFileSync(join(repository.gitDir, 'BISECT_START'), 'utf8').trim();
+  // A tag may have the same name as the branch.
+  const revision = /^[0-9a-f]{40,}$/.test(start) ? start : `refs/heads/${start}`;
+  const args = ['cat-file', 'blob', `${revision}:${inside}`];
+  const content = await tryGitBytes(args, { cwd: process.cwd() });
+  return content && { start, content };
+}

@@ -1,0 +1,90 @@
+import { isUtf8 } from 'node:buffer';
+import { closeSync, openSync, readSync } from 'node:fs';
+import { codeOf, UserError, type Warn } from '../util/errors.ts';
+import { fileError } from '../util/files.ts';
+import { readAtBisectStart } from './git/repository.ts';
+
+const LARGEST_INPUT_BYTES = 1 << 20;
+
+/** Reads one byte past the limit at most, so that even /dev/zero is refused at once. */
+function readBounded(path: string): Buffer {
+  const fd = openSync(path, 'r');
+  try {
+    const buffer = Buffer.allocUnsafe(LARGEST_INPUT_BYTES + 1);
+    let size = 0;
+    for (let read = -1; read !== 0 && size < buffer.length; size += read) {
+      read = readSync(fd, buffer, size, buffer.length - size, null);
+    }
+    return buffer.subarray(0, size);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+async function readBytes(path: string, warn: Warn): Promise<Buffer> {
+  const original = await readAtBisectStart(path);
+  const where = `${original?.start}, where the bisect started`;
+  try {
+    const bytes = readBounded(path);
+    if (original?.content.equals(bytes) === false) {
+      warn(
+        `${path} is tracked, and differs from its version at ${where}. If the commits change it, use a copy outside the tree.`,
+      );
+    }
+    return bytes;
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT' || !original) throw fileError('read', path, error);
+    warn(`${path} is absent at this commit: using it from ${where}.`);
+    return original.content;
+  }
+}
+
+function positionAfter(path: string, before: string): string {
+  const lines = before.split(/\r\n?|\n/);
+  return `${path}:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`;
+}
+
+function decodeUtf8(bytes: Buffer, path: string): string {
+  const text = bytes.toString();
+  if (isUtf8(bytes)) return text;
+  // Encoding again gives the same bytes up to the first that was replaced.
+  const again = Buffer.from(text);
+  const offset = bytes.findIndex((byte, index) => byte !== again[index]);
+  const byte = bytes.at(offset)?.toString(16).toUpperCase();
+  const at = positionAfter(path, bytes.subarray(0, offset).toString());
+  throw new UserError(`${at}: byte 0x${byte} is not valid UTF-8. Save the file as UTF-8.`);
+}
+
+function decodeUtf16(bytes: Buffer, path: string, bigEndian: boolean): string {
+  const even = Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
+  const text = (bigEndian ? even.swap16() : even).toString('utf16le');
+  const broken = even.length < bytes.length ? text.length : text.search(/\p{Surrogate}/u);
+  if (broken < 0) return text;
+  const at = positionAfter(path, text.slice(0, broken));
+  throw new UserError(`${at}: this is not valid UTF-16. Save the file as UTF-8.`);
+}
+
+function decode(bytes: Buffer, path: string): string {
+  const [first, second] = bytes;
+  if ((first === 0xfe && second === 0xff) || first === 0) return decodeUtf16(bytes, path, true);
+  if ((first === 0xff && second === 0xfe) || second === 0) return decodeUtf16(bytes, path, false);
+  return decodeUtf8(bytes, path);
+}
+
+/**
+ * A file that a person wrote, as text with plain newlines, however it was saved.
+ * During a git bisect, a tracked file that this commit lacks comes from where the bisect started.
+ */
+export async function readInputFile(path: string, warn: Warn): Promise<string> {
+  const bytes = await readBytes(path, warn);
+  if (bytes.length > LARGEST_INPUT_BYTES) {
+    throw new UserError(`${path} is larger than the limit of ${LARGEST_INPUT_BYTES >> 20} MiB.`);
+  }
+  const text = decode(bytes, path);
+  const nul = text.indexOf('\0');
+  if (nul >= 0) {
+    const at = positionAfter(path, text.slice(0, nul));
+    throw new UserError(`${at}: a NUL character, so this is not UTF-8 or UTF-16 text.`);
+  }
+  return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
+}

@@ -1,5 +1,0 @@
-// `npm run docs`
-import { writeFileSync } from 'node:fs';
-import { optionsPage } from '../manual/options-page.ts';
-
-writeFileSync('docs/options.md', optionsPage());

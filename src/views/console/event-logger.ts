@@ -1,0 +1,91 @@
+import type { Progress } from '../../engine/progress.ts';
+import type { Listener } from '../../model/events.ts';
+import { iterationVerdict } from '../../model/merge-verdicts.ts';
+import { type Step, stepLabel, stepsById } from '../../model/plan.ts';
+import { type Iteration, type StepResult, succeeded } from '../../model/result.ts';
+import { describeEnding } from '../../steps/exit-verdict.ts';
+import { briefDuration, measurement, shorten, shortId } from '../../util/format.ts';
+import { oneLine } from '../../util/plain-text.ts';
+import { log } from './log.ts';
+
+const LONGEST_COMMAND = 160;
+
+function describeStart({ options: { cmd } }: Step): string {
+  return typeof cmd === 'string' ? shorten(oneLine(cmd), LONGEST_COMMAND) : 'started';
+}
+
+function describeResult({ verdict, trials, reason, value, seconds, skipped }: StepResult): string {
+  if (skipped) return 'nothing to do in this iteration';
+  const last = trials?.at(-1);
+  const notes = [
+    last && last.exit !== 0 && describeEnding(last),
+    value !== undefined && `value ${measurement(value)}`,
+    reason,
+  ].filter(Boolean);
+  const detail = notes.length > 0 ? ` (${notes.join('; ')})` : '';
+  return `${verdict === 'none' ? 'done' : verdict}${detail} in ${briefDuration(seconds)}`;
+}
+
+function describeIteration(iteration: Iteration, progress: Progress): string {
+  const { total, counts: tally, secondsLeft } = progress;
+  const which = `${iteration.n}${total === null ? '' : ` of ${total}`}`;
+  const where = iteration.commit ? ` at ${shortId(iteration.commit)}` : '';
+  const verdict = iterationVerdict(iteration.results) ?? 'not tested';
+  const left = secondsLeft ? `, about ${briefDuration(secondsLeft)} left` : '';
+  return `Iteration ${which}${where}: ${verdict} (${tally.good} good and ${tally.bad} bad so far${left})`;
+}
+
+export const failed = (result: StepResult): boolean => !result.skipped && !succeeded(result);
+
+/**
+ * Tells in the log what the workers are doing. `progress` must hear each event first. If `brief`,
+ * the screen hears of a step only when it prints something or fails.
+ */
+export function logEvents(
+  plan: readonly Step[],
+  progress: Progress,
+  nameOf: (worker: number) => string | undefined,
+  { brief }: { brief: boolean },
+): Listener {
+  const steps = stepsById(plan);
+  const hints = new Set<string>();
+  const headings = new Map<number, () => void>();
+  return (event) => {
+    if (event.type === 'output') {
+      headings.get(event.worker)?.();
+      headings.delete(event.worker);
+      return;
+    }
+    const worker = nameOf(event.worker);
+    const prefix = worker === undefined ? '' : `[${worker}] `;
+    const step = 'step' in event && event.step !== undefined ? steps.get(event.step) : undefined;
+    const label = step ? `${stepLabel(step)}: ` : '';
+    const fields = { event: event.type, worker, step: step?.name };
+    if (step && (event.type === 'step-started' || event.type === 'step-finished')) {
+      const iteration = event.stack.join('.');
+      const result = event.type === 'step-finished' ? event.result : undefined;
+      const text = `${prefix}#${iteration} ${label}${result ? describeResult(result) : describeStart(step)}`;
+      const facts = { ...fields, iteration, verdict: result?.verdict };
+      headings.delete(event.worker);
+      // A macro's children have already spoken for it.
+      if (result && failed(result) && !step.steps) log.notice(text, facts);
+      else if (!brief || step.options.interactive) log.info(text, facts);
+      else if (result) log.hold(text, facts);
+      else headings.set(event.worker, log.hold(text, facts));
+    } else if (event.type === 'iteration-finished') {
+      const { n, results } = event.iteration;
+      const facts = { iteration: String(n), verdict: iterationVerdict(results) };
+      log.info(prefix + describeIteration(event.iteration, progress), { ...fields, ...facts });
+    } else if (event.type === 'worker-retired') {
+      log.warn(`Worker ${worker ?? event.worker} is retired: ${event.reason}`, fields);
+    } else if (
+      event.type === 'notification' ||
+      (event.type === 'message' && event.level === 'info')
+    ) {
+      log.info(prefix + label + event.text, fields);
+    } else if (event.type === 'message' && !hints.has(event.text)) {
+      if (event.level === 'hint') hints.add(event.text);
+      log.warn(prefix + label + event.text, fields);
+    }
+  };
+}

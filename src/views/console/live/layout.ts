@@ -1,0 +1,109 @@
+import type { Leader, Progress, WorkerProgress } from '../../../engine/progress.ts';
+import { stepLabel } from '../../../model/plan.ts';
+import { briefDuration, clock, percent, shortId } from '../../../util/format.ts';
+import { now } from '../../../util/time.ts';
+import { cell, lineWidth, type StatusLine, type StatusStyle, widest } from './line.ts';
+
+export interface Status {
+  progress: Progress;
+  /** Such as "paused". Empty while the run simply goes on. */
+  state: string;
+  seconds: number;
+  leaders: readonly Leader[];
+}
+
+const MOST_LEADERS = 3;
+/** The rest of the window is the output's. */
+const SHARE_OF_ROWS = 0.5;
+
+const wholeSeconds = (seconds: number): string =>
+  seconds < 1 ? '0s' : briefDuration(Math.floor(seconds));
+
+function headline({ progress, state, seconds }: Status, columns: number): StatusLine {
+  const { iteration, total, counts: tally, secondsLeft } = progress;
+  const count = (n: number, verdict: string, style: StatusStyle) =>
+    cell(`${n} ${verdict}`, n > 0 ? style : undefined);
+  const counts = [
+    count(tally.good, 'good', 'green'),
+    count(tally.bad, 'bad', 'red'),
+    ...(tally.untestable > 0 ? [count(tally.untestable, 'untestable', 'yellow')] : []),
+  ];
+  const flag = state ? [cell(state, 'yellow')] : [];
+  const left = secondsLeft === undefined ? '' : wholeSeconds(Math.ceil(secondsLeft));
+  const full = [
+    cell(`Iteration ${iteration}${total === null ? '' : ` of ${total}`}`, 'bold'),
+    ...flag,
+    ...counts,
+    cell(left && `about ${left} left`),
+    cell(`${clock(seconds)} elapsed`, 'dim'),
+  ];
+  if (lineWidth(full) <= columns) return full;
+  const which = cell(`#${iteration}${total === null ? '' : `/${total}`}`, 'bold');
+  return [which, ...flag, ...counts, cell(left && `${left} left`)];
+}
+
+function workerLines(workers: readonly WorkerProgress[], columns: number): StatusLine[] {
+  const rows = workers.map(({ name, state, step, commit }) => ({
+    name: name === undefined ? '' : `[${name}]`,
+    place: step ? `#${step.stack.join('.')}` : '',
+    // A hunt's worker checks out its commit before the first step.
+    doing: step ? stepLabel(step.step) : state === 'working' && commit ? 'checking out' : state,
+    time: step ? wholeSeconds(now() - step.since) : '',
+    commit: commit && state === 'working' ? shortId(commit) : '',
+    cmd: String(step?.step.options.cmd ?? '').slice(0, 2 * columns),
+    style: step ? ('cyan' as const) : ('dim' as const),
+  }));
+  const [name, place, doing, time, commit] = (
+    ['name', 'place', 'doing', 'time', 'commit'] as const
+  ).map((key) => widest(rows.map((row) => row[key])));
+  return rows.map((row) => [
+    cell(row.name, undefined, name),
+    cell(row.place, undefined, place),
+    cell(row.doing, row.style, doing),
+    cell(row.time, undefined, time),
+    cell(row.commit, undefined, commit),
+    cell(row.cmd, 'dim'),
+  ]);
+}
+
+function summaryOf(workers: readonly WorkerProgress[]): StatusLine {
+  const counts = new Map<string, number>();
+  for (const { state } of workers) counts.set(state, (counts.get(state) ?? 0) + 1);
+  const states = [...counts].map(([state, count]) => `${count} ${state}`);
+  return [cell(`and ${workers.length} more: ${states.join(', ')}`, 'dim')];
+}
+
+/** Where not all fit, those that are at work come first. */
+function fitWorkers(
+  workers: readonly WorkerProgress[],
+  rows: number,
+  columns: number,
+): StatusLine[] {
+  if (rows < 1) return [];
+  if (workers.length <= rows) return workerLines(workers, columns);
+  const resting = ({ state }: WorkerProgress): number => Number(state !== 'working');
+  const others = workers.toSorted((first, second) => resting(first) - resting(second));
+  return [...workerLines(others.splice(0, rows - 1), columns), summaryOf(others)];
+}
+
+function leaderLines(leaders: readonly Leader[]): StatusLine[] {
+  const width = widest(leaders.map(({ probability }) => percent(probability)));
+  return leaders.map(({ probability, commit, subject }) => [
+    cell('suspect', 'dim'),
+    cell(percent(probability), 'bold', width),
+    cell(shortId(commit), 'yellow'),
+    cell(subject),
+  ]);
+}
+
+export function layOut(status: Status, size: { columns: number; rows: number }): StatusLine[] {
+  const { columns } = size;
+  const spare = Math.floor(size.rows * SHARE_OF_ROWS) - 1;
+  if (spare < 0) return [];
+  const leaders = status.leaders.slice(0, Math.min(MOST_LEADERS, Math.floor(spare / 2)));
+  return [
+    headline(status, columns),
+    ...fitWorkers(status.progress.workers, spare - leaders.length, columns),
+    ...leaderLines(leaders),
+  ];
+}

@@ -1,0 +1,100 @@
+import type { RunControl } from '../../../engine/control.ts';
+import type { Leader, Progress } from '../../../engine/progress.ts';
+import type { Listener } from '../../../model/events.ts';
+import { messageOf } from '../../../util/errors.ts';
+import { now } from '../../../util/time.ts';
+import { log } from '../log.ts';
+import { type Screen, terminal } from '../terminal.ts';
+import { Footer } from './footer.ts';
+import { beforeSuspending, inBackground } from './foreground.ts';
+import { layOut } from './layout.ts';
+import { renderLine } from './line.ts';
+
+const TICK_MS = 200;
+const LEADERS_SECONDS = 1;
+
+function describeState({ interruption, request, state }: RunControl): string {
+  if (interruption || request === 'stop') return 'stopping';
+  if (state === 'paused') return 'paused';
+  return request === 'pause' ? 'pausing' : '';
+}
+
+/** Keeps how the run stands at the foot of the screen, until `stop`. */
+export class LiveStatus {
+  readonly #footer: Footer;
+  readonly #start = now();
+  readonly #timer: NodeJS.Timeout;
+  readonly #forgetSuspending: () => void;
+  #leaders = { list: [] as Leader[], completed: 0, at: -Infinity };
+  /** An interactive step has the terminal. */
+  #lent = false;
+  #over = false;
+
+  constructor(
+    private readonly screen: Screen,
+    private readonly run: { progress: Progress; control: RunControl },
+  ) {
+    this.#footer = new Footer(screen, () => this.#safeLines());
+    this.#timer = setInterval(() => this.#footer.draw(), TICK_MS).unref();
+    this.#forgetSuspending = beforeSuspending(() => this.#footer.eraseBelow());
+    process.on('exit', this.stop);
+    terminal.overlay = this.#footer;
+  }
+
+  readonly listen: Listener = ({ type, worker }) => {
+    if (type === 'step-finished') {
+      this.#footer.cursor.reclaim();
+      this.#lent = false;
+    } else if (type === 'step-started') {
+      this.#lent = this.run.progress.workers[worker - 1]?.step?.step.options.interactive === true;
+      if (this.#lent) this.#footer.erase();
+    }
+  };
+
+  readonly stop = (): void => {
+    this.#over = true;
+    clearInterval(this.#timer);
+    this.#forgetSuspending();
+    process.off('exit', this.stop);
+    this.#footer.erase();
+    terminal.overlay = undefined;
+  };
+
+  /** They cost time that the steps could use, and change only when an iteration ends. */
+  #currentLeaders(): Leader[] {
+    const { progress } = this.run;
+    const { completed, at } = this.#leaders;
+    if (progress.completed !== completed && now() - at > LEADERS_SECONDS) {
+      this.#leaders = { list: progress.leaders(), completed: progress.completed, at: now() };
+    }
+    return this.#leaders.list;
+  }
+
+  #lines(): string[] {
+    const { progress, control } = this.run;
+    const { columns, rows } = this.screen.size();
+    const status = {
+      progress,
+      state: describeState(control),
+      seconds: now() - this.#start,
+      leaders: this.#currentLeaders(),
+    };
+    // Terminals disagree on what erasing does from the last column.
+    const size = { columns: columns - 1, rows };
+    return layOut(status, size).map((line) =>
+      renderLine(line, size.columns, !process.env.NO_COLOR),
+    );
+  }
+
+  /** A fault here costs the status, never the run. */
+  #safeLines(): string[] {
+    if (this.#over || this.#lent || inBackground()) return [];
+    try {
+      return this.#lines();
+    } catch (error) {
+      this.stop();
+      log.warn(`The live status is off after an error: ${messageOf(error)}`);
+      return [];
+    }
+  }
+}

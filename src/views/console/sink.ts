@@ -1,0 +1,98 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Writable } from 'node:stream';
+import { Notifier } from '../../util/abort.ts';
+import { removeScratch, scratchDirectory, writeAll } from '../../util/files.ts';
+
+const MEMORY_BYTES = 1 << 20;
+const PIECE_BYTES = 1 << 16;
+
+/** A queue of bytes in a file with no name. */
+class Spool {
+  readonly #fd: number;
+  #written = 0;
+  #read = 0;
+
+  constructor() {
+    const directory = scratchDirectory();
+    this.#fd = openSync(join(directory, 'spool'), 'w+');
+    removeScratch(directory);
+  }
+
+  push(data: Buffer): void {
+    writeAll(this.#fd, data, this.#written);
+    this.#written += data.length;
+  }
+
+  shift(): Buffer | undefined {
+    if (this.#read === this.#written) return undefined;
+    const piece = Buffer.allocUnsafe(Math.min(PIECE_BYTES, this.#written - this.#read));
+    const length = readSync(this.#fd, piece, 0, piece.length, this.#read);
+    this.#read += length;
+    return piece.subarray(0, length);
+  }
+
+  close(): void {
+    closeSync(this.#fd);
+  }
+}
+
+/**
+ * Writes to a reader that may be slow or gone, without ever waiting for it: a step held up by
+ * `| less` could time out and be called bad. What the reader has yet to take waits on disk.
+ */
+export class Sink {
+  #spool: Spool | undefined;
+  /** Announced whenever the reader has taken something. */
+  readonly progress = new Notifier();
+  /** Why nothing more can be written. */
+  failure: unknown;
+
+  /** `keepsData`: the stream may still be using a buffer when `write` returns. */
+  constructor(
+    private readonly stream: Writable,
+    private readonly keepsData: boolean,
+  ) {
+    stream.on('error', (error) => this.#fail(error));
+  }
+
+  get idle(): boolean {
+    return this.failure !== undefined || (!this.#spool && this.stream.writableLength === 0);
+  }
+
+  write(data: Buffer | string): void {
+    if (this.failure !== undefined) return;
+    try {
+      if (!this.#spool && this.stream.writableLength < MEMORY_BYTES) {
+        const safe = typeof data === 'string' || !this.keepsData ? data : Buffer.from(data);
+        this.stream.write(safe, this.#taken);
+      } else {
+        this.#spool ??= new Spool();
+        this.#spool.push(typeof data === 'string' ? Buffer.from(data) : data);
+      }
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  readonly #taken = (error?: Error | null): void => {
+    if (error) this.#fail(error);
+    while (this.#spool && this.stream.writableLength < PIECE_BYTES) {
+      const piece = this.#spool.shift();
+      if (!piece) this.#closeSpool();
+      else if (!this.stream.write(piece, this.#taken)) break;
+    }
+    this.progress.announce();
+  };
+
+  #closeSpool(): void {
+    this.#spool?.close();
+    this.#spool = undefined;
+  }
+
+  #fail(error: unknown): void {
+    this.failure ??= error;
+    this.#closeSpool();
+    this.progress.announce();
+  }
+}

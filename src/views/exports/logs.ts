@@ -1,0 +1,79 @@
+import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Trial } from '../../model/result.ts';
+import { readStreams } from '../../report/streams.ts';
+import { type Execution, type StepSummary, type Summary, stackOf } from '../../report/summary.ts';
+import { withFileError } from '../../util/files.ts';
+import { isFailure } from '../failure-output.ts';
+
+const LONGEST_NAME = 60;
+
+/** A step's name as one component of a path, so that it cannot leave the target folder. */
+function safeName(name: string): string {
+  const safe = [...name.replace(/[/\\\p{Cc}]/gu, '_').replace(/^\.+/, '_')];
+  const short = Buffer.byteLength(name) > 200 ? safe.slice(0, LONGEST_NAME) : safe;
+  return short.join('') || '_';
+}
+
+/** Steps may share a name, but not a folder. */
+function folderNames(steps: readonly StepSummary[]): Map<StepSummary, string> {
+  const taken = new Set<string>();
+  return new Map(
+    steps
+      .filter(({ step }) => !step.steps)
+      .map((summary) => {
+        const base = safeName(summary.step.name);
+        let name = base;
+        for (let copy = 2; taken.has(name); copy++) name = `${base}.${copy}`;
+        taken.add(name);
+        return [summary, name];
+      }),
+  );
+}
+
+export interface ExportedExecution {
+  step: StepSummary;
+  execution: Execution;
+  folder: string;
+}
+
+function exportedExecutions(summary: Summary): ExportedExecution[] {
+  return [...folderNames(summary.steps)].flatMap(([step, name]) => {
+    const root = step.options['export-logs'];
+    if (root === undefined) return [];
+    return step.executions.map((execution) => {
+      return { step, execution, folder: join(root, name, ...stackOf(execution).map(String)) };
+    });
+  });
+}
+
+function logName({ exit, signal }: Trial, index: number): string {
+  return `log_${index + 1}_${exit ?? (signal ? safeName(signal) : 'None')}`;
+}
+
+/** Writes the logs that `export-logs` asks for, and returns the executions that it covered. */
+export async function exportLogs(summary: Summary): Promise<ExportedExecution[]> {
+  // Identical logs of a LISA report share one stream.
+  const files = new Map<string, string[]>();
+  const exported = exportedExecutions(summary).filter(({ step, execution, folder }) => {
+    const trials = [...(execution.result.trials ?? []).entries()].filter(
+      ([, { exit }]) => exit !== 0 || isFailure(execution) || !step.options['ignore-non-issue'],
+    );
+    for (const [index, trial] of trials) {
+      const path = join(folder, logName(trial, index));
+      withFileError('write', path, () => {
+        mkdirSync(folder, { recursive: true });
+        rmSync(path, { force: true });
+        writeFileSync(path, '');
+      });
+      if (trial.output && !files.get(trial.output)?.push(path)) files.set(trial.output, [path]);
+    }
+    return trials.length > 0;
+  });
+  await readStreams(summary.report.source, files, (stream, data) => {
+    for (const path of files.get(stream) ?? []) {
+      withFileError('write', path, () => appendFileSync(path, data));
+    }
+  });
+  return exported;
+}

@@ -1,0 +1,96 @@
+import { expect, test } from 'vitest';
+import { awaitFile, isAlive, Sandbox } from '../../support/sandbox.ts';
+
+function sandboxWith(cmd, options = {}) {
+  const box = new Sandbox();
+  box.steps([{ class: 'test', cmd, ...options }]);
+  return box;
+}
+
+test('works through something like ssh: a banner, a shell, another folder and no environment', async () => {
+  const box = sandboxWith(`echo "$HOST $PWD" > seen`);
+  box.standIn(
+    'ssh',
+    'printf "Welcome to $1"; shift; cd /; exec env -i PATH=/usr/bin:/bin sh -c "$*"',
+  );
+  const { code, stderr } = await box.run(
+    '-n',
+    '1',
+    '--launcher',
+    'ssh "$HOST"',
+    '--worker',
+    "HOST=it's far",
+  );
+  expect(code, stderr).toBe(0);
+  expect(box.read('seen')).toBe(`it's far ${box.dir}\n`);
+});
+
+test.each([
+  ['exits 1', 'echo no such partition >&2; exit 1', /its launcher exited 1: no such partition/],
+  ['exits 0', 'exit 0', /its launcher exited 0/],
+  [
+    'speaks another version',
+    `echo '@bisector {"type":"hello","protocol":99}'; cat >/dev/null`,
+    /protocol 99/,
+  ],
+  [
+    'talks nonsense',
+    `echo '@bisector {"type":"iteration","iteration":1}'; cat >/dev/null`,
+    /could not be read/,
+  ],
+])('a launcher that %s is a lost worker, never a verdict', async (_, script, message) => {
+  const box = sandboxWith('true');
+  box.standIn('launch', script);
+  const { code, stdout } = await box.run('-n', '2', '-j', '2', '--launcher', 'launch');
+  expect(code).toBe(253);
+  expect(stdout).toMatch(message);
+  expect(await box.json()).toMatchObject({
+    verdict: 'abort',
+    iterations: 0,
+    reason: 'no worker is left',
+  });
+});
+
+test.each([
+  ['is killed', 'kill -KILL $PPID; false'],
+  ['is cancelled, step first', "trap 'kill $PPID; exit 1' TERM; kill $$"],
+])('the iteration of a worker that %s goes to another', async (_, death) => {
+  const box = sandboxWith(`if mkdir first 2>/dev/null; then ${death}; fi`);
+  expect((await box.run('-n', '3', '-j', '2', '--launcher', 'env')).code).toBe(0);
+  const report = await box.json();
+  expect(report.counts).toMatchObject({ good: 3, bad: 0 });
+  expect(report.workers.filter(({ retired }) => /^lost/.test(retired))).toHaveLength(1);
+});
+
+test('a connection that goes silent is given up', async () => {
+  const box = sandboxWith('kill -STOP $PPID');
+  box.env.BISECTOR_HEARTBEAT = '0.1';
+  const { code, stdout } = await box.run('-n', '1', '--launcher', 'env');
+  expect(code).toBe(253);
+  expect(stdout).toMatch(/nothing was heard/);
+});
+
+test('a queued worker holds no iteration, and is cancelled when the run ends', async () => {
+  const box = sandboxWith(awaitFile('queued'));
+  box.standIn(
+    'launch',
+    '[ $BISECT_WORKER = 1 ] && exec "$@"; echo $$ > new; mv new queued; exec sleep 100',
+  );
+  expect((await box.run('-n', '3', '-j', '2', '--launcher', 'launch')).code).toBe(0);
+  expect(isAlive(box.read('queued'))).toBe(false);
+});
+
+test("queue time counts toward neither a step's timeout nor --timeout", async () => {
+  const box = sandboxWith('true');
+  box.standIn('launch', 'sleep 0.5; exec "$@"');
+  await box.run('--timeout', '1ms', '--launcher', 'launch');
+  expect(await box.json()).toMatchObject({ verdict: 'good', iterations: 1 });
+});
+
+test('workers end their steps when the run is killed', async () => {
+  const box = sandboxWith(`trap 'touch ended' TERM; echo read''y; sleep 100 & wait`);
+  const run = box.start('run', '--steps', 'steps.yaml', '--launcher', 'env');
+  await run.waitFor(/ready/);
+  await run.kill('SIGKILL');
+  expect((await box.shell(awaitFile('ended'))).code).toBe(0);
+});
