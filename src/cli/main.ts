@@ -3,13 +3,13 @@ import { setImmediate } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import { inspect } from 'node:util';
 import { version } from '../../package.json';
+import { EXIT_ERROR } from '../model/exit-codes.ts';
 import { codeOf, messageOf, UserError } from '../util/errors.ts';
 import { fileError } from '../util/files.ts';
 import { type Host, host } from '../util/host.ts';
 import { log } from '../views/console/log.ts';
 import { terminal } from '../views/console/terminal.ts';
 import { COMMANDS } from './commands.ts';
-import { EXIT_ERROR } from './exit-codes.ts';
 import { parseArguments, type Request } from './parse.ts';
 
 async function answer(request: Request): Promise<number> {

@@ -1,18 +1,5 @@
-import { parseOverride } from '../plan/overrides.ts';
-import type { SessionRequest } from '../runner/session/prepare.ts';
-import { parseWorker } from '../runner/workers/worker-spec.ts';
-import { anyText, numberWhere, percentage, percentageWhere } from '../steps/scalar-types.ts';
-import { requiredService } from '../system/artifacts/required-service.ts';
-import { log } from '../views/console/log.ts';
-import { jsonFormat, LOG_FORMATS } from '../views/console/log-format.ts';
-import type { Invocation } from './command.ts';
-import { fromLisa, oneOf, repeated, toggle, typed, value, withShort } from './flag.ts';
-
-const MOST_JOBS = 4096;
-const jobCount = numberWhere(
-  `a whole number from 1 to ${MOST_JOBS}`,
-  (jobs) => Number.isInteger(jobs) && jobs >= 1 && jobs <= MOST_JOBS,
-);
+import { percentage, percentageWhere } from '../steps/scalar-types.ts';
+import { fromLisa, repeated, typed, withShort } from './flag.ts';
 
 export const confidenceType = percentageWhere(
   'a percentage from 50 to below 100',
@@ -41,62 +28,3 @@ export const allowedBadFlag = fromLisa({
     'The share of bad iterations that is still good. Default 0.',
   ),
 });
-
-/** The flags that a run and a hunt have in common. */
-export const sessionFlags = {
-  ...fromLisa({ steps: value('FILE', 'The steps file.') }),
-  ...optionFlag,
-  ...filterFlags,
-  ...fromLisa({
-    report: value(
-      'FILE',
-      'Where the report goes; .gz and .xz compress it, and {commit} and {date} are filled in. Default: a fresh name under <git dir>/bisector/.',
-    ),
-    overwrite: toggle('Replace the report if it exists.'),
-    resume: toggle('Go on with the report, or with the latest one, using its steps and settings.'),
-    desc: typed('TEXT', anyText, 'Describe the report. {commit} and {date} are filled in.'),
-    log: value('FILE', 'Where the log goes. Default: <report>.log.'),
-    'upload-report': toggle('Upload the report to Artifactory or Artifactorial as it grows.'),
-    dbus: toggle('Publish the run on the session bus, if there is one. This is the default.'),
-    'no-dbus': toggle('Stay off the session bus. "bisector monitor" still reaches the run.'),
-  }),
-  jobs: withShort('j', typed('N', jobCount, 'Run this many iterations at a time.')),
-  worker: repeated(
-    'NAME=VALUE,...',
-    'Add a worker with variables of its own, such as BOARD=juno1. May be repeated.',
-  ),
-  launcher: value(
-    'PREFIX',
-    "Start each worker through this command, such as 'srun -p lab' or 'ssh $HOST'.",
-  ),
-  'log-format': oneOf(LOG_FORMATS, 'Log as text, which is the default, or as JSON lines.'),
-  quiet: withShort('q', toggle("Show a step's output only when it fails. The log keeps it all.")),
-  'dry-run': toggle('Show the plan, with where each option came from, and run nothing.'),
-};
-
-export async function sessionRequest({
-  flags,
-  argumentFiles,
-}: Invocation<typeof sessionFlags>): Promise<Omit<SessionRequest, 'inline' | 'outputTo'>> {
-  if (flags['log-format'] === 'json') log.format = await jsonFormat();
-  log.quiet = flags.quiet;
-  const anonymous = flags.jobs ? Array.from({ length: flags.jobs }, () => ({})) : undefined;
-  const variables = flags.worker.length > 0 ? flags.worker.map(parseWorker) : anonymous;
-  return {
-    stepsFile: flags.steps,
-    argumentFiles,
-    overrides: flags.option.map(parseOverride),
-    only: flags.only,
-    skip: flags.skip,
-    report: flags.report,
-    overwrite: flags.overwrite,
-    resume: flags.resume,
-    description: flags.desc,
-    log: flags.log,
-    readOnly: flags['dry-run'],
-    quiet: flags.quiet,
-    dbus: !flags['no-dbus'],
-    uploadTo: flags['upload-report'] ? await requiredService(process.env) : undefined,
-    workers: { variables, launcher: flags.launcher },
-  };
-}

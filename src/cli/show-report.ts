@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { exitCodeOf, HUNT_EXIT } from '../model/exit-codes.ts';
 import type { ClassLoader } from '../plan/classes.ts';
 import type { Summary } from '../report/summary.ts';
 import { log } from '../views/console/log.ts';
@@ -7,7 +8,6 @@ import type { HuntSummary } from '../views/hunt.ts';
 import { huntOf } from '../views/hunt-of.ts';
 import { huntJson, reportJson } from '../views/json.ts';
 import { renderText } from '../views/text/report.ts';
-import { exitCodeOf, HUNT_EXIT } from './exit-codes.ts';
 import { deliver } from './output-file.ts';
 
 export const REPORT_FORMATS = ['text', 'json', 'html', 'markdown', 'junit'] as const;

@@ -1,3 +1,4 @@
+import { VERDICT_EXIT } from '../../model/exit-codes.ts';
 import { parseOverride } from '../../plan/overrides.ts';
 import { openReport } from '../../report/open.ts';
 import type { Report } from '../../report/report.ts';
@@ -5,7 +6,6 @@ import { UserError } from '../../util/errors.ts';
 import { log } from '../../views/console/log.ts';
 import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand } from '../command.ts';
-import { VERDICT_EXIT } from '../exit-codes.ts';
 import { oneOf, toggle, typed } from '../flag.ts';
 import { expandPath, fetchIfRemote } from '../locate-report.ts';
 import { confidenceType, filterFlags, optionFlag } from '../shared-flags.ts';

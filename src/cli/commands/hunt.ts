@@ -1,11 +1,11 @@
 import { inlineDraft } from '../../plan/steps-file.ts';
-import { loadJournal } from '../../report/report.ts';
-import { summarize, wholeReport } from '../../report/summary.ts';
 import type { HuntRequest } from '../../runner/hunt/prepare.ts';
 import { limit, numberWhere, timeout } from '../../steps/scalar-types.ts';
 import { defineCommand, type Invocation } from '../command.ts';
+import { huntSettings } from '../dry-run.ts';
 import { oneOf, toggle, typed, value } from '../flag.ts';
-import { confidenceType, sessionFlags, sessionRequest } from '../shared-flags.ts';
+import { runSession, sessionFlags, sessionRequest } from '../session-command.ts';
+import { confidenceType } from '../shared-flags.ts';
 import { showReport } from '../show-report.ts';
 
 const flags = {
@@ -83,21 +83,14 @@ export const hunt = defineCommand({
   ],
   ownsLog: true,
   async run(invocation) {
-    const { warnings } = invocation;
-    const request = await toRequest(invocation);
     const { prepareHunt } = await import('../../runner/hunt/prepare.ts');
     const { executeHunt } = await import('../../runner/hunt/execute.ts');
-    const prepared = await prepareHunt(request, (text) => warnings.push(text));
-    if (request.readOnly) {
-      const { showHuntPlan } = await import('../show-plan.ts');
-      return showHuntPlan(request, prepared, warnings);
-    }
-    await executeHunt(request, prepared, warnings);
-    const report = await loadJournal(prepared.destination.path);
-    const summary = summarize(report, wholeReport(report, prepared.steps.display));
-    return showReport(summary, {
-      format: invocation.flags.format,
-      classes: prepared.steps.classes,
+    return runSession(await toRequest(invocation), invocation.warnings, {
+      prepare: prepareHunt,
+      dryRunSettings: huntSettings,
+      execute: executeHunt,
+      show: (summary, { steps }) =>
+        showReport(summary, { format: invocation.flags.format, classes: steps.classes }),
     });
   },
 });

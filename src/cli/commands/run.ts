@@ -1,18 +1,16 @@
 import type { LoopSettings } from '../../model/plan.ts';
 import { inlineDraft } from '../../plan/steps-file.ts';
-import { findMissingCommand } from '../../report/missing-command.ts';
-import { loadJournal } from '../../report/report.ts';
-import { type Summary, summarize, wholeReport } from '../../report/summary.ts';
 import { executeRun } from '../../runner/run/execute.ts';
+import { overrideExitCode } from '../../runner/run/exit-code.ts';
 import { prepareRun, type RunRequest } from '../../runner/run/prepare.ts';
 import { limit, percentage, timeout } from '../../steps/scalar-types.ts';
 import { UserError } from '../../util/errors.ts';
-import { log } from '../../views/console/log.ts';
 import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand, type Invocation } from '../command.ts';
-import { VERDICT_EXIT } from '../exit-codes.ts';
+import { runSettings } from '../dry-run.ts';
 import { type FlagValues, fromLisa, pairs, toggle, typed, withShort } from '../flag.ts';
-import { allowedBadFlag, confidenceType, sessionFlags, sessionRequest } from '../shared-flags.ts';
+import { runSession, sessionFlags, sessionRequest } from '../session-command.ts';
+import { allowedBadFlag, confidenceType } from '../shared-flags.ts';
 import { showReport } from '../show-report.ts';
 
 const flags = {
@@ -87,42 +85,6 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<RunReque
   };
 }
 
-/** Git takes 126 and 127 for bad only after it has seen the good commit give something else. */
-function exitForMissingCommand({ report, settings }: Summary): number | undefined {
-  const missing = findMissingCommand(report);
-  if (!missing) return undefined;
-  const { code, fact, advice } = missing;
-  // Inverted, git would take the code for the opposite of what the step found.
-  const action = settings.invert
-    ? 'Aborting'
-    : `Exiting ${code}, so that git checks the good commit`;
-  log.warn(`${fact}. ${action}. ${advice}`);
-  return settings.invert ? VERDICT_EXIT.abort : code;
-}
-
-/** A yield in the last iteration is ignored, which must not make an untested commit good. */
-function exitForStepThatNeverRan({ steps }: Summary): number | undefined {
-  const yielded = steps.some(({ verdict }) => verdict === 'yield');
-  const missed = steps.find(({ executions }) => executions.length === 0);
-  if (!yielded || !missed) return undefined;
-  log.warn(`Aborting: a yield ended every iteration before step "${missed.step.name}" could run.`);
-  return VERDICT_EXIT.abort;
-}
-
-/** The exit codes that only `run` has, as they are meant for whoever started it. */
-function exitForCaller(summary: Summary, bisecting: boolean): number | undefined {
-  if (
-    summary.verdict !== 'abort' &&
-    summary.accumulator.verdict({ countYields: true }) === 'yield'
-  ) {
-    log.info('A step yielded. Go on with --resume.');
-    return VERDICT_EXIT.yield;
-  }
-  if (!bisecting) return undefined;
-  if (summary.verdict === 'good') return exitForStepThatNeverRan(summary);
-  return summary.verdict === 'bad' ? exitForMissingCommand(summary) : undefined;
-}
-
 export const run = defineCommand({
   name: 'run',
   summary: 'Loop the steps, and exit with a verdict for git bisect run',
@@ -146,20 +108,16 @@ export const run = defineCommand({
   ],
   ownsLog: true,
   async run(invocation) {
-    const { warnings } = invocation;
-    const request = await toRequest(invocation);
-    const prepared = await prepareRun(request, (text) => warnings.push(text));
-    if (request.readOnly) {
-      const { showRunPlan } = await import('../show-plan.ts');
-      return showRunPlan(request, prepared, warnings);
-    }
-    await executeRun(request, prepared, warnings);
-    // Read back from the disk, so that `run` and `report` cannot disagree.
-    const report = await loadJournal(prepared.destination.path);
-    const summary = summarize(report, wholeReport(report, prepared.steps.display));
-    const special = exitForCaller(summary, prepared.bisecting);
-    terminal.out('\n');
-    const code = await showReport(summary, { format: 'text', classes: prepared.steps.classes });
-    return special ?? code;
+    return runSession(await toRequest(invocation), invocation.warnings, {
+      prepare: prepareRun,
+      dryRunSettings: runSettings,
+      execute: executeRun,
+      async show(summary, { bisecting, steps }) {
+        const override = overrideExitCode(summary, bisecting);
+        terminal.out('\n');
+        const code = await showReport(summary, { format: 'text', classes: steps.classes });
+        return override ?? code;
+      },
+    });
   },
 });

@@ -1,5 +1,5 @@
-import type { HuntResult } from '../model/hunt-result.ts';
-import type { FinalVerdict } from '../model/verdict.ts';
+import type { HuntResult } from './hunt-result.ts';
+import type { FinalVerdict } from './verdict.ts';
 
 /** Any failure of bisector itself. Git would read Node's usual 1 as "this commit is bad". */
 export const EXIT_ERROR = 254;

@@ -9,7 +9,7 @@ import { log } from '../views/console/log.ts';
 import { terminal } from '../views/console/terminal.ts';
 import { renderPlan, type Setting } from '../views/plan.ts';
 
-/** Named as its flag. `given` is what the command line said, and `otherwise` the other source. */
+/** `given` is the flag's value on the command line. Without one, the origin is `otherwise`. */
 function setting(name: string, value: unknown, given: unknown, otherwise = 'default'): Setting {
   const origin = given === undefined || given === false ? otherwise : 'the command line';
   return { name, value, origin };
@@ -38,24 +38,21 @@ function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[]
   ];
 }
 
-function show(
+export function showDryRun(
   request: SessionRequest,
   prepared: Prepared,
   own: readonly Setting[],
-  warnings: readonly string[],
-): number {
+): void {
   const { destination, opening, steps } = prepared;
-  for (const warning of warnings) log.warn(warning);
   if (!request.resume && !request.overwrite && existsSync(destination.path)) {
     log.warn(`${destination.path} already exists, so this needs --overwrite or --resume.`);
   }
   const settings = [...own, ...sessionSettings(request, prepared)];
   const known = settings.filter(({ value }) => value !== undefined);
   terminal.out(renderPlan(`Dry run. ${opening}`, known, steps));
-  return 0;
 }
 
-export function showRunPlan(request: RunRequest, run: PreparedRun, warnings: string[]): number {
+export function runSettings(request: RunRequest, run: PreparedRun): Setting[] {
   const { settings } = run.plan;
   const given = request.settings;
   const { sequential } = settings;
@@ -65,7 +62,7 @@ export function showRunPlan(request: RunRequest, run: PreparedRun, warnings: str
   const test =
     sequential &&
     `${sequential.badRate}% against ${sequential.goodRate}%, ${sequential.confidence}% sure`;
-  const own = [
+  return [
     setting('iterations', settings.iterations, given.iterations, forBisect),
     setting('timeout', settings.timeout, given.timeout, base),
     test
@@ -76,18 +73,13 @@ export function showRunPlan(request: RunRequest, run: PreparedRun, warnings: str
     setting('invert', settings.invert, given.invert, base),
     setting('git-clean', request.gitClean, request.gitClean),
   ];
-  return show(request, run, own, warnings);
 }
 
-export function showHuntPlan(
-  request: HuntRequest,
-  prepared: PreparedHunt,
-  warnings: string[],
-): number {
+export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Setting[] {
   const { hunt, plan } = prepared;
   const paths = hunt.paths.length > 0 ? hunt.paths : undefined;
   const base = inherited(prepared);
-  const own = [
+  return [
     setting('confidence', `${hunt.confidence}%`, request.confidence, base),
     setting('max-runs', hunt.maxRuns, request.maxRuns, base),
     setting('timeout', plan.settings.timeout, request.settings.timeout, base),
@@ -99,5 +91,4 @@ export function showHuntPlan(
     setting('in-place', hunt.origin !== null, request.inPlace, base),
     setting('worktree-dir', hunt.worktreeDir ?? undefined, request.worktreeDir, base),
   ];
-  return show(request, prepared, own, warnings);
 }
