@@ -26,7 +26,7 @@ const compact = {
 };
 
 /** Packages that few runs need. In files of their own, the others do not even have to read them. */
-const SELDOM_NEEDED = ['dbus-next', 'execa', 'pino', 'saxes', 'tar', 'tinyglobby'];
+const SELDOM_NEEDED = ['dbus-next', 'execa', 'saxes', 'tar', 'tinyglobby'];
 
 const leaveSeldomNeeded = {
   name: 'seldom-needed',

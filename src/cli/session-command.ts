@@ -7,8 +7,7 @@ import { parseWorker } from '../runner/workers/worker-spec.ts';
 import { anyText, numberWhere } from '../steps/scalar-types.ts';
 import { requiredService } from '../system/artifacts/required-service.ts';
 import type { Warn } from '../util/errors.ts';
-import { log } from '../views/console/log.ts';
-import { jsonFormat, LOG_FORMATS } from '../views/console/log-format.ts';
+import { configureLog, LOG_FORMATS, log } from '../views/console/log.ts';
 import type { Setting } from '../views/plan.ts';
 import type { Invocation } from './command.ts';
 import { showDryRun } from './dry-run.ts';
@@ -56,8 +55,7 @@ export async function sessionRequest({
   flags,
   argumentFiles,
 }: Invocation<typeof sessionFlags>): Promise<Omit<SessionRequest, 'inline' | 'outputTo'>> {
-  if (flags['log-format'] === 'json') log.format = await jsonFormat();
-  log.quiet = flags.quiet;
+  configureLog({ format: flags['log-format'] ?? 'text', quiet: flags.quiet });
   const anonymous = flags.jobs ? Array.from({ length: flags.jobs }, () => ({})) : undefined;
   const variables = flags.worker.length > 0 ? flags.worker.map(parseWorker) : anonymous;
   return {

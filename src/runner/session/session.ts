@@ -19,7 +19,7 @@ import { onAbort } from '../../util/abort.ts';
 import { messageOf } from '../../util/errors.ts';
 import { plural } from '../../util/format.ts';
 import { Display, type DisplayOptions } from '../../views/console/display.ts';
-import { log } from '../../views/console/log.ts';
+import { log, logToFile } from '../../views/console/log.ts';
 import { LogFile } from '../../views/console/log-file.ts';
 import { terminal } from '../../views/console/terminal.ts';
 import { createWorkers, workerNames } from '../workers/worker-spec.ts';
@@ -97,7 +97,7 @@ export class Session {
     const file = new LogFile(setup.logPath, (error) => control.fail(error));
     const journal = await openJournal();
     if (!earlier) file.empty();
-    log.file = file;
+    logToFile(file);
     const session = new Session(setup, control, journal, earlier ?? []);
     const onUrl = (url: string): void => session.#publication.setReportUrl(url);
     session.#upload = setup.uploadTo && (await uploadInBackground(setup.uploadTo, journal, onUrl));

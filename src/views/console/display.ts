@@ -5,8 +5,7 @@ import type { Plan } from '../../model/plan.ts';
 import { echoOutput } from './echo.ts';
 import { logEvents } from './event-logger.ts';
 import type { LiveStatus } from './live/live-status.ts';
-import { log } from './log.ts';
-import { textFormat } from './log-format.ts';
+import { logIsText } from './log.ts';
 import { QuietOutput } from './quiet-output.ts';
 import { type Screen, terminal } from './terminal.ts';
 
@@ -25,7 +24,7 @@ export interface DisplayedRun {
 
 function screenForStatus({ outputTo }: DisplayOptions): Screen | undefined {
   const { CI, TERM } = process.env;
-  if (CI || TERM === 'dumb' || log.format !== textFormat) return undefined;
+  if (CI || TERM === 'dumb' || !logIsText()) return undefined;
   return terminal.screen({ usesStdout: outputTo === 'out' });
 }
 

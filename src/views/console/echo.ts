@@ -1,7 +1,7 @@
 import type { Listener } from '../../model/events.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { LinePrefixer } from './line-prefixer.ts';
-import { log } from './log.ts';
+import { outputLogger } from './log.ts';
 
 export interface EchoSetup {
   /** Undefined for a lone worker, whose output needs no prefix. */
@@ -15,12 +15,12 @@ export function echoOutput({ nameOf, show }: EchoSetup): Listener {
   const open = new Map<string, { lines: LinePrefixer; finish(): void }>();
   const begin = (worker: number) => {
     const name = nameOf(worker);
-    const encode = log.format.output({ worker: name });
+    const logged = outputLogger(name);
     const lines = new LinePrefixer(name === undefined ? '' : `[${oneLine(name)}] `, (data) => {
-      log.file?.write(encode(data));
+      logged.write(data);
       show(data, worker);
     });
-    return { lines, finish: () => log.file?.write(encode()) };
+    return { lines, finish: logged.end };
   };
   return (event) => {
     if (event.type === 'output') {

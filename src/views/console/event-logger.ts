@@ -6,7 +6,7 @@ import { type Iteration, type StepResult, succeeded } from '../../model/result.t
 import { describeEnding } from '../../steps/exit-verdict.ts';
 import { briefDuration, measurement, shorten, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
-import { log } from './log.ts';
+import { log, showLater } from './log.ts';
 
 const LONGEST_COMMAND = 160;
 
@@ -68,24 +68,26 @@ export function logEvents(
       const facts = { ...fields, iteration, verdict: result?.verdict };
       headings.delete(event.worker);
       // A macro's children have already spoken for it.
-      if (result && failed(result) && !step.steps) log.notice(text, facts);
-      else if (!brief || step.options.interactive) log.info(text, facts);
-      else if (result) log.hold(text, facts);
-      else headings.set(event.worker, log.hold(text, facts));
+      if (result && failed(result) && !step.steps) log.notice(facts, text);
+      else if (!brief || step.options.interactive) log.info(facts, text);
+      else {
+        log.detail(facts, text);
+        if (!result) headings.set(event.worker, showLater(text));
+      }
     } else if (event.type === 'iteration-finished') {
       const { n, results } = event.iteration;
       const facts = { iteration: String(n), verdict: iterationVerdict(results) };
-      log.info(prefix + describeIteration(event.iteration, progress), { ...fields, ...facts });
+      log.info({ ...fields, ...facts }, prefix + describeIteration(event.iteration, progress));
     } else if (event.type === 'worker-retired') {
-      log.warn(`Worker ${worker ?? event.worker} is retired: ${event.reason}`, fields);
+      log.warn(fields, `Worker ${worker ?? event.worker} is retired: ${event.reason}`);
     } else if (
       event.type === 'notification' ||
       (event.type === 'message' && event.level === 'info')
     ) {
-      log.info(prefix + label + event.text, fields);
+      log.info(fields, prefix + label + event.text);
     } else if (event.type === 'message' && !hints.has(event.text)) {
       if (event.level === 'hint') hints.add(event.text);
-      log.warn(prefix + label + event.text, fields);
+      log.warn(fields, prefix + label + event.text);
     }
   };
 }
