@@ -15,26 +15,26 @@ const hunts = (usual: number): number => Number(values.hunts ?? usual);
 const percent = (fraction: number): string => `${Number((100 * fraction).toFixed(2))}%`;
 const label = ([good, bad]: Rates): string => `${100 * good} → ${percent(bad)}`;
 
-const TARGETS: { rates: Rates; cost: number; freeRuns: number }[] = [
-  { rates: [0, 1], cost: 300, freeRuns: 21 },
-  { rates: [0, 0.5], cost: 400, freeRuns: 84 },
-  { rates: [0, 0.1], cost: 850, freeRuns: 480 },
-  { rates: [0.05, 0.3], cost: 800, freeRuns: 295 },
-  { rates: [0.2, 0.8], cost: 450, freeRuns: 90 },
+const COST_RATES: Rates[] = [
+  [0, 1],
+  [0, 0.5],
+  [0, 0.1],
+  [0.05, 0.3],
+  [0.2, 0.8],
 ];
 
-function* targets(): Generator<Row> {
-  yield ['Failure rate', 'Right', 'Cost (target)', 'Builds', 'Free builds: right', 'Runs (target)'];
-  for (const { rates, cost, freeRuns } of TARGETS) {
+function* cost(): Generator<Row> {
+  yield ['Failure rate', 'Right', 'Cost', 'Builds', 'Free builds: right', 'Free builds: runs'];
+  for (const rates of COST_RATES) {
     const paid = summarise({ rates }, hunts(500));
     const free = summarise({ rates, buildCost: 0 }, hunts(500));
     yield [
       label(rates),
       percent(paid.right),
-      `${Math.round(paid.cost)} (${cost})`,
+      paid.cost,
       paid.builds.toFixed(1),
       percent(free.right),
-      `${Math.round(free.runs)} (${freeRuns})`,
+      free.runs,
     ];
   }
 }
@@ -87,7 +87,7 @@ function* timing(): Generator<Row> {
 }
 
 const TABLES: Record<string, () => Iterable<Row>> = {
-  targets,
+  cost,
   rates: () =>
     outcomes([
       ['', { rates: [0, 0.03] }],

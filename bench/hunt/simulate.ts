@@ -23,7 +23,7 @@ export interface Scenario {
 export interface Hunt {
   culprit: string;
   /** Undefined if the hunt did not end by itself. */
-  conclusion: SearchOutcome | undefined;
+  outcome: SearchOutcome | undefined;
   runs: number;
   builds: number;
   /** The elapsed time, in passing runs. */
@@ -62,7 +62,7 @@ export function simulate(scenario: Scenario, seed: number): Hunt {
   if (odd) odd.rates = scenario.oddBoard ?? rates;
   const { sticks } = scenario;
   const sticksAt = sticks ? sticks.within * random() : Number.POSITIVE_INFINITY;
-  const hunt: Hunt = { culprit, conclusion: undefined, runs: 0, builds: 0, time: 0 };
+  const hunt: Hunt = { culprit, outcome: undefined, runs: 0, builds: 0, time: 0 };
 
   const build = (commit: string): Task => {
     hunt.builds++;
@@ -95,10 +95,10 @@ export function simulate(scenario: Scenario, seed: number): Hunt {
     task?.result === 'passed' || task?.result === 'failed';
 
   while (hunt.runs + hunt.builds < GIVE_UP_AFTER) {
-    // A conclusion stands once the runs under way are in. Builds are not waited for.
-    const conclusion = search.outcome();
-    if (conclusion && !workers.some(isRunning)) return { ...hunt, conclusion };
-    if (!conclusion) for (const worker of workers) if (!worker.task) start(worker);
+    // An outcome is final once the runs under way have ended. Builds are not waited for.
+    const outcome = search.outcome();
+    if (outcome && !workers.some(isRunning)) return { ...hunt, outcome };
+    if (!outcome) for (const worker of workers) if (!worker.task) start(worker);
     const endOf = ({ task }: Worker): number => task?.ends ?? Number.POSITIVE_INFINITY;
     const next = workers.reduce((a, b) => (endOf(b) < endOf(a) ? b : a));
     if (next.task) finish(next, next.task);
@@ -110,7 +110,7 @@ export interface Summary {
   /** Fractions of the hunts. An ambiguous answer is right if it lists the culprit. */
   right: number;
   wrong: number;
-  outcomes: Record<SearchOutcome['outcome'] | 'unfinished', number>;
+  outcomes: Record<SearchOutcome['kind'] | 'unfinished', number>;
   /** Means. */
   runs: number;
   builds: number;
@@ -123,8 +123,8 @@ export function summarise(scenario: Scenario, count: number): Summary {
   const hunts = Array.from({ length: count }, (_, seed) => simulate(scenario, seed));
   const mean = (value: (hunt: Hunt) => number | boolean): number =>
     hunts.reduce((total, hunt) => total + Number(value(hunt)), 0) / count;
-  const share = (outcome?: SearchOutcome['outcome']): number =>
-    mean(({ conclusion }) => conclusion?.outcome === outcome);
+  const share = (kind?: SearchOutcome['kind']): number =>
+    mean(({ outcome }) => outcome?.kind === kind);
   const { rates, oddBoard = rates } = scenario;
   const hasCulprit = [rates, oddBoard].some(([good, bad]) => bad > good);
   const isRight = (hunt: Hunt): boolean => hasCulprit && blamed(hunt).includes(hunt.culprit);
@@ -147,7 +147,7 @@ export function summarise(scenario: Scenario, count: number): Summary {
   };
 }
 
-function blamed({ conclusion }: Hunt): string[] {
-  if (conclusion?.outcome === 'found') return [conclusion.culprit];
-  return conclusion?.outcome === 'ambiguous' ? conclusion.candidates : [];
+function blamed({ outcome }: Hunt): string[] {
+  if (outcome?.kind === 'found') return [outcome.culprit];
+  return outcome?.kind === 'ambiguous' ? outcome.candidates : [];
 }

@@ -1,3 +1,4 @@
+/** Turns a hunt's state into the result that is stored in its journal and shown to the user. */
 import type { PoolEnding } from '../engine/pool.ts';
 import type { Evidence, HuntResult } from '../model/hunt-result.ts';
 import { median } from '../util/stats/quantile.ts';
@@ -6,10 +7,10 @@ import { explainOutcome } from './explain-outcome.ts';
 import type { HuntOutcome, HuntState } from './hunt-state.ts';
 import type { Candidate, Estimate, RateEstimate } from './inference/search.ts';
 
-/** Less likely candidates only make the answer longer. */
-const WORTH_LISTING = 0.001;
+/** Candidates below this probability are not listed. */
+const MIN_LISTED_PROBABILITY = 0.001;
 
-/** How a hunt stopped. No ending: it is still running, or was killed. */
+/** How a hunt stopped. `ending` is undefined if it is still running, or was killed. */
 export interface Stop {
   ending: PoolEnding | undefined;
   abort: string | undefined;
@@ -46,30 +47,30 @@ function explainStop(
   { ending, abort }: Stop,
   { settings }: HuntState,
 ): Pick<HuntResult, 'outcome' | 'reason'> {
-  const goOn = 'Go on with "bisector hunt --resume"';
-  if (abort) return { outcome: 'aborted', reason: `${abort}. ${goOn}` };
+  const howToResume = 'Go on with "bisector hunt --resume"';
+  if (abort) return { outcome: 'aborted', reason: `${abort}. ${howToResume}` };
   if (ending === 'completed' || ending === 'timeout') {
     const limit = ending === 'timeout' ? '--timeout' : '--max-runs';
     return {
       outcome: 'ambiguous',
-      reason: `${limit} came before any answer was ${settings.confidence}% sure. ${goOn}`,
+      reason: `${limit} came before any answer was ${settings.confidence}% sure. ${howToResume}`,
     };
   }
-  return { outcome: 'aborted', reason: `the hunt is still running, or was killed. ${goOn}` };
+  return { outcome: 'aborted', reason: `the hunt is still running, or was killed. ${howToResume}` };
 }
 
 function candidatesOf(outcome: HuntOutcome | undefined, estimate: Estimate): Candidate[] {
-  if (outcome?.outcome === 'ambiguous') {
+  if (outcome?.kind === 'ambiguous') {
     const hidden = new Set(outcome.candidates);
     return estimate.probabilities().filter(({ id }) => hidden.has(id));
   }
-  if (outcome && outcome.outcome !== 'found') return [];
+  if (outcome && outcome.kind !== 'found') return [];
   return estimate.leaders.filter(
-    ({ probability }, rank) => rank === 0 || probability >= WORTH_LISTING,
+    ({ probability }, rank) => rank === 0 || probability >= MIN_LISTED_PROBABILITY,
   );
 }
 
-/** The search counts what it hunts, which under --invert is passes. */
+/** Converts the search's counts to failures. Under --invert the search counts passes. */
 function failureRateOf(
   { failures, runs, rate, low, high }: RateEstimate,
   hunted: 'failures' | 'passes',
@@ -101,9 +102,9 @@ export function buildResult(state: HuntState, stop: Stop): HuntResult {
   const outcome = stop.abort ? undefined : state.outcome;
   const estimate = state.search.estimate();
   const evidenceAt = evidenceReader(state);
-  const culprit = outcome?.outcome === 'found' ? outcome.culprit : null;
+  const culprit = outcome?.kind === 'found' ? outcome.culprit : null;
   const candidates = candidatesOf(outcome, estimate);
-  // A parent outside the range is behind the good end, whose runs stand for it.
+  // A parent outside the range is an ancestor of the good end, so that end's runs stand for it.
   const known = subjectsOf(state);
   const parents = range.commits.find(({ id }) => id === culprit)?.parents ?? [];
   const hunted = invert && !calibration ? 'passes' : 'failures';

@@ -49,7 +49,7 @@ function aboutUnlikeBoards(
   return `the workers are not alike. The probability allows for that, but the rates mix them. ${counted} before the culprit and after it: ${briefList(groups)}`;
 }
 
-/** What the user should know before acting on an answer. */
+/** Lists the warnings that the user should read before acting on a result. */
 export function findCaveats(facts: Facts, state: HuntState): string[] {
   const checks = [
     aboutPatch,

@@ -20,17 +20,20 @@ export interface CommitRecord {
   consecutiveUntestable: number;
 }
 
-/** How many strikes make a commit untestable. One that has given runs gets more patience. */
+/**
+ * How many untestable iterations in a row make a commit untestable. A commit that has already given
+ * runs is allowed more, as the cause is then more likely to be the machine.
+ */
 const MAX_CONSECUTIVE_UNTESTABLE = {
-  unbuildable: { new: 1, proven: 2 },
-  untestable: { new: 3, proven: 10 },
+  unbuildable: { withoutRuns: 1, withRuns: 2 },
+  untestable: { withoutRuns: 3, withRuns: 10 },
 };
-/** Until something has been timed. */
+/** The build cost, in test runs, that is assumed until a build has been timed. */
 const GUESSED_BUILD_COST = 10;
 /** Builds get cheaper as a hunt closes in, so only the latest count. */
 const RECENT_BUILDS = 5;
 
-/** The hunt's books: what each commit gave, and what it all cost. */
+/** Counts the runs, failures and values at each commit, and the builds and time that they cost. */
 export class CommitStats {
   /** In the order of their first visits. */
   readonly commits = new Map<string, CommitRecord>();
@@ -75,8 +78,9 @@ export class CommitStats {
       record.consecutiveUntestable = 0;
       if (seen.kind === 'value') record.values.push(seen.value);
     } else if (seen.kind === 'untestable' || seen.kind === 'unbuildable') {
-      const patience = MAX_CONSECUTIVE_UNTESTABLE[seen.kind][record.runs > 0 ? 'proven' : 'new'];
-      if (++record.consecutiveUntestable >= patience) record.skipped ??= seen.reason;
+      const limit =
+        MAX_CONSECUTIVE_UNTESTABLE[seen.kind][record.runs > 0 ? 'withRuns' : 'withoutRuns'];
+      if (++record.consecutiveUntestable >= limit) record.skipped ??= seen.reason;
     }
     return record;
   }

@@ -14,27 +14,30 @@ export class EndSampler {
     return this.samples.good.length;
   }
 
-  #of(worker: string): Record<End, number[]> {
+  #unpairedOf(worker: string): Record<End, number[]> {
     const waiting = this.#unpaired.get(worker) ?? { good: [], bad: [] };
     this.#unpaired.set(worker, waiting);
     return waiting;
   }
 
   add(worker: string, end: End, value: number): void {
-    const waiting = this.#of(worker);
+    const waiting = this.#unpairedOf(worker);
     waiting[end].push(value);
     if (waiting.good.length === 0 || waiting.bad.length === 0) return;
     this.samples.good.push(...waiting.good.splice(0, 1));
     this.samples.bad.push(...waiting.bad.splice(0, 1));
   }
 
-  /** Stays at an end until it is `lead` values ahead, which gives the order AB BA AB. */
+  /**
+   * Returns the end to measure next. A worker stays at an end until it is `lead` values ahead of
+   * the other, which gives the order AB BA AB.
+   */
   next(
     worker: string,
     at: End | undefined,
     { lead, wanted }: { lead: number; wanted: number },
   ): End {
-    const waiting = this.#of(worker);
+    const waiting = this.#unpairedOf(worker);
     const here = at ?? (waiting.good.length > 0 ? 'bad' : 'good');
     const ahead = waiting[here].length;
     if (ahead === 0 || ahead < Math.min(lead, wanted - this.pairs)) return here;

@@ -13,11 +13,11 @@ function explainHidden(candidates: readonly string[], { stats, ends }: HuntState
   return end ? `${hidden}, if there is one: the ${end} end itself is untestable` : hidden;
 }
 
-/** What a finding means to the user, as a clause without a full stop. */
+/** Says what an outcome means to the user, as a clause without a full stop. */
 export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanation {
   const { invert } = state.plan.settings;
   const otherWay = `${invert ? 'Drop' : 'Add'} --invert to find the commit that ${invert ? 'broke' : 'fixed'} it`;
-  switch (outcome.outcome) {
+  switch (outcome.kind) {
     case 'found':
       return {
         outcome: 'found',
@@ -30,7 +30,8 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       };
     case 'no-difference':
       return {
-        ...outcome,
+        outcome: 'no-difference',
+        ruledOut: outcome.ruledOut,
         reason: `both ends fail alike: a ${invert ? 'fall' : 'rise'} in the failure rate of more than ${percent(outcome.ruledOut).replace('%', ' percentage points')} is ruled out`,
       };
     case 'reversed':

@@ -17,13 +17,14 @@ import { WorkerHealth } from './worker-health.ts';
 export type HuntOutcome =
   | SearchOutcome
   /** The metric is the same at both ends, or changes the wrong way. Changes are fractions. */
-  | { outcome: 'same-value'; ruledOut: number }
-  | { outcome: 'value-reversed'; change: number }
-  | { outcome: 'end-unmeasurable'; end: End; reason: string }
+  | { kind: 'same-value'; ruledOut: number }
+  | { kind: 'value-reversed'; change: number }
+  | { kind: 'end-unmeasurable'; end: End; reason: string }
   /** Even the last commit that touches the paths is good. */
-  | { outcome: 'outside-paths' }
-  | { outcome: 'drift'; drift: Drift };
+  | { kind: 'outside-paths' }
+  | { kind: 'drift'; drift: Drift };
 
+/** A worker that asks for its next commit. */
 export interface JobRequest {
   name: string;
   /** The commit that it has built. */
@@ -39,7 +40,7 @@ interface Measurement {
   iteration: Iteration;
 }
 
-/** All that a hunt knows. It is a function of the iterations, so a journal restores it. */
+/** All that a hunt knows. It depends only on the iterations, so replaying a journal restores it. */
 export class HuntState {
   readonly search: Search;
   readonly stats = new CommitStats();
@@ -48,11 +49,11 @@ export class HuntState {
   readonly calibration: MetricCalibration | undefined;
   readonly ends: Record<End, string>;
   readonly settings: HuntSettings;
-  /** Values that wait for a threshold to make passes and failures of them. */
-  readonly #unjudged: Measurement[] = [];
-  /** The iterations that the search has heard of, in that order. */
+  /** Values that cannot count as passes or failures until there is a threshold. */
+  readonly #awaitingThreshold: Measurement[] = [];
+  /** The iterations that were given to the search, in that order. */
   readonly searched: Iteration[] = [];
-  #conclusion: { value: SearchOutcome | undefined } | undefined;
+  #cachedOutcome: { value: SearchOutcome | undefined } | undefined;
 
   constructor(
     readonly plan: Plan,
@@ -79,7 +80,7 @@ export class HuntState {
     const setup = this.classifier.setupSeconds(iteration.results);
     const record = this.stats.record(iteration, seen, setup);
     this.health.add(worker, record.commit, seen);
-    this.#conclusion = undefined;
+    this.#cachedOutcome = undefined;
     if (record.skipped) this.search.markUntestable(record.commit);
     if (seen.kind === 'verdict') {
       record.failures += Number(seen.failed);
@@ -89,18 +90,18 @@ export class HuntState {
       const { purpose = 'search' } = iteration;
       const end = this.#endOf(record.commit);
       if (end && purpose !== 'search') this.calibration?.add(purpose, worker, end, seen.value);
-      this.#judgeValue({ record, value: seen.value, worker, iteration }, purpose);
+      this.#applyThreshold({ record, value: seen.value, worker, iteration }, purpose);
     }
   }
 
-  #judgeValue(measurement: Measurement, purpose: Purpose): void {
-    this.#unjudged.push(measurement);
+  #applyThreshold(measurement: Measurement, purpose: Purpose): void {
+    this.#awaitingThreshold.push(measurement);
     const decision = this.calibration?.decision;
     if (decision?.outcome !== 'threshold') return;
-    for (const waiting of this.#unjudged.splice(0)) {
+    for (const waiting of this.#awaitingThreshold.splice(0)) {
       const worse = isWorse(waiting.value, decision.threshold);
       waiting.record.failures += Number(worse);
-      // The recheck judges the search, so it must not feed it.
+      // The recheck of the ends verifies the search's outcome, so it must not influence the search.
       if (purpose !== 'recheck') this.#observe(waiting.iteration, worse, waiting.worker);
     }
   }
@@ -110,26 +111,25 @@ export class HuntState {
     this.searched.push(iteration);
   }
 
-  get #searchConclusion(): HuntOutcome | undefined {
-    this.#conclusion ??= { value: this.search.outcome() };
-    const { value } = this.#conclusion;
-    const blamesBadEnd = value?.outcome === 'found' && value.culprit === this.ends.bad;
-    return blamesBadEnd && this.range.commits[0]?.outsidePaths
-      ? { outcome: 'outside-paths' }
-      : value;
+  get #searchOutcome(): HuntOutcome | undefined {
+    this.#cachedOutcome ??= { value: this.search.outcome() };
+    const { value } = this.#cachedOutcome;
+    const blamesBadEnd = value?.kind === 'found' && value.culprit === this.ends.bad;
+    return blamesBadEnd && this.range.commits[0]?.outsidePaths ? { kind: 'outside-paths' } : value;
   }
 
   /** Undefined while more runs are needed. */
   get outcome(): HuntOutcome | undefined {
-    if (!this.calibration) return this.#searchConclusion;
+    if (!this.calibration) return this.#searchOutcome;
     const { decision, rechecked, drift } = this.calibration;
-    if (decision.outcome === 'no-difference') return { ...decision, outcome: 'same-value' };
-    if (decision.outcome === 'reversed') return { ...decision, outcome: 'value-reversed' };
-    if (decision.outcome === 'threshold' && !this.#searchConclusion) return undefined;
-    if (rechecked) return drift ? { outcome: 'drift', drift } : this.#searchConclusion;
+    if (decision.outcome === 'no-difference')
+      return { kind: 'same-value', ruledOut: decision.ruledOut };
+    if (decision.outcome === 'reversed') return { kind: 'value-reversed', change: decision.change };
+    if (decision.outcome === 'threshold' && !this.#searchOutcome) return undefined;
+    if (rechecked) return drift ? { kind: 'drift', drift } : this.#searchOutcome;
     for (const end of ['good', 'bad'] as const) {
       const reason = this.stats.commits.get(this.ends[end])?.skipped;
-      if (reason) return { outcome: 'end-unmeasurable', end, reason };
+      if (reason) return { kind: 'end-unmeasurable', end, reason };
     }
     return undefined;
   }
@@ -138,11 +138,11 @@ export class HuntState {
     return this.settings.buildCost ?? this.stats.buildCost;
   }
 
-  /** Ask only while there is no finding. */
+  /** Returns a worker's next commit, and why it is run. Call it only while there is no outcome. */
   next({ name, at, underWay }: JobRequest): { commit: string; purpose: Purpose } {
     const { calibration, buildCost } = this;
     const sampling = calibration?.decision.outcome === 'more-samples';
-    if (!calibration || !(sampling || this.#searchConclusion)) {
+    if (!calibration || !(sampling || this.#searchOutcome)) {
       return {
         commit: this.search.choose({ board: name, at, underWay, buildCost }),
         purpose: 'search',
@@ -153,7 +153,7 @@ export class HuntState {
   }
 }
 
-/** All that an inquiry is made from. */
+/** Everything that is needed to rebuild a HuntState. */
 export interface HuntHistory {
   plan: Plan;
   range: CommitRange;

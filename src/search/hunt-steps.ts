@@ -3,7 +3,7 @@ import type { Origins } from '../plan/origins.ts';
 import { hasTrait } from '../steps/traits.ts';
 import { UserError } from '../util/errors.ts';
 
-/** Whether the user has made a build or a flash the very thing that is hunted. */
+/** Whether the user's options let a build or flash step be bad, which makes it the hunted test. */
 function canBeBad({ options }: Step): boolean {
   return options['bad-if'] !== undefined || Object.values(options.verdicts ?? {}).includes('bad');
 }
@@ -13,7 +13,7 @@ function repeats(step: Step): boolean {
 }
 
 /** The metrics that have no limit of their own, so that the hunt must find one. */
-function openMetrics(steps: readonly Step[]): Step[] {
+function metricsWithoutLimit(steps: readonly Step[]): Step[] {
   return allSteps(steps).filter(
     (step) => hasTrait(step, 'measures') && (step.options.max ?? step.options.min) === undefined,
   );
@@ -21,7 +21,7 @@ function openMetrics(steps: readonly Step[]): Step[] {
 
 /** The step whose value is hunted, if this is a hunt for a slowdown. */
 export function huntedMetric(steps: readonly Step[]): Step | undefined {
-  return openMetrics(steps)[0];
+  return metricsWithoutLimit(steps)[0];
 }
 
 /** Makes builds and flashes run once a visit, and checks that the rest can tell commits apart. */
@@ -34,7 +34,7 @@ export function adaptStepsToHunt(steps: readonly Step[], origins: Origins): void
   if (!steps.some(repeats)) {
     throw new UserError('A hunt needs a step that runs in every iteration, such as a test.');
   }
-  const names = openMetrics(steps).map(({ name }) => `"${name}"`);
+  const names = metricsWithoutLimit(steps).map(({ name }) => `"${name}"`);
   if (names.length > 1) {
     throw new UserError(
       `A hunt follows one metric, not ${names.join(' and ')}. Leave out the others with --skip.`,

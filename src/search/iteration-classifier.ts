@@ -14,7 +14,7 @@ export type Observation =
   | { kind: 'untestable' | 'unbuildable'; reason: string }
   /** An abort or a yield cut it short. */
   | { kind: 'nothing' }
-  /** It was a run, but is no longer believed. */
+  /** It was a run, but its result no longer counts, for example because its worker is broken. */
   | { kind: 'discarded' };
 
 function leaves(results: readonly StepResult[]): StepResult[] {
@@ -23,7 +23,7 @@ function leaves(results: readonly StepResult[]): StepResult[] {
   );
 }
 
-/** Reads iterations in the light of a plan. */
+/** Turns an iteration's step results into an Observation. */
 export class IterationClassifier {
   readonly #steps: Map<number, Step>;
   readonly metric: Step | undefined;
@@ -46,13 +46,13 @@ export class IterationClassifier {
     const cutShort = results.some(yields) && results.length < this.plan.length;
     if (verdict === 'abort' || cutShort) return { kind: 'nothing' };
     // While a metric is hunted, a failing test is some other bug.
-    const spoils = (result: StepResult): boolean =>
+    const preventsTesting = (result: StepResult): boolean =>
       result.verdict === 'untestable' || (result.verdict === 'bad' && this.metric !== undefined);
-    const spoiler = findResult(results, spoils);
-    if (spoiler) {
-      const step = this.#steps.get(spoiler.step);
+    const obstacle = findResult(results, preventsTesting);
+    if (obstacle) {
+      const step = this.#steps.get(obstacle.step);
       const kind = step && isBuild(step) ? 'unbuildable' : 'untestable';
-      return { kind, reason: this.describe(spoiler) };
+      return { kind, reason: this.describe(obstacle) };
     }
     if (!this.metric) return { kind: 'verdict', failed: verdict === 'bad' };
     const measured = leaves(results).filter(({ step }) => step === this.metric?.id);

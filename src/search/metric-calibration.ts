@@ -10,10 +10,13 @@ import {
   type ThresholdOptions,
 } from './inference/threshold.ts';
 
-/** The first samples of the ends change places at least this often, however dear a build is. */
+/** The first sampling alternates between the ends at least this often, whatever a build costs. */
 const FEWEST_TURNS = 4;
 
-/** The measuring of the ends that comes before the search for a slowdown, and after it. */
+/**
+ * Measures both ends before a search for a slowdown, to set the threshold, and again after it, to
+ * detect drift.
+ */
 export class MetricCalibration {
   readonly first = new EndSampler();
   readonly #fresh = new EndSampler();
@@ -45,7 +48,9 @@ export class MetricCalibration {
     return this.first.next(worker, at, { lead, wanted });
   }
 
-  /** Values that a median hides: half as bad again as the good end's worst. */
+  /**
+   * The bad end's values that are over 50% worse than the good end's worst. A median hides them.
+   */
   get outliersOfBadEnd(): number[] {
     const sign = this.#options.better === 'lower' ? 1 : -1;
     const worst = Math.max(...this.first.samples.good.map((value) => sign * value));

@@ -1,46 +1,59 @@
 import type { Observation } from './iteration-classifier.ts';
 
-/** How much each kind of bad news from a worker weighs, and how much of it is too much. */
-const WEIGHTS = { verdict: 1, untestable: 3, unbuildable: 7 };
+/** What each kind of failure adds to the score of a worker that has never passed. */
+const FAILURE_SCORES = { verdict: 1, untestable: 3, unbuildable: 7 };
 const MAX_FAILURE_SCORE = 20;
 
 /**
- * Watches for a broken board or machine, whose failures would be blamed on a commit. A worker
- * that has never passed, where others have, must show that it can before an answer rests on it.
+ * Detects a broken board or machine, whose failures would otherwise be blamed on a commit. A worker
+ * that has never passed, while others have, must pass once before a result may depend on it.
  */
 export class WorkerHealth {
-  readonly #proven = new Set<string>();
-  readonly #passes = new Map<string, number>();
-  /** For each worker that has never passed, the weight of its failures at each commit. */
+  readonly #workersThatPassed = new Set<string>();
+  readonly #passesByCommit = new Map<string, number>();
+  /** For each worker that has never passed, its failure score at each commit. */
   readonly #failures = new Map<string, Map<string, number>>();
 
   add(worker: string, commit: string, seen: Observation): void {
     if (seen.kind === 'value' || (seen.kind === 'verdict' && !seen.failed)) {
-      this.#passes.set(commit, (this.#passes.get(commit) ?? 0) + 1);
-      this.#proven.add(worker);
+      this.#passesByCommit.set(commit, (this.#passesByCommit.get(commit) ?? 0) + 1);
+      this.#workersThatPassed.add(worker);
       this.#failures.delete(worker);
-    } else if (seen.kind !== 'nothing' && seen.kind !== 'discarded' && !this.#proven.has(worker)) {
+    } else if (
+      seen.kind !== 'nothing' &&
+      seen.kind !== 'discarded' &&
+      !this.#workersThatPassed.has(worker)
+    ) {
       const own = this.#failures.get(worker) ?? new Map<string, number>();
-      this.#failures.set(worker, own.set(commit, (own.get(commit) ?? 0) + WEIGHTS[seen.kind]));
+      this.#failures.set(
+        worker,
+        own.set(commit, (own.get(commit) ?? 0) + FAILURE_SCORES[seen.kind]),
+      );
     }
   }
 
-  get suspects(): string[] {
-    return this.#proven.size > 0 ? [...this.#failures.keys()] : [];
+  /** The workers that have only failed, provided that some other worker has passed. */
+  get neverPassed(): string[] {
+    return this.#workersThatPassed.size > 0 ? [...this.#failures.keys()] : [];
   }
 
-  #weight(worker: string, counts: (commit: string) => boolean): number {
+  #score(worker: string, counts: (commit: string) => boolean): number {
     const failures = [...(this.#failures.get(worker) ?? [])];
-    return failures.reduce((sum, [commit, weight]) => sum + (counts(commit) ? weight : 0), 0);
+    return failures.reduce((sum, [commit, score]) => sum + (counts(commit) ? score : 0), 0);
   }
 
-  /** Where a worker has to prove itself, if it has to now. `closing`: the answer waits on that. */
-  healthCheckCommit(worker: string, closing: boolean): string | undefined {
-    if (this.#weight(worker, () => true) < (closing ? 1 : MAX_FAILURE_SCORE)) return undefined;
-    return [...this.#passes].sort(([, first], [, second]) => second - first)[0]?.[0];
+  /**
+   * Returns the commit to send a worker that has never passed, or undefined if no check is due. It
+   * is the commit with the most passes. Once the hunt has an outcome, one failure makes a check
+   * due.
+   */
+  healthCheckCommit(worker: string, hasOutcome: boolean): string | undefined {
+    if (this.#score(worker, () => true) < (hasOutcome ? 1 : MAX_FAILURE_SCORE)) return undefined;
+    return [...this.#passesByCommit].sort(([, first], [, second]) => second - first)[0]?.[0];
   }
 
+  /** Whether the worker has reached the maximum score at commits where others pass. */
   isBroken(worker: string): boolean {
-    return this.#weight(worker, (commit) => this.#passes.has(commit)) >= MAX_FAILURE_SCORE;
+    return this.#score(worker, (commit) => this.#passesByCommit.has(commit)) >= MAX_FAILURE_SCORE;
   }
 }

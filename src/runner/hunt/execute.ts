@@ -29,7 +29,7 @@ function followLeaders(session: Session, jobs: HuntJobs): void {
   });
 }
 
-/** Gives the function that says why the hunt aborted, if it did. */
+/** Returns a function that says why the hunt aborted, if it did. */
 function watchForAbort(
   session: Session,
   jobs: HuntJobs,
@@ -60,11 +60,12 @@ function startJobs(
     log.info(`Leaving out ${plural(iterations.length, 'iteration')}, as ${reason}.`);
     session.journal.record({ type: 'discard', iterations, reason });
   });
-  // Such a hunt had nothing more to try, so the user must have mended the cause.
+  // A hunt that ended as ambiguous had nothing left to try. If it is resumed, the user must have
+  // mended the cause, so the runs that led to that outcome are discarded.
   const { outcome: stored, candidates = [] } = destination.previous?.answer ?? {};
   const { outcome, stats, searched } = jobs.state;
   if (stored !== 'ambiguous' || !outcome) return jobs;
-  if (outcome.outcome === 'stuck') {
+  if (outcome.kind === 'stuck') {
     jobs.discard(searched.slice(-outcome.runs), 'the machine or board was stuck');
   } else if (candidates.some(({ skipped }) => skipped)) {
     const skips = history.iterations.filter(
@@ -75,7 +76,7 @@ function startJobs(
   return jobs;
 }
 
-/** Hunts, and leaves the answer in the report. `warnings` are those of its preparation. */
+/** Runs the hunt and stores its result in the report. `warnings` come from its preparation. */
 export async function executeHunt(
   request: HuntRequest,
   prepared: PreparedHunt,

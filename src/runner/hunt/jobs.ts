@@ -9,8 +9,8 @@ import { type HuntHistory, type HuntState, replay } from '../../search/hunt-stat
 export class HuntJobs implements JobSource {
   readonly #built = new Map<number, string | undefined>();
   readonly #underWay = new Map<number, string>();
-  readonly #unfit = new Set<number>();
-  /** The workers that are still with us, by their ids. */
+  readonly #broken = new Set<number>();
+  /** The names of the workers that are still in the pool, by id. */
   readonly #names: Map<number, string>;
   #lastNumber: number;
   /** Replaced whenever iterations are discarded. */
@@ -18,7 +18,7 @@ export class HuntJobs implements JobSource {
   /** Why the hunt cannot go on, where no step has aborted. */
   abort: string | undefined;
 
-  /** `history` grows as the hunt goes on. `onDiscard` hears of iterations that stop counting. */
+  /** `history` grows as the hunt goes on. `onDiscard` is called when iterations stop counting. */
   constructor(
     private readonly history: HuntHistory,
     names: readonly (string | undefined)[],
@@ -27,25 +27,30 @@ export class HuntJobs implements JobSource {
     this.#names = new Map(names.map((name, index) => [index + 1, name ?? '']));
     this.#lastNumber = history.iterations.reduce((last, { n }) => Math.max(last, n), 0);
     this.state = replay(history);
-    this.#discardUnproven();
+    this.#discardUnverifiedWorkers();
   }
 
-  /** The pool asks again once the runs under way are in: those that end first are a biased sample. */
+  /**
+   * The pool reads this again once the runs under way have ended, because the runs that end first
+   * are a biased sample.
+   */
   get exhausted(): boolean {
     const { stats, settings, outcome, health } = this.state;
     const spent = stats.runs + this.#underWay.size >= (settings.maxRuns ?? Infinity);
-    const answered = outcome !== undefined && health.suspects.length === 0;
-    return spent || answered || this.abort !== undefined;
+    const finished = outcome !== undefined && health.neverPassed.length === 0;
+    return spent || finished || this.abort !== undefined;
   }
 
   take(worker: number): Job | undefined {
     if (this.exhausted) return undefined;
     const name = this.#names.get(worker) ?? '';
-    const closing = this.state.outcome !== undefined;
-    const trial = this.state.health.healthCheckCommit(name, closing);
-    if (closing && !trial) return undefined;
+    const hasOutcome = this.state.outcome !== undefined;
+    const checkCommit = this.state.health.healthCheckCommit(name, hasOutcome);
+    if (hasOutcome && !checkCommit) return undefined;
     const request = { name, at: this.#built.get(worker), underWay: [...this.#underWay.values()] };
-    const next = trial ? ({ commit: trial, purpose: 'search' } as const) : this.state.next(request);
+    const next = checkCommit
+      ? ({ commit: checkCommit, purpose: 'search' } as const)
+      : this.state.next(request);
     this.#underWay.set(worker, next.commit);
     return { n: ++this.#lastNumber, ...next };
   }
@@ -58,10 +63,10 @@ export class HuntJobs implements JobSource {
     this.state.record(iteration, name);
     if (commit === this.state.ends.good) this.#checkCommandRan(iteration);
     if (this.state.health.isBroken(name)) {
-      this.#unfit.add(worker);
+      this.#broken.add(worker);
       this.#discardWorker(name);
     }
-    this.#discardUnproven();
+    this.#discardUnverifiedWorkers();
   }
 
   giveBack(_job: Job, worker: number): void {
@@ -69,25 +74,27 @@ export class HuntJobs implements JobSource {
   }
 
   whyUnfit(worker: number): string | undefined {
-    return this.#unfit.has(worker) ? 'it always failed, even where others pass' : undefined;
+    return this.#broken.has(worker) ? 'it always failed, even where others pass' : undefined;
   }
 
   forget(worker: number): void {
     this.#names.delete(worker);
-    this.#discardUnproven();
+    this.#discardUnverifiedWorkers();
   }
 
   /** Call once no more jobs will run. */
   close(): void {
     this.#names.clear();
-    this.#discardUnproven();
+    this.#discardUnverifiedWorkers();
   }
 
-  /** No answer may rest on a worker that has never passed and can no longer try. */
-  #discardUnproven(): void {
+  /**
+   * Discards the runs of workers that never passed and have left, so that no result rests on them.
+   */
+  #discardUnverifiedWorkers(): void {
     if (!this.state.outcome) return;
     const present = [...this.#names.values()];
-    for (const name of this.state.health.suspects) {
+    for (const name of this.state.health.neverPassed) {
       if (!present.includes(name)) this.#discardWorker(name);
     }
   }
@@ -104,7 +111,9 @@ export class HuntJobs implements JobSource {
     this.state = replay(this.history);
   }
 
-  /** As git does: a command that cannot even start at the good end is a slip, not the bug. */
+  /**
+   * As in git bisect, a command that cannot start at the good end is a set-up error, not the bug.
+   */
   #checkCommandRan(iteration: Iteration): void {
     const result = findResult(iteration.results, neverRan);
     const step = result && stepsById(this.history.plan.steps).get(result.step);

@@ -18,8 +18,8 @@ export function driftSamplesPerEnd({ good, bad }: EndSamples): number {
 }
 
 /**
- * The drift that voids a hunt's answer, if any: an end has significantly moved by half the distance
- * between the ends, which is enough to carry unchanged commits across the threshold.
+ * Detects drift that makes a hunt's result void: an end's median has moved, significantly, by half
+ * the distance between the ends. That is enough to carry unchanged commits across the threshold.
  */
 export function detectDrift(first: EndSamples, fresh: EndSamples): Drift | undefined {
   const tolerance = Math.abs(median(first.bad) - median(first.good)) / 2;

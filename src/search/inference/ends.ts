@@ -1,47 +1,61 @@
-/** Whether the two ends of the range differ at all. */
+/** Decides whether the two ends of the range differ at all. */
 import { rateInterval } from '../../util/stats/interval.ts';
 import type { Observations } from './observations.ts';
 import { type Posterior, PRIOR } from './posterior.ts';
 
-/** With less belief than this in a culprit, only the ends are worth testing. */
-const DOUBT_THE_ENDS = 0.2;
+/** While the probability that there is a culprit is below this, only the ends are tested. */
+const MIN_CHANCE_OF_CULPRIT = 0.2;
 
-/** The runs to spend on a change that will not show, for each factor of e in the doubt allowed. */
-const PATIENCE = 500;
+/** The search gives up on a change that does not show after this × ln(1 / maxError) runs. */
+const GIVE_UP_RUNS = 500;
 
 /**
- * Whether the runs themselves speak for a rise, however much the prior expects one. Singling out
- * one of many commits is a second hurdle for a fluke; a short range needs more evidence instead.
+ * Whether the runs themselves favour a rise, however much the prior expects one. The Bayes factor
+ * of a rise against no change must reach (1 + 2 / √commits) / maxError. In a long range a fluke
+ * must also single out one commit. A short range lacks that hurdle, so it needs more evidence.
  */
-export function endsDiffer(seen: Observations, { rise, flat }: Posterior, doubt: number): boolean {
+export function endsDiffer(
+  seen: Observations,
+  { rise, flat }: Posterior,
+  maxError: number,
+): boolean {
   const bayesFactor = rise / PRIOR.rise / (flat / PRIOR.flat);
-  return bayesFactor >= (1 + 2 / Math.sqrt(seen.graph.range.length)) / doubt;
+  return bayesFactor >= (1 + 2 / Math.sqrt(seen.graph.range.length)) / maxError;
 }
 
 /** Whether to stop looking for a culprit until the ends are compared. */
-export function endsInDoubt(seen: Observations, posterior: Posterior, doubt: number): boolean {
+export function mustCompareEnds(
+  seen: Observations,
+  posterior: Posterior,
+  maxError: number,
+): boolean {
   if (!seen.endsTestable) return false;
-  if (posterior.rise < DOUBT_THE_ENDS) return true;
-  return seen.all.runs >= patience(doubt) && !endsDiffer(seen, posterior, doubt);
+  if (posterior.rise < MIN_CHANCE_OF_CULPRIT) return true;
+  return seen.all.runs >= runsBeforeGivingUp(maxError) && !endsDiffer(seen, posterior, maxError);
 }
 
 /** The ends that need a run: any that has had none and, while a culprit is likely, unconfirmed ones. */
 export function endsToCheck(seen: Observations, { rise }: Posterior): number[] {
-  return seen.unconfirmedEnds.filter((end) => rise >= DOUBT_THE_ENDS || !seen.tested.has(end));
+  return seen.unconfirmedEnds.filter(
+    (end) => rise >= MIN_CHANCE_OF_CULPRIT || !seen.tested.has(end),
+  );
 }
 
-export function endsAlike(seen: Observations, posterior: Posterior, doubt: number): boolean {
+export function endsAlike(seen: Observations, posterior: Posterior, maxError: number): boolean {
   if (!seen.endsTestable) return false;
-  if (posterior.flat >= 1 - doubt) return true;
+  if (posterior.flat >= 1 - maxError) return true;
   const runs = seen.at(seen.graph.good).runs + seen.at(seen.graph.bad).runs;
-  return runs >= patience(doubt) && !endsDiffer(seen, posterior, doubt);
+  return runs >= runsBeforeGivingUp(maxError) && !endsDiffer(seen, posterior, maxError);
 }
 
-function patience(doubt: number): number {
-  return -PATIENCE * Math.log(doubt);
+function runsBeforeGivingUp(maxError: number): number {
+  return -GIVE_UP_RUNS * Math.log(maxError);
 }
 
-/** Bounds the rise from the good end's rate to the bad end's, from the interval of each. */
+/**
+ * Returns an upper bound on the bad end's rate minus the good end's: the observed difference plus
+ * √(a² + b²), where a and b are the distances from each rate to the edge of its interval.
+ */
 export function largestRise(seen: Observations, confidence: number): number {
   const [good, bad] = [seen.at(seen.graph.good), seen.at(seen.graph.bad)];
   const [goodRate, badRate] = [good.failures / good.runs || 0, bad.failures / bad.runs || 0];

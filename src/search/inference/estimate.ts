@@ -1,3 +1,4 @@
+/** Summarises the posterior for users: the likeliest culprits and the two failure rates. */
 import { type Interval, rateInterval } from '../../util/stats/interval.ts';
 import type { Observations } from './observations.ts';
 import type { Posterior } from './posterior.ts';
@@ -34,26 +35,31 @@ const SURE_OF_SIDE = 0.9;
 export function estimate(seen: Observations, posterior: Posterior, confidence: number): Estimate {
   const { graph } = seen;
   const groups = posterior.regions
-    .map(({ region: { candidates }, rise }) => ({ candidates, each: rise / candidates.length }))
-    .sort((a, b) => b.each - a.each);
+    .map(({ region: { candidates }, rise }) => ({
+      candidates,
+      perCommit: rise / candidates.length,
+    }))
+    .sort((a, b) => b.perCommit - a.perCommit);
   const leaders = groups
     .slice(0, LEADERS)
-    .flatMap(({ candidates, each }) =>
-      candidates.slice(0, LEADERS).map((commit) => ({ id: graph.idOf(commit), probability: each })),
+    .flatMap(({ candidates, perCommit }) =>
+      candidates
+        .slice(0, LEADERS)
+        .map((commit) => ({ id: graph.idOf(commit), probability: perCommit })),
     )
     .slice(0, LEADERS);
 
   const pooledRate = (end: number, share: 0 | 1): RateEstimate => {
-    const tallies = [...seen.tested]
+    const counts = [...seen.tested]
       .filter(([commit]) => {
         const agreeing = posterior.regions.filter(
-          ({ region }) => region.shareBehind(commit) === share,
+          ({ region }) => region.fractionInHistory(commit) === share,
         );
         return commit === end || sum(agreeing.map(({ rise }) => rise)) >= SURE_OF_SIDE;
       })
-      .map(([, tally]) => tally);
-    const failures = sum(tallies.map((tally) => tally.failures));
-    const runs = sum(tallies.map((tally) => tally.runs));
+      .map(([, count]) => count);
+    const failures = sum(counts.map((count) => count.failures));
+    const runs = sum(counts.map((count) => count.runs));
     const rate = runs === 0 ? undefined : failures / runs;
     return { failures, runs, rate, ...rateInterval(failures, runs, confidence) };
   };
@@ -65,7 +71,9 @@ export function estimate(seen: Observations, posterior: Posterior, confidence: n
     badRate: pooledRate(graph.bad, 1),
     probabilities() {
       const byCommit = new Map(
-        groups.flatMap(({ candidates, each }) => candidates.map((commit) => [commit, each])),
+        groups.flatMap(({ candidates, perCommit }) =>
+          candidates.map((commit) => [commit, perCommit]),
+        ),
       );
       return graph.range
         .toReversed()

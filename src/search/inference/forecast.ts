@@ -13,8 +13,8 @@ interface Hypothesis<Side = RateWeights> {
 }
 
 /** The distribution of the number of failures in a batch of runs. */
-interface Outcome {
-  odds: readonly number[];
+interface FailureDistribution {
+  probabilities: readonly number[];
   entropy: number;
 }
 
@@ -25,15 +25,15 @@ const NEGLIGIBLE_RATE_WEIGHT = 1e-4;
 /** Predicts what one board's runs at a commit would show, and how much that would tell. */
 export class Forecast {
   readonly #hypotheses: readonly Hypothesis[];
-  readonly #predictionsByRuns = new Map<number, Hypothesis<Outcome>[]>();
-  /** The regions that matter, with their share of the probability that the rate changes at all. */
-  readonly suspects: readonly { region: Region; weight: number }[];
+  readonly #predictionsByRuns = new Map<number, Hypothesis<FailureDistribution>[]>();
+  /** The likely regions, each weighted by P(the change is in it | there is a change). */
+  readonly likelyRegions: readonly { region: Region; weight: number }[];
 
   constructor(posterior: Posterior, board: string) {
     this.#hypotheses = leadingHypotheses(posterior, board);
     const changes = this.#hypotheses.filter(({ region }) => region);
     const total = sum(changes.map(({ probability }) => probability));
-    this.suspects = changes.flatMap(({ region, probability }) =>
+    this.likelyRegions = changes.flatMap(({ region, probability }) =>
       region ? [{ region, weight: probability / total }] : [],
     );
   }
@@ -41,25 +41,29 @@ export class Forecast {
   /** The probability that the commit has the change, if there is one. */
   chanceChanged(commit: number): number {
     let chance = 0;
-    for (const { region, weight } of this.suspects) chance += weight * region.shareBehind(commit);
+    for (const { region, weight } of this.likelyRegions)
+      chance += weight * region.fractionInHistory(commit);
     return chance;
   }
 
-  /** The mutual information, in nats, between the answer and a batch of runs at the commit. */
+  /**
+   * Returns what a batch of runs at the commit would tell, as mutual information in nats:
+   * H(failures) − Σ P(h) · H(failures | h), where h is a hypothesis and the commit's side under it.
+   */
   information(commit: number, runs: number): number {
     const mixture = new Array<number>(runs + 1).fill(0);
-    let noise = 0;
+    let conditionalEntropy = 0;
     for (const { probability, region, before, after } of this.#predictions(runs)) {
-      const changed = probability * (region?.shareBehind(commit) ?? 0);
+      const changed = probability * (region?.fractionInHistory(commit) ?? 0);
       const unchanged = probability - changed;
-      if (changed > 0) addScaled(mixture, after.odds, changed);
-      if (unchanged > 0) addScaled(mixture, before.odds, unchanged);
-      noise += changed * after.entropy + unchanged * before.entropy;
+      if (changed > 0) addScaled(mixture, after.probabilities, changed);
+      if (unchanged > 0) addScaled(mixture, before.probabilities, unchanged);
+      conditionalEntropy += changed * after.entropy + unchanged * before.entropy;
     }
-    return Math.max(0, entropyOf(mixture) - noise);
+    return Math.max(0, entropyOf(mixture) - conditionalEntropy);
   }
 
-  #predictions(runs: number): Hypothesis<Outcome>[] {
+  #predictions(runs: number): Hypothesis<FailureDistribution>[] {
     const predictions =
       this.#predictionsByRuns.get(runs) ??
       this.#hypotheses.map(({ probability, region, before, after }) => ({
@@ -83,11 +87,11 @@ function leadingHypotheses({ regions, flat, boards }: Posterior, board: string):
     const rates = boards.flatRates(board);
     hypotheses.push({ probability: flat, before: rates, after: rates });
   }
-  for (const { region, ...odds } of regions) {
+  for (const { region, ...chances } of regions) {
     for (const direction of ['rise', 'fall'] as const) {
-      if (odds[direction] <= cutoff) continue;
+      if (chances[direction] <= cutoff) continue;
       const [before, after] = boards.changeRates(board, region, direction);
-      hypotheses.push({ probability: odds[direction], region, before, after });
+      hypotheses.push({ probability: chances[direction], region, before, after });
     }
   }
   const total = sum(hypotheses.map(({ probability }) => probability));
@@ -95,17 +99,18 @@ function leadingHypotheses({ regions, flat, boards }: Posterior, board: string):
   return hypotheses;
 }
 
-function predict(rates: RateWeights, runs: number): Outcome {
-  const odds = new Array<number>(runs + 1).fill(0);
+/** P(k failures) = Σ P(rate) · Binomial(k; runs, rate). */
+function predict(rates: RateWeights, runs: number): FailureDistribution {
+  const probabilities = new Array<number>(runs + 1).fill(0);
   let kept = 0;
   binomials(runs).forEach((binomial, step) => {
     const weight = rates[step] ?? 0;
     if (weight < NEGLIGIBLE_RATE_WEIGHT) return;
     kept += weight;
-    addScaled(odds, binomial, weight);
+    addScaled(probabilities, binomial, weight);
   });
-  const normalised = odds.map((chance) => chance / kept);
-  return { odds: normalised, entropy: entropyOf(normalised) };
+  const normalised = probabilities.map((chance) => chance / kept);
+  return { probabilities: normalised, entropy: entropyOf(normalised) };
 }
 
 const binomialTables = new Map<number, number[][]>();
@@ -131,8 +136,8 @@ function addScaled(target: number[], values: readonly number[], scale: number): 
   }
 }
 
-export function entropyOf(odds: readonly number[]): number {
+export function entropyOf(probabilities: readonly number[]): number {
   let entropy = 0;
-  for (const chance of odds) if (chance > 0) entropy -= chance * Math.log(chance);
+  for (const chance of probabilities) if (chance > 0) entropy -= chance * Math.log(chance);
   return entropy;
 }

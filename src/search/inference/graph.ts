@@ -51,7 +51,7 @@ export class CommitGraph {
     return this.#parents[commit] ?? [];
   }
 
-  /** Tells whether a commit is `tip` or one of its ancestors: a culprit that makes `tip` bad. */
+  /** Returns a test of whether a commit is `tip` or its ancestor, and so could make `tip` bad. */
   historyOf(tip: number): (commit: number) => boolean {
     const bits = this.#history(tip);
     return (commit) => hasBit(bits, commit);

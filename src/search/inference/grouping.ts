@@ -1,12 +1,13 @@
+/** Models the ways in which boards may differ: which of them share their failure rates. */
 import type { Observations } from './observations.ts';
+import type { Direction, Sides } from './rates.ts';
 import { fitFlat, type RunCounts, sum } from './rates.ts';
 import type { Region } from './region.ts';
-import type { Direction, Sides } from './sides.ts';
 
-/** Before any run: all boards share their rates, one has its own, or each has. */
+/** The prior that all boards share their rates, that one has its own, and that each has. */
 const PRIOR = { alike: 0.6, oneApart: 0.35, allApart: 0.05 };
 /** Where boards differ, the chance that a change shows on any one group of them. */
-const SHOWS = 0.7;
+const CHANCE_SHOWN = 0.7;
 
 /** Boards that share their failure rates. */
 export interface BoardGroup {
@@ -18,7 +19,7 @@ export interface BoardGroup {
 
 /** One way in which the boards may differ. Its weights are logs of prior × evidence. */
 export class Grouping {
-  /** If no commit changes any rate. */
+  /** The weight if no commit changes any rate. */
   readonly logFlat: number;
 
   constructor(
@@ -28,16 +29,20 @@ export class Grouping {
     this.logFlat = Math.log(prior) + sum(groups.map(({ flat }) => flat.logEvidence));
   }
 
-  /** If a commit of the region changes the rate, in at least one group. */
+  /**
+   * The weight if a commit of the region changes the rate in at least one group. With s =
+   * CHANCE_SHOWN, g groups and o = the odds that the change shows in a group, it is
+   * flat weight · (Π(1 + o) − 1) · (1 − s)^g / (1 − (1 − s)^g).
+   */
   logChange(region: Region, direction: Direction): number {
     const { prior, groups } = this;
     if (groups.length === 1) return Math.log(prior) + region.pooled.logEvidence(direction);
     const total = this.#totalSupport(region, direction);
-    const nowhere = (1 - SHOWS) ** groups.length;
+    const nowhere = (1 - CHANCE_SHOWN) ** groups.length;
     return this.logFlat + total + Math.log((-Math.expm1(-total) * nowhere) / (1 - nowhere));
   }
 
-  /** The probability that such a change shows in one group. */
+  /** The probability that the change shows in this group: o / (1 + o) / (1 − 1 / Π(1 + o)). */
   chanceShown(group: BoardGroup, region: Region, direction: Direction): number {
     if (this.groups.length === 1) return 1;
     const total = this.#totalSupport(region, direction);
@@ -54,10 +59,14 @@ export class Grouping {
   }
 }
 
-/** log(1 + the odds that the change shows in the group), which adds up over groups. */
+/**
+ * Returns log(1 + o), where o = s / (1 − s) · P(the group's runs | change) / P(its runs | none).
+ */
 function support({ sidesIn, flat }: BoardGroup, region: Region, direction: Direction): number {
   const logOdds =
-    Math.log(SHOWS / (1 - SHOWS)) + sidesIn(region).logEvidence(direction) - flat.logEvidence;
+    Math.log(CHANCE_SHOWN / (1 - CHANCE_SHOWN)) +
+    sidesIn(region).logEvidence(direction) -
+    flat.logEvidence;
   return Math.max(logOdds, 0) + Math.log1p(Math.exp(-Math.abs(logOdds)));
 }
 
@@ -69,7 +78,7 @@ function groupFor(
   return { board, flat: fitFlat(runs), sidesIn };
 }
 
-/** The first is that all boards are alike. */
+/** Lists the groupings to consider. In the first, all boards are alike. */
 export function groupingsOf({ all, boards }: Observations): Grouping[] {
   const everyone = groupFor(undefined, all, (region) => region.pooled);
   if (boards.size < 2) return [new Grouping(1, [everyone])];

@@ -1,5 +1,5 @@
 import type { Observations } from './observations.ts';
-import type { Posterior, RegionOdds } from './posterior.ts';
+import type { Posterior, RegionProbability } from './posterior.ts';
 import { probesOf } from './probes.ts';
 import { sum } from './rates.ts';
 import type { Region } from './region.ts';
@@ -9,54 +9,57 @@ export interface CulpritLocation {
   /** Children first. */
   candidates: number[];
   probability: number;
-  /** False next to an untestable end, where no run can show that the rate changes at all. */
+  /** Whether testable commits lie on both sides. If not, no run can show that the rate changes. */
   bracketed: boolean;
   /** The commits that may yet narrow it down, the likeliest to be testable first. */
   untried: number[];
 }
 
-/** Where the culprit is, unless more than `doubt` says that it is elsewhere. */
+/** Returns where the culprit is, or undefined while no place has probability 1 − maxError. */
 export function locate(
   seen: Observations,
   { regions, flat }: Posterior,
-  doubt: number,
+  maxError: number,
 ): CulpritLocation | undefined {
   const [leader] = regions;
   if (!leader) return undefined;
   const { candidates } = leader.region;
   const { before, after } = leader.region.pooled;
-  if (candidates.length === 1 && leader.rise >= 1 - doubt && before.runs > 0 && after.runs > 0) {
+  if (candidates.length === 1 && leader.rise >= 1 - maxError && before.runs > 0 && after.runs > 0) {
     return { candidates: [...candidates], probability: leader.rise, bracketed: true, untried: [] };
   }
   if (seen.untestable.size === 0) return undefined;
 
-  // A commit that has turned untestable keeps regions apart that no further run can compare.
+  // A commit that gave runs and then turned untestable separates regions that no further run can
+  // tell apart, so those regions are taken together.
   const { testable } = seen;
   const isBracketed = (region: Region): boolean =>
-    [0, 1].every((side) => testable.some((commit) => region.shareBehind(commit) === side));
+    [0, 1].every((side) => testable.some((commit) => region.fractionInHistory(commit) === side));
   const likeLeader = regions.filter(({ region }) =>
-    testable.every((commit) => region.shareBehind(commit) === leader.region.shareBehind(commit)),
+    testable.every(
+      (commit) => region.fractionInHistory(commit) === leader.region.fractionInHistory(commit),
+    ),
   );
   const inside = sum(likeLeader.map(({ rise }) => rise));
-  if (inside >= 1 - doubt && isBracketed(leader.region)) {
-    return { ...contentsOf(likeLeader, seen), probability: inside, bracketed: true };
+  if (inside >= 1 - maxError && isBracketed(leader.region)) {
+    return { ...commitsIn(likeLeader, seen), probability: inside, bracketed: true };
   }
   if (seen.endsTestable) return undefined;
 
   // A change next to an untestable end looks exactly like no change.
   const outer = regions.filter(({ region }) => !isBracketed(region));
   const outside = flat + sum(outer.map(({ rise, fall }) => rise + fall));
-  if (outside < 1 - doubt) return undefined;
-  return { ...contentsOf(outer, seen), probability: outside, bracketed: false };
+  if (outside < 1 - maxError) return undefined;
+  return { ...commitsIn(outer, seen), probability: outside, bracketed: false };
 }
 
-function contentsOf(
-  odds: readonly RegionOdds[],
+function commitsIn(
+  regions: readonly RegionProbability[],
   seen: Observations,
 ): Pick<CulpritLocation, 'candidates' | 'untried'> {
   return {
-    candidates: odds.flatMap(({ region }) => region.candidates).sort((a, b) => b - a),
-    untried: odds
+    candidates: regions.flatMap(({ region }) => region.candidates).sort((a, b) => b - a),
+    untried: regions
       .flatMap(({ region }) => probesOf(region, seen, 2))
       .sort((a, b) => a.risk - b.risk)
       .map(({ commit }) => commit),

@@ -39,7 +39,7 @@ export class Observations {
     return !this.untestable.has(this.graph.good) && !this.untestable.has(this.graph.bad);
   }
 
-  /** The testable ends that have yet to live up to their names: a pass at good, a failure at bad. */
+  /** The testable ends that still lack their expected result: a pass at good, a failure at bad. */
   get unconfirmedEnds(): number[] {
     const { good, bad } = this.graph;
     const ends: number[] = [];

@@ -3,10 +3,10 @@ import type { Observations } from './observations.ts';
 import { sum } from './rates.ts';
 import type { Region } from './region.ts';
 
-/** Before any run: the failure rate rises at some commit, falls at one, or is the same throughout. */
+/** The prior that the failure rate rises at some commit, falls at one, or never changes. */
 export const PRIOR = { rise: 0.88, fall: 0.02, flat: 0.1 };
 
-export interface RegionOdds {
+export interface RegionProbability {
   region: Region;
   /** The probability that the rate rises in this region: that it holds the culprit. */
   rise: number;
@@ -14,19 +14,24 @@ export interface RegionOdds {
 }
 
 export interface Posterior {
-  /** The likeliest to hold the culprit first. */
-  regions: readonly RegionOdds[];
+  /** Sorted by `rise`, highest first. */
+  regions: readonly RegionProbability[];
   rise: number;
   fall: number;
   flat: number;
   boards: Boards;
 }
 
+/**
+ * Applies Bayes' rule, with the rates and the groupings of boards summed out:
+ * P(rise in region) ∝ PRIOR.rise · (region size / range size) · P(runs | rise in region),
+ * likewise for a fall, and P(flat) ∝ PRIOR.flat · P(runs | no change).
+ */
 export function computePosterior(seen: Observations): Posterior {
   const { graph, regions } = seen;
   const boards = new Boards(seen);
   const logFlat = Math.log(PRIOR.flat) + boards.logFlat;
-  const logOdds = regions.map((region) => {
+  const logWeights = regions.map((region) => {
     const share = region.candidates.length / graph.range.length;
     return {
       region,
@@ -34,19 +39,19 @@ export function computePosterior(seen: Observations): Posterior {
       fall: Math.log(PRIOR.fall * share) + boards.logChange(region, 'fall'),
     };
   });
-  const peak = logOdds.reduce((most, { rise, fall }) => Math.max(most, rise, fall), logFlat);
+  const peak = logWeights.reduce((most, { rise, fall }) => Math.max(most, rise, fall), logFlat);
   const total =
     Math.exp(logFlat - peak) +
-    sum(logOdds.map(({ rise, fall }) => Math.exp(rise - peak) + Math.exp(fall - peak)));
+    sum(logWeights.map(({ rise, fall }) => Math.exp(rise - peak) + Math.exp(fall - peak)));
   const probability = (log: number): number => Math.exp(log - peak) / total;
 
-  const odds = logOdds
+  const ranked = logWeights
     .map(({ region, rise, fall }) => ({ region, rise: probability(rise), fall: probability(fall) }))
     .sort((a, b) => b.rise - a.rise);
   return {
-    regions: odds,
-    rise: sum(odds.map(({ rise }) => rise)),
-    fall: sum(odds.map(({ fall }) => fall)),
+    regions: ranked,
+    rise: sum(ranked.map(({ rise }) => rise)),
+    fall: sum(ranked.map(({ fall }) => fall)),
     flat: probability(logFlat),
     boards,
   };

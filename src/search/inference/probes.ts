@@ -1,7 +1,7 @@
-/** Which untried commits of a region are worth a try, given those known to be untestable. */
+/** Picks untried commits of a region to test, steering around stretches of untestable ones. */
 import type { Observations } from './observations.ts';
 import type { Region } from './region.ts';
-import { spread } from './splitters.ts';
+import { spread } from './region.ts';
 
 export interface Probe {
   commit: number;
@@ -18,18 +18,18 @@ interface Gap {
 /** A stretch counts as wholly untestable once it has no gap longer than this part of it. */
 const STRETCH_RESOLUTION = 1 / 8;
 
-/** A broken commit seldom comes alone: it stays broken until a later one repairs it. */
+/** The expected length of an untestable stretch: a build stays broken until a commit repairs it. */
 const TYPICAL_STRETCH = 3;
 
 /** Finding probes walks the whole region, and most runs change nothing about them. */
-const remembered = new WeakMap<Region, { key: string; probes: readonly Probe[] }>();
+const probeCache = new WeakMap<Region, { key: string; probes: readonly Probe[] }>();
 
-/** About `count` untried commits spread over the region. None means that it cannot be narrowed. */
+/** Returns about `count` untried commits spread over the region, or none if it cannot be split. */
 export function probesOf(region: Region, seen: Observations, count: number): readonly Probe[] {
   const key = `${count} ${seen.tested.size} ${seen.untestable.size}`;
-  const last = remembered.get(region);
+  const last = probeCache.get(region);
   const probes = last?.key === key ? last.probes : findProbes(region, seen, count);
-  remembered.set(region, { key, probes });
+  probeCache.set(region, { key, probes });
   return probes;
 }
 
@@ -70,7 +70,10 @@ function openGaps({ candidates }: Region, { untestable, tested }: Observations):
   ];
 }
 
-/** The commits lead away from the stretch. The longer it is already, the further it may go on. */
+/**
+ * A gap whose commits lead away from the stretch. A long stretch is likely to go on further, so the
+ * risk at distance d is reach / (reach + d) · (1 − d / (gap length + 1)).
+ */
 function outerGap(commits: number[], stretchLength: number): Gap {
   const reach = stretchLength + TYPICAL_STRETCH;
   return {

@@ -5,7 +5,7 @@ export type RateWeights = readonly number[];
 
 const STEPS = 32;
 
-/** Even steps of asin √rate: neighbours are equally hard to tell apart all along the grid. */
+/** The grid has even steps of asin √rate, so all neighbours are equally hard to tell apart. */
 export const RATES: readonly number[] = Array.from(
   { length: STEPS + 1 },
   (_, step) => Math.sin((Math.PI / 2) * (step / STEPS)) ** 2,
@@ -65,7 +65,7 @@ export class RunCounts {
     return new RunCounts(this.failures - failures, this.runs - runs);
   }
 
-  /** Relative to the peak, so that long hunts do not underflow. */
+  /** rate^failures · (1 − rate)^passes for each rate, divided by its peak to avoid underflow. */
   get likelihood(): RateWeights {
     this.#likelihood ??= LOG_FAIL.map((logFail, step) =>
       Math.exp(this.#logLikelihood(logFail, LOG_PASS[step] ?? 0) - this.logPeak),
@@ -85,7 +85,10 @@ export function fitFlat(all: RunCounts): { logEvidence: number; rates: RateWeigh
   return { logEvidence: all.logPeak + Math.log(sum(weights)), rates: normalise(weights) };
 }
 
-/** Sums prior × likelihood over the pairs low < high. The prior is a product, so one pass does. */
+/**
+ * Computes Σ LOW_PRIOR[i] · low[i] · HIGH_PRIOR[j] · high[j] over all j ≥ i + SMALLEST_CHANGE. A
+ * running sum over i makes that one pass.
+ */
 function sumOverPairs(low: RateWeights, high: RateWeights): number {
   let lower = 0;
   let total = 0;
@@ -117,10 +120,46 @@ export function changeRates(
   ];
 }
 
+/** Multiplies each weight by the sum of `others` at least SMALLEST_CHANGE steps below it. */
 function timesWeightBelow(weights: RateWeights, others: RateWeights): number[] {
   let below = 0;
   return weights.map((weight, step) => {
     if (step >= SMALLEST_CHANGE) below += others[step - SMALLEST_CHANGE] ?? 0;
     return weight * below;
   });
+}
+
+/** Which way the failure rate goes at the culprit. */
+export type Direction = 'rise' | 'fall';
+
+/** Runs on commits without the change and with it. */
+export class Sides {
+  readonly #logEvidence: Partial<Record<Direction, number>> = {};
+
+  constructor(
+    readonly before = new RunCounts(),
+    readonly after = new RunCounts(),
+  ) {}
+
+  plus(changed: boolean, failed: boolean): Sides {
+    const { before, after } = this;
+    return changed ? new Sides(before, after.plus(failed)) : new Sides(before.plus(failed), after);
+  }
+
+  minus({ before, after }: Sides): Sides {
+    return new Sides(this.before.minus(before), this.after.minus(after));
+  }
+
+  logEvidence(direction: Direction): number {
+    const { before, after } = this;
+    this.#logEvidence[direction] ??=
+      direction === 'rise' ? changeLogEvidence(before, after) : changeLogEvidence(after, before);
+    return this.#logEvidence[direction];
+  }
+
+  rates(direction: Direction): [before: RateWeights, after: RateWeights] {
+    if (direction === 'rise') return changeRates(this.before, this.after);
+    const [after, before] = changeRates(this.after, this.before);
+    return [before, after];
+  }
 }

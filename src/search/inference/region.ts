@@ -1,6 +1,5 @@
 import type { CommitGraph } from './graph.ts';
-import { Sides } from './sides.ts';
-import { findSplitters } from './splitters.ts';
+import { Sides } from './rates.ts';
 
 /**
  * Commits that no run so far tells apart, because the same tested commits descend from each.
@@ -22,8 +21,8 @@ export class Region {
     this.candidates = candidates;
   }
 
-  /** The fraction of the candidates that would make `commit` bad. */
-  shareBehind(commit: number): number {
+  /** The fraction of the candidates that are `commit` or its ancestors, and would make it bad. */
+  fractionInHistory(commit: number): number {
     let share = this.#shares.get(commit);
     if (share === undefined) {
       share = this.#graph.countInHistory(commit, this.candidates) / this.candidates.length;
@@ -34,7 +33,7 @@ export class Region {
 
   /** The regions that this one becomes once `commit` is tested. */
   splitBy(commit: number): Region[] {
-    const share = this.shareBehind(commit);
+    const share = this.fractionInHistory(commit);
     if (share === 0 || share === 1) return [this];
     const inHistory = this.#graph.historyOf(commit);
     return [true, false].map((side) => {
@@ -48,7 +47,7 @@ export class Region {
 
   /** Counts a run. The region must already be split by the commit. */
   count(commit: number, failed: boolean, board: string): void {
-    const changed = this.shareBehind(commit) === 1;
+    const changed = this.fractionInHistory(commit) === 1;
     this.pooled = this.pooled.plus(changed, failed);
     this.#byBoard.set(board, this.on(board).plus(changed, failed));
     this.#withoutBoard.clear();
@@ -68,4 +67,41 @@ export class Region {
     this.#splitters ??= findSplitters(this.#graph, this.candidates);
     return this.#splitters;
   }
+}
+
+/** One bit of an integer for each sampled member. */
+const SAMPLES = 32;
+
+/**
+ * Returns members of a region that divide it at evenly spread fractions, from the fewest ancestors
+ * to the most. Counting every member's ancestors is quadratic in a history with merges, so this
+ * counts only the ancestors among an even sample, in one pass.
+ */
+function findSplitters(graph: CommitGraph, members: readonly number[]): number[] {
+  const sampledAncestors = new Int32Array(graph.range.length + 1);
+  for (const [bit, commit] of spread(members, SAMPLES).entries()) {
+    sampledAncestors[commit] = 1 << bit;
+  }
+  const oldestByCount = new Map<number, number>();
+  for (const commit of members) {
+    let bits = sampledAncestors[commit] ?? 0;
+    for (const parent of graph.parentsOf(commit)) bits |= sampledAncestors[parent] ?? 0;
+    sampledAncestors[commit] = bits;
+    const count = countBits(bits);
+    if (count > 0 && !oldestByCount.has(count)) oldestByCount.set(count, commit);
+  }
+  return [...oldestByCount].sort(([a], [b]) => a - b).map(([, commit]) => commit);
+}
+
+/** The last item of each of `count` equal parts, or all items if there are no more than that. */
+export function spread<Item>(items: readonly Item[], count: number): Item[] {
+  if (items.length <= count) return [...items];
+  const ends = Array.from({ length: count }, (_, part) => ((part + 1) * items.length) / count);
+  return ends.flatMap((end) => items[Math.ceil(end) - 1] ?? []);
+}
+
+function countBits(bits: number): number {
+  let count = 0;
+  for (let rest = bits; rest !== 0; rest &= rest - 1) count++;
+  return count;
 }

@@ -2,9 +2,9 @@ import { chooseCommit } from './choice.ts';
 import { type Estimate, estimate } from './estimate.ts';
 import { CommitGraph, type SearchRange } from './graph.ts';
 import { Observations } from './observations.ts';
-import { permittedDoubt, type SearchOutcome, searchOutcome } from './outcome.ts';
+import { maxErrorFor, type SearchOutcome, searchOutcome } from './outcome.ts';
 import { computePosterior, type Posterior } from './posterior.ts';
-import type { Sides } from './sides.ts';
+import type { Sides } from './rates.ts';
 import { Streak } from './streak.ts';
 
 export type { Candidate, Estimate, RateEstimate } from './estimate.ts';
@@ -57,7 +57,7 @@ export class Search {
     this.#seen.untestable.add(this.#graph.numberOf(id));
   }
 
-  /** The commit for a worker's next run. Ask only while there is no conclusion. */
+  /** Returns the commit for a worker's next run. Call it only while there is no outcome. */
   choose({ board = '', at, buildCost, underWay }: WorkerState): string {
     const worker = {
       board,
@@ -66,14 +66,14 @@ export class Search {
       underWay: underWay.map((id) => this.#graph.numberOf(id)),
     };
     if (this.#streak.suspicious && this.#tentative) {
-      return this.#graph.idOf(this.#streak.control(worker));
+      return this.#graph.idOf(this.#streak.controlCommit(worker));
     }
-    const doubt = permittedDoubt(this.#confidence);
-    return this.#graph.idOf(chooseCommit(this.#seen, this.#posterior, doubt, worker));
+    const maxError = maxErrorFor(this.#confidence);
+    return this.#graph.idOf(chooseCommit(this.#seen, this.#posterior, maxError, worker));
   }
 
   /**
-   * The answer, or undefined while more runs are needed.
+   * Returns the outcome, or undefined while more runs are needed.
    *
    * With several workers, let the runs under way finish, observe them and ask again:
    * failures may finish sooner than passes, so the runs that are in so far are a biased sample.
@@ -81,7 +81,7 @@ export class Search {
   outcome(): SearchOutcome | undefined {
     const tentative = this.#tentative;
     if (!tentative) return undefined;
-    if (this.#streak.stuck) return { outcome: 'stuck', runs: this.#streak.length };
+    if (this.#streak.stuck) return { kind: 'stuck', runs: this.#streak.length };
     return this.#streak.suspicious ? undefined : tentative;
   }
 
@@ -100,7 +100,7 @@ export class Search {
       .map(({ board, sidesIn }) => ({ board, sides: sidesIn(leader) }));
   }
 
-  /** What the runs would mean if their order did not matter. */
+  /** The outcome before the check for a stuck machine, which looks at the order of the runs. */
   get #tentative(): SearchOutcome | undefined {
     return searchOutcome(this.#seen, this.#posterior, this.#confidence);
   }

@@ -3,10 +3,10 @@ import type { WorkerPosition } from './value.ts';
 
 /** A board that got one result from this many commits in a row might have got it from any. */
 const SUSPICIOUS_COMMITS = 3;
-/** How unlikely a streak must be, at commits that once did otherwise, to doubt it and to reject it. */
-const SUSPICIOUS_LUCK = 0.02;
-const IMPOSSIBLE_LUCK = 1e-5;
-/** Boards may differ, so it takes this many runs to hold one board's past against another. */
+/** A streak whose probability is below the first is suspicious. Below the second, it is stuck. */
+const SUSPICIOUS_PROBABILITY = 0.02;
+const STUCK_PROBABILITY = 1e-5;
+/** Boards may differ, so only a streak this long is compared with other boards' earlier runs. */
 const LONG_STREAK = 1000;
 
 /** The runs at one commit: those with each result, and how many belong to the streak. */
@@ -14,7 +14,7 @@ interface Count {
   commit: number;
   failed: number;
   passed: number;
-  lately: number;
+  inStreak: number;
 }
 type Counts = Map<number, Count>;
 
@@ -27,7 +27,7 @@ export class Streak {
   #result: 'failed' | 'passed' = 'passed';
   readonly #pooled: Counts = new Map();
   readonly #byBoard = new Map<string, Counts>();
-  readonly #inStreak = new Set<Count>();
+  readonly #countsInStreak = new Set<Count>();
 
   constructor(private readonly untestable: ReadonlySet<number>) {}
 
@@ -38,34 +38,37 @@ export class Streak {
     const own = this.#byBoard.get(board) ?? new Map<number, Count>();
     this.#byBoard.set(board, own);
     for (const counts of [own, this.#pooled]) {
-      const count = counts.get(commit) ?? { commit, failed: 0, passed: 0, lately: 0 };
+      const count = counts.get(commit) ?? { commit, failed: 0, passed: 0, inStreak: 0 };
       count[result]++;
-      count.lately++;
+      count.inStreak++;
       counts.set(commit, count);
-      this.#inStreak.add(count);
+      this.#countsInStreak.add(count);
     }
   }
 
-  /** Whether no answer may stand until a run ends the streak. */
+  /** Whether the search must see a run end the streak before it gives an outcome. */
   get suspicious(): boolean {
     if (this.#controls(this.#pooled).length === 0) return false;
     const boards = [...this.#byBoard.values()];
-    const isWide = (own: Counts): boolean =>
-      [...own.values()].filter(({ lately }) => lately > 0).length >= SUSPICIOUS_COMMITS;
-    return boards.some(isWide) || this.#luck(boards) < SUSPICIOUS_LUCK;
+    const spansManyCommits = (own: Counts): boolean =>
+      [...own.values()].filter(({ inStreak }) => inStreak > 0).length >= SUSPICIOUS_COMMITS;
+    return boards.some(spansManyCommits) || this.#probability(boards) < SUSPICIOUS_PROBABILITY;
   }
 
-  /** Whether commits have stopped doing what they did. */
+  /** Whether the streak is too unlikely for a working machine, given the commits' earlier runs. */
   get stuck(): boolean {
-    if (this.#luck([...this.#byBoard.values()]) < IMPOSSIBLE_LUCK) return true;
-    return this.length >= LONG_STREAK && this.#luck([this.#pooled]) < IMPOSSIBLE_LUCK;
+    if (this.#probability([...this.#byBoard.values()]) < STUCK_PROBABILITY) return true;
+    return this.length >= LONG_STREAK && this.#probability([this.#pooled]) < STUCK_PROBABILITY;
   }
 
-  /** The commit at which a healthy board would end a suspicious streak at the least cost. */
-  control({ board, at, buildCost }: WorkerPosition): number {
+  /**
+   * Returns the commit at which a healthy board would end the streak at the least cost: the build,
+   * if one is needed, plus the expected number of runs until the opposite result.
+   */
+  controlCommit({ board, at, buildCost }: WorkerPosition): number {
     const cost = (count: Count): number =>
       (count.commit === at ? 0 : buildCost) +
-      (count.failed + count.passed + 1) / this.#others(count);
+      (count.failed + count.passed + 1) / this.#opposite(count);
     const own = this.#controls(this.#byBoard.get(board) ?? this.#pooled);
     const controls = own.length > 0 ? own : this.#controls(this.#pooled);
     return controls.reduce((best, count) => (cost(count) < cost(best) ? count : best)).commit;
@@ -74,28 +77,33 @@ export class Streak {
   #restart(result: 'failed' | 'passed'): void {
     this.#result = result;
     this.length = 0;
-    for (const count of this.#inStreak) count.lately = 0;
-    this.#inStreak.clear();
+    for (const count of this.#countsInStreak) count.inStreak = 0;
+    this.#countsInStreak.clear();
   }
 
-  /** How many runs had the other result. */
-  #others({ failed, passed }: Count): number {
+  /** Counts the runs whose result is the opposite of the streak's. */
+  #opposite({ failed, passed }: Count): number {
     return this.#result === 'failed' ? passed : failed;
   }
 
+  /** A control is a testable commit that has given the opposite result before. */
   #controls(counts: Counts): Count[] {
     return [...counts.values()].filter(
-      (count) => this.#others(count) > 0 && !this.untestable.has(count.commit),
+      (count) => this.#opposite(count) > 0 && !this.untestable.has(count.commit),
     );
   }
 
-  /** The chance of the streak's runs at commits that once did otherwise, by Laplace's rule. */
-  #luck(records: readonly Counts[]): number {
+  /**
+   * The probability of the streak at commits that have given the opposite result, by Laplace's rule
+   * of succession. For a commit with n runs, s of them in the streak and k opposite, it is C(n − s
+   * + 1, k + 1) / C(n + 1, k + 1). The commits' probabilities are multiplied.
+   */
+  #probability(records: readonly Counts[]): number {
     let log = 0;
     for (const count of records.flatMap((counts) => [...counts.values()])) {
-      const [others, runs] = [this.#others(count), count.failed + count.passed];
-      if (others === 0) continue;
-      log += logChoose(runs - count.lately + 1, others + 1) - logChoose(runs + 1, others + 1);
+      const [opposite, runs] = [this.#opposite(count), count.failed + count.passed];
+      if (opposite === 0) continue;
+      log += logChoose(runs - count.inStreak + 1, opposite + 1) - logChoose(runs + 1, opposite + 1);
     }
     return Math.exp(log);
   }

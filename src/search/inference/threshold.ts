@@ -1,6 +1,8 @@
 /** Turns a hunt for a slowdown into a hunt for a failure, by finding a limit between the ends. */
+
+import type { Interval } from '../../util/stats/interval.ts';
 import { median } from '../../util/stats/quantile.ts';
-import { shiftBetween } from './shift.ts';
+import { normalTail } from '../../util/stats/special.ts';
 
 /** A metric's values at both ends, each in the order measured. */
 export interface EndSamples {
@@ -28,29 +30,29 @@ export type ThresholdDecision =
   | { outcome: 'threshold'; change: number; threshold: Threshold };
 
 /**
- * The samples are judged only at these sizes, each with an equal part of the permitted error.
- * So the caller may ask after every sample without raising the rate of false alarms.
+ * The samples are compared only at these sizes, each with an equal part of the permitted error. The
+ * caller may therefore ask after every sample without raising the rate of false alarms.
  */
-const LOOKS = [8, 16, 32, 64, 128];
+const SAMPLE_SIZES = [8, 16, 32, 64, 128];
 
 export function deriveThreshold(
   samples: EndSamples,
   { better, minChange = 0.02, confidence = 0.95 }: ThresholdOptions,
 ): ThresholdDecision {
-  const error = (1 - confidence) / LOOKS.length;
-  const worse = better === 'lower' ? 1 : -1;
+  const error = (1 - confidence) / SAMPLE_SIZES.length;
+  const sign = better === 'lower' ? 1 : -1;
   let ruledOut = Number.POSITIVE_INFINITY;
-  for (const perEnd of LOOKS) {
+  for (const perEnd of SAMPLE_SIZES) {
     if (Math.min(samples.good.length, samples.bad.length) < perEnd) {
       return { outcome: 'more-samples', perEnd };
     }
-    const good = samples.good.slice(0, perEnd).map((value) => worse * value);
-    const bad = samples.bad.slice(0, perEnd).map((value) => worse * value);
+    const good = samples.good.slice(0, perEnd).map((value) => sign * value);
+    const bad = samples.bad.slice(0, perEnd).map((value) => sign * value);
     const { estimate, low, high } = shiftBetween(good, bad, error);
     const scale = scaleOf(good, bad);
     const change = Math.abs(estimate) / scale;
     if (low > 0 && change >= minChange) {
-      const limit = worse * (median(good) + estimate / 2);
+      const limit = sign * (median(good) + estimate / 2);
       return { outcome: 'threshold', change, threshold: { limit, better } };
     }
     if (high < 0 && change >= minChange) return { outcome: 'reversed', change };
@@ -68,4 +70,26 @@ function scaleOf(good: readonly number[], bad: readonly number[]): number {
 /** Whether a value counts as a failed run. */
 export function isWorse(value: number, { limit, better }: Threshold): boolean {
   return better === 'lower' ? value > limit : value < limit;
+}
+
+export interface Shift extends Interval {
+  estimate: number;
+}
+
+/**
+ * How far `to` lies above `from` (Hodges-Lehmann): the median of all pairwise differences, with the
+ * interval of shifts that a rank test accepts. Outliers hardly move it, and no spread is needed.
+ * The interval is unbounded while there are too few samples for the error rate.
+ */
+export function shiftBetween(from: readonly number[], to: readonly number[], error: number): Shift {
+  const differences = new Float64Array(from.flatMap((a) => to.map((b) => b - a))).sort();
+  const pairs = differences.length;
+  const spread = Math.sqrt((pairs * (from.length + to.length + 1)) / 12);
+  let excluded = 0;
+  while (2 * normalTail(Math.max(0, pairs / 2 - excluded - 0.5) / spread) <= error) excluded++;
+  return {
+    estimate: median(differences),
+    low: differences[excluded - 1] ?? Number.NEGATIVE_INFINITY,
+    high: differences[pairs - excluded] ?? Number.POSITIVE_INFINITY,
+  };
 }

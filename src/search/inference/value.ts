@@ -1,3 +1,4 @@
+/** Scores commits by the information that testing them would give for its cost. */
 import { entropyOf, type Forecast } from './forecast.ts';
 import type { Probe } from './probes.ts';
 
@@ -8,13 +9,16 @@ export interface WorkerPosition {
   underWay: readonly number[];
 }
 
-/** The numbers of runs that a visit is imagined to last. */
+/** The numbers of runs for which a visit is scored. */
 const BATCHES = [1, 4, 12, 32];
 
-/** Even a deterministic test leaves a little to learn from a second opinion. */
+/** Caps what another worker is expected to settle: a second board always adds a little. */
 const MOST_SETTLED = 0.9;
 
-/** The commit whose best batch of runs gives the most information per unit of cost. */
+/**
+ * Returns the commit with the highest score. The score is novelty times the best, over the batches,
+ * of (1 − risk) · information / (build cost + risk + (1 − risk) · runs).
+ */
 export function mostValuable(
   probes: readonly Probe[],
   forecast: Forecast,
@@ -27,17 +31,21 @@ export function mostValuable(
   for (const { commit, risk } of probes) {
     const move = commit === at ? 0 : buildCost;
     // An untestable commit shows itself by the first run at the latest.
-    const yields = batches.map(
+    const scores = batches.map(
       (runs) =>
         ((1 - risk) * forecast.information(commit, runs)) / (move + risk + (1 - risk) * runs),
     );
-    const value = Math.max(...yields) * novelty(commit);
+    const value = Math.max(...scores) * novelty(commit);
     if (!best || value > best.value) best = { commit, value };
   }
   return best?.commit;
 }
 
-/** The part of a commit's information that other workers are not about to deliver anyway. */
+/**
+ * Returns the fraction of a commit's information that other workers are not about to deliver: Π (1
+ * − settled · overlap) over their commits. `settled` is the fraction of the entropy of such a
+ * commit's side that a batch of runs there removes.
+ */
 function noveltyBeside(
   underWay: readonly number[],
   forecast: Forecast,
@@ -56,11 +64,16 @@ function noveltyBeside(
     );
 }
 
-/** How much of the doubt about one commit goes with knowing another, were both on one line. */
+/**
+ * The fraction of the uncertainty about commit A that knowing commit B removes: 1 − H(A | B) /
+ * H(A). A and B stand for "has the change", with the given probabilities. The formula assumes that
+ * one commit is an ancestor of the other.
+ */
 function overlap(chance: number, otherChance: number): number {
   const own = entropyOf([chance, 1 - chance]);
   if (own <= 0) return 0;
   const [low, high] = [Math.min(chance, otherChance), Math.max(chance, otherChance)];
-  const left = entropyOf([low, high - low, 1 - high]) - entropyOf([otherChance, 1 - otherChance]);
-  return 1 - left / own;
+  const conditionalEntropy =
+    entropyOf([low, high - low, 1 - high]) - entropyOf([otherChance, 1 - otherChance]);
+  return 1 - conditionalEntropy / own;
 }

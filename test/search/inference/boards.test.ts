@@ -18,7 +18,7 @@ function searchAfter(...visits) {
 }
 
 it('does not take a difference between two boards for one between two commits', () => {
-  expect(searchAfter(['a', GOOD, 0], ['a', '1', 20]).outcome()?.outcome).toBe('found');
+  expect(searchAfter(['a', GOOD, 0], ['a', '1', 20]).outcome()?.kind).toBe('found');
   expect(searchAfter(['a', GOOD, 0], ['b', '1', 20]).outcome()).toBeUndefined();
 });
 
@@ -30,7 +30,7 @@ it('settles that by sending a board to the commit of the other', () => {
 
 it('does not call a board stuck for passing where only another has failed', () => {
   const search = searchAfter(['a', GOOD, 0], ['a', '1', 40], ['blind', '1', 0]);
-  expect(search.outcome()?.outcome).toBe('found');
+  expect(search.outcome()?.kind).toBe('found');
 });
 
 it('names a board as unlike the others only if it is', () => {

@@ -21,7 +21,7 @@ function record(search: Search, id: string, result: Result): void {
 function drive(
   search: Search,
   test: (id: string) => Result,
-): { conclusion: SearchOutcome | undefined; journal: [string, Result][]; visited: Set<string> } {
+): { outcome: SearchOutcome | undefined; journal: [string, Result][]; visited: Set<string> } {
   const journal: [string, Result][] = [];
   while (!search.outcome() && journal.length < 5000) {
     const id = search.choose({ at: journal.at(-1)?.[0], buildCost: 20, underWay: [] });
@@ -29,7 +29,7 @@ function drive(
     journal.push([id, result]);
     record(search, id, result);
   }
-  return { conclusion: search.outcome(), journal, visited: new Set(journal.map(([id]) => id)) };
+  return { outcome: search.outcome(), journal, visited: new Set(journal.map(([id]) => id)) };
 }
 
 /** A deterministic test on a linear history. */
@@ -47,8 +47,8 @@ const idsDown = (high: number, low: number): string[] =>
 describe('a deterministic failure', () => {
   it.each([1, 2, 3, 16])('is found wherever it is among %i commits', (size) => {
     for (let culprit = 1; culprit <= size; culprit++) {
-      const { conclusion, visited } = drive(searchOver(linearHistory(size)), failingFrom(culprit));
-      expect(conclusion).toMatchObject({ outcome: 'found', culprit: String(culprit) });
+      const { outcome, visited } = drive(searchOver(linearHistory(size)), failingFrom(culprit));
+      expect(outcome).toMatchObject({ kind: 'found', culprit: String(culprit) });
       expect(visited.size).toBeLessThanOrEqual(2 + Math.ceil(Math.log2(size)));
     }
   });
@@ -57,34 +57,32 @@ describe('a deterministic failure', () => {
     const commits = mergedHistory(50, seededRandom(3));
     for (const { id: culprit } of commits) {
       const affected = affectedBy(culprit, commits);
-      const { conclusion } = drive(searchOver(commits), (id) =>
-        affected.has(id) ? 'fail' : 'pass',
-      );
-      expect(conclusion).toMatchObject({ outcome: 'found', culprit });
+      const { outcome } = drive(searchOver(commits), (id) => (affected.has(id) ? 'fail' : 'pass'));
+      expect(outcome).toMatchObject({ kind: 'found', culprit });
     }
   });
 
   it.each([0.5, 0.95, 0.9999])('is found with a probability of at least %f', (confidence) => {
-    const { conclusion } = drive(searchOver(linearHistory(100), confidence), failingFrom(40));
-    expect(conclusion?.outcome === 'found' && conclusion.probability).toBeGreaterThan(confidence);
+    const { outcome } = drive(searchOver(linearHistory(100), confidence), failingFrom(40));
+    expect(outcome?.kind === 'found' && outcome.probability).toBeGreaterThan(confidence);
   });
 });
 
 describe('the ends', () => {
   it.each(['pass', 'fail'] as const)('do not differ if all runs %s', (result) => {
-    const { conclusion, visited } = drive(searchOver(linearHistory(100)), () => result);
-    expect(conclusion?.outcome === 'no-difference' && conclusion.ruledOut).toBeLessThan(0.1);
+    const { outcome, visited } = drive(searchOver(linearHistory(100)), () => result);
+    expect(outcome?.kind === 'no-difference' && outcome.ruledOut).toBeLessThan(0.1);
     expect(visited).toEqual(new Set([GOOD, '100']));
   });
 
   it('do not differ if a failure came and went between them', () => {
     const test = (id: string): Result => (between(20, 80)(Number(id)) ? 'fail' : 'pass');
-    expect(drive(searchOver(linearHistory(100)), test).conclusion?.outcome).toBe('no-difference');
+    expect(drive(searchOver(linearHistory(100)), test).outcome?.kind).toBe('no-difference');
   });
 
   it('are reversed if the good one fails', () => {
     const test = (id: string): Result => (Number(id) < 40 ? 'fail' : 'pass');
-    expect(drive(searchOver(linearHistory(100)), test).conclusion?.outcome).toBe('reversed');
+    expect(drive(searchOver(linearHistory(100)), test).outcome?.kind).toBe('reversed');
   });
 });
 
@@ -99,7 +97,7 @@ describe('untestable commits', () => {
     { name: 'everything', culprit: 5, broken: between(0, 1000), high: 1000, low: 1 },
   ])('hide the culprit when they are $name', ({ culprit, broken, high, low }) => {
     const hunt = drive(searchOver(linearHistory(1000)), failingFrom(culprit, broken));
-    expect(hunt.conclusion).toMatchObject({ outcome: 'ambiguous', candidates: idsDown(high, low) });
+    expect(hunt.outcome).toMatchObject({ kind: 'ambiguous', candidates: idsDown(high, low) });
     expect(hunt.visited.size).toBeLessThanOrEqual(40);
   });
 
@@ -110,30 +108,30 @@ describe('untestable commits', () => {
     { name: 'scattered', broken: (commit: number) => commit % 3 === 2 },
   ])('do not hide the culprit when they are $name', ({ broken }) => {
     const hunt = drive(searchOver(linearHistory(1000)), failingFrom(700, broken));
-    expect(hunt.conclusion).toMatchObject({ outcome: 'found', culprit: '700' });
+    expect(hunt.outcome).toMatchObject({ kind: 'found', culprit: '700' });
     expect(hunt.visited.size).toBeLessThanOrEqual(30);
   });
 
   it.each([
-    { broken: '0', failsBelow: 0, outcome: 'no-difference' },
-    { broken: '100', failsBelow: 101, outcome: 'no-difference' },
-    { broken: '0', failsBelow: 40, outcome: 'reversed' },
-    { broken: '100', failsBelow: 40, outcome: 'reversed' },
-  ])('leave the answer $outcome when end $broken is one', ({ broken, failsBelow, outcome }) => {
-    const { conclusion } = drive(searchOver(linearHistory(100)), (id) => {
+    { broken: '0', failsBelow: 0, kind: 'no-difference' },
+    { broken: '100', failsBelow: 101, kind: 'no-difference' },
+    { broken: '0', failsBelow: 40, kind: 'reversed' },
+    { broken: '100', failsBelow: 40, kind: 'reversed' },
+  ])('leave the answer $kind when end $broken is one', ({ broken, failsBelow, kind }) => {
+    const { outcome } = drive(searchOver(linearHistory(100)), (id) => {
       if (id === broken) return 'untestable';
       return Number(id) < failsBelow ? 'fail' : 'pass';
     });
-    expect(conclusion?.outcome).toBe(outcome);
+    expect(outcome?.kind).toBe(kind);
   });
 
   it('do not let a few lucky passes at the only testable commit end the hunt', () => {
     let runs = 0;
-    const { conclusion } = drive(searchOver(linearHistory(1)), (id) => {
+    const { outcome } = drive(searchOver(linearHistory(1)), (id) => {
       if (id === GOOD) return 'untestable';
       return ++runs % 20 === 0 ? 'fail' : 'pass';
     });
-    expect(conclusion).toMatchObject({ outcome: 'ambiguous', candidates: ['1'] });
+    expect(outcome).toMatchObject({ kind: 'ambiguous', candidates: ['1'] });
   });
 
   it('do not stall a hunt by turning untestable after a run', () => {
@@ -141,10 +139,8 @@ describe('untestable commits', () => {
     search.observe('10', false);
     search.markUntestable('10');
     let runs = 0;
-    const { conclusion } = drive(search, (id) =>
-      Number(id) >= 10 && runs++ % 2 ? 'fail' : 'pass',
-    );
-    expect(conclusion).toMatchObject({ outcome: 'ambiguous', candidates: ['11', '10'] });
+    const { outcome } = drive(search, (id) => (Number(id) >= 10 && runs++ % 2 ? 'fail' : 'pass'));
+    expect(outcome).toMatchObject({ kind: 'ambiguous', candidates: ['11', '10'] });
   });
 });
 
@@ -152,15 +148,15 @@ describe('a board that sticks half-way', () => {
   it.each(['fail', 'pass'] as const)('is not taken for a culprit if all runs then %s', (result) => {
     let runs = 0;
     const healthy = failingFrom(700);
-    const { conclusion } = drive(searchOver(linearHistory(1000)), (id) =>
+    const { outcome } = drive(searchOver(linearHistory(1000)), (id) =>
       ++runs > 7 ? result : healthy(id),
     );
-    expect(conclusion?.outcome).toBe('stuck');
+    expect(outcome?.kind).toBe('stuck');
   });
 
   it.each([1, 2, 999, 1000])('is ruled out by one more visit if the culprit is %i', (culprit) => {
-    const { conclusion, journal } = drive(searchOver(linearHistory(1000)), failingFrom(culprit));
-    expect(conclusion).toMatchObject({ outcome: 'found', culprit: String(culprit) });
+    const { outcome, journal } = drive(searchOver(linearHistory(1000)), failingFrom(culprit));
+    expect(outcome).toMatchObject({ kind: 'found', culprit: String(culprit) });
     const visits = journal.filter(([id], index) => id !== journal[index - 1]?.[0]);
     expect(visits.length).toBeLessThanOrEqual(13);
   });
@@ -170,15 +166,15 @@ describe('a flaky hunt', () => {
   const commits = linearHistory(200);
   const random = seededRandom(1);
   const search = searchOver(commits);
-  const { conclusion, journal } = drive(search, (id) =>
+  const { outcome, journal } = drive(search, (id) =>
     random() < (Number(id) >= 120 ? 0.6 : 0.1) ? 'fail' : 'pass',
   );
 
   it('is restored by replaying its runs, in any order', () => {
     const replayed = searchOver(commits);
     for (const [id, result] of journal.toReversed()) record(replayed, id, result);
-    expect(conclusion).toMatchObject({ culprit: '120' });
-    expect(replayed.outcome()).toEqual(conclusion);
+    expect(outcome).toMatchObject({ culprit: '120' });
+    expect(replayed.outcome()).toEqual(outcome);
   });
 
   it('estimates both rates and every commit', () => {
