@@ -3,10 +3,13 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { inject, onTestFinished } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BISECTOR = join(ROOT, 'bin/bisector');
+
+/** Only end-to-end tests find `bisector` on their PATH. */
+const BIN_FOLDERS = inject('hasBuild') ? [dirname(BISECTOR)] : [];
 
 /** A real process, whose output can be waited for. */
 export class Running {
@@ -74,7 +77,7 @@ export class Sandbox {
       fs.mkdirSync(join(this.root, name), { mode: 0o700 });
     }
     this.env = {
-      PATH: `${join(ROOT, 'bin')}:${dirname(process.execPath)}:${process.env.PATH}`,
+      PATH: [...BIN_FOLDERS, dirname(process.execPath), process.env.PATH].join(':'),
       HOME: join(this.root, 'home'),
       TMPDIR: join(this.root, 'tmp'),
       XDG_RUNTIME_DIR: join(this.root, 'run'),

@@ -1,7 +1,4 @@
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { runsToConfirmFix } from '../../../src/util/stats/confirm-fix.ts';
-import { dominance } from '../../../src/util/stats/dominance.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { metric, suite, writeJournal } from '../journal.ts';
 
@@ -36,30 +33,4 @@ test('a whole comparison agrees with scipy', async () => {
     [near(0.0005671631361449401), near(0.0034029788168696406), 'regression'],
     [near(0.16261907253497687), near(0.6504762901399075), 'not-significant'],
   ]);
-});
-
-test.for([
-  [1, 1, 0.05, 19],
-  [5, 5, 0.05, 2],
-  [1, 20, 0.05, 380],
-  [10, 100, 0.05, 41],
-  [50, 100, 0.001, 11],
-  [300, 1000, 0.05, 10],
-  [3, 10, 0.01, 33],
-])('after %i failures in %i runs, at %f, a fix takes %i', ([failures, runs, alpha, needed]) => {
-  expect(runsToConfirmFix(failures, runs, alpha)).toBe(needed);
-});
-
-test('one failure needs runs / alpha in all, however many that is', () => {
-  expect(runsToConfirmFix(1, 10_000, 0.05 / 1000) / (2e8 - 10_000)).toBeCloseTo(1, 4);
-});
-
-test('dominance is the mean sign over all pairs', () => {
-  const sample = fc.array(fc.integer({ min: -3, max: 3 }), { minLength: 1 });
-  fc.assert(
-    fc.property(sample, sample, (a, b) => {
-      const signs = a.flatMap((x) => b.map((y) => Math.sign(x - y)));
-      expect(dominance(a, b)).toBeCloseTo(signs.reduce((sum, sign) => sum + sign) / signs.length);
-    }),
-  );
 });
