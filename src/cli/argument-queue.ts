@@ -4,10 +4,10 @@ import { readCommandLine } from '../plan/steps-file.ts';
 import { readInputFile } from '../system/input-file.ts';
 import { messageOf, UserError } from '../util/errors.ts';
 
-/** Files may name files, but a circle of them must end. */
-const MOST_FILES = 100;
+/** Files may include other files. This limit stops a file that includes itself. */
+const MAX_FILES = 100;
 
-/** The arguments still to read, into which files put their own. */
+/** The arguments that are still to be read. `@FILE` and --cli-options insert more at the front. */
 export class ArgumentQueue {
   readonly files: string[] = [];
   readonly warnings: string[] = [];
@@ -47,10 +47,8 @@ export class ArgumentQueue {
   }
 
   #insert(path: string, words: string[]): void {
-    if (this.files.push(path) > MOST_FILES) {
-      throw new UserError(
-        `${path} includes itself, or more than ${MOST_FILES} files of arguments.`,
-      );
+    if (this.files.push(path) > MAX_FILES) {
+      throw new UserError(`${path} includes itself, or more than ${MAX_FILES} files of arguments.`);
     }
     this.pending = words.concat(this.pending);
   }

@@ -3,9 +3,11 @@ import { type Flags, type FlagValues, fromLisa, repeated, toggle, withShort } fr
 export interface Invocation<F extends Flags = Flags> {
   flags: FlagValues<F>;
   operands: string[];
+  /** The arguments after a flag that is declared with `rest`. */
+  rest: string[];
   /** The files that --cli-options and @FILE took arguments from. */
   argumentFiles: string[];
-  /** What reading them had to say, for the command to log. */
+  /** Warnings about those files, which have not been logged yet. */
   warnings: string[];
 }
 
@@ -18,9 +20,9 @@ export interface Command<F extends Flags = Flags> {
   /** Groups of flags of which only one may be given. */
   exclusive?: readonly (readonly string[])[];
   examples: readonly (readonly [commandLine: string, explanation: string])[];
-  /** For other programs to call, so left out of the help. */
+  /** The command is only for other programs to call, so the help leaves it out. */
   hidden?: boolean;
-  /** It opens the log itself, and so says the invocation's warnings itself. */
+  /** The command opens a log file, so it logs the invocation's warnings itself. */
   ownsLog?: boolean;
   /** Resolves with the exit code. */
   run(invocation: Invocation<F>): Promise<number>;
@@ -35,7 +37,7 @@ export const COMMON_FLAGS = fromLisa({
   help: withShort('h', toggle('Show this help.')),
 });
 
-/** Ties the types of `run` to the flags, then forgets them for the list of commands. */
+/** Adds the common flags. `run` is type-checked against `flags`, whose type is then erased. */
 export function defineCommand<F extends Flags>(command: Command<F>): Command {
   return { ...command, flags: { ...command.flags, ...COMMON_FLAGS } } as Command;
 }

@@ -10,18 +10,20 @@ import { type Host, host } from '../util/host.ts';
 import { log } from '../views/console/log.ts';
 import { terminal } from '../views/console/terminal.ts';
 import { COMMANDS } from './commands.ts';
-import { parseArguments, type Request } from './parse.ts';
+import { type CommandLine, parseArguments } from './parse.ts';
 
-async function answer(request: Request): Promise<number> {
-  if (request.kind === 'invocation') {
-    const { command, invocation } = request;
+async function dispatch(commandLine: CommandLine): Promise<number> {
+  if (commandLine.kind === 'invocation') {
+    const { command, invocation } = commandLine;
     if (!command.ownsLog) for (const warning of invocation.warnings) log.warn(warning);
     return command.run(invocation);
   }
-  if (request.kind === 'version') terminal.out(`${version}\n`);
+  if (commandLine.kind === 'version') terminal.out(`${version}\n`);
   else {
     const { commandHelp, overviewHelp } = await import('./help.ts');
-    terminal.out(await (request.command ? commandHelp(request.command) : overviewHelp(COMMANDS)));
+    terminal.out(
+      await (commandLine.command ? commandHelp(commandLine.command) : overviewHelp(COMMANDS)),
+    );
   }
   return 0;
 }
@@ -32,8 +34,8 @@ function reportError(error: unknown, debug: boolean): void {
   else log.error(`${messageOf(error)} (unexpected; --debug shows where)`);
 }
 
-/** Output that is a command's whole purpose must not go missing in silence. */
-async function checkDelivered(): Promise<void> {
+/** Throws if stdout could not be written, as on a full disk. A closed pipe is no error. */
+async function checkStdout(): Promise<void> {
   await terminal.flush();
   // A write to a file reports its error a moment later.
   await setImmediate();
@@ -42,7 +44,7 @@ async function checkDelivered(): Promise<void> {
 }
 
 /** As it exits, Node restores the terminal's settings, and crashes if the terminal has hung up. */
-function forgetDeadTerminal(): void {
+function closeHungUpTerminal(): void {
   for (const fd of [0, 1, 2]) if (fstatSync(fd).isCharacterDevice() && !isatty(fd)) closeSync(fd);
 }
 
@@ -50,11 +52,12 @@ export async function main(argv: string[], launcher: Host): Promise<never> {
   Object.assign(host, launcher);
   let debug = argv.includes('--debug');
   let code: number | undefined;
-  // Whatever else ends the process, even a custom step's process.exit(), is no verdict.
+  // If anything else ends the process, such as process.exit() in a custom step, git must not
+  // take the exit code for a verdict.
   process.on('exit', () => {
     if (code === undefined) log.error('The process was ended before bisector had finished.');
     process.exitCode = code ?? EXIT_ERROR;
-    forgetDeadTerminal();
+    closeHungUpTerminal();
   });
   process.on('uncaughtException', (error) => {
     // During a run another listener takes over, to end the steps and close the report first.
@@ -69,11 +72,11 @@ export async function main(argv: string[], launcher: Host): Promise<never> {
   });
 
   try {
-    const request = await parseArguments(argv, COMMANDS);
-    const invoked = request.kind === 'invocation' ? request : undefined;
+    const commandLine = await parseArguments(argv, COMMANDS);
+    const invoked = commandLine.kind === 'invocation' ? commandLine : undefined;
     debug ||= invoked?.invocation.flags.debug === true;
-    const result = await answer(request);
-    if (!invoked?.command.ownsLog) await checkDelivered();
+    const result = await dispatch(commandLine);
+    if (!invoked?.command.ownsLog) await checkStdout();
     code = result;
   } catch (error) {
     reportError(error, debug);

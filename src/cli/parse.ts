@@ -1,96 +1,94 @@
-import yargs, { type Argv } from 'yargs';
+import yargs, { type Arguments, type Argv } from 'yargs';
 import { UserError } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import { ArgumentQueue } from './argument-queue.ts';
-import { COMMON_FLAGS, type Command, type Invocation } from './command.ts';
-import { toggle } from './flag.ts';
-import { normalizeArgs, readFlag, readValues } from './normalize-args.ts';
+import type { Command, Invocation } from './command.ts';
+import { normalizeArgs } from './normalize-args.ts';
 
-export type Request =
+export type CommandLine =
   | { kind: 'version' }
   | { kind: 'help'; command?: Command }
   | { kind: 'invocation'; command: Command; invocation: Invocation };
 
-const LEADING_FLAGS = { ...COMMON_FLAGS, version: toggle('Show the version.') };
+/** These settings make yargs leave names and values exactly as they were written. */
+const VERBATIM = {
+  'boolean-negation': false,
+  'camel-case-expansion': false,
+  'dot-notation': false,
+  'nargs-eats-options': true,
+  'parse-positional-numbers': false,
+  'populate--': true,
+};
 
 export function newParser(): Argv {
   return yargs().scriptName('bisector').detectLocale(false).help(false).version(false);
 }
 
-/** Reads up to the command's name, which a --cli-options file may itself supply. */
-async function findCommand(
-  queue: ArgumentQueue,
-  commands: readonly Command[],
-): Promise<Command | 'help' | 'version'> {
-  const names = commands.filter(({ hidden }) => !hidden).map(({ name }) => name);
-  for (;;) {
-    const argument = await queue.next('flag');
-    if (argument === undefined) {
-      throw new UserError(`Name a command: ${names.join(', ')}. See "bisector --help".`);
-    }
-    if (argument === 'help' && queue.pending.length === 0) return 'help';
-    if (argument === 'help') queue.pending.push('--help');
-    else if (!argument.startsWith('-')) {
-      const command = commands.find(({ name }) => name === argument);
-      if (command) return command;
-      throw new UserError(`Unknown command "${argument}".${suggest(argument, names)}`);
-    } else {
-      const use = readFlag(argument, LEADING_FLAGS);
-      if (use.name === 'help' || use.name === 'version') return use.name;
-      const [path] = await readValues(use, queue);
-      // Either the command comes next and the file's arguments go after it, or the file has it.
-      const following = names.includes(queue.pending[0] ?? '') ? queue.pending.splice(0, 1) : [];
-      if (path === undefined) queue.pending.splice(following.length > 0 ? 0 : 1, 0, '--debug');
-      else await queue.insertOptionsFile(path);
-      queue.pending.unshift(...following);
-    }
-  }
-}
+const operandsOf = (parsed: Arguments): string[] => (parsed['--'] ?? []) as string[];
 
-function checkOperands({ name, operands: allowed }: Command, operands: readonly string[]): void {
+function checkOperands({ name, operands: allowed }: Command, operands: string[]): string | true {
   const extra = operands[allowed?.most ?? 0];
-  if (extra !== undefined) {
-    throw new UserError(`Unexpected argument "${extra}". See "bisector ${name} --help".`);
-  }
-  if (allowed && operands.length < allowed.least) {
-    throw new UserError(`An argument is missing: bisector ${name} ${allowed.usage}`);
-  }
+  if (extra !== undefined) return `Unexpected argument "${extra}". See "bisector ${name} --help".`;
+  if (!allowed || operands.length >= allowed.least) return true;
+  return `An argument is missing: bisector ${name} ${allowed.usage}`;
 }
 
-function collect(command: Command, spelt: string[]): Record<string, unknown> {
-  const parser = newParser()
-    .parserConfiguration({
-      'boolean-negation': false,
-      'camel-case-expansion': false,
-      'parse-positional-numbers': false,
-      'populate--': true,
-    })
-    .string(Object.keys(command.flags))
-    .fail((message) => {
-      throw new UserError(`${message}.`);
-    });
-  for (const group of spelt.includes('--help=[]') ? [] : (command.exclusive ?? [])) {
+function declareCommand(parser: Argv, command: Command): Argv {
+  for (const [name, flag] of Object.entries(command.flags)) {
+    const nargs = flag.rest ? 0 : flag.values.length;
+    const coerce = (given: string | string[]): unknown => flag.parse([given].flat(), name);
+    // yargs lays out its own help for visible options at every start. Ours is in help.ts.
+    parser.option(name, { type: nargs > 0 ? 'string' : 'boolean', nargs, coerce, hidden: true });
+  }
+  for (const group of command.exclusive ?? []) {
     for (const [index, name] of group.entries()) parser.conflicts(name, group.slice(index + 1));
   }
-  return parser.parseSync(spelt);
+  return parser.check((parsed) => parsed.help || checkOperands(command, operandsOf(parsed)));
+}
+
+function withoutCommand(parsed: Arguments, commands: readonly Command[]): CommandLine {
+  if (parsed.help) return { kind: 'help' };
+  if (parsed.version) return { kind: 'version' };
+  const names = commands.filter(({ hidden }) => !hidden).map(({ name }) => name);
+  const [word] = parsed._;
+  throw new UserError(
+    word === undefined
+      ? `Name a command: ${names.join(', ')}. See "bisector --help".`
+      : `Unknown command "${word}".${suggest(String(word), names)}`,
+  );
 }
 
 export async function parseArguments(
   argv: string[],
   commands: readonly Command[],
-): Promise<Request> {
+): Promise<CommandLine> {
   const queue = new ArgumentQueue([...argv]);
-  const command = await findCommand(queue, commands);
-  if (typeof command === 'string') return { kind: command };
-  const parsed = collect(command, await normalizeArgs(queue, command.flags));
+  const { args, rest } = await normalizeArgs(queue, commands);
+  const parser = newParser()
+    .parserConfiguration(VERBATIM)
+    .fail((message, ownError) => {
+      throw new UserError(ownError ? message : `${message}.`);
+    });
+  let command: Command | undefined;
+  for (const candidate of commands) {
+    parser.command(candidate.name, false, (inner) => {
+      command = candidate;
+      return declareCommand(inner, candidate);
+    });
+  }
+  const parsed = parser.parseSync(args);
+  if (!command) return withoutCommand(parsed, commands);
   if (parsed.help) return { kind: 'help', command };
-  const flags = Object.entries(command.flags).map(([name, flag]) => {
-    const uses = [parsed[name] ?? []].flat().map((json) => JSON.parse(String(json)) as string[]);
-    return [name, flag.read(uses, name)];
-  });
-  const operands = (parsed['--'] ?? []) as string[];
-  checkOperands(command, operands);
-  const { files: argumentFiles, warnings } = queue;
-  const invocation = { flags: Object.fromEntries(flags), operands, argumentFiles, warnings };
+  const flags = Object.entries(command.flags).map(([name, { absent }]) => [
+    name,
+    name in parsed ? parsed[name] : absent,
+  ]);
+  const invocation = {
+    flags: Object.fromEntries(flags),
+    operands: operandsOf(parsed),
+    rest,
+    argumentFiles: queue.files,
+    warnings: queue.warnings,
+  };
   return { kind: 'invocation', command, invocation };
 }

@@ -6,17 +6,9 @@ import { UserError } from '../../util/errors.ts';
 import { log } from '../../views/console/log.ts';
 import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand } from '../command.ts';
-import { type Flag, type FlagValues, fromLisa, oneOf, pairs, toggle, value } from '../flag.ts';
+import { type FlagValues, fromLisa, oneOf, pairs, toggle, value } from '../flag.ts';
 import { parseArguments } from '../parse.ts';
 import { report } from './report.ts';
-
-const reportFlag: Flag<string[] | undefined> = {
-  description: 'Run "bisector report" on the report so far, with all the arguments that follow.',
-  values: ['...'],
-  rest: true,
-  generation: 0,
-  read: ([rest]) => rest,
-};
 
 const flags = {
   ...fromLisa({
@@ -30,7 +22,11 @@ const flags = {
     ),
     kill: toggle('End the run now, with its current step. Finished iterations are kept.'),
     log: toggle('Show the log in $PAGER.'),
-    report: reportFlag,
+    report: {
+      ...toggle('Run "bisector report" on the report so far, with all the arguments that follow.'),
+      values: ['...'],
+      rest: true,
+    },
     notif: pairs(
       ['enable|disable', 'PROPERTY'],
       'Tell monitor-server whether to notify when the property changes: state, iteration, stepnotif, reportpath or all. May be repeated.',
@@ -43,23 +39,27 @@ type Given = FlagValues<typeof flags>;
 
 /** Resolves with the exit code of `bisector report`. */
 async function runReport(args: string[]): Promise<number> {
-  const request = await parseArguments(['report', ...args], [report]);
-  if (request.kind === 'invocation') {
-    for (const warning of request.invocation.warnings) log.warn(warning);
-    return report.run(request.invocation);
+  const commandLine = await parseArguments(['report', ...args], [report]);
+  if (commandLine.kind === 'invocation') {
+    for (const warning of commandLine.invocation.warnings) log.warn(warning);
+    return report.run(commandLine.invocation);
   }
   const { commandHelp } = await import('../help.ts');
   terminal.out(await commandHelp(report));
   return 0;
 }
 
-function chooseAction(given: Given, onReportExit: (code: number) => void): Action | undefined {
+function chooseAction(
+  given: Given,
+  reportArgs: string[],
+  onReportExit: (code: number) => void,
+): Action | undefined {
   const command = CONTROL_COMMANDS.find((name) => given[name]);
   if (command) return { kind: 'command', command };
   if (given.notif.length > 0)
     return { kind: 'notif', settings: given.notif.map(parseNotifSetting) };
   if (given.report) {
-    const args = [...(given.format ? ['--format', given.format] : []), ...given.report];
+    const args = [...(given.format ? ['--format', given.format] : []), ...reportArgs];
     return { kind: 'report', show: (path) => runReport([path, ...args]).then(onReportExit) };
   }
   if (!given.log && !given.follow) return undefined;
@@ -92,16 +92,16 @@ export const monitor = defineCommand({
     ['bisector monitor all --follow', 'Watch a whole git bisect run from another terminal.'],
     ['bisector monitor 4242 --report --only test', 'Show the results of the tests so far.'],
   ],
-  async run({ flags: given, operands: [operand] }) {
+  async run({ flags: given, operands: [operand], rest }) {
     const { parseRunSelector } = await import('../../monitor/select.ts');
     const { monitorRuns } = await import('../../monitor/actions.ts');
-    const target = parseRunSelector(operand ?? 'all');
+    const selector = parseRunSelector(operand ?? 'all');
     const exitCodes = [0];
-    const action = chooseAction(given, (code) => exitCodes.push(code));
+    const action = chooseAction(given, rest, (code) => exitCodes.push(code));
     if (operand === undefined && action?.kind === 'command') {
       throw new UserError(`Name the run to ${action.command}: a PID, or "all".`);
     }
-    await monitorRuns(target, chooseView(given, target === 'all', action), action);
+    await monitorRuns(selector, chooseView(given, selector === 'all', action), action);
     return Math.max(...exitCodes);
   },
 });
