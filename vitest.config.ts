@@ -1,7 +1,10 @@
 import { defineConfig } from 'vitest/config';
 
-// A test with "e2e" in its path uses the built program. Every other test is a unit test.
+// A test's path gives its kind. Only those with "e2e" in it can use the built program.
+// Those with "slow" in it are simulations and exhaustive checks. The rest are unit tests.
 const END_TO_END = ['test/e2e/**/*.test.ts', 'test/**/*.e2e.test.ts'];
+const SLOW = ['test/**/*.slow.test.ts'];
+const setupFiles = 'test/support/forbid-build.ts';
 
 export default defineConfig({
   test: {
@@ -15,10 +18,11 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: END_TO_END,
-          setupFiles: 'test/support/forbid-build.ts',
+          exclude: [...END_TO_END, ...SLOW],
+          setupFiles,
         },
       },
+      { extends: true, test: { name: 'slow', include: SLOW, setupFiles } },
       {
         extends: true,
         test: {

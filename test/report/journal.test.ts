@@ -2,24 +2,11 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
-import { reopenJournal } from '../../src/report/copy.ts';
-import { openSource } from '../../src/report/decompress.ts';
-import { identify } from '../../src/report/identify.ts';
-import { newHeader } from '../../src/report/records.ts';
 import { loadJournal } from '../../src/report/report.ts';
 import { readStreams, readTails } from '../../src/report/streams.ts';
 import { JournalWriter } from '../../src/report/writer.ts';
-import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
 import { Sandbox } from '../support/sandbox.ts';
-
-const plan = { steps: [], stepsDir: '/', settings: DEFAULT_SETTINGS };
-const header = (description = '') => newHeader({ description, commit: null, subject: null, plan });
-const iteration = (n, reason = undefined) => ({
-  type: 'iteration',
-  n,
-  seconds: 0,
-  results: [{ step: 0, verdict: 'good', seconds: 0, reason }],
-});
+import { header, iteration } from './records.ts';
 
 const awkward = fc.constantFrom(
   '\0',
@@ -68,39 +55,6 @@ describe.each(['plain', 'gzip', 'xz'])('a %s journal', (compression) => {
     });
     await fc.assert(property, { seed: 7, numRuns: compression === 'xz' ? 15 : 60 });
   });
-
-  test('cut at any byte, it keeps its whole iterations and can be appended to', async () => {
-    const path = new Sandbox().path('report');
-    const journal = JournalWriter.create(path, compression, header());
-    const headerEnd = journal.size;
-    const ends = [1, 2].map((n) => {
-      journal.output('s', Buffer.from('é\n'));
-      journal.endStream('s');
-      journal.record(iteration(n));
-      return journal.size;
-    });
-    await journal.close();
-    const whole = readFileSync(path);
-    for (let size = 0; size <= whole.length; size++) {
-      writeFileSync(path, whole.subarray(0, size));
-      if ((await identify(openSource(path))) === 'truncated-header') {
-        expect(size).toBeLessThan(headerEnd);
-        continue;
-      }
-      const report = await loadJournal(path);
-      const kept = report.iterations.length;
-      // A member that lacks only its checksum may count too.
-      const sure = ends.filter((end) => end <= size).length;
-      expect(compression === 'plain' ? [sure] : [sure, sure + 1]).toContain(kept);
-      // Appending costs several xz processes.
-      if (compression === 'xz' && size % 7 !== 0) continue;
-      const resumed = await reopenJournal(report);
-      resumed.record(iteration(kept + 1));
-      await resumed.close();
-      const after = await loadJournal(path);
-      expect([after.iterations.length, after.tail.torn]).toEqual([kept + 1, false]);
-    }
-  }, 600_000);
 });
 
 test('a YAML reader sees the same records as a JSON one', async () => {
