@@ -43,7 +43,6 @@ function bundlePackage(name) {
     stdin: { contents: `module.exports = require('${name}');`, resolveDir: root },
     outfile: `dist/packages/${name}.cjs`,
     metafile: true,
-    alias: { xml2js: './scripts/stand-ins/xml2js.cjs' },
     // Optional dependencies of dbus-next.
     external: ['x11', 'usocket'],
   });
@@ -59,19 +58,17 @@ async function bundleProgram() {
     alias: {
       // Later versions spend tens of milliseconds on Unicode tables as they load.
       'string-width': 'string-width-v4',
-      assert: './scripts/stand-ins/assert.mjs',
-      'escalade/sync': './scripts/stand-ins/escalade.mjs',
     },
     plugins: [leaveSeldomNeeded],
     // Inside a vm script, import() of a built-in module would have no loader.
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'bundleUrl' },
     banner: {
-      js: `(function (module, require, __filename, __dirname) {"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href;`,
+      js: `(function (module, require, __filename, __dirname, fromBootstrap) {"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href;`,
     },
     footer: { js: '})' },
   });
-  // esbuild leaves regular expressions as they are, and the launcher reads one byte to a character.
+  // esbuild leaves regular expressions as they are, and the bootstrap reads the bundle as Latin-1.
   const escapeUnit = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
   const code = outputFiles[0].text.replace(/[\x80-\uffff]/g, escapeUnit);
   fs.writeFileSync('dist/bisector.cjs', code);

@@ -1,11 +1,11 @@
 // Part of the build: writes the man page and the JSON Schema into dist/.
 import { writeFileSync } from 'node:fs';
 import manifest from '../package.json';
+import { SCHEMA_PATH } from '../src/cli/commands/schema.ts';
 import { COMMANDS } from '../src/cli/commands.ts';
 import { manPage } from '../src/cli/manual/man-page.ts';
-import { schemaPath } from '../src/cli/manual/schema-path.ts';
 import { stepsSchema } from '../src/cli/manual/steps-schema.ts';
 
 // package.json names it in a list, as npm links no man page that is given as a plain string.
 writeFileSync('dist/bisector.1', manPage(COMMANDS, manifest));
-writeFileSync(schemaPath(), `${JSON.stringify(stepsSchema(), null, 2)}\n`);
+writeFileSync(SCHEMA_PATH, `${JSON.stringify(stepsSchema(), null, 2)}\n`);

@@ -2,12 +2,10 @@
 import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
-import { probeRepository } from '../system/git/probe.ts';
-import { newFifoPath } from '../system/process/fifo.ts';
-import type { Host } from '../util/host.ts';
+import type { Installation } from '../util/installation.ts';
 import type { main } from './main.ts';
 
-/** Set by the build. V8 tells one source from another by its length alone. */
+/** Set by the build. It names the cache, as V8 checks only the length of a cache's source. */
 declare const BUNDLE_HASH: string;
 
 const bundlePath = join(__dirname, 'bisector.cjs');
@@ -32,30 +30,17 @@ function writeCache(script: Script): void {
   }
 }
 
-/** Starting a process is cheapest while we are small, and it then works while the bundle loads. */
-function headStart(): Partial<Host> {
-  try {
-    const path = newFifoPath();
-    const whereWeAre = probeRepository(['mkfifo', path]);
-    return { whereWeAre, fifo: whereWeAre.then(() => path) };
-  } catch {
-    // The program meets the same fault when it gets there, and can explain it.
-    return {};
-  }
-}
-
 const argv = process.argv.slice(2);
-const early = argv[0] === 'run' ? headStart() : {};
 const cachedData = readCache();
-// The build has wrapped the bundle in a function, and kept it to ASCII.
+// The build has wrapped the bundle in a function, and escaped everything that is not ASCII.
 const script = new Script(readFileSync(bundlePath, 'latin1'), { filename: bundlePath, cachedData });
-// Taken at the end of a run, the cache holds every function that a run calls.
+// V8 compiles a function at its first call, so the cache is taken when a run has ended.
 if (!cachedData && argv[0] === 'run') process.once('exit', () => writeCache(script));
 
-const bundle = { exports: {} as { main: typeof main } };
-script.runInThisContext()(bundle, require, bundlePath, __dirname);
-void bundle.exports.main(argv, {
-  ...early,
+const installation: Installation = {
   packageDir: dirname(__dirname),
   importModule: (url) => import(url),
-});
+};
+const bundle = { exports: {} as { main: typeof main } };
+script.runInThisContext()(bundle, require, bundlePath, __dirname, installation);
+void bundle.exports.main(argv);

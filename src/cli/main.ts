@@ -6,7 +6,6 @@ import { version } from '../../package.json';
 import { EXIT_ERROR } from '../model/exit-codes.ts';
 import { codeOf, messageOf, UserError } from '../util/errors.ts';
 import { fileError } from '../util/files.ts';
-import { type Host, host } from '../util/host.ts';
 import { log } from '../views/console/log.ts';
 import { terminal } from '../views/console/terminal.ts';
 import { COMMANDS } from './commands.ts';
@@ -48,8 +47,7 @@ function closeHungUpTerminal(): void {
   for (const fd of [0, 1, 2]) if (fstatSync(fd).isCharacterDevice() && !isatty(fd)) closeSync(fd);
 }
 
-export async function main(argv: string[], launcher: Host): Promise<never> {
-  Object.assign(host, launcher);
+export async function main(argv: string[]): Promise<never> {
   let debug = argv.includes('--debug');
   let code: number | undefined;
   // If anything else ends the process, such as process.exit() in a custom step, git must not

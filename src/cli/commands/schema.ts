@@ -1,8 +1,12 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { withFileError } from '../../util/files.ts';
+import { packageDir } from '../../util/installation.ts';
 import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand } from '../command.ts';
-import { schemaPath } from '../manual/schema-path.ts';
+
+/** The build writes this file. */
+export const SCHEMA_PATH = join(packageDir, 'dist', 'steps.schema.json');
 
 export const schema = defineCommand({
   name: 'schema',
@@ -12,8 +16,7 @@ export const schema = defineCommand({
   flags: {},
   examples: [['bisector schema > steps.schema.json', 'Keep a copy beside a shared steps file.']],
   async run() {
-    const path = schemaPath();
-    terminal.out(withFileError('read', path, () => readFileSync(path)));
+    terminal.out(withFileError('read', SCHEMA_PATH, () => readFileSync(SCHEMA_PATH)));
     return 0;
   },
 });

@@ -4,7 +4,7 @@ import { quote } from 'shlex';
 import { codeOf, UserError } from '../../util/errors.ts';
 import { fileError } from '../../util/files.ts';
 import { indent } from '../../util/format.ts';
-import { schemaPath } from '../manual/schema-path.ts';
+import { SCHEMA_PATH } from '../commands/schema.ts';
 import type { Project } from './project.ts';
 import { testStep } from './templates.ts';
 
@@ -15,7 +15,7 @@ If flaky:   bisector hunt --good GOOD --bad BAD --steps ${quote(path)}`;
 }
 
 function stepsFile(path: string, { kind, setup, test }: Project): string {
-  return `# yaml-language-server: $schema=${pathToFileURL(schemaPath())}
+  return `# yaml-language-server: $schema=${pathToFileURL(SCHEMA_PATH)}
 # Steps for ${kind}. "bisector step-help" lists the classes and their options.
 ${indent(usage(path), '#   ')}
 steps:

@@ -3,7 +3,7 @@ import type { Readable, Writable } from 'node:stream';
 import { execa } from 'execa';
 import { quote } from 'shlex';
 import { processGroups, terminate } from '../../system/process/terminate.ts';
-import { host } from '../../util/host.ts';
+import { packageDir } from '../../util/installation.ts';
 import { LineSplitter } from '../../util/lines.ts';
 import { sleep } from '../../util/time.ts';
 
@@ -16,7 +16,7 @@ const LAST_WORDS_SECONDS = 0.5;
  * therefore starts a bare `sh`, which reads this line and becomes the worker.
  */
 function bootstrap(): string {
-  const [node, bisector] = [process.execPath, join(host.packageDir, 'bin', 'bisector')].map(quote);
+  const [node, bisector] = [process.execPath, join(packageDir, 'bin', 'bisector')].map(quote);
   return `if [ -x ${node} ]; then exec ${node} ${bisector} worker; else exec ${bisector} worker; fi\n`;
 }
 

@@ -5,7 +5,7 @@ import * as z from 'zod/mini';
 import type { CustomStep } from '../../model/custom-step.ts';
 import { readInputFile } from '../../system/input-file.ts';
 import { messageOf, UserError, type Warn } from '../../util/errors.ts';
-import { host } from '../../util/host.ts';
+import { importModule } from '../../util/installation.ts';
 import { describeIssue } from '../../util/schema.ts';
 import { suggest } from '../../util/suggest.ts';
 import { declarationsSchema } from './declared-options.ts';
@@ -41,7 +41,7 @@ export async function loadCustomStep(
   warn: Warn,
 ): Promise<CustomStep> {
   const url = await moduleUrl(path, warn);
-  const exports = await host.importModule(url).catch((error: unknown) => {
+  const exports = await importModule(url).catch((error: unknown) => {
     throw new UserError(`Cannot load ${path}: ${messageOf(error)}`, { cause: error });
   });
   const exported = exports[exportName] ?? Object(exports.default)[exportName];

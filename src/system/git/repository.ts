@@ -1,9 +1,8 @@
+import { spawn } from 'node:child_process';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { canonicalPath } from '../../util/files.ts';
-import { host } from '../../util/host.ts';
 import { type GitOptions, tryGit, tryGitBytes } from './git.ts';
-import { probeRepository, SHOW_COMMIT } from './probe.ts';
 
 export interface Commit {
   id: string;
@@ -22,6 +21,8 @@ export interface Repository {
   bisectHead: Commit | undefined;
 }
 
+const SHOW_COMMIT = ['rev-list', '-1', '--format=%s', '--end-of-options'];
+
 function parseCommit(shown: string | undefined): Commit | undefined {
   const [, id, subject = ''] = /^commit (\w+)\n?(.*)/.exec(shown ?? '') ?? [];
   return id ? { id, subject } : undefined;
@@ -31,8 +32,26 @@ export async function findCommit(revision: string, where: GitOptions): Promise<C
   return parseCommit(await tryGit([...SHOW_COMMIT, `${revision}^{commit}`, '--'], where));
 }
 
+/**
+ * Resolves with git's output on the folder layout, HEAD and BISECT_HEAD, up to the first that fails.
+ * Every run needs these, and one shell is quicker than loading execa and starting git three times.
+ */
+async function probeRepository(): Promise<string[]> {
+  const queries = [
+    'rev-parse --is-inside-work-tree --show-cdup --absolute-git-dir',
+    `${SHOW_COMMIT.join(' ')} HEAD --`,
+    `${SHOW_COMMIT.join(' ')} BISECT_HEAD --`,
+  ];
+  const script = queries.map((query) => `git ${query} && printf '\\0'`).join(' && ');
+  const shell = spawn('/bin/sh', ['-c', script], { stdio: ['ignore', 'pipe', 'ignore'] });
+  return Buffer.concat(await shell.stdout.toArray())
+    .toString()
+    .split('\n\0')
+    .slice(0, -1);
+}
+
 async function inspect(cwd: string): Promise<Repository | undefined> {
-  const [layout, ...commits] = await (host.whereWeAre ?? probeRepository());
+  const [layout, ...commits] = await probeRepository();
   const [head, bisectHead] = commits.map(parseCommit);
   const [, up, gitDir] = /^(?:true\n([./]*)|false)\n(.+)$/s.exec(layout ?? '') ?? [];
   if (gitDir === undefined) return undefined;
@@ -42,7 +61,7 @@ async function inspect(cwd: string): Promise<Repository | undefined> {
 
 let current: Promise<Repository | undefined> | undefined;
 
-/** The repository around the working directory, as it was when first asked. */
+/** The repository around the working directory, as it was at the first call. */
 export function currentRepository(): Promise<Repository | undefined> {
   current ??= inspect(process.cwd());
   return current;

@@ -5,7 +5,7 @@ import { dirname } from 'node:path';
 import { codeOf } from '../../util/errors.ts';
 import { removeScratch } from '../../util/files.ts';
 import { sleep } from '../../util/time.ts';
-import { takeFifo } from './fifo.ts';
+import { makeFifo } from './fifo.ts';
 
 /** No pipe holds more, so what is read beyond this came from a background child. */
 const LARGEST_PIPE = 1 << 20;
@@ -40,7 +40,7 @@ export class OutputPipe {
 
   /** `onData` must copy what it keeps. */
   static async open(onData: (chunk: Buffer) => void): Promise<OutputPipe> {
-    const pipe = spare.pop() ?? new OutputPipe(await takeFifo());
+    const pipe = spare.pop() ?? new OutputPipe(await makeFifo());
     pipe.#onData = onData;
     return pipe;
   }

@@ -4,14 +4,14 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import type { Summary } from '../../report/summary.ts';
 import { withFileError } from '../../util/files.ts';
-import { host } from '../../util/host.ts';
+import { packageDir } from '../../util/installation.ts';
 import type { CustomTexts } from '../custom-text.ts';
 import { escapeText } from '../escape.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { pageData } from './page-data.ts';
 
 function readAsset(name: string): string {
-  const path = join(host.packageDir, 'dist', name);
+  const path = join(packageDir, 'dist', name);
   return withFileError('read', path, () => readFileSync(path, 'utf8'));
 }
 
