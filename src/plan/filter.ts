@@ -13,7 +13,7 @@ export function stepMatcher(patterns: readonly string[]): (step: Step) => boolea
   return (step) => matches(step.name) || matches(step.category);
 }
 
-export function matchesNothing(subject: string, pattern: string, steps: readonly Step[]): string {
+export function noMatchMessage(subject: string, pattern: string, steps: readonly Step[]): string {
   const names = steps.flatMap((step) => [step.name, step.category]);
   return `${subject}: "${pattern}" matches no step.${suggest(pattern, names)}`;
 }
@@ -23,8 +23,8 @@ export function filterSteps(tree: readonly Step[], { only, skip }: StepFilter, w
   const steps = allSteps(tree);
   const unmatched = (pattern: string): boolean => !steps.some(stepMatcher([pattern]));
   const wrong = only.find(unmatched);
-  if (wrong !== undefined) throw new UserError(matchesNothing('--only', wrong, steps));
-  for (const pattern of skip.filter(unmatched)) warn(matchesNothing('--skip', pattern, steps));
+  if (wrong !== undefined) throw new UserError(noMatchMessage('--only', wrong, steps));
+  for (const pattern of skip.filter(unmatched)) warn(noMatchMessage('--skip', pattern, steps));
 
   const isSkipped = stepMatcher(skip);
   const isChosen = stepMatcher(only);

@@ -4,7 +4,7 @@ import { BUILT_IN_CLASSES } from '../steps/registry.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import { optionsOf, type Phase } from './classes.ts';
-import { matchesNothing, stepMatcher } from './filter.ts';
+import { noMatchMessage, stepMatcher } from './filter.ts';
 import type { Origins } from './origins.ts';
 
 /** One `-o [PATTERN.]OPTION[=VALUE]`. */
@@ -62,7 +62,7 @@ function forEachAssignment(
       if (option) assign(step, override, valueFor(option, override));
       taken ||= option !== undefined;
     }
-    if (matched.length === 0) warn(matchesNothing(subjectOf(override), override.pattern, steps));
+    if (matched.length === 0) warn(noMatchMessage(subjectOf(override), override.pattern, steps));
     else if (!taken) {
       const kind = phase === 'runOptions' ? 'run' : 'report';
       warn(`${subjectOf(override)} has no effect: no matching step has that ${kind} option.`);

@@ -84,13 +84,13 @@ export async function loadStoredSteps(
 }
 
 /** `-otestcase` is meant for the steps that have cases, and passes by a plain test beside them. */
-function keepCaseChoiceToReaders({ steps, origins }: LoadedSteps): void {
+function dropCaseOverridesFromPlainTests({ steps, origins }: LoadedSteps): void {
   const all = allSteps(steps);
   for (const key of Object.keys(choiceOptions)) {
     const reached = all.filter((step) => origins.get(step, key).startsWith('-o '));
     if (!reached.some(readsTestCases)) continue;
     for (const step of reached)
-      if (step.class === 'test' && !readsTestCases(step)) delete step.options[key];
+      if (!step.declares && !readsTestCases(step)) delete step.options[key];
   }
 }
 
@@ -101,7 +101,7 @@ export function adjustSteps(loaded: LoadedSteps, given: Adjustments, warn: Warn)
   const shown = given.overrides.filter((o) => isDisplayOption(o) && !declaredByCustomStep(o));
   const forRun = given.overrides.filter((override) => !shown.includes(override));
   applyRunOptions(loaded.steps, forRun, origins, warn);
-  keepCaseChoiceToReaders(loaded);
+  dropCaseOverridesFromPlainTests(loaded);
   const display = resolveReportOptions(loaded.steps, shown, warn);
   const steps = filterSteps(loaded.steps, given, warn);
   checkRunnable(steps, classes, origins);

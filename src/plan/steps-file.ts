@@ -4,7 +4,7 @@ import { UserError, type Warn } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import { duplicateKey, type Entry, parseYaml, type YamlNode } from './yaml-tree.ts';
 
-const DEEPEST_MACRO = 100;
+const MAX_MACRO_DEPTH = 100;
 
 /** A value as it was written, and where. */
 export interface Field {
@@ -45,8 +45,8 @@ function toField({ at, value }: Entry): Field {
 }
 
 function toDrafts({ at, value }: Entry, depth: number): StepDraft[] {
-  if (depth > DEEPEST_MACRO) {
-    throw new UserError(`${at}: macros are nested deeper than the limit of ${DEEPEST_MACRO}.`);
+  if (depth > MAX_MACRO_DEPTH) {
+    throw new UserError(`${at}: macros are nested deeper than the limit of ${MAX_MACRO_DEPTH}.`);
   }
   if (value.kind !== 'list' || value.items.length === 0) {
     throw new UserError(`${at}: "steps" must list at least one step, each after a "-".`);

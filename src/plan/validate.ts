@@ -2,6 +2,7 @@ import { allSteps, type Step } from '../model/plan.ts';
 import { normalizeKey, optionNamed, parseValue, withDefaults } from '../steps/option.ts';
 import { text } from '../steps/scalar-types.ts';
 import type { StepClass } from '../steps/step-class.ts';
+import { hasTrait } from '../steps/traits.ts';
 import { UserError } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import type { ClassLoader } from './classes.ts';
@@ -22,7 +23,7 @@ function readName(draft: StepDraft, key: string): string | undefined {
 
 function unknownKey(key: string, { keyAt }: Field, stepClass: StepClass): UserError {
   const valid = [...IDENTITY_KEYS, ...Object.keys(stepClass.runOptions)];
-  if (stepClass.name === 'macro') valid.push('steps');
+  if (stepClass.traits?.includes('has-children')) valid.push('steps');
   const advice = optionNamed(stepClass.reportOptions, key)
     ? ` It is an option of "bisector report": give it there, after -o.`
     : suggest(key, valid);
@@ -79,7 +80,7 @@ export class StepBuilder {
       step.options[key] = parseValue(option, field.value, `${field.at}: ${key}`);
       this.origins.set(step, key, field.at);
     }
-    if ((step.class === 'macro') !== (draft.steps !== undefined)) {
+    if (hasTrait(step, 'has-children') !== (draft.steps !== undefined)) {
       const cause = draft.steps ? 'only a macro has "steps"' : 'a macro needs "steps"';
       throw new UserError(`${draft.at}: ${cause}.`);
     }

@@ -10,9 +10,9 @@ import {
 } from 'yaml';
 import { UserError } from '../util/errors.ts';
 
-const MOST_YAML_NODES = 200_000;
-const MOST_YAML_CHARACTERS = 16 << 20;
-const DEEPEST_YAML = 256;
+const MAX_YAML_NODES = 200_000;
+const MAX_YAML_CHARACTERS = 16 << 20;
+const MAX_YAML_DEPTH = 256;
 
 export interface Entry {
   key: string;
@@ -29,36 +29,36 @@ type Content =
   | { kind: 'map'; entries: Entry[] };
 
 /** Its size once every alias in it is expanded. */
-interface Extent {
+interface ExpandedSize {
   nodes: number;
   characters: number;
   depth: number;
 }
 
 /** A value with its `file:line:column`. Scalars stay the text that was written. */
-export type YamlNode = Content & { at: string; tag?: string; extent: Extent };
+export type YamlNode = Content & { at: string; tag?: string; size: ExpandedSize };
 
 type YamlPair = Pair<ParsedNode, ParsedNode | null>;
 
-function measure(content: Content): Extent {
+function measure(content: Content): ExpandedSize {
   if (content.kind === 'text') return { nodes: 1, characters: content.text.length, depth: 0 };
   const children =
     content.kind === 'list' ? content.items : content.entries.map(({ value }) => value);
-  const extent = { nodes: 1, characters: 0, depth: 1 };
-  for (const { extent: child } of children) {
-    extent.nodes += child.nodes;
-    extent.characters += child.characters;
-    extent.depth = Math.max(extent.depth, child.depth + 1);
+  const size = { nodes: 1, characters: 0, depth: 1 };
+  for (const { size: child } of children) {
+    size.nodes += child.nodes;
+    size.characters += child.characters;
+    size.depth = Math.max(size.depth, child.depth + 1);
   }
-  return extent;
+  return size;
 }
 
 const tooDeep = (at: string): UserError =>
-  new UserError(`${at}: nested deeper than the limit of ${DEEPEST_YAML} levels.`);
+  new UserError(`${at}: nested deeper than the limit of ${MAX_YAML_DEPTH} levels.`);
 
 const tooLarge = (at: string): UserError =>
   new UserError(
-    `${at}: with its aliases expanded, this is past the limit of ${MOST_YAML_NODES} values or ${MOST_YAML_CHARACTERS >> 20} MiB.`,
+    `${at}: with its aliases expanded, this is past the limit of ${MAX_YAML_NODES} values or ${MAX_YAML_CHARACTERS >> 20} MiB.`,
   );
 
 class TreeBuilder {
@@ -70,19 +70,19 @@ class TreeBuilder {
 
   build(node: ParsedNode | null, emptyAt: string, depth: number): YamlNode {
     const at = node ? this.locate(node.range[0]) : emptyAt;
-    if (depth > DEEPEST_YAML) throw tooDeep(at);
+    if (depth > MAX_YAML_DEPTH) throw tooDeep(at);
     if (isAlias(node)) return this.#resolve(node.source, at);
     if (node?.anchor) this.#anchors.set(node.anchor, undefined);
     let content: Content;
     if (!node || isScalar(node)) content = { kind: 'text', text: node?.source ?? '' };
     else if (isMap(node)) content = { kind: 'map', entries: this.#entries(node.items, at, depth) };
     else content = { kind: 'list', items: node.items.map((i) => this.build(i, at, depth + 1)) };
-    const extent = measure(content);
-    if (extent.depth > DEEPEST_YAML) throw tooDeep(at);
-    if (extent.nodes > MOST_YAML_NODES || extent.characters > MOST_YAML_CHARACTERS) {
+    const size = measure(content);
+    if (size.depth > MAX_YAML_DEPTH) throw tooDeep(at);
+    if (size.nodes > MAX_YAML_NODES || size.characters > MAX_YAML_CHARACTERS) {
       throw tooLarge(at);
     }
-    const built = { ...content, at, tag: node?.tag, extent };
+    const built = { ...content, at, tag: node?.tag, size };
     if (node?.anchor) this.#anchors.set(node.anchor, built);
     return built;
   }
@@ -111,7 +111,7 @@ class TreeBuilder {
     for (const source of sources) {
       if (source.kind !== 'map') throw new UserError(`${source.at}: "<<" merges only maps.`);
       this.#mergedEntries += source.entries.length;
-      if (this.#mergedEntries > MOST_YAML_NODES) throw tooLarge(mapAt);
+      if (this.#mergedEntries > MAX_YAML_NODES) throw tooLarge(mapAt);
       for (const entry of source.entries) {
         if (!own.has(entry.key)) own.set(entry.key, { ...entry, merged: true });
       }
@@ -132,7 +132,8 @@ function explain({ code, message, pos }: YAMLError, text: string): string {
   if (code === 'TAB_AS_INDENT') return 'a tab is used to indent, and YAML takes only spaces.';
   if (code === 'MULTIPLE_DOCS') return 'a second YAML document starts here; only one is read.';
   if (code === 'BLOCK_AS_IMPLICIT_KEY') return `${message}. Quote text that holds ": ".`;
-  if (/call stack/.test(message)) return `nested deeper than the limit of ${DEEPEST_YAML} levels.`;
+  if (/call stack/.test(message))
+    return `nested deeper than the limit of ${MAX_YAML_DEPTH} levels.`;
   return `${message}.`;
 }
 

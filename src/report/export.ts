@@ -12,7 +12,7 @@ import { prepareToAmend } from './open.ts';
 import type { JournalRecord } from './records.ts';
 import { loadJournal, type Report } from './report.ts';
 
-async function claim(path: string): Promise<void> {
+async function lockDestination(path: string): Promise<void> {
   await lockReport(path);
   if (!statSync(path, { throwIfNoEntry: false })?.size || (await holdsReport(path))) return;
   throw new UserError(`--export would overwrite ${path}, which is not a report.`);
@@ -34,7 +34,7 @@ export async function exportReport(
   { path, extra }: { path: string; extra: readonly JournalRecord[] },
   warn: Warn,
 ): Promise<void> {
-  await claim(path);
+  await lockDestination(path);
   const inPlace = canonicalPath(path) === canonicalPath(report.path);
   const { source } = inPlace ? await prepareToAmend(report, warn) : report;
   await save(source.path, path, extra);
@@ -42,7 +42,7 @@ export async function exportReport(
 
 /** For a journal that could not be opened. It throws, saying what it saved. */
 export async function rescueReport(from: string, path: string, cause: Error): Promise<never> {
-  await claim(path);
+  await lockDestination(path);
   await save(from, path, []);
   throw cause;
 }

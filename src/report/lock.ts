@@ -43,7 +43,7 @@ function isAlive(directory: string, claim: Claim): boolean {
   return entry ? !entry.zombie && entry.started === claim.started : sendSignal(claim.pid, 0);
 }
 
-function withdraw(directory: string, name: string): void {
+function removeClaim(directory: string, name: string): void {
   try {
     rmSync(join(directory, name), { force: true });
     rmdirSync(directory);
@@ -56,7 +56,7 @@ function withdraw(directory: string, name: string): void {
  * Each writer files a claim and then looks for others. Of two that race, at least one sees the
  * other, and removing a dead claim can never remove a live one, as it could with one lock file.
  */
-function findRival(directory: string, own: string): Claim | undefined {
+function claimAndFindOwner(directory: string, own: string): Claim | undefined {
   for (;;) {
     try {
       mkdirSync(directory, { recursive: true });
@@ -72,12 +72,12 @@ function findRival(directory: string, own: string): Claim | undefined {
   for (const claim of readdirSync(directory).flatMap(parseClaim)) {
     if (claim.name === own) continue;
     if (isAlive(directory, claim)) return claim;
-    withdraw(directory, claim.name);
+    removeClaim(directory, claim.name);
   }
   return undefined;
 }
 
-function hold(directory: string, own: string): void {
+function keepClaimAlive(directory: string, own: string): void {
   const beat = (): void => {
     try {
       utimesSync(join(directory, own), new Date(), new Date());
@@ -86,7 +86,7 @@ function hold(directory: string, own: string): void {
     }
   };
   setInterval(beat, HEARTBEAT_MS).unref();
-  process.on('exit', () => withdraw(directory, own));
+  process.on('exit', () => removeClaim(directory, own));
 }
 
 /** Makes this process the only writer of a report, until it exits. */
@@ -94,17 +94,17 @@ export async function lockReport(path: string): Promise<void> {
   const directory = canonicalPath(path) + LOCK_SUFFIX;
   const own = `${process.pid}.${readProcess(process.pid)?.started ?? ''}@${thisHost()}`;
   for (let attempt = 1; ; attempt++) {
-    let rival: Claim | undefined;
+    let owner: Claim | undefined;
     try {
-      rival = findRival(directory, own);
+      owner = claimAndFindOwner(directory, own);
     } catch (error) {
       throw fileError('write the report', path, error);
     }
-    if (!rival) return hold(directory, own);
-    withdraw(directory, own);
+    if (!owner) return keepClaimAlive(directory, own);
+    removeClaim(directory, own);
     if (attempt === ATTEMPTS) {
-      const where = rival.host === thisHost() ? '' : ` on ${rival.host}`;
-      throw new UserError(`${path} is locked: process ${rival.pid}${where} is writing to it.`);
+      const where = owner.host === thisHost() ? '' : ` on ${owner.host}`;
+      throw new UserError(`${path} is locked: process ${owner.pid}${where} is writing to it.`);
     }
     await sleep(Math.random() * 0.05);
   }

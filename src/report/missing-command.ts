@@ -7,11 +7,11 @@ import type { Report } from './report.ts';
 /** What a shell's own exit codes say of a command. */
 const SHELL_CODES: Record<number, string> = { 126: 'not executable', 127: 'not found' };
 
-const codeOf = ({ trials }: StepResult): number => trials?.at(-1)?.exit ?? 0;
+const exitCodeOf = ({ trials }: StepResult): number => trials?.at(-1)?.exit ?? 0;
 
 /** Bad only because the shell could not start the command. A reason means that more decided. */
 export function neverRan(result: StepResult): boolean {
-  return result.verdict === 'bad' && !result.reason && codeOf(result) in SHELL_CODES;
+  return result.verdict === 'bad' && !result.reason && exitCodeOf(result) in SHELL_CODES;
 }
 
 export interface MissingCommand {
@@ -21,7 +21,7 @@ export interface MissingCommand {
 }
 
 export function describeMissingCommand(step: Step, result: StepResult): MissingCommand {
-  const code = codeOf(result);
+  const code = exitCodeOf(result);
   return {
     code,
     fact: `${stepLabel(step)} exited ${code}: its command was ${SHELL_CODES[code]}`,
@@ -33,7 +33,7 @@ export function describeMissingCommand(step: Step, result: StepResult): MissingC
 export function findMissingCommand(report: Report): MissingCommand | undefined {
   const steps = stepsById(report.plan.steps);
   let found: MissingCommand | undefined;
-  const excuse = (result: StepResult): StepResult | undefined => {
+  const countAsGood = (result: StepResult): StepResult | undefined => {
     const step = steps.get(result.step);
     if (!step || !neverRan(result)) return step && result;
     found ??= describeMissingCommand(step, result);
@@ -41,7 +41,7 @@ export function findMissingCommand(report: Report): MissingCommand | undefined {
   };
   const accumulator = new VerdictAccumulator(report.plan.settings);
   for (const { n, results } of report.iterations) {
-    accumulator.add(n, report.superseded.has(n) ? [] : reviseResults(results, excuse));
+    accumulator.add(n, report.superseded.has(n) ? [] : reviseResults(results, countAsGood));
   }
   return accumulator.verdict({ countYields: false }) === 'bad' ? undefined : found;
 }

@@ -1,7 +1,9 @@
+// Parses a journal's lines into validated records, and says where a file is damaged.
+
+import { isAscii } from 'node:buffer';
 import { messageOf, UserError } from '../util/errors.ts';
 import type { Source } from './decompress.ts';
 import { OUTPUT_PREFIX, RECORD_PREFIX } from './encode.ts';
-import { LineText } from './line-text.ts';
 import { checkRecord } from './record-schemas.ts';
 import { FORMAT_NAME, FORMAT_VERSION, type JournalRecord } from './records.ts';
 import { members, type ScanEnd, scanLines } from './scan.ts';
@@ -51,7 +53,7 @@ class RecordDecoder {
   /** Of the next line, in the uncompressed content. */
   #offset = 0;
   #seq = 0;
-  readonly #text = new LineText();
+  readonly #lines = new LineDecoder();
 
   constructor(
     private readonly path: string,
@@ -88,7 +90,7 @@ class RecordDecoder {
       return undefined;
     }
     if (end === start) return undefined;
-    const value = parseLine(this.#text.of(bytes, start, end));
+    const value = parseLine(this.#lines.decode(bytes, start, end));
     if (this.line === 1) this.#checkVersion(Object(value));
     return checkRecord(value);
   }
@@ -136,4 +138,29 @@ export async function salvageRecords(
     }
   }
   return damage;
+}
+
+const WINDOW_BYTES = 1 << 14;
+
+/** Decodes short lines many at a time, as a call for each would cost half as much as parsing it. */
+class LineDecoder {
+  #bytes: Buffer | undefined;
+  #start = 0;
+  #end = 0;
+  /** Undefined unless the window is ASCII, in which a byte's offset is its character's too. */
+  #text: string | undefined;
+
+  decode(bytes: Buffer, start: number, end: number): string {
+    if (bytes !== this.#bytes || end > this.#end) {
+      this.#bytes = bytes;
+      this.#start = start;
+      this.#end = Math.max(end, start + WINDOW_BYTES);
+      const window = bytes.subarray(start, this.#end);
+      this.#text = isAscii(window) ? window.toString('latin1') : undefined;
+    }
+    return (
+      this.#text?.slice(start - this.#start, end - this.#start) ??
+      bytes.toString('utf8', start, end)
+    );
+  }
 }

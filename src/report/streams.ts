@@ -15,6 +15,8 @@ export interface StreamSize {
   records: number;
 }
 
+type StreamNames = Pick<ReadonlySet<string>, 'has' | 'size'>;
+
 interface OutputLine {
   number: number;
   bytes: Buffer;
@@ -30,7 +32,7 @@ function decode({ path }: Source, { number, bytes }: OutputLine): Buffer {
 
 async function scanOutput(
   source: Source,
-  wanted: Pick<ReadonlySet<string>, 'has' | 'size'>,
+  wanted: StreamNames,
   visit: (stream: string, line: OutputLine) => void,
 ): Promise<void> {
   if (wanted.size === 0) return;
@@ -47,7 +49,7 @@ async function scanOutput(
 /** Hands over the wanted streams piece by piece. Those of parallel workers interleave. */
 export function readStreams(
   source: Source,
-  wanted: Pick<ReadonlySet<string>, 'has' | 'size'>,
+  wanted: StreamNames,
   onData: (stream: string, data: Buffer) => void,
 ): Promise<void> {
   return scanOutput(source, wanted, (stream, line) => onData(stream, decode(source, line)));

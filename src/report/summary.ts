@@ -89,7 +89,7 @@ function emptySummaries({ steps, options }: Selection): Map<number, StepSummary>
 }
 
 /** Gives the function that drops or rejudges a result of top-level iteration `n`. */
-function reviewer(
+function resultFilter(
   { step, options }: StepSummary,
   given: Record<string, unknown> | undefined,
 ): (result: StepResult, n: number) => StepResult | undefined {
@@ -99,18 +99,18 @@ function reviewer(
     if (options.iterations?.some(([first, last]) => first <= n && n <= last) === false) {
       return undefined;
     }
-    return (given && stepClass?.review?.(result, given, runOptions)) ?? result;
+    return (given && stepClass?.rejudge?.(result, given, runOptions)) ?? result;
   };
 }
 
 export function summarize(report: Report, selection: Selection): Summary {
   const steps = emptySummaries(selection);
-  const reviewers = new Map(
-    [...steps].map(([id, step]) => [id, reviewer(step, selection.options.get(id))]),
+  const filters = new Map(
+    [...steps].map(([id, step]) => [id, resultFilter(step, selection.options.get(id))]),
   );
   const select = (iteration: IterationRecord): IterationRecord => {
-    const review = (result: StepResult) => reviewers.get(result.step)?.(result, iteration.n);
-    return { ...iteration, results: reviseResults(iteration.results, review) };
+    const rejudge = (result: StepResult) => filters.get(result.step)?.(result, iteration.n);
+    return { ...iteration, results: reviseResults(iteration.results, rejudge) };
   };
   const { superseded } = report;
   const decides = ({ n }: IterationRecord): boolean => superseded.size === 0 || !superseded.has(n);

@@ -1,7 +1,6 @@
 import { fileError, withFileError } from '../util/files.ts';
-import { Chunker } from './chunker.ts';
 import { type Compression, compress } from './compression.ts';
-import { encodeRecord } from './encode.ts';
+import { Chunker, encodeRecord } from './encode.ts';
 import { JournalFile } from './journal-file.ts';
 import type { HeaderRecord, JournalRecord } from './records.ts';
 

@@ -1,5 +1,6 @@
 import type { TestCase } from '../model/test-case.ts';
 import { globMatcher } from '../util/glob.ts';
+import { isFailure } from './build-case.ts';
 
 /** Which cases the user is asking about. */
 export interface CaseChoice {
@@ -14,8 +15,8 @@ export interface CaseFilter extends CaseChoice {
   'ignore-non-error'?: boolean;
 }
 
-export function isIssue({ outcome }: TestCase): boolean {
-  return outcome === 'failed' || outcome === 'error';
+export function isFailedCase({ outcome }: TestCase): boolean {
+  return isFailure(outcome);
 }
 
 export function hasChoice(choice: CaseChoice): boolean {

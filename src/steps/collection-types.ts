@@ -24,13 +24,13 @@ function toCommaList(value: z.infer<typeof oneOrMore>): string[] {
 export const commaList = optionType('a comma-separated list', oneOrMore, toCommaList);
 
 /** Other dialects have these, and JavaScript would take them for plain letters without a word. */
-const FOREIGN = /\[:[a-z]+:\]|\\[AZz]/;
+const UNSUPPORTED_SYNTAX = /\[:[a-z]+:\]|\\[AZz]/;
 
 function toRegExpSource(value: unknown): string {
-  const [foreign] = FOREIGN.exec(String(value).replaceAll('\\\\', '')) ?? [];
-  if (foreign) {
+  const [unsupported] = UNSUPPORTED_SYNTAX.exec(String(value).replaceAll('\\\\', '')) ?? [];
+  if (unsupported) {
     throw new UserError(
-      `JavaScript's expressions have no ${foreign}. Use ^, $, \\d, \\s, \\w or a range.`,
+      `JavaScript's expressions have no ${unsupported}. Use ^, $, \\d, \\s, \\w or a range.`,
     );
   }
   try {

@@ -11,12 +11,12 @@ import { FirstMatch } from './output-lines.ts';
 import { defineStepClass, type StepClass, type StepOutcome } from './step-class.ts';
 
 /** Lets a class read more from a trial than its exit code. */
-export interface TrialObserver {
+export interface TrialReader {
   env?: Record<string, string>;
   write?(chunk: Buffer): void;
   /** The wall time of the command alone. */
-  timed?(seconds: number): void;
-  conclude(ruling: TrialVerdict, trial: Trial): StepOutcome | Promise<StepOutcome>;
+  onExit?(seconds: number): void;
+  finish(byExit: TrialVerdict, trial: Trial): StepOutcome | Promise<StepOutcome>;
 }
 
 export function requireCommand({ cmd }: CommandValues): string | undefined {
@@ -27,41 +27,41 @@ export function requireCommand({ cmd }: CommandValues): string | undefined {
 export async function runTrials(
   context: StepContext,
   options: CommandValues,
-  meaning: DefaultVerdicts,
-  observe?: () => TrialObserver | Promise<TrialObserver>,
+  defaults: DefaultVerdicts,
+  createReader?: () => TrialReader | Promise<TrialReader>,
 ): Promise<StepOutcome> {
   const trials: Trial[] = [];
   for (;;) {
-    const observer = await observe?.();
+    const reader = await createReader?.();
     const badLine = new FirstMatch(options['bad-if']);
     const trial = await context.exec(options.cmd ?? '', options, {
       trial: trials.length + 1,
-      env: observer?.env,
-      onExit: observer?.timed,
+      env: reader?.env,
+      onExit: reader?.onExit,
       onOutput(chunk) {
         badLine.write(chunk);
-        observer?.write?.(chunk);
+        reader?.write?.(chunk);
       },
     });
     trials.push(trial);
-    const ruling = trialVerdict(trial, badLine.end(), options, meaning);
-    const outcome = { ...(observer ? await observer.conclude(ruling, trial) : ruling), trials };
+    const byExit = trialVerdict(trial, badLine.end(), options, defaults);
+    const outcome = { ...(reader ? await reader.finish(byExit, trial) : byExit), trials };
     if (succeeded(outcome) || trials.length >= options.trials) return outcome;
     const cause = outcome.reason ?? describeEnding(trial);
     context.info(`trial ${trials.length} of ${options.trials} failed (${cause}); trying again`);
   }
 }
 
-/** A class whose whole job is to give a meaning to an exit code. */
+/** A class whose whole job is to give a defaults to an exit code. */
 export function commandClass(
   identity: Pick<StepClass, 'name' | 'aliases' | 'category' | 'traits' | 'description'>,
-  meaning: DefaultVerdicts,
+  defaults: DefaultVerdicts,
 ): StepClass {
   return defineStepClass({
     ...identity,
     runOptions: commandOptions,
     reportOptions: commandReportOptions,
     check: requireCommand,
-    run: (context, options) => runTrials(context, options, meaning),
+    run: (context, options) => runTrials(context, options, defaults),
   });
 }

@@ -31,11 +31,11 @@ function mappedVerdict(trial: Trial, verdicts: CommandValues['verdicts']): Verdi
 
 /** Whether the user's own options called this trial a failure, which no test case can undo. */
 export function isUserDefinedFailure(
-  ruling: TrialVerdict,
+  byExit: TrialVerdict,
   trial: Trial,
   { verdicts }: Pick<CommandValues, 'verdicts'>,
 ): boolean {
-  if (matchedLine(ruling) !== undefined) return true;
+  if (matchedLine(byExit) !== undefined) return true;
   const mapped =
     mappedVerdict(trial, verdicts) ?? (trial.exit === 0 ? undefined : verdicts.failure);
   return mapped !== undefined && mapped !== 'good' && mapped !== 'none';
@@ -46,13 +46,13 @@ export function trialVerdict(
   trial: Trial,
   matched: string | undefined,
   options: Pick<CommandValues, 'verdicts' | 'bad-if'>,
-  meaning: DefaultVerdicts,
+  defaults: DefaultVerdicts,
 ): TrialVerdict {
   if (matched !== undefined) return { verdict: 'bad', reason: MATCHED + matched };
   const mapped = mappedVerdict(trial, options.verdicts);
   if (mapped) return { verdict: mapped, reason: `verdicts maps ${describeEnding(trial)}` };
-  if (trial.exit === 0) return { verdict: meaning.success };
+  if (trial.exit === 0) return { verdict: defaults.success };
   if (options.verdicts.failure) return { verdict: options.verdicts.failure };
-  if (options['bad-if'].length === 0) return { verdict: meaning.failure };
+  if (options['bad-if'].length === 0) return { verdict: defaults.failure };
   return { verdict: 'untestable', reason: 'it failed, but no line matched bad-if' };
 }

@@ -7,8 +7,8 @@ import { UserError } from '../util/errors.ts';
 import { removeScratch, scratchDirectory } from '../util/files.ts';
 import { freshArtifactPath, keepArtifacts } from './cases/artifacts.ts';
 import { artifactOptions, caseReportOptions, choiceOptions } from './cases/options.ts';
-import { reviewCases, ruleOnCases, TEST_MEANING } from './cases/verdict.ts';
-import { runTrials, type TrialObserver } from './command.ts';
+import { rejudgeCases, TEST_VERDICTS, verdictFromCases } from './cases/verdict.ts';
+import { runTrials, type TrialReader } from './command.ts';
 import { commandOptions } from './command-options.ts';
 import type { StepContext } from './context.ts';
 import { option, type Values } from './option.ts';
@@ -76,23 +76,23 @@ export const lisaTest = defineStepClass({
     ),
     python: option(text, "The Python for export-db. Default: the step's own."),
   },
-  review: (result, given, options) => reviewCases(result, given, options, 'none'),
+  rejudge: (result, given, options) => rejudgeCases(result, given, options, 'none'),
   async run(context, options) {
     const folder = freshArtifactPath(exekallRoot(context.envWith(options.env), context.cwd));
-    const observer: TrialObserver = {
+    const reader: TrialReader = {
       env: { EXEKALL_ARTIFACT_DIR: folder },
-      async conclude(byExit, trial) {
+      async finish(byExit, trial) {
         const results = await readCases(context, options, folder);
         if (!results && !hasChoice(options)) return byExit;
         const known = results ?? { cases: [], incomplete: 'the exekall database cannot be read' };
-        return { ...ruleOnCases({ byExit, trial }, known, options, 'none'), ...known };
+        return { ...verdictFromCases({ byExit, trial }, known, options, 'none'), ...known };
       },
     };
     const outcome = await runTrials(
       context,
       { ...options, trials: 1 },
-      TEST_MEANING,
-      () => observer,
+      TEST_VERDICTS,
+      () => reader,
     );
     return { ...outcome, artifact: await keepArtifacts(context, folder, options) };
   },

@@ -10,6 +10,7 @@ export const macro = defineStepClass({
   name: 'macro',
   aliases: ['MacroStep'],
   category: 'macro',
+  traits: ['has-children'],
   description:
     'Loops over the steps listed under its "steps" key. Its verdict is the merge of its iterations.',
   runOptions: {

@@ -1,6 +1,6 @@
 import { measurement } from '../util/format.ts';
 import { regExp } from './collection-types.ts';
-import { requireCommand, runTrials, type TrialObserver } from './command.ts';
+import { requireCommand, runTrials, type TrialReader } from './command.ts';
 import { commandOptions, commandReportOptions } from './command-options.ts';
 import { isUserDefinedFailure } from './exit-verdict.ts';
 import { option, type Values } from './option.ts';
@@ -39,7 +39,7 @@ function lastNumber(text: string): number | undefined {
   return Number.isFinite(value) ? value : undefined;
 }
 
-function ruleOnValue(value: number, { max, min }: MetricValues): StepOutcome {
+function verdictFromValue(value: number, { max, min }: MetricValues): StepOutcome {
   const bad = (side: string, limit: number): StepOutcome => {
     return { verdict: 'bad', value, reason: `${side} of ${measurement(limit)}` };
   };
@@ -48,27 +48,27 @@ function ruleOnValue(value: number, { max, min }: MetricValues): StepOutcome {
   return { verdict: (max ?? min) === undefined ? 'none' : 'good', value };
 }
 
-function observeValue(options: MetricValues): TrialObserver {
+function valueReader(options: MetricValues): TrialReader {
   const pattern = options.pattern === undefined ? undefined : new RegExp(options.pattern, 'gm');
-  let holder = '';
+  let valueText = '';
   let seconds: number | undefined;
   const lines = outputLines((printed) => {
     const line = withoutColours(printed);
     const match = pattern && [...line.matchAll(pattern)].at(-1);
-    if (match) holder = match[1] ?? match[0];
-    else if (!pattern && /\d/.test(line)) holder = line;
+    if (match) valueText = match[1] ?? match[0];
+    else if (!pattern && /\d/.test(line)) valueText = line;
   });
   return {
     write: options.measure === 'output' ? (chunk) => lines.write(chunk) : undefined,
-    timed(measured) {
+    onExit(measured) {
       seconds = measured;
     },
-    conclude(byExit, trial) {
+    finish(byExit, trial) {
       if (byExit.verdict === 'untestable' || isUserDefinedFailure(byExit, trial, options))
         return byExit;
       lines.end();
-      const value = options.measure === 'duration' ? seconds : lastNumber(holder);
-      if (value !== undefined) return ruleOnValue(value, options);
+      const value = options.measure === 'duration' ? seconds : lastNumber(valueText);
+      if (value !== undefined) return verdictFromValue(value, options);
       const reason = pattern ? 'the pattern found no number' : 'it printed no number';
       return { verdict: 'untestable', reason };
     },
@@ -93,6 +93,6 @@ export const metric = defineStepClass({
   },
   run: (context, options) =>
     runTrials(context, options, { success: 'none', failure: 'untestable' }, () =>
-      observeValue(options),
+      valueReader(options),
     ),
 });

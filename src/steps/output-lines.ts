@@ -4,7 +4,7 @@ import { oneLine } from '../util/plain-text.ts';
 
 /** Enough for a match to survive where an endless line is cut into pieces. */
 const OVERLAP = 4096;
-const LONGEST_QUOTE = 200;
+const MAX_QUOTE_LENGTH = 200;
 
 export function withoutColours(line: string): string {
   return line.includes('\x1b') ? stripVTControlCharacters(line) : line;
@@ -30,8 +30,8 @@ export class FirstMatch {
       for (const expression of expressions) {
         const match = expression.exec(plain) ?? (plain === line ? null : expression.exec(line));
         if (!match) continue;
-        const start = Math.max(0, match.index - LONGEST_QUOTE / 2);
-        this.#line = oneLine(match.input.slice(start, start + LONGEST_QUOTE));
+        const start = Math.max(0, match.index - MAX_QUOTE_LENGTH / 2);
+        this.#line = oneLine(match.input.slice(start, start + MAX_QUOTE_LENGTH));
         return;
       }
     });

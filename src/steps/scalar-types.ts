@@ -13,7 +13,7 @@ const UNLIMITED = ['inf', '.inf', 'infinity', 'null', '~'];
 const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/;
 const UNIT_SECONDS: Record<string, number> = { ms: 0.001, s: 1, m: 60, h: 3600, d: 86_400 };
 
-const word = (value: unknown): string => String(value).trim().toLowerCase();
+const normalized = (value: unknown): string => String(value).trim().toLowerCase();
 
 export function refuse(expected: string, value: unknown, advice = ''): never {
   throw new UserError(`expected ${expected}, got ${JSON.stringify(value)}.${advice}`);
@@ -30,19 +30,23 @@ export function toNonEmptyText(value: unknown): string {
 }
 
 export function toBoolean(value: unknown, expected = 'yes or no'): boolean {
-  if (YES.includes(word(value))) return true;
-  if (NO.includes(word(value))) return false;
-  return refuse(expected, value, suggest(word(value), ['true', 'false', 'yes', 'no', 'on', 'off']));
+  if (YES.includes(normalized(value))) return true;
+  if (NO.includes(normalized(value))) return false;
+  return refuse(
+    expected,
+    value,
+    suggest(normalized(value), ['true', 'false', 'yes', 'no', 'on', 'off']),
+  );
 }
 
 function toNumber(value: unknown, expected: string, valid: (value: number) => boolean): number {
-  const digits = word(value).replace(/(?<=\d)_(?=\d)/g, '');
+  const digits = normalized(value).replace(/(?<=\d)_(?=\d)/g, '');
   const parsed = DECIMAL.test(digits) ? Number(digits) : Number.NaN;
   return Number.isFinite(parsed) && valid(parsed) ? parsed : refuse(expected, value);
 }
 
 function toSeconds(value: unknown): number | null {
-  const written = word(value);
+  const written = normalized(value);
   if (UNLIMITED.includes(written)) return null;
   let seconds = 0;
   const rest = written.replace(/(\d+\.?\d*|\.\d+) ?(ms|[smhd]) ?/gy, (_, amount, unit) => {
@@ -66,14 +70,14 @@ export function percentageWhere(
   valid: (value: number) => boolean,
 ): OptionType<number> {
   return optionType(label, numeric, (value) =>
-    toNumber(word(value).replace(/ ?%$/, ''), label, valid),
+    toNumber(normalized(value).replace(/ ?%$/, ''), label, valid),
   );
 }
 
 export function toChoice<const T extends string>(value: unknown, choices: readonly T[]): T {
   return (
-    choices.find((candidate) => candidate === word(value)) ??
-    refuse(`one of ${choices.join(', ')}`, value, suggest(word(value), choices))
+    choices.find((candidate) => candidate === normalized(value)) ??
+    refuse(`one of ${choices.join(', ')}`, value, suggest(normalized(value), choices))
   );
 }
 
@@ -96,7 +100,7 @@ export const boolean: OptionType<boolean> = {
 
 /** Null: no limit. */
 export const limit = optionType('a whole number or inf', numericOrNull, (value) =>
-  UNLIMITED.includes(word(value))
+  UNLIMITED.includes(normalized(value))
     ? null
     : toNumber(value, 'a whole number or inf', (n) => Number.isSafeInteger(n) && n >= 0),
 );

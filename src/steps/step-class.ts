@@ -16,7 +16,9 @@ export type StepTrait =
   /** Its result has a value, which a hunt can follow. */
   | 'measures'
   /** It leaves an exekall artifact folder, whose database holds its test cases. */
-  | 'runs-exekall';
+  | 'runs-exekall'
+  /** It lists other steps under its `steps` key. */
+  | 'has-children';
 
 export interface StepClass<O extends Options = Options> {
   name: string;
@@ -30,7 +32,7 @@ export interface StepClass<O extends Options = Options> {
   /** What is wrong with options that are each valid alone. */
   check?(options: Values<O>): string | undefined;
   /** What a stored result comes to under the report options that were given. */
-  review?(result: StepResult, given: Record<string, unknown>, options: Values<O>): StepResult;
+  rejudge?(result: StepResult, given: Record<string, unknown>, options: Values<O>): StepResult;
   run(context: StepContext, options: Values<O>): Promise<StepOutcome>;
 }
 

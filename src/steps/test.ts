@@ -3,9 +3,9 @@ import { hasChoice } from '../results/select.ts';
 import { withFileError } from '../util/files.ts';
 import { freshArtifactPath, keepArtifacts } from './cases/artifacts.ts';
 import { artifactOptions, caseReportOptions, choiceOptions } from './cases/options.ts';
-import { reviewCases, ruleOnCases, TEST_MEANING } from './cases/verdict.ts';
+import { rejudgeCases, TEST_VERDICTS, verdictFromCases } from './cases/verdict.ts';
 import { commaList } from './collection-types.ts';
-import { requireCommand, runTrials, type TrialObserver } from './command.ts';
+import { requireCommand, runTrials, type TrialReader } from './command.ts';
 import { commandOptions } from './command-options.ts';
 import type { StepContext } from './context.ts';
 import { option, type Values } from './option.ts';
@@ -23,21 +23,21 @@ const runOptions = {
   ...artifactOptions,
 };
 
-async function observeResults(
+async function resultsReader(
   context: StepContext,
   options: Values<typeof runOptions>,
   env: Record<string, string>,
-): Promise<TrialObserver> {
-  if (!options.results) return { env, conclude: (ruling) => ruling };
+): Promise<TrialReader> {
+  if (!options.results) return { env, finish: (byExit) => byExit };
   const { collectResults } = await import('../results/collect.ts');
   const variables = { ...context.envWith(options.env), ...env };
   const collector = await collectResults(options.results, context.cwd, variables);
   return {
     env,
     write: collector.write,
-    async conclude(byExit, trial) {
+    async finish(byExit, trial) {
       const results = await collector.end();
-      return { ...ruleOnCases({ byExit, trial }, results, options, 'untestable'), ...results };
+      return { ...verdictFromCases({ byExit, trial }, results, options, 'untestable'), ...results };
     },
   };
 }
@@ -54,13 +54,13 @@ export const test = defineStepClass({
     hasChoice(options) && !options.results
       ? 'testcase and ignore-testcase need results'
       : requireCommand(options),
-  review: (result, given, options) => reviewCases(result, given, options, 'untestable'),
+  rejudge: (result, given, options) => rejudgeCases(result, given, options, 'untestable'),
   async run(context, options) {
     const folder = options.artifacts ? freshArtifactPath(context.artifactRoot) : undefined;
     if (folder) withFileError('create', folder, () => mkdirSync(folder, { recursive: true }));
     const env: Record<string, string> = folder ? { BISECT_ARTIFACT_DIR: folder } : {};
-    const outcome = await runTrials(context, options, TEST_MEANING, () =>
-      observeResults(context, options, env),
+    const outcome = await runTrials(context, options, TEST_VERDICTS, () =>
+      resultsReader(context, options, env),
     );
     if (outcome.verdict === 'bad' && !outcome.reason && outcome.trials?.at(-1)?.exit === 125) {
       context.hint(

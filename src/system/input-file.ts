@@ -4,13 +4,13 @@ import { codeOf, UserError, type Warn } from '../util/errors.ts';
 import { fileError } from '../util/files.ts';
 import { readAtBisectStart } from './git/repository.ts';
 
-const LARGEST_INPUT_BYTES = 1 << 20;
+const MAX_INPUT_BYTES = 1 << 20;
 
 /** Reads one byte past the limit at most, so that even /dev/zero is refused at once. */
 function readBounded(path: string): Buffer {
   const fd = openSync(path, 'r');
   try {
-    const buffer = Buffer.allocUnsafe(LARGEST_INPUT_BYTES + 1);
+    const buffer = Buffer.allocUnsafe(MAX_INPUT_BYTES + 1);
     let size = 0;
     for (let read = -1; read !== 0 && size < buffer.length; size += read) {
       read = readSync(fd, buffer, size, buffer.length - size, null);
@@ -77,8 +77,8 @@ function decode(bytes: Buffer, path: string): string {
  */
 export async function readInputFile(path: string, warn: Warn): Promise<string> {
   const bytes = await readBytes(path, warn);
-  if (bytes.length > LARGEST_INPUT_BYTES) {
-    throw new UserError(`${path} is larger than the limit of ${LARGEST_INPUT_BYTES >> 20} MiB.`);
+  if (bytes.length > MAX_INPUT_BYTES) {
+    throw new UserError(`${path} is larger than the limit of ${MAX_INPUT_BYTES >> 20} MiB.`);
   }
   const text = decode(bytes, path);
   const nul = text.indexOf('\0');

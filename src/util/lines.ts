@@ -1,6 +1,6 @@
 import { StringDecoder } from 'node:string_decoder';
 
-const LONGEST_LINE = 1 << 20;
+const MAX_LINE_LENGTH = 1 << 20;
 
 /** Turns a stream of bytes into lines of text, in bounded memory. */
 export class LineSplitter {
@@ -18,7 +18,7 @@ export class LineSplitter {
     lines[0] = this.#partial + lines[0];
     this.#partial = lines.pop() ?? '';
     for (const line of lines) this.#deliver(line);
-    if (this.#partial.length > LONGEST_LINE) {
+    if (this.#partial.length > MAX_LINE_LENGTH) {
       this.onLine(this.#partial);
       this.#partial = this.#partial.slice(this.#partial.length - this.overlap);
     }

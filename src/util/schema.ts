@@ -11,3 +11,12 @@ export function describeIssue({ issues: [issue] }: core.$ZodError): string {
   if (!issue) return 'not valid';
   return [issue.path.join('.'), expectation(issue)].filter(Boolean).join(': ');
 }
+
+/** Returns undefined for text that is not JSON, which a schema then refuses. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,5 +1,4 @@
-import { Chunker } from '../../src/report/chunker.ts';
-import { encodeRecord } from '../../src/report/encode.ts';
+import { Chunker, encodeRecord } from '../../src/report/encode.ts';
 import { newHeader } from '../../src/report/records.ts';
 import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
 

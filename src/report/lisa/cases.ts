@@ -1,11 +1,11 @@
 import type { TestCase } from '../../model/test-case.ts';
 import { isBundle, outcomeOf, showMetrics, skipReasonOf } from './bundles.ts';
-import { exceptionMessage, lineageOf } from './exceptions.ts';
+import { classAndBasesOf, exceptionMessage } from './exceptions.ts';
 import { argumentsOf, classOf, entriesOf, isNoValue, show, truthOf } from './python.ts';
 import type { LisaYamlNode } from './yaml/parse.ts';
 import type { Value } from './yaml/value.ts';
 
-type Finding = Pick<TestCase, 'outcome' | 'message' | 'details' | 'exceptions'>;
+type CaseDescription = Pick<TestCase, 'outcome' | 'message' | 'details' | 'exceptions'>;
 
 /** The test cases of an exekall ValueDB that was dumped into a report. */
 export function casesOf(database: Value): TestCase[] {
@@ -19,16 +19,16 @@ export function casesOf(database: Value): TestCase[] {
 }
 
 function caseOf(root: Value): TestCase {
-  const raiser = findRaiser(root, new Set());
-  const { message, details, ...finding } = raiser
-    ? describeException(raiser)
+  const raisingValue = findRaisingValue(root, new Set());
+  const { message, details, ...description } = raisingValue
+    ? describeException(raisingValue)
     : describeValue(root.optional('value'));
   const uuid = root.optional('uuid');
   const duration = root.optional('duration');
   return {
     id: idOf(root, { withTags: true }),
     untaggedId: idOf(root, { withTags: false }),
-    ...finding,
+    ...description,
     ...(message && { message }),
     ...(details && { details }),
     ...(uuid && { uuid: uuid.text() }),
@@ -50,27 +50,27 @@ function idOf(root: Value, { withTags }: { withTags: boolean }): string {
 }
 
 /** The value itself if it raised, or else the first parent that did and so kept it from running. */
-function findRaiser(value: Value, seen: Set<LisaYamlNode>): Value | undefined {
+function findRaisingValue(value: Value, seen: Set<LisaYamlNode>): Value | undefined {
   if (seen.has(value.node)) return undefined;
   seen.add(value.node);
   if (!isNoValue(value.field('excep'))) return value;
   for (const [, parent] of entriesOf(value.field('param_map'))) {
-    const raiser = findRaiser(parent, seen);
-    if (raiser) return raiser;
+    const raisingValue = findRaisingValue(parent, seen);
+    if (raisingValue) return raisingValue;
   }
   return undefined;
 }
 
-function describeException(raiser: Value): Finding {
-  const exception = raiser.field('excep');
-  const exceptions = lineageOf(exception);
+function describeException(raisingValue: Value): CaseDescription {
+  const exception = raisingValue.field('excep');
+  const exceptions = classAndBasesOf(exception);
   if (isBundle(exception))
     return { outcome: 'skipped', message: skipReasonOf(exception), exceptions };
-  const details = raiser.optional('excep_tb')?.text();
+  const details = raisingValue.optional('excep_tb')?.text();
   return { outcome: 'error', message: exceptionMessage(exception, details), details, exceptions };
 }
 
-function describeValue(value: Value | undefined): Finding {
+function describeValue(value: Value | undefined): CaseDescription {
   if (!value) return { outcome: 'failed', details: 'None' };
   if (isBundle(value)) return { outcome: outcomeOf(value), details: showMetrics(value) };
   const truth = truthOf(value);

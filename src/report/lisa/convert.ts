@@ -3,7 +3,7 @@ import { UserError } from '../../util/errors.ts';
 import { FORMAT_NAME, FORMAT_VERSION, type JournalRecord } from '../records.ts';
 import { type StepIndex, settingsOf, stepsOf } from './plan.ts';
 import { LisaResultConverter } from './results.ts';
-import { Damage } from './yaml/cursor.ts';
+import { LisaReportError } from './yaml/cursor.ts';
 import { Value } from './yaml/value.ts';
 
 const LISA_REPORT_VERSION = 0;
@@ -18,17 +18,18 @@ export function convertLisaReport(text: string, path: string): Iterable<JournalR
     return recordsOf(findReport(yaml), dirname(resolve(path)));
   } catch (error) {
     if (error instanceof RangeError) throw new UserError(`A value in ${path} is too long to read`);
-    if (!(error instanceof Damage)) throw error;
+    if (!(error instanceof LisaReportError)) throw error;
     const line = yaml.slice(0, error.offset).split('\n').length;
     throw new UserError(`Cannot read the LISA report ${path}, line ${line}: ${error.message}`);
   }
 }
 
 function findReport(yaml: string): Value {
-  const cutOff = new Damage('the file is cut off', yaml.length - 1);
+  const cutOff = new LisaReportError('the file is cut off', yaml.length - 1);
   if (!yaml.endsWith('\n')) throw cutOff;
   const [preamble, report] = Value.documentsOf(yaml);
-  if (preamble?.tag !== '!report-preamble') throw new Damage('expected !report-preamble', 0);
+  if (preamble?.tag !== '!report-preamble')
+    throw new LisaReportError('expected !report-preamble', 0);
   const version = preamble.field('report_version');
   if (version.number() !== LISA_REPORT_VERSION)
     version.fail(`version ${version.text()} is unknown`);
@@ -53,9 +54,9 @@ function recordsOf(report: Value, stepsDir: string): JournalRecord[] {
       plan: { steps: stepsOf(macro, index), stepsDir, settings: settingsOf(macro) },
     },
   ];
-  const reader = new LisaResultConverter(index, (output) => records.push(output));
+  const converter = new LisaResultConverter(index, (output) => records.push(output));
   for (const [position, source] of run.field('res_list').items().entries()) {
-    const iteration = reader.iteration(source, position + 1);
+    const iteration = converter.iteration(source, position + 1);
     records.push({ type: 'iteration', ...iteration });
   }
   return records;

@@ -36,7 +36,7 @@ const SUBCLASSES: Record<string, string[]> = {
 };
 
 /** The exception's class, then those of its bases that can be known without its code. */
-export function lineageOf(exception: Value): string[] {
+export function classAndBasesOf(exception: Value): string[] {
   const name = classOf(exception) ?? exception.fail('expected a Python exception');
   return [...new Set([...withBases(name), 'Exception', 'BaseException', 'object'])];
 }

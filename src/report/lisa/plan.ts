@@ -1,18 +1,20 @@
 import type { LoopSettings, Step } from '../../model/plan.ts';
+import { findBuiltInClass } from '../../steps/registry.ts';
+import { hasTrait } from '../../steps/traits.ts';
 import { classOf, entriesOf } from './python.ts';
 import type { LisaYamlNode } from './yaml/parse.ts';
 import type { Value } from './yaml/value.ts';
 
 /** By YAML tag. The reference stores a name or category only where it is not the default. */
-const BUILT_IN = new Map([
-  ['!shell-step', { class: 'shell', category: 'shell' }],
-  ['!build-step', { class: 'build', category: 'build' }],
-  ['!flash-step', { class: 'flash', category: 'flash' }],
-  ['!reboot-step', { class: 'reboot', category: 'boot' }],
-  ['!test-step', { class: 'test', category: 'test' }],
-  ['!exekall-LISA-test-step', { class: 'LISA-test', category: 'test' }],
-  ['!yield-step', { class: 'yield', category: 'yield' }],
-  ['!macro-step', { class: 'macro', category: 'macro' }],
+const CLASS_OF_TAG = new Map([
+  ['!shell-step', 'shell'],
+  ['!build-step', 'build'],
+  ['!flash-step', 'flash'],
+  ['!reboot-step', 'reboot'],
+  ['!test-step', 'test'],
+  ['!exekall-LISA-test-step', 'LISA-test'],
+  ['!yield-step', 'yield'],
+  ['!macro-step', 'macro'],
 ]);
 
 const text = (value: Value) => value.text();
@@ -51,7 +53,7 @@ export function stepsOf(macro: Value, index: StepIndex): Step[] {
     if (index.has(source.node)) source.fail('a step is listed twice');
     const step = stepOf(checkStep(source), index.size);
     index.set(source.node, step);
-    if (step.class === 'macro' || source.optional('steps_list'))
+    if (hasTrait(step, 'has-children') || source.optional('steps_list'))
       step.steps = stepsOf(source, index);
     return step;
   });
@@ -75,8 +77,8 @@ export function checkStep(source: Value): Value {
 }
 
 function stepOf(source: Value, id: number): Step {
-  const builtIn = BUILT_IN.get(source.tag);
-  const className = builtIn?.class ?? classOf(source) ?? source.tag.slice(1);
+  const builtIn = findBuiltInClass(CLASS_OF_TAG.get(source.tag) ?? '');
+  const className = builtIn?.name ?? classOf(source) ?? source.tag.slice(1);
   const labels = {
     name: source.optional('name')?.text() ?? className.replaceAll('.', '-'),
     category: source.optional('cat')?.text() ?? builtIn?.category ?? 'custom',

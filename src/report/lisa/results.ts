@@ -3,6 +3,7 @@ import type { Step } from '../../model/plan.ts';
 import type { Artifact, Iteration, StepResult, Trial } from '../../model/result.ts';
 import type { TestCase } from '../../model/test-case.ts';
 import type { Verdict } from '../../model/verdict.ts';
+import { isFailedCase } from '../../results/select.ts';
 import type { OutputRecord } from '../records.ts';
 import { casesOf } from './cases.ts';
 import { checkStep, type StepIndex } from './plan.ts';
@@ -26,15 +27,13 @@ const COMMAND_RESULT_TAGS = [
 
 /** Converts iterations, and hands over each output before the iteration that refers to it. */
 export class LisaResultConverter {
-  private readonly steps: StepIndex;
-  private readonly onOutput: (record: OutputRecord) => void;
   /** The reference stores a repeated log once. So do we, or the copy could dwarf the file. */
   private readonly streams = new Map<LisaYamlNode, string>();
 
-  constructor(steps: StepIndex, onOutput: (record: OutputRecord) => void) {
-    this.steps = steps;
-    this.onOutput = onOutput;
-  }
+  constructor(
+    private readonly steps: StepIndex,
+    private readonly onOutput: (record: OutputRecord) => void,
+  ) {}
 
   iteration(source: Value, n: number): Iteration {
     const times = source.optional('step_res_run_times');
@@ -45,7 +44,7 @@ export class LisaResultConverter {
         const step = this.stepOf(result);
         if (!step) return [];
         const seconds = times?.optional(result.node)?.number() ?? 0;
-        return { step: step.id, seconds, ...this.findings(result, step) };
+        return { step: step.id, seconds, ...this.resultFields(result, step) };
       });
     return { n, seconds: source.field('run_time').number(), results };
   }
@@ -55,8 +54,8 @@ export class LisaResultConverter {
     return this.steps.get(checkStep(result.field('step')).node);
   }
 
-  private findings(result: Value, step: Step): Omit<StepResult, 'step' | 'seconds'> {
-    if (result.tag === '!macro-step-result') return this.macroFindings(result);
+  private resultFields(result: Value, step: Step): Omit<StepResult, 'step' | 'seconds'> {
+    if (result.tag === '!macro-step-result') return this.macroResultFields(result);
     const verdict = verdictOf(result.field('bisect_ret'));
     if (!COMMAND_RESULT_TAGS.includes(result.tag)) return { verdict, data: customData(result) };
 
@@ -69,13 +68,13 @@ export class LisaResultConverter {
     return {
       verdict,
       trials: trials.map((trial) => this.trial(trial)),
-      ...(database && judge(casesOf(database), verdict)),
+      ...(database && verdictOfCases(casesOf(database), verdict)),
       ...(location && { artifact: artifactAt(location.text()) }),
     };
   }
 
   /** The reference only runs a nested macro with `stat_test: null`, and then cannot judge it. */
-  private macroFindings(result: Value): Pick<StepResult, 'verdict' | 'reason' | 'iterations'> {
+  private macroResultFields(result: Value): Pick<StepResult, 'verdict' | 'reason' | 'iterations'> {
     const iterations = result
       .field('res_list')
       .items()
@@ -117,11 +116,11 @@ function endingOf(returnCode: number | undefined): Trial {
 }
 
 /** The stored verdict may come from the exit code, but the reference's `report` goes by cases. */
-function judge(
+function verdictOfCases(
   cases: TestCase[],
   stored: Verdict,
 ): Pick<StepResult, 'verdict' | 'reason' | 'cases'> {
-  const failures = cases.filter(({ outcome }) => outcome === 'failed' || outcome === 'error');
+  const failures = cases.filter(isFailedCase);
   if (failures.length > 0) {
     return {
       verdict: 'bad',

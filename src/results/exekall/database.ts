@@ -2,6 +2,7 @@ import { execa } from 'execa';
 import * as z from 'zod/mini';
 import { OUTCOMES, type TestCase } from '../../model/test-case.ts';
 import { UserError } from '../../util/errors.ts';
+import { parseJson } from '../../util/schema.ts';
 
 /** How to run `value_db.py` in the Python where exekall is installed. */
 export interface Interpreter {
@@ -45,7 +46,11 @@ export async function readDatabase(
   path: string,
   { prune, copyTo }: { prune: boolean; copyTo: string },
 ): Promise<TestCase[]> {
-  const { cases } = await ask(interpreter, { action: 'read', path, prune, copyTo }, readReply);
+  const { cases } = await callHelper(
+    interpreter,
+    { action: 'read', path, prune, copyTo },
+    readReply,
+  );
   return cases;
 }
 
@@ -59,10 +64,10 @@ export async function mergeDatabases(
   target: string,
   keepUuids?: string[],
 ): Promise<void> {
-  await ask(interpreter, { action: 'merge', inputs, target, keepUuids }, mergeReply);
+  await callHelper(interpreter, { action: 'merge', inputs, target, keepUuids }, mergeReply);
 }
 
-async function ask<Reply>(
+async function callHelper<Reply>(
   interpreter: Interpreter,
   request: Request,
   expected: z.ZodMiniType<Reply>,
@@ -94,16 +99,8 @@ async function runHelper(interpreter: Interpreter, request: Request): Promise<st
   const reply = run.stdout.split('\n').findLast((line) => line.startsWith(REPLY_MARK));
   if (reply !== undefined) return reply.slice(REPLY_MARK.length);
   const ending = run.signal ?? `exit code ${run.exitCode}`;
-  const lastWords = run.stderr.trim().split('\n').at(-1) || run.originalMessage || 'no message';
+  const lastError = run.stderr.trim().split('\n').at(-1) || run.originalMessage || 'no message';
   throw new UserError(
-    `${python} ended before it read the exekall database (${ending}): ${lastWords}`,
+    `${python} ended before it read the exekall database (${ending}): ${lastError}`,
   );
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -4,12 +4,12 @@ import { appendDetails } from '../text.ts';
 import {
   type Attributes,
   type CaseElement,
-  isFinding,
+  isResultTag,
   type ResultElement,
   toCase,
 } from './to-case.ts';
 
-const MAX_FINDINGS = 100;
+const MAX_RESULT_ELEMENTS = 100;
 
 /** Follows the elements of one document, and makes a case of each `testcase`. */
 export class CaseCollector {
@@ -20,63 +20,64 @@ export class CaseCollector {
   #documentIsWhole = true;
   /** The element whose end tag ends the open case. */
   #caseTag = '';
-  #finding: ResultElement | undefined;
+  #resultElement: ResultElement | undefined;
   #inOutput = false;
 
   open(tag: string, attributes: Attributes): void {
     if (tag === 'testsuite') this.#suites.push(attributes.name?.trim() ?? '');
     else if (tag === 'testcase') this.#openCase(tag, attributes);
     else if (tag.startsWith('system-')) this.#inOutput = true;
-    else if (isFinding(tag)) this.#openFinding({ tag, attributes, text: '' });
+    else if (isResultTag(tag)) this.#openResultElement({ tag, attributes, text: '' });
   }
 
   close(tag: string): void {
     if (tag === this.#caseTag) this.#closeCase();
     else if (tag === 'testsuite') this.#suites.pop();
     else if (tag.startsWith('system-')) this.#inOutput = false;
-    else if (isFinding(tag)) this.#finding = undefined;
+    else if (isResultTag(tag)) this.#resultElement = undefined;
   }
 
   addText(text: string): void {
-    if (this.#finding && !this.#inOutput) {
-      this.#finding.text = appendDetails(this.#finding.text, text);
+    if (this.#resultElement && !this.#inOutput) {
+      this.#resultElement.text = appendDetails(this.#resultElement.text, text);
     }
   }
 
   /** Part of the open case may be lost, and its failure with it. */
-  distrustOpenCase(): void {
+  markCaseIncomplete(): void {
     this.#caseIsWhole = false;
   }
 
-  distrustTheRest(): void {
+  markDocumentIncomplete(): void {
     this.#documentIsWhole = false;
   }
 
   end(): TestCase[] {
-    this.distrustOpenCase();
+    this.markCaseIncomplete();
     this.#closeCase();
     return this.#cases;
   }
 
   #openCase(tag: string, attributes: Attributes): void {
     // A case that is still open here never got its end tag.
-    this.distrustOpenCase();
+    this.markCaseIncomplete();
     this.#closeCase();
-    this.#case = { suites: this.#suites, attributes, findings: [] };
+    this.#case = { suites: this.#suites, attributes, resultElements: [] };
     this.#caseTag = tag;
     this.#caseIsWhole = true;
     this.#inOutput = false;
   }
 
-  #openFinding(finding: ResultElement): void {
-    const isDecisive = finding.tag === 'failure' || finding.tag === 'error';
+  #openResultElement(resultElement: ResultElement): void {
+    const isDecisive = resultElement.tag === 'failure' || resultElement.tag === 'error';
     // A suite that fails outside any case, in its set-up say, becomes a case itself.
-    if (!this.#case && isDecisive) this.#openCase(finding.tag, { name: '(suite)' });
-    const findings = this.#case?.findings;
-    if (!findings) return;
-    this.#finding = finding;
-    const isNewKind = !findings.some(({ tag }) => tag === finding.tag);
-    if (findings.length < MAX_FINDINGS || isNewKind) findings.push(finding);
+    if (!this.#case && isDecisive) this.#openCase(resultElement.tag, { name: '(suite)' });
+    const resultElements = this.#case?.resultElements;
+    if (!resultElements) return;
+    this.#resultElement = resultElement;
+    const isNewKind = !resultElements.some(({ tag }) => tag === resultElement.tag);
+    if (resultElements.length < MAX_RESULT_ELEMENTS || isNewKind)
+      resultElements.push(resultElement);
   }
 
   #closeCase(): void {
@@ -86,6 +87,6 @@ export class CaseCollector {
     if (isWhole || isFailure(testCase.outcome)) this.#cases.push(testCase);
     this.#case = undefined;
     this.#caseTag = '';
-    this.#finding = undefined;
+    this.#resultElement = undefined;
   }
 }

@@ -30,7 +30,7 @@ export class JunitDocument {
     this.#xml.on('closetag', ({ name, isSelfClosing }) => {
       this.#depth--;
       // The parser also closes the elements that a mismatched end tag jumps over.
-      if (!isSelfClosing && this.#lastTagMark !== `</${name}`) this.#collector.distrustOpenCase();
+      if (!isSelfClosing && this.#lastTagMark !== `</${name}`) this.#collector.markCaseIncomplete();
       this.#collector.close(name);
     });
     this.#xml.on('text', (text) => this.#collector.addText(text));
@@ -38,7 +38,7 @@ export class JunitDocument {
     this.#xml.on('error', ({ message }) => {
       this.#errors++;
       this.#problem ??= `the JUnit XML is malformed: ${message}`;
-      this.#collector.distrustOpenCase();
+      this.#collector.markCaseIncomplete();
     });
   }
 
@@ -60,7 +60,7 @@ export class JunitDocument {
   /** The results of a document that the stream ended in. */
   cutOff(rest: Bytes): CaseResults {
     this.#problem ??= 'the JUnit XML is cut off';
-    this.#collector.distrustTheRest();
+    this.#collector.markDocumentIncomplete();
     this.#write(rest, CLOSERS[this.#context]);
     return this.#results();
   }

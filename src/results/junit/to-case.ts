@@ -13,7 +13,7 @@ export interface ResultElement {
 export interface CaseElement {
   suites: readonly string[];
   attributes: Attributes;
-  findings: ResultElement[];
+  resultElements: ResultElement[];
 }
 
 // Strongest first. Surefire writes `rerun…` only for a case that never passed.
@@ -26,12 +26,12 @@ const DECIDING_TAGS: [tag: string, outcome: CaseOutcome][] = [
 ];
 const RETRY_TAG = /^(?:flaky|rerun)/;
 
-export function isFinding(tag: string): boolean {
+export function isResultTag(tag: string): boolean {
   return RETRY_TAG.test(tag) || DECIDING_TAGS.some(([deciding]) => deciding === tag);
 }
 
 export function toCase(element: CaseElement): TestCase {
-  const { attributes, findings } = element;
+  const { attributes, resultElements } = element;
   const { outcome, reasons } = decide(element);
   const types = isFailure(outcome) ? reasons.map((reason) => reason.attributes.type?.trim()) : [];
   const details = reasons.map(({ text }) => text.trim()).join('\n\n');
@@ -42,17 +42,17 @@ export function toCase(element: CaseElement): TestCase {
     details,
     seconds: secondsOf(attributes.time),
     exceptions: [...new Set(types)].filter((type): type is string => Boolean(type)),
-    failedAttempts: findings
+    failedAttempts: resultElements
       .filter(({ tag }) => RETRY_TAG.test(tag))
       .map((attempt) => ({ message: attempt.attributes.message, details: attempt.text })),
   });
 }
 
-function decide({ attributes, findings }: CaseElement): {
+function decide({ attributes, resultElements }: CaseElement): {
   outcome: CaseOutcome;
   reasons: ResultElement[];
 } {
-  const tagged = (wanted: string) => findings.filter(({ tag }) => tag === wanted);
+  const tagged = (wanted: string) => resultElements.filter(({ tag }) => tag === wanted);
   // node --test reports the expected failure of a to-do test beside this mark.
   const todo = tagged('skipped').filter((skipped) => skipped.attributes.type === 'todo');
   if (todo.length > 0) return { outcome: 'skipped', reasons: todo };

@@ -2,7 +2,7 @@ import type { CaseResults } from '../../model/test-case.ts';
 import { isFailure } from '../build-case.ts';
 import { Diagnostics } from './diagnostics.ts';
 import { flatten } from './flatten.ts';
-import { isBlank, realTests, type TapLevel, type TestNode } from './level.ts';
+import { countedTests, isBlank, type TapLevel, type TestNode } from './level.ts';
 import type { TapLine, TestPoint } from './line.ts';
 import { TestTree } from './tree.ts';
 import { YamlBlock } from './yaml-block.ts';
@@ -52,14 +52,14 @@ export class TapDocument {
   /** A last line with no line end may have lost a directive, or part of its name. */
   readUnterminated(line: TapLine): void {
     const { root } = this.#tree;
-    const completesPlan = line.depth === 0 && root.plan?.count === realTests(root).length + 1;
+    const completesPlan = line.depth === 0 && root.plan?.count === countedTests(root).length + 1;
     if (line.kind !== 'point' || completesPlan || this.#yaml || this.#isLookalike(line)) {
       this.read(line);
       return;
     }
     this.#problem ??= 'the last result is cut off';
     if (!isFailure(line.point.outcome)) return;
-    const name = this.#tree.find(line)?.announced ?? line.point.name;
+    const name = this.#tree.find(line)?.pendingHeading ?? line.point.name;
     this.read({ ...line, point: { ...line.point, name } });
   }
 
@@ -120,7 +120,7 @@ export class TapDocument {
         break;
       case 'selftest':
         // The program's own output follows behind "# ", with or without a version line.
-        this.#tree.enter(line).announced = line.name;
+        this.#tree.enter(line).pendingHeading = line.name;
         this.#tree.enter({ depth: line.depth + 2, hashes: line.hashes + 1 });
         this.#isKernel = true;
         break;

@@ -1,13 +1,15 @@
 import type { CaseResults, TestCase } from '../../model/test-case.ts';
 import { buildCase, isFailure, UNNAMED } from '../build-case.ts';
-import { realTests, shortfall, type TapLevel, type TestNode } from './level.ts';
+import { countedTests, type TapLevel, type TestNode, whyIncomplete } from './level.ts';
 
 const SEPARATOR = ' > ';
 
 /** The cases of a level, with the path of names as their ids. */
 export function flatten(level: TapLevel, path: string[] = []): CaseResults {
-  const parts = realTests(level).map((test) => flattenTest(test, [...path, test.name || UNNAMED]));
-  const own = shortfall(level);
+  const parts = countedTests(level).map((test) =>
+    flattenTest(test, [...path, test.name || UNNAMED]),
+  );
+  const own = whyIncomplete(level);
   const where = path.length > 0 ? `in "${path.join(SEPARATOR)}", ` : '';
   return {
     cases: parts.flatMap((part) => part.cases),
@@ -18,7 +20,7 @@ export function flatten(level: TapLevel, path: string[] = []): CaseResults {
 function flattenTest(test: TestNode, path: string[]): CaseResults {
   const id = path.join(SEPARATOR);
   const below = test.subtests ? flatten(test.subtests, path) : { cases: [] };
-  const cases = test.isTodo ? below.cases.map(excuse) : below.cases;
+  const cases = test.isTodo ? below.cases.map(skipIfFailed) : below.cases;
   // A test that skips itself midway owes no more results.
   let incomplete = test.outcome === 'skipped' ? undefined : below.incomplete;
   if (test.isCutOff) incomplete ??= `the results end inside "${id}"`;
@@ -37,7 +39,7 @@ function isCaseItself(test: TestNode, below: CaseResults): boolean {
 }
 
 /** The subtests of a to-do test are expected to fail with it. */
-function excuse(testCase: TestCase): TestCase {
+function skipIfFailed(testCase: TestCase): TestCase {
   return isFailure(testCase.outcome) ? { ...testCase, outcome: 'skipped' } : testCase;
 }
 

@@ -26,7 +26,7 @@ export interface TapLevel {
   /** The name of the test that these are subtests of, where a heading among them gave it. */
   name?: string;
   /** A heading that waits for its result. */
-  announced?: string;
+  pendingHeading?: string;
   /** The last test, while its `{` waits for `}`. */
   braced?: TestNode;
 }
@@ -36,16 +36,16 @@ export function isBlank(level: TapLevel): boolean {
 }
 
 /** Where results are numbered from 1, a bare "ok" is some other program's word. */
-export function realTests({ tests }: TapLevel): TestNode[] {
+export function countedTests({ tests }: TapLevel): TestNode[] {
   if (!tests.some(({ number }) => number === 1)) return tests;
   return tests.filter((test) => test.number !== undefined || test.outcome !== 'passed');
 }
 
 /** Why the level's results cannot be taken for all of them. */
-export function shortfall(level: TapLevel): string | undefined {
+export function whyIncomplete(level: TapLevel): string | undefined {
   if (level.bailOut !== undefined) return `the tests bailed out: ${level.bailOut || 'no reason'}`;
   if (!level.plan) return undefined;
-  const tests = realTests(level);
+  const tests = countedTests(level);
   const planned = level.plan.count;
   if (tests.length < planned) return `only ${tests.length} of ${planned} planned results came`;
   if (tests.length > planned) return `${tests.length} results came for a plan of ${planned}`;

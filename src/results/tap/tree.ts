@@ -1,4 +1,4 @@
-import { isBlank, realTests, type TapLevel, type TapPlan, type TestNode } from './level.ts';
+import { countedTests, isBlank, type TapLevel, type TapPlan, type TestNode } from './level.ts';
 import type { TapLine, TestPoint } from './line.ts';
 
 // Bounds the recursion over the tree. Deeper lines join the deepest level.
@@ -29,11 +29,11 @@ export class TestTree {
   addPoint(line: TapLine, point: TestPoint): TestNode {
     const subtests = this.#closeBelow(line.depth);
     const level = this.#levelAt(line);
-    if (level.announced !== point.name) takeHeadingAsOwnName(level);
+    if (level.pendingHeading !== point.name) takeHeadingAsOwnName(level);
     keepBraceInName(level);
     const test: TestNode = { ...point, subtests };
     level.tests.push(test);
-    level.announced = undefined;
+    level.pendingHeading = undefined;
     level.braced = point.opensBrace ? test : undefined;
     return test;
   }
@@ -48,7 +48,7 @@ export class TestTree {
   addSubtestHeading(line: TapLine, name: string): void {
     // node --test turns what a test prints into comments, and a test may print TAP.
     while (this.innermost.hashes > line.hashes) this.#nested.pop();
-    this.enter(line).announced = name;
+    this.enter(line).pendingHeading = name;
   }
 
   closeBrace(line: TapLine): void {
@@ -61,7 +61,7 @@ export class TestTree {
   /** Closes what is still open, and returns the top level. */
   end(): TapLevel {
     const orphans = this.#closeBelow(0);
-    const hasNoTop = isBlank(this.root) && !this.root.hasVersion && !this.root.announced;
+    const hasNoTop = isBlank(this.root) && !this.root.hasVersion && !this.root.pendingHeading;
     const isIndentedDocument = hasNoTop && orphans?.hasVersion && !orphans.name && !orphans.hashes;
     if (orphans && isIndentedDocument) return orphans;
     if (orphans) adoptCutOff(this.root, orphans);
@@ -93,8 +93,10 @@ export class TestTree {
 }
 
 function isOverIndented(inner: TapLevel, outer: TapLevel): boolean {
-  const hasOwnHeader = inner.plan || inner.hasVersion || inner.name || outer.announced;
-  return !hasOwnHeader && outer.tests.length === 0 && outer.plan?.count === realTests(inner).length;
+  const hasOwnHeader = inner.plan || inner.hasVersion || inner.name || outer.pendingHeading;
+  return (
+    !hasOwnHeader && outer.tests.length === 0 && outer.plan?.count === countedTests(inner).length
+  );
 }
 
 /** Keeps subtests whose parent never finished. */
@@ -102,18 +104,18 @@ function adoptCutOff(level: TapLevel, subtests: TapLevel): void {
   if (level.braced) {
     Object.assign(level.braced, { subtests, isCutOff: true });
   } else {
-    const name = level.announced ?? subtests.name ?? '';
+    const name = level.pendingHeading ?? subtests.name ?? '';
     const flags = { isTodo: false, opensBrace: false, isCutOff: true };
     level.tests.push({ name, outcome: 'undecided', subtests, ...flags });
   }
   level.braced = undefined;
-  level.announced = undefined;
+  level.pendingHeading = undefined;
 }
 
 /** KUnit puts `# Subtest:` first among the subtests, where TAP 14 puts it beside their parent. */
 function takeHeadingAsOwnName(level: TapLevel): void {
-  if (level.tests.length === 0) level.name ??= level.announced;
-  level.announced = undefined;
+  if (level.tests.length === 0) level.name ??= level.pendingHeading;
+  level.pendingHeading = undefined;
 }
 
 /** No subtests came after the `{`, so it was the end of the name. */

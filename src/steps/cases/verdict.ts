@@ -5,7 +5,7 @@ import {
   type CaseFilter,
   caseMatcher,
   hasChoice,
-  isIssue,
+  isFailedCase,
   selectCases,
 } from '../../results/select.ts';
 import { briefList, plural } from '../../util/format.ts';
@@ -19,16 +19,16 @@ import {
   trialVerdict,
 } from '../exit-verdict.ts';
 
-export const TEST_MEANING: DefaultVerdicts = { success: 'good', failure: 'bad' };
+export const TEST_VERDICTS: DefaultVerdicts = { success: 'good', failure: 'bad' };
 
 type RunValues = Pick<CommandValues, 'verdicts' | 'bad-if'> & CaseChoice;
 
 /** What a class makes of whole results in which nothing passed or failed. */
-export type WhenIdle = 'untestable' | 'none';
+export type NoPassVerdict = 'untestable' | 'none';
 
 const passed = ({ outcome }: TestCase): boolean => outcome === 'passed';
 
-function ruleOnFailures(failed: readonly TestCase[], options: RunValues): TrialVerdict {
+function verdictFromFailedCases(failed: readonly TestCase[], options: RunValues): TrialVerdict {
   const ids = failed.map(({ id }) => id);
   const reason = `${plural(failed.length, 'case')} failed: ${briefList(ids, 3)}`;
   if (options['bad-if'].length === 0) return { verdict: 'bad', reason };
@@ -36,7 +36,7 @@ function ruleOnFailures(failed: readonly TestCase[], options: RunValues): TrialV
 }
 
 /** Why chosen cases, of which none failed, still do not show that the commit is good. */
-function whyUnproven(chosen: readonly TestCase[], choice: CaseChoice): string | undefined {
+function whyNoPass(chosen: readonly TestCase[], choice: CaseChoice): string | undefined {
   for (const pattern of choice.testcase ?? ['*']) {
     const matching = chosen.filter(caseMatcher([pattern]));
     if (matching.some(passed)) continue;
@@ -58,56 +58,56 @@ function whyCutShort(trial: Trial, { testcase = ['*'] }: CaseChoice): string | u
 }
 
 /** The verdict of a trial that has test cases, given what its exit code alone would say. */
-export function ruleOnCases(
+export function verdictFromCases(
   { byExit, trial }: { byExit: TrialVerdict; trial: Trial },
   { cases, incomplete }: CaseResults,
   options: RunValues,
-  whenIdle: WhenIdle,
+  noPassVerdict: NoPassVerdict,
 ): TrialVerdict {
   if (isUserDefinedFailure(byExit, trial, options)) return byExit;
   const chosen = hasChoice(options) ? selectCases(cases, options) : cases;
-  const failed = chosen.filter(isIssue);
-  if (failed.length > 0) return ruleOnFailures(failed, options);
+  const failed = chosen.filter(isFailedCase);
+  if (failed.length > 0) return verdictFromFailedCases(failed, options);
   const exitFailed = byExit.verdict === 'bad' || byExit.verdict === 'untestable';
   if (exitFailed && !hasChoice(options)) return byExit;
-  const gap = incomplete ?? (exitFailed ? whyCutShort(trial, options) : undefined);
-  if (gap) return { verdict: 'untestable', reason: gap };
-  const unproven = whyUnproven(chosen, options);
-  if (unproven) return { verdict: hasChoice(options) ? 'untestable' : whenIdle, reason: unproven };
+  const whyIncomplete = incomplete ?? (exitFailed ? whyCutShort(trial, options) : undefined);
+  if (whyIncomplete) return { verdict: 'untestable', reason: whyIncomplete };
+  const noPass = whyNoPass(chosen, options);
+  if (noPass) return { verdict: hasChoice(options) ? 'untestable' : noPassVerdict, reason: noPass };
   return exitFailed ? { verdict: 'good', reason: 'the chosen cases passed' } : byExit;
 }
 
 /** A stored result as the filters of `report` see it. */
-export function reviewCases(
+export function rejudgeCases(
   result: StepResult,
   filter: CaseFilter,
   options: RunValues,
-  whenIdle: WhenIdle,
+  noPassVerdict: NoPassVerdict,
 ): StepResult {
   const trial = result.trials?.at(-1);
-  const narrows = hasChoice(filter) || !!filter['result-uuid'] || !!filter['ignore-non-error'];
-  if (!result.cases || !trial || !(narrows || filter['ignore-excep'])) return result;
+  const isNarrowed = hasChoice(filter) || !!filter['result-uuid'] || !!filter['ignore-non-error'];
+  if (!result.cases || !trial || !(isNarrowed || filter['ignore-excep'])) return result;
   const { testcase, 'ignore-testcase': ignored } = { ...options, ...filter };
   const choice = { testcase, 'ignore-testcase': ignored };
   const chosen = selectCases(result.cases, choice);
   const cases = selectCases(chosen, filter);
-  const byExit = trialVerdict(trial, matchedLine(result), options, TEST_MEANING);
+  const byExit = trialVerdict(trial, matchedLine(result), options, TEST_VERDICTS);
   // Ignoring an exception that was never raised excuses nothing.
-  if (isUserDefinedFailure(byExit, trial, options) || (!narrows && !chosen.some(isIssue))) {
+  if (isUserDefinedFailure(byExit, trial, options) || (!isNarrowed && !chosen.some(isFailedCase))) {
     return { ...result, cases };
   }
-  const ruled = (ruling: TrialVerdict): StepResult => ({
+  const withVerdict = (judged: TrialVerdict): StepResult => ({
     ...result,
     cases,
     reason: undefined,
-    ...ruling,
+    ...judged,
   });
-  const failed = cases.filter(isIssue);
-  if (failed.length > 0) return ruled(ruleOnFailures(failed, options));
-  const gap = result.incomplete ?? whyCutShort(trial, choice);
-  if (gap) return ruled({ verdict: 'untestable', reason: gap });
-  const unproven = chosen.some(isIssue) ? undefined : whyUnproven(chosen, choice);
-  const strict = whenIdle === 'untestable' || hasChoice(options);
-  if (unproven && strict) return ruled({ verdict: 'untestable', reason: unproven });
-  return ruled({ verdict: cases.some(passed) ? 'good' : 'none' });
+  const failed = cases.filter(isFailedCase);
+  if (failed.length > 0) return withVerdict(verdictFromFailedCases(failed, options));
+  const whyIncomplete = result.incomplete ?? whyCutShort(trial, choice);
+  if (whyIncomplete) return withVerdict({ verdict: 'untestable', reason: whyIncomplete });
+  const noPass = chosen.some(isFailedCase) ? undefined : whyNoPass(chosen, choice);
+  const strict = noPassVerdict === 'untestable' || hasChoice(options);
+  if (noPass && strict) return withVerdict({ verdict: 'untestable', reason: noPass });
+  return withVerdict({ verdict: cases.some(passed) ? 'good' : 'none' });
 }

@@ -9,7 +9,7 @@ export const artifactorial: Protocol = {
       `--${boundary}\r\nContent-Disposition: form-data; name="${name}"`;
     const head = Buffer.from(
       `${field('token')}\r\n\r\n${token}\r\n` +
-        `${field('path')}; filename="${quotable(content.name)}"\r\n` +
+        `${field('path')}; filename="${escapeFileName(content.name)}"\r\n` +
         'Content-Type: application/octet-stream\r\n\r\n',
     );
     const tail = Buffer.from(`\r\n--${boundary}--\r\n`);
@@ -25,7 +25,7 @@ export const artifactorial: Protocol = {
     };
     return {
       request: { method: 'POST', url: folder, headers, body },
-      locate: (reply) => locate(reply.trim(), folder),
+      storedUrl: (reply) => storedUrl(reply.trim(), folder),
     };
   },
 
@@ -37,19 +37,19 @@ export const artifactorial: Protocol = {
 };
 
 /** Percent-encodes what would end the quoted name or its header, as browsers do. */
-function quotable(name: string): string {
+function escapeFileName(name: string): string {
   return name.replace(/["\\\p{Cc}]/gu, encodeURIComponent);
 }
 
-function locate(reply: string, folder: URL): URL {
+function storedUrl(reply: string, folder: URL): URL {
   const isOneLine = !/[\p{Cc}<>]/u.test(reply);
-  const url = isOneLine ? (httpUrl(reply) ?? locateOnOldServer(reply, folder)) : undefined;
+  const url = isOneLine ? (httpUrl(reply) ?? storedUrlOnOldServer(reply, folder)) : undefined;
   if (!url) throw new Error("the reply is not the stored file's URL; is this Artifactorial?");
   return url;
 }
 
 /** Old servers reply with a path that starts with the last part, or parts, of the folder's. */
-function locateOnOldServer(reply: string, folder: URL): URL | undefined {
+function storedUrlOnOldServer(reply: string, folder: URL): URL | undefined {
   const parts = folder.pathname.split('/').filter(Boolean);
   const start = parts.findIndex((_, index) => reply.startsWith(`${parts.slice(index).join('/')}/`));
   if (start === -1) return undefined;

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import * as z from 'zod/mini';
+import { parseJson } from '../../util/schema.ts';
 import { httpUrl } from './config.ts';
 import type { Protocol } from './protocol.ts';
 
@@ -29,14 +30,14 @@ export const artifactory: Protocol = {
     };
     return {
       request: { method: 'PUT', url, headers, body: content.read },
-      locate: (reply) => locate(reply, md5),
+      storedUrl: (reply) => storedUrl(reply, md5),
     };
   },
 
   authenticatedGet: (url, token) => ({ method: 'GET', url, headers: { [TOKEN_HEADER]: token } }),
 };
 
-function locate(reply: string, md5: string): URL {
+function storedUrl(reply: string, md5: string): URL {
   const { data } = DeployReply.safeParse(parseJson(reply));
   const url = data && httpUrl(data.downloadUri);
   if (!url) throw new Error('the reply is not JSON with a "downloadUri"; is this Artifactory?');
@@ -44,12 +45,4 @@ function locate(reply: string, md5: string): URL {
     throw new Error('the stored file has another checksum than the one sent');
   }
   return url;
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -6,7 +6,7 @@ export function displayUrl(url: URL): string {
 }
 
 export function redact(text: string, tokens: string[]): string {
-  return tokens.reduce((result, token) => result.replace(spellingsOf(token), '***'), text);
+  return tokens.reduce((result, token) => result.replace(tokenPattern(token), '***'), text);
 }
 
 /** The URL less the query parameters that hold a token; undefined if one is elsewhere in it. */
@@ -20,7 +20,7 @@ export function withoutTokens(url: URL, tokens: string[]): URL | undefined {
 }
 
 /** Matches the token in any case (host names fold it), however much of it is percent-encoded. */
-function spellingsOf(token: string): RegExp {
+function tokenPattern(token: string): RegExp {
   const codes = [...Buffer.from(token)].map((byte) => byte.toString(16).padStart(2, '0'));
   return new RegExp(codes.map((code) => `(?:\\x${code}|%${code})`).join(''), 'gi');
 }

@@ -9,9 +9,9 @@ import {
   type ServiceConfig,
   type ServiceName,
 } from './config.ts';
-import { contentOf } from './content.ts';
 import { type HttpRequest, readReply, send, transferError } from './http.ts';
 import type { Protocol } from './protocol.ts';
+import { contentOf } from './protocol.ts';
 import { displayUrl, withoutTokens } from './redact.ts';
 import { DEFAULT_LIMITS, type Limits, withRetries } from './retry.ts';
 
@@ -62,11 +62,13 @@ async function upload(
   const file = await open(path);
   try {
     const content = await contentOf(file, { name, size }, signal);
-    const { request, locate } = await PROTOCOLS[config.name].prepareUpload(config, content);
+    const { request, storedUrl } = await PROTOCOLS[config.name].prepareUpload(config, content);
     const connection = { idleTimeoutMs: limits.idleTimeoutMs, signal };
     const attempt = async () =>
       readReply(await send(request.url, (url) => redirected(request, url), connection));
-    const url = withoutTokens(locate(await withRetries(attempt, limits, signal)), [config.token]);
+    const url = withoutTokens(storedUrl(await withRetries(attempt, limits, signal)), [
+      config.token,
+    ]);
     if (!url) throw new Error('the server put the token in the URL of the stored file');
     return url.href;
   } finally {

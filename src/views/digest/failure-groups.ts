@@ -1,7 +1,7 @@
 import type { Source } from '../../report/decompress.ts';
 import { measureStreams, readMeasuredTails } from '../../report/streams.ts';
 import type { Execution } from '../../report/summary.ts';
-import { isIssue } from '../../results/select.ts';
+import { isFailedCase } from '../../results/select.ts';
 import { describeEnding } from '../../steps/exit-verdict.ts';
 import { shorten } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
@@ -35,7 +35,7 @@ interface Failure {
   id?: string;
 }
 
-const failedCases = ({ result }: Execution) => result.cases?.filter(isIssue) ?? [];
+const failedCases = ({ result }: Execution) => result.cases?.filter(isFailedCase) ?? [];
 
 function commandFailure({ result }: Execution, output: string): Failure {
   const lines = lastLines(output);

@@ -1,5 +1,5 @@
 import { type Execution, labelOf } from '../../report/summary.ts';
-import { isIssue } from '../../results/select.ts';
+import { isFailedCase } from '../../results/select.ts';
 import { briefList } from '../../util/format.ts';
 import { type CaseHistory, caseTally } from '../cases.ts';
 import type { FailureGroup } from '../digest/failure-groups.ts';
@@ -60,7 +60,7 @@ export function stepCheck(step: NamedStep, allGroups: readonly FailureGroup[]): 
 export function caseCheck(history: CaseHistory): Check {
   const { id, runs, counts } = history;
   const check = { name: id, seconds: sum(runs.map(({ testCase }) => testCase.seconds ?? 0)) };
-  const failed = runs.filter(({ testCase }) => isIssue(testCase));
+  const failed = runs.filter(({ testCase }) => isFailedCase(testCase));
   const first = failed[0]?.testCase;
   if (!first && counts.passed > 0) return { ...check, outcome: 'passed' };
   if (!first) {

@@ -1,7 +1,7 @@
 import { stepLabel } from '../../model/plan.ts';
 import type { Report } from '../../report/report.ts';
 import { labelOf, type StepSummary } from '../../report/summary.ts';
-import { isIssue } from '../../results/select.ts';
+import { isFailedCase } from '../../results/select.ts';
 import { hasTrait } from '../../steps/traits.ts';
 import { clock, indent, measurement } from '../../util/format.ts';
 import { quantile } from '../../util/stats/quantile.ts';
@@ -34,7 +34,7 @@ function basics(summary: StepSummary, report: Report): string[] {
   // Its table of cases says it all, but for the iterations that no failed case explains.
   const unexplained = executions.filter(
     (execution) =>
-      !execution.result.cases?.some(isIssue) && (isFailure(execution) || !hasCases(summary)),
+      !execution.result.cases?.some(isFailedCase) && (isFailure(execution) || !hasCases(summary)),
   );
   return listExecutions({ ...summary, executions: unexplained }, report.superseded);
 }

@@ -1,10 +1,10 @@
 /** Something wrong with the file, and where. */
-export class Damage extends Error {
-  readonly offset: number;
-
-  constructor(message: string, offset: number) {
+export class LisaReportError extends Error {
+  constructor(
+    message: string,
+    readonly offset: number,
+  ) {
     super(message);
-    this.offset = offset;
   }
 }
 
@@ -15,14 +15,11 @@ const COMMENT = /#.*/y;
 
 /** A position in a YAML text that only moves forward. */
 export class TextCursor {
-  readonly text: string;
   offset = 0;
   private lineStart = 0;
   private contentStart = 0;
 
-  constructor(text: string) {
-    this.text = text;
-  }
+  constructor(readonly text: string) {}
 
   /** The character at the cursor, or '' at the end. */
   get char(): string {
@@ -79,6 +76,6 @@ export class TextCursor {
   }
 
   fail(problem: string, offset = this.offset): never {
-    throw new Damage(problem, offset);
+    throw new LisaReportError(problem, offset);
   }
 }

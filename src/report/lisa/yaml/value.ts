@@ -1,4 +1,4 @@
-import { Damage } from './cursor.ts';
+import { LisaReportError } from './cursor.ts';
 import { type LisaYamlNode, parseDocuments } from './parse.ts';
 
 const MAX_DEPTH = 500;
@@ -17,9 +17,6 @@ interface Budget {
  * so no arrangement of aliases can make a reader loop, overflow or take more than linear time.
  */
 export class Value {
-  readonly node: LisaYamlNode;
-  private readonly budget: Budget;
-  private readonly parent: Value | undefined;
   private readonly depth: number;
 
   static documentsOf(text: string): Value[] {
@@ -27,10 +24,11 @@ export class Value {
     return parseDocuments(text).map((node) => new Value(node, budget));
   }
 
-  private constructor(node: LisaYamlNode, budget: Budget, parent?: Value) {
-    this.node = node;
-    this.budget = budget;
-    this.parent = parent;
+  private constructor(
+    readonly node: LisaYamlNode,
+    private readonly budget: Budget,
+    private readonly parent?: Value,
+  ) {
     this.depth = parent ? parent.depth + 1 : 0;
     if (this.depth > MAX_DEPTH) this.fail('aliases nest a value too deeply, or inside itself');
     this.spend(1);
@@ -102,7 +100,7 @@ export class Value {
   }
 
   fail(problem: string): never {
-    throw new Damage(problem, this.node.offset);
+    throw new LisaReportError(problem, this.node.offset);
   }
 
   private child(node: LisaYamlNode): Value {
