@@ -1,6 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import { type Cancellation, Interrupted } from '../system/process/cancellation.ts';
+import { onInterrupt } from '../system/process/interrupts.ts';
 import { Notifier } from '../util/abort.ts';
+import { now } from '../util/time.ts';
 
 export const CONTROL_COMMANDS = ['pause', 'stop', 'continue', 'kill'] as const;
 export type ControlCommand = (typeof CONTROL_COMMANDS)[number];
@@ -16,7 +18,7 @@ export class RunControl {
     signal: this.#interrupt.signal,
     force: this.#force.signal,
   };
-  /** Announced with each request. */
+  /** Wakes the pool whenever a request arrives or a job ends. */
   readonly changes = new Notifier();
   readonly #stateListeners: ((state: RunState) => void)[] = [];
   state: RunState = 'initialized';
@@ -35,7 +37,7 @@ export class RunControl {
     this.changes.announce();
   }
 
-  /** Ends the steps under way, gently. */
+  /** Asks the steps under way to end, and gives them time to do so. */
   interrupt(cause: string): void {
     this.#interrupt.abort(new Interrupted(cause));
     this.changes.announce();
@@ -65,4 +67,21 @@ export class RunControl {
   onState(listener: (state: RunState) => void): void {
     this.#stateListeners.push(listener);
   }
+}
+
+/** One Ctrl-C can arrive twice: from the terminal, and from a wrapper that passes it on. */
+const DUPLICATE_SIGNAL_SECONDS = 0.1;
+
+/**
+ * The first signal interrupts the run, and a later one forces it to end. An uncaught exception
+ * fails it. The handlers stay until the process exits, so that nothing cuts the clean-up short.
+ */
+export function routeSignals(control: RunControl): void {
+  let first: number | undefined;
+  onInterrupt((signal) => {
+    first ??= now();
+    if (signal !== 'SIGHUP' && now() - first > DUPLICATE_SIGNAL_SECONDS) control.force();
+    control.interrupt(signal);
+  });
+  process.on('uncaughtException', (error) => control.fail(error));
 }

@@ -6,15 +6,17 @@ import { type Job, type Worker, WorkerLost } from './worker.ts';
 
 /** Decides what is left to do: numbered iterations in a run, commits in a hunt. */
 export interface JobSource {
-  /** No job is wanted, unless one under way comes back or changes the picture. */
+  /**
+   * Whether no job is left. A job under way may change that, by its result or by being given back.
+   */
   readonly exhausted: boolean;
   /** Undefined when there is nothing for this worker until another job ends. */
   take(worker: number): Job | undefined;
   complete(job: Job, iteration: Iteration, worker: number): void;
   giveBack(job: Job, worker: number): void;
-  /** Why a worker that has just completed a job must get no other, if it must not. */
-  whyUnfit?(worker: number): string | undefined;
-  /** The worker has been retired. */
+  /** Called after `complete`. Returns why the worker must be retired, if it must. */
+  reasonToRetire?(worker: number): string | undefined;
+  /** Called when a worker has been retired. */
   forget?(worker: number): void;
 }
 
@@ -36,7 +38,7 @@ export interface PoolSetup {
   emit: Listener;
   /** Seconds after which no job starts. */
   timeout: number | null;
-  /** Why an abort is the fault of one worker's board, or undefined if it ends the whole run. */
+  /** Returns why an abort is the fault of one worker's board, or undefined if it ends the run. */
   boardFault(abort: StepResult): string | undefined;
 }
 
@@ -75,7 +77,7 @@ export class Pool {
     }
   }
 
-  /** Starts what can start. Returns why nothing more will, if that is so. */
+  /** Gives jobs to idle workers. Returns why the loop ends, once no more jobs will start. */
   #dispatch(): PoolEnding | undefined {
     const { control, source } = this.setup;
     if (this.#ending) return this.#ending;
@@ -97,7 +99,7 @@ export class Pool {
   #offerJob(worker: Worker): void {
     const job = this.setup.source.take(worker.id);
     if (!job) return;
-    // The clock starts with the first job, not in a scheduler's queue.
+    // The timeout counts from the first job, so time in a scheduler's queue is left out.
     if (this.#deadline === Infinity) this.#deadline = now() + (this.setup.timeout ?? Infinity);
     this.#idle.splice(this.#idle.indexOf(worker), 1);
     this.#busy++;
@@ -138,8 +140,8 @@ export class Pool {
     else if (iteration.results.some(yields)) this.#ending ??= 'yielded';
     emit({ type: 'iteration-finished', worker: worker.id, iteration });
     source.complete(job, iteration, worker.id);
-    const unfit = source.whyUnfit?.(worker.id);
-    if (unfit) this.#retire(worker, unfit);
+    const reason = source.reasonToRetire?.(worker.id);
+    if (reason) this.#retire(worker, reason);
     else this.#idle.push(worker);
   }
 

@@ -23,7 +23,7 @@ export interface Leader {
   probability: number;
 }
 
-/** How a run stands, for the log, the live status and monitors. */
+/** Tracks a run's progress from its events, for the log, the live status and monitors. */
 export class Progress {
   readonly workers: WorkerProgress[];
   readonly counts: VerdictCounts = emptyVerdictCounts();
@@ -76,7 +76,7 @@ export class Progress {
   }
 
   #time(seconds: number): void {
-    // Each worker's first iteration holds its `once` steps, so it says little of the others.
+    // Each worker's first iteration includes its `once` steps, so it is left out of the average.
     if (this.#timed.iterations++ < this.workers.length) this.#timed.first = seconds;
     else this.#timed.seconds += seconds;
   }

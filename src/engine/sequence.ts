@@ -11,7 +11,7 @@ export interface SequenceRules {
   classOf(step: Step): StepClass;
   /** End an iteration at a failed build, whatever the bail-out options say. */
   stopAtFailedBuild: boolean;
-  /** Waits until no other worker runs a `once` build in this checkout. Gives the release. */
+  /** Waits until no other worker runs a `once` build here. Resolves with the unlock function. */
   lockCheckout?(): Promise<() => void>;
 }
 
@@ -31,7 +31,7 @@ export class Sequencer {
     stack: readonly number[],
     bailOutEarly: boolean,
   ): Promise<Iteration> {
-    // Steps that start no process would otherwise never let a signal in.
+    // Yield to the event loop, or a loop of steps that start no process would never see a signal.
     await setImmediate();
     const start = now();
     const results: StepResult[] = [];

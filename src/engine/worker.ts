@@ -1,11 +1,14 @@
-import type { Iteration, Purpose } from '../model/result.ts';
+import * as z from 'zod/mini';
+import { type Iteration, PURPOSES } from '../model/result.ts';
 
-export interface Job {
-  n: number;
-  /** In a hunt: the commit to test, and what for. */
-  commit?: string;
-  purpose?: Purpose;
-}
+/** One iteration for a worker to run. */
+export const jobSchema = z.object({
+  n: z.number(),
+  /** In a hunt: the commit to test, and why. */
+  commit: z.optional(z.string()),
+  purpose: z.optional(z.enum(PURPOSES)),
+});
+export type Job = z.output<typeof jobSchema>;
 
 /** Runs one iteration at a time, here or on another machine. */
 export interface Worker {
@@ -14,7 +17,7 @@ export interface Worker {
   /** Resolves when it can take a job, which on a cluster may be hours away. */
   start(): Promise<void>;
   run(job: Job): Promise<Iteration>;
-  /** Ends whatever it still has, in any state. */
+  /** Ends the worker's steps and frees what it holds. It may be called in any state. */
   close(): Promise<void>;
 }
 

@@ -1,4 +1,4 @@
-// The public contract for custom step classes. It imports nothing, as it ships on its own.
+// The public contract for custom step classes. It imports nothing, because it is published on its own.
 
 export type CustomVerdict = 'good' | 'bad' | 'untestable' | 'abort' | 'yield' | 'none';
 
@@ -28,7 +28,7 @@ export interface RunContext<Options> {
   iterationStack: readonly number[];
   /** Where commands run. In a hunt this is the worktree, not `process.cwd()`. */
   cwd: string;
-  /** What commands get, `BISECT_*` and the worker's variables included. */
+  /** The environment of commands, including `BISECT_*` and the worker's variables. */
   env: Readonly<Record<string, string | undefined>>;
   /** Aborts when the run is interrupted. */
   signal: AbortSignal;

@@ -16,7 +16,7 @@ const evidence = {
   subject: z.string(),
   runs: z.number(),
   failures: z.number(),
-  /** Of a hunted metric. */
+  /** The median of the hunted metric, if there is one. */
   median: maybeNumber,
   /** Why it is untestable. */
   skipped: z.nullable(z.string()),
@@ -26,7 +26,7 @@ const evidence = {
 export const huntResultSchema = z.object({
   outcome: z.enum(['found', 'ambiguous', 'no-difference', 'aborted']),
   reason: z.string(),
-  /** What may make the answer mean something else than it seems to. */
+  /** Warnings to read before acting on the result. */
   caveats: z._default(z.array(z.string()), []),
   culprit: z.nullable(z.string()),
   /** The probability of the culprit, or else of the likeliest candidate. */
@@ -36,7 +36,7 @@ export const huntResultSchema = z.object({
   parents: z.array(z.object(evidence)),
   goodRate: rate,
   badRate: rate,
-  /** With no difference: the rise in the failure rate, or the change of the metric, ruled out. */
+  /** For `no-difference`: any change of the failure rate or metric above this is ruled out. */
   ruledOut: maybeNumber,
   metric: z.nullable(
     z.object({ step: z.string(), good: maybeNumber, bad: maybeNumber, threshold: maybeNumber }),
@@ -44,7 +44,7 @@ export const huntResultSchema = z.object({
   runs: z.number(),
   builds: z.number(),
   seconds: z.number(),
-  /** In test runs. */
+  /** What a move to another commit costs, in test runs. */
   buildCost: z.number(),
 });
 

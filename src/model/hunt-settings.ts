@@ -11,11 +11,11 @@ export const huntSettingsSchema = z.looseObject({
   /** In percent. */
   confidence: z.number().check(z.gte(50), z.lt(100)),
   maxRuns: z.nullable(z.number()),
-  /** In test runs. Null: measured as the hunt goes. */
+  /** What a move to another commit costs, in test runs. Null means that the hunt measures it. */
   buildCost: z.nullable(z.number()),
-  /** In base64. */
+  /** The content of --patch, in base64. */
   patch: z.nullable(z.string()),
-  /** Null: the temporary folder of each worker's machine. */
+  /** Where worktrees are made. Null means the temporary folder of each worker's machine. */
   worktreeDir: z.nullable(z.string()),
   /** With --in-place, where the checkout goes back to. */
   origin: z.nullable(z.object({ commit: z.string(), branch: z.optional(z.string()) })),

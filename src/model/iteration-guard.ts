@@ -1,4 +1,5 @@
-// Iterations come by the hundred thousand, and a schema would cost more than parsing them does.
+// Validates stored iterations with plain functions. A report can hold hundreds of thousands, and a
+// zod schema would take longer than parsing their JSON does.
 import type { Iteration } from './result.ts';
 import { OUTCOMES } from './test-case.ts';
 import { VERDICTS } from './verdict.ts';

@@ -1,7 +1,7 @@
 import type { Iteration, StepResult } from './result.ts';
 import { type FinalVerdict, stronger } from './verdict.ts';
 
-/** A yield says nothing about the commit, so it is merged apart. See `Judge`. */
+/** A yield says nothing about the commit, so `VerdictAccumulator` tracks it separately. */
 export type IterationVerdict = Exclude<FinalVerdict, 'yield'>;
 export type VerdictCounts = Record<IterationVerdict, number>;
 
@@ -9,7 +9,7 @@ export function emptyVerdictCounts(): VerdictCounts {
   return { good: 0, bad: 0, untestable: 0, abort: 0 };
 }
 
-/** Undefined for an iteration in which no step had anything to do, which is not counted. */
+/** Returns the strongest verdict, or undefined if all the steps were `once` steps already done. */
 export function iterationVerdict(results: readonly StepResult[]): IterationVerdict | undefined {
   if (results.every(({ done }) => done)) return undefined;
   let strongest: IterationVerdict = 'good';
@@ -20,23 +20,23 @@ export function iterationVerdict(results: readonly StepResult[]): IterationVerdi
 }
 
 export function exceedsAllowance(bad: number, total: number, allowedBad: number): boolean {
-  // Dividing last makes 7 in 1000 the very same number as an allowance of 0.7.
+  // Dividing last makes 7 in 1000 exactly equal to an allowance of 0.7, despite rounding.
   return (100 * bad) / total > allowedBad;
 }
 
-export function mergeVerdictCounts(tally: VerdictCounts, allowedBad: number): IterationVerdict {
-  if (tally.abort > 0) return 'abort';
-  if (tally.untestable > 0 || tally.good + tally.bad === 0) return 'untestable';
-  return exceedsAllowance(tally.bad, tally.good + tally.bad, allowedBad) ? 'bad' : 'good';
+export function mergeVerdictCounts(counts: VerdictCounts, allowedBad: number): IterationVerdict {
+  if (counts.abort > 0) return 'abort';
+  if (counts.untestable > 0 || counts.good + counts.bad === 0) return 'untestable';
+  return exceedsAllowance(counts.bad, counts.good + counts.bad, allowedBad) ? 'bad' : 'good';
 }
 
-/** A macro's verdict. `--allowed-bad` belongs to the top-level loop alone. */
+/** Returns a macro's verdict. `--allowed-bad` applies only to the top-level loop. */
 export function mergeIterations(iterations: readonly Iteration[]): IterationVerdict | 'none' {
   const verdicts = iterations.flatMap(({ results }) => iterationVerdict(results) ?? []);
   if (verdicts.length === 0 && iterations.length > 0) return 'none';
-  const tally = emptyVerdictCounts();
-  for (const verdict of verdicts) tally[verdict]++;
-  return mergeVerdictCounts(tally, 0);
+  const counts = emptyVerdictCounts();
+  for (const verdict of verdicts) counts[verdict]++;
+  return mergeVerdictCounts(counts, 0);
 }
 
 /** Changes or drops results at any depth, and merges each macro again from what is left. */

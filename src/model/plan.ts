@@ -16,7 +16,7 @@ export interface Step {
   declares?: Record<string, OptionDeclaration>;
 }
 
-/** How the top-level loop runs and is judged. */
+/** How the top-level loop runs, and how its iterations merge into a verdict. */
 export interface LoopSettings {
   /** Null: no limit. */
   iterations: number | null;
@@ -43,9 +43,9 @@ export interface Plan {
   /** The folder of the steps file, or the working directory for inline steps. */
   stepsDir: string;
   settings: LoopSettings;
-  /** The user's files that it was made from, for --git-clean to spare in a resumed run too. */
+  /** The user's files that the plan came from. --git-clean spares them, also in a resumed run. */
   inputs?: string[];
-  /** Only where the workers have variables, without which a resumed run would be another. */
+  /** The workers, stored only if they have variables, which a resumed run must reuse. */
   crew?: WorkerSpec;
   /** Absent in a run. */
   hunt?: HuntSettings;

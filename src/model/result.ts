@@ -48,6 +48,7 @@ export interface StepResult {
 export const PURPOSES = ['threshold', 'search', 'recheck'] as const;
 export type Purpose = (typeof PURPOSES)[number];
 
+/** The checkout that starts a hunt's visit to a commit. */
 export interface Checkout {
   seconds: number;
   /** Whether --patch applied, where one was given. */
@@ -68,14 +69,14 @@ export interface Iteration {
   visit?: Checkout;
 }
 
-/** A success ends a step's trials, and is what `once` waits for. */
+/** Whether a step succeeded. A success ends its trials, and marks a `once` step as done. */
 export function succeeded(result: Pick<StepResult, 'verdict' | 'trials' | 'skipped'>): boolean {
   if (result.verdict !== 'none') return result.verdict === 'good';
   const last = result.trials?.at(-1);
   return !result.skipped && (last === undefined || last.exit === 0);
 }
 
-/** The first result that passes the test, looking inside macros before at them. */
+/** Returns the first result that passes the test. A macro's children come before the macro. */
 export function findResult(
   results: readonly StepResult[],
   test: (result: StepResult) => boolean,
@@ -90,7 +91,7 @@ export function findResult(
   return undefined;
 }
 
-/** A macro's own verdict leaves yields out, so its last iteration has to be asked. */
+/** Whether a step yielded. A macro's verdict omits yields, so this looks at its last iteration. */
 export function yields(result: StepResult): boolean {
   return result.verdict === 'yield' || (result.iterations?.at(-1)?.results.some(yields) ?? false);
 }

@@ -18,7 +18,8 @@ export class VerdictAccumulator {
   completed = 0;
   #yielded = false;
 
-  // The sequential test reads iterations by number, so that fast ones cannot tip it.
+  // The sequential test reads iterations in order of number. Otherwise those that end sooner, which
+  // may be the failures, would bias it.
   readonly #waiting = new Map<number, IterationVerdict | undefined>();
   readonly #inOrder: VerdictCounts = emptyVerdictCounts();
   #nextInOrder = 1;
@@ -76,7 +77,7 @@ export class VerdictAccumulator {
     return (stopEarly || sequential !== undefined) && this.settled;
   }
 
-  /** A yield is an answer only to a caller who has more iterations to ask for. */
+  /** Returns the run's verdict. It is `yield` only with `countYields`, while iterations remain. */
   verdict({ countYields }: { countYields: boolean }): FinalVerdict {
     const undecided = this.counts.abort > 0 ? 'abort' : 'untestable';
     const merged = this.settings.sequential

@@ -2,7 +2,7 @@
 export const VERDICTS = ['none', 'good', 'bad', 'untestable', 'yield', 'abort'] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
-/** What a run or an iteration can come to: there, "none" has become "good". */
+/** The verdict of a run or an iteration, in which "none" counts as "good". */
 export type FinalVerdict = Exclude<Verdict, 'none'>;
 
 export function stronger<V extends Verdict>(first: V, second: V): V {

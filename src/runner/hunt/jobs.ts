@@ -73,7 +73,7 @@ export class HuntJobs implements JobSource {
     this.#underWay.delete(worker);
   }
 
-  whyUnfit(worker: number): string | undefined {
+  reasonToRetire(worker: number): string | undefined {
     return this.#broken.has(worker) ? 'it always failed, even where others pass' : undefined;
   }
 

@@ -90,7 +90,7 @@ async function huntSettings(
   const visited = (commit: string): boolean =>
     [range.good, ...range.commits].some(({ id }) => id === commit);
   const earlier = stored && { hunt: stored, visited };
-  // Claiming the checkout tidies up after a killed hunt, which a dry run must not.
+  // `claimCheckout` cleans up after a killed hunt, which a dry run must not do.
   const findOrigin = async (): Promise<HuntSettings['origin']> =>
     (request.readOnly && stored?.origin) || claimCheckout(repo, earlier, warn);
   const patch = request.patch ? await readPatch(request.patch, repo) : (stored?.patch ?? null);

@@ -23,7 +23,7 @@ function guardFor(
   return new GitGuard(repository, spared, request.gitClean);
 }
 
-/** Runs the loop and leaves everything in the report. `warnings` are those of its preparation. */
+/** Runs the loop and stores its results in the report. `warnings` come from its preparation. */
 export async function executeRun(
   request: RunRequest,
   run: PreparedRun,

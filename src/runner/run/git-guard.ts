@@ -1,5 +1,5 @@
 import { expandPlaceholders } from '../../report/placeholders.ts';
-import * as companions from '../../report/sidecar-suffixes.ts';
+import * as sidecarSuffixes from '../../report/sidecar-suffixes.ts';
 import { ANY, cleanWorkTree } from '../../system/git/clean.ts';
 import { findCommit, pathInTree, type Repository } from '../../system/git/repository.ts';
 import { modifiedFiles, staleSubmodules } from '../../system/git/status.ts';
@@ -7,23 +7,25 @@ import { canonicalPath } from '../../util/files.ts';
 import { briefList, shortId } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
 
-/** What --git-clean leaves alone. A template stands for the reports of other commits too. */
+/**
+ * Lists what --git-clean must keep. Placeholders become wildcards, to keep other commits' files.
+ */
 export function sparedPaths(files: {
   inputs: readonly string[];
   reports: readonly (string | undefined)[];
   log: string | undefined;
 }): string[] {
-  const widen = (template: string | undefined): string[] =>
+  const toPattern = (template: string | undefined): string[] =>
     template === undefined ? [] : [expandPlaceholders(template, { commit: ANY, date: ANY })];
-  const suffixes = ['', ...Object.values(companions)];
+  const suffixes = ['', ...Object.values(sidecarSuffixes)];
   return [
     ...files.inputs,
-    ...files.reports.flatMap(widen).flatMap((path) => suffixes.map((suffix) => path + suffix)),
-    ...widen(files.log),
+    ...files.reports.flatMap(toPattern).flatMap((path) => suffixes.map((suffix) => path + suffix)),
+    ...toPattern(files.log),
   ];
 }
 
-/** Keeps the checkout fit for `git bisect` to trust a verdict and move on. */
+/** Cleans and checks the checkout around a run, so that `git bisect` marks the right commit. */
 export class GitGuard {
   constructor(
     private readonly repository: Repository | undefined,
@@ -45,7 +47,7 @@ export class GitGuard {
     );
   }
 
-  /** Returns why the verdict must not reach git, if it must not. */
+  /** Returns why the run must abort rather than give git a verdict, if it must. */
   async after(): Promise<string | undefined> {
     await this.#clean();
     if (!this.repository?.bisecting) return undefined;

@@ -52,7 +52,7 @@ export async function prepareRun(request: RunRequest, warn: Warn): Promise<Prepa
   }
   const bisecting = repository?.bisecting ?? false;
   const commit = commitUnderTest(repository, warn);
-  // An earlier bisection may have asked something else of the same commit.
+  // An earlier bisection may have tested the same commit for another bug, so it is not resumed.
   const resumable = ({ header, plan }: Report): boolean =>
     !plan.hunt &&
     (!repository?.bisecting ||
@@ -66,8 +66,10 @@ export async function prepareRun(request: RunRequest, warn: Warn): Promise<Prepa
   const plan = assemblePlan(base, { settings }, warn);
   const run = { ...base, repository, bisecting, opening, plan };
   checkSameCommit(run, warn);
-  const idle = bisecting && huntedMetric(plan.steps);
-  if (idle)
-    warn(`Step "${idle.name}" has no max or min, so it cannot be bad. "bisector hunt" needs none.`);
+  const unlimitedMetric = bisecting && huntedMetric(plan.steps);
+  if (unlimitedMetric)
+    warn(
+      `Step "${unlimitedMetric.name}" has no max or min, so it cannot be bad. "bisector hunt" needs none.`,
+    );
   return run;
 }

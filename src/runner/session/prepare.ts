@@ -39,7 +39,7 @@ export interface SessionRequest
   description: string | undefined;
 }
 
-/** Known to be valid, before anything has been started or written. */
+/** A validated run or hunt. Nothing has been started or written yet. */
 export interface Prepared {
   commit: Commit | undefined;
   history: History;
@@ -48,7 +48,7 @@ export interface Prepared {
   description: string;
   steps: RunnableSteps;
   workers: WorkerSpec;
-  /** The user's own files that it is made from. */
+  /** The user's files that the plan came from. */
   inputs: string[];
   plan: Plan;
   range?: CommitRange;
@@ -125,7 +125,7 @@ export function assemblePlan(
   return plan;
 }
 
-/** From here on files are written. `warnings` are those of the preparation, for the log. */
+/** Opens the report and the log. `warnings` come from the preparation, and are logged. */
 export async function openSession(
   request: SessionRequest,
   prepared: Prepared,

@@ -22,13 +22,13 @@ export interface DestinationRequest {
   readOnly: boolean;
 }
 
-/** The report that a run or a hunt writes: a new one, or one that it goes on with. */
+/** The report file that a run or a hunt writes, either new or resumed. */
 export class ReportDestination {
   private constructor(
     readonly path: string,
     /** What the report holds so far, if it is resumed. */
     readonly previous: Report | undefined,
-    /** `free`: locked, and holding nothing worth keeping. */
+    /** `free` means that the file is locked, and holds nothing worth keeping. */
     private readonly state: 'unlocked' | 'free' | 'resumed',
     private readonly request: DestinationRequest,
   ) {}

@@ -4,25 +4,25 @@ import type { ArtifactService } from '../../system/artifacts/service.ts';
 import { messageOf, UserError } from '../../util/errors.ts';
 import { log } from '../../views/console/log.ts';
 
-/** Keeps an uploaded copy of the report fresh. A failure is a warning, never more. */
+/** Uploads the report again as it grows. A failed upload is only a warning. */
 export async function uploadInBackground(
   service: ArtifactService,
   journal: JournalWriter,
   onUrl: (url: string) => void,
 ): Promise<BackgroundUpload> {
   const { BackgroundUpload } = await import('../../system/artifacts/background-upload.ts');
-  // Only news is logged, as there is an upload for each iteration.
-  let lastNews: string | undefined;
-  const isNews = (news: string): boolean => {
-    const changed = news !== lastNews;
-    lastNews = news;
+  // There is an upload for each iteration, so a message is logged only if it differs from the last.
+  let lastMessage: string | undefined;
+  const isNew = (message: string): boolean => {
+    const changed = message !== lastMessage;
+    lastMessage = message;
     return changed;
   };
   return new BackgroundUpload({
     service,
     snapshot: () => ({ path: journal.path, size: journal.size }),
     onUploaded(url) {
-      if (isNews(url)) log.info(`Report uploaded to ${url}`);
+      if (isNew(url)) log.info(`Report uploaded to ${url}`);
       onUrl(url);
     },
     onFailed(error) {
@@ -30,7 +30,7 @@ export async function uploadInBackground(
         error instanceof UserError
           ? error.message
           : `The upload was cut short: ${messageOf(error)}`;
-      if (isNews(cause)) log.warn(`${cause}. The local report is complete.`);
+      if (isNew(cause)) log.warn(`${cause}. The local report is complete.`);
     },
   });
 }

@@ -1,8 +1,7 @@
 import { resolve } from 'node:path';
-import { RunControl } from '../../engine/control.ts';
+import { RunControl, routeSignals } from '../../engine/control.ts';
 import { type JobSource, Pool, type PoolEnding } from '../../engine/pool.ts';
 import { Progress } from '../../engine/progress.ts';
-import { routeSignals } from '../../engine/signals.ts';
 import type { Listener, RunEvent } from '../../model/events.ts';
 import { type Plan, stepLabel, stepsById, type WorkerSpec } from '../../model/plan.ts';
 import type { Iteration, StepResult } from '../../model/result.ts';
@@ -55,7 +54,7 @@ const FINAL_STATES = {
   yielded: 'yielded',
 } as const;
 
-/** Connects workers to all that listens to them: journal, log, terminal and monitors. */
+/** Connects the workers' events to their listeners: the journal, log, terminal and monitors. */
 export class Session {
   readonly progress: Progress;
   readonly #listeners: Listener[];
@@ -161,7 +160,7 @@ export class Session {
     return ending ?? 'interrupted';
   }
 
-  /** Why the iterations so far must not be taken for an answer, where no step has said so. */
+  /** Returns why the run must abort although no step did: it was cut short, or lost its workers. */
   whyCutShort(ending: PoolEnding, { settled }: { settled: boolean }): string | undefined {
     if (this.control.failure) return 'an error ended the run';
     if (ending === 'no-workers') return 'no worker is left';
@@ -170,7 +169,7 @@ export class Session {
     return `${cause} cut the run short before its verdict was settled`;
   }
 
-  /** Keeps an error for `close`, so that the rest of the clean-up still happens. */
+  /** Runs `work`. An error is kept for `close` to throw, so that the clean-up still happens. */
   async attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
     try {
       return await work();
@@ -191,7 +190,7 @@ export class Session {
       journal.record({ type: 'end', date: new Date().toISOString(), ...end });
     });
     await this.attempt(() => journal.close());
-    // The signal that ended the run leaves time for the last upload. A later one does not.
+    // The signal that ended the run does not cancel the last upload, but a second signal does.
     const { signal, force } = control.cancellation;
     if (this.#upload) log.info('Uploading the report a last time. Ctrl-C skips that.');
     await this.#upload?.finish(signal.aborted ? force : signal);

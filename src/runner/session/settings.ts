@@ -11,7 +11,7 @@ export const DEFAULT_SETTINGS: LoopSettings = {
   invert: false,
 };
 
-/** What was given beats what is stored. An allowance replaces a sequential test. */
+/** Given settings replace stored ones. Giving --allowed-bad also drops a stored sequential test. */
 export function mergeSettings(base: LoopSettings, given: Partial<LoopSettings>): LoopSettings {
   const set = Object.entries(given).filter(([, value]) => value !== undefined);
   const { sequential: _replaced, ...withoutTest } = base;
@@ -29,17 +29,18 @@ function describeLoop({ iterations, timeout, sequential }: LoopSettings): string
 }
 
 /**
- * Resumes a report. Its aborted iterations count toward -n, as in LISA, unless that would give git
- * a verdict on fewer than were asked for, or leave none that decides.
+ * Marks a resumed report's aborted iterations as superseded, and returns the new limit for -n. They
+ * count toward -n, as in LISA. The limit is raised to replace them only during a git bisect, where
+ * git must get a verdict on as many as were asked for, or if no other iteration would be left.
  */
 function makeUpForAborts(
   previous: Report,
   limit: number | null,
-  asked: { anew: boolean; bisecting: boolean },
+  asked: { limitGiven: boolean; bisecting: boolean },
 ): number | null {
-  const newly = supersede(previous);
+  const newlySuperseded = supersede(previous);
   if (limit === null || (!asked.bisecting && previous.superseded.size < limit)) return limit;
-  return limit + (asked.anew ? previous.superseded.size : newly);
+  return limit + (asked.limitGiven ? previous.superseded.size : newlySuperseded);
 }
 
 /** The settings of a run, and the line that opens its log. */
@@ -49,7 +50,7 @@ export function resolveSettings(
   bisecting: boolean,
 ): { settings: LoopSettings; opening: string } {
   const settings = mergeSettings(previous?.plan.settings ?? DEFAULT_SETTINGS, given);
-  const asked = { anew: given.iterations !== undefined, bisecting };
+  const asked = { limitGiven: given.iterations !== undefined, bisecting };
   if (previous) settings.iterations = makeUpForAborts(previous, settings.iterations, asked);
   const chosen = given.iterations !== undefined || given.timeout !== undefined;
   const endless = (settings.iterations ?? settings.timeout ?? settings.sequential) === undefined;

@@ -10,13 +10,13 @@ const MISSED_BEATS = 12;
 
 export interface ChannelHandlers<In> {
   message(message: In): void;
-  /** A line that is no message. */
-  noise(line: string): void;
+  /** Receives a line that is not a protocol message. */
+  otherLine(line: string): void;
   /** The other side cannot be understood, or has gone silent. */
   broken(cause: string): void;
 }
 
-/** One end of a conversation in lines of JSON. */
+/** Sends and receives protocol messages, each one line of JSON. */
 export class Channel<In, Out> {
   #missedBeats = 0;
   #heartbeat: NodeJS.Timeout | undefined;
@@ -37,7 +37,10 @@ export class Channel<In, Out> {
     this.write(`${MARK}${JSON.stringify(message)}\n`);
   }
 
-  /** A dead link may never close. Beats are counted, not timed, in case we are the one asleep. */
+  /**
+   * Detects a dead connection, which may never close. Missed beats are counted rather than timed,
+   * so that suspending this process does not make the other side look dead.
+   */
   startHeartbeat(seconds: number): void {
     const beat = (): void => {
       this.send({ type: 'beat' });
@@ -53,7 +56,8 @@ export class Channel<In, Out> {
 
   #receive(line: string): void {
     const start = line.indexOf(MARK);
-    if (start !== 0 && line !== '') this.handlers.noise(start < 0 ? line : line.slice(0, start));
+    if (start !== 0 && line !== '')
+      this.handlers.otherLine(start < 0 ? line : line.slice(0, start));
     if (start < 0) return;
     try {
       const parsed = z.safeParse(this.schema, JSON.parse(line.slice(start + MARK.length)));

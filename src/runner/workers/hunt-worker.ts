@@ -13,13 +13,13 @@ import { now, secondsSince } from '../../util/time.ts';
 import { type WorkerConfig, type WorkerServices, workerEnvironment } from './worker-config.ts';
 import { privateWorktree, usersCheckout, type Workspace } from './workspace.ts';
 
-/** Runs each iteration at the commit that its job names. Moving to another one is a visit. */
+/** Runs each iteration at the commit that its job names, checking that commit out if needed. */
 export class HuntWorker implements Worker {
   readonly id: number;
   readonly #hunt: HuntSettings;
   readonly #env: NodeJS.ProcessEnv;
   readonly #workspace: Workspace;
-  /** A sequencer lasts for one visit, and so does its memory of `once` steps. */
+  /** Each checkout gets a new sequencer, so that `once` steps run again. */
   #current: { commit: string; sequencer: Sequencer } | undefined;
 
   constructor(
@@ -56,10 +56,10 @@ export class HuntWorker implements Worker {
 
   async #visit(commit: string): Promise<Omit<Checkout, 'seconds'>> {
     const { classes, cancellation, emit } = this.services;
-    const say = (text: string): void => emit({ type: 'message', level: 'info', text });
+    const logInfo = (text: string): void => emit({ type: 'message', level: 'info', text });
     this.#current = undefined;
     cancellation.signal.throwIfAborted();
-    say(`Checking out ${shortId(commit)}`);
+    logInfo(`Checking out ${shortId(commit)}`);
     const top = await this.#workspace.checkOut(commit);
     try {
       await this.#workspace.updateSubmodules(top);
@@ -70,7 +70,8 @@ export class HuntWorker implements Worker {
     const where = { cwd: top, env: this.#env };
     const patched =
       patch === null ? undefined : await applyPatch(Buffer.from(patch, 'base64'), where);
-    if (patched === false) say('The patch does not fit this commit, which is tested without it.');
+    if (patched === false)
+      logInfo('The patch does not fit this commit, which is tested without it.');
     const cwd = join(top, subdirectory);
     if (!existsSync(cwd)) return { patched, problem: `it has no folder ${subdirectory}` };
 

@@ -16,13 +16,13 @@ class RunWorker implements Worker {
 
   constructor(
     private readonly config: WorkerConfig,
-    { classes, cancellation, emit, lockCheckout: lock }: WorkerServices,
+    { classes, cancellation, emit, lockCheckout }: WorkerServices,
   ) {
     this.id = config.id;
     const { cwd, artifactRoot } = config;
     this.#sequencer = new Sequencer(
       { cwd, env: workerEnvironment(config), artifactRoot, cancellation, emit },
-      { classOf: (step) => classes.classOf(step), stopAtFailedBuild: false, lockCheckout: lock },
+      { classOf: (step) => classes.classOf(step), stopAtFailedBuild: false, lockCheckout },
     );
   }
 
@@ -38,6 +38,6 @@ class RunWorker implements Worker {
 
 /** Makes workers that run steps as children of this process. */
 export async function localWorkers(plan: Plan): Promise<WorkerFactory> {
-  const Kind = plan.hunt ? (await import('./hunt-worker.ts')).HuntWorker : RunWorker;
-  return (config, services) => new Kind(config, services);
+  const WorkerClass = plan.hunt ? (await import('./hunt-worker.ts')).HuntWorker : RunWorker;
+  return (config, services) => new WorkerClass(config, services);
 }

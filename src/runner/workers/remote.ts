@@ -9,7 +9,7 @@ import type { WorkerConfig, WorkerServices } from './worker-config.ts';
 
 const BEAT_SECONDS = Number(process.env.BISECTOR_HEARTBEAT) || 5;
 
-/** A worker behind a launcher. Whatever goes wrong with it, it is lost, and never a verdict. */
+/** A worker behind a launcher. Any failure of it is a `WorkerLost`, and never a verdict. */
 export class RemoteWorker implements Worker {
   readonly id: number;
   readonly #launcher: Launcher;
@@ -30,14 +30,14 @@ export class RemoteWorker implements Worker {
     private readonly services: WorkerServices,
   ) {
     this.id = config.id;
-    const say = (text: string): void => services.emit({ type: 'message', level: 'info', text });
+    const logInfo = (text: string): void => services.emit({ type: 'message', level: 'info', text });
     const env = { ...config.env, BISECT_WORKER: String(config.id) };
-    this.#launcher = new Launcher(prefix, env, say);
+    this.#launcher = new Launcher(prefix, env, logInfo);
     const { input, output, ended } = this.#launcher;
     const write = (line: string): unknown => input.writable && input.write(line);
     this.#channel = new Channel(output, write, fromWorker, {
       message: (message) => this.#receive(message),
-      noise: say,
+      otherLine: logInfo,
       broken: (cause) => this.#abandon(cause),
     });
     void ended.then((cause) => this.#abandon(cause));

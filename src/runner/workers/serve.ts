@@ -1,5 +1,4 @@
-import { RunControl } from '../../engine/control.ts';
-import { routeSignals } from '../../engine/signals.ts';
+import { RunControl, routeSignals } from '../../engine/control.ts';
 import type { Job, Worker } from '../../engine/worker.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { ClassLoader } from '../../plan/classes.ts';
@@ -20,7 +19,10 @@ import {
 } from './protocol.ts';
 import type { WorkerConfig, WorkerServices } from './worker-config.ts';
 
-/** A scheduler that cancels a job may reach the step a moment before it reaches us. */
+/**
+ * How long to wait before reporting a failed iteration. A scheduler that cancels a job may kill the
+ * step just before it signals this process, and that must not count as a test failure.
+ */
 const CANCELLATION_SECONDS = 0.1;
 
 /** The far side of a `RemoteWorker`: a local worker, driven from standard input. */
@@ -32,7 +34,7 @@ class WorkerServer {
     toWorker,
     {
       message: (message) => this.#receive(message),
-      noise() {},
+      otherLine() {},
       broken: (cause) => this.#control.interrupt(cause),
     },
   );

@@ -6,7 +6,7 @@ import { Mutex } from '../../util/mutex.ts';
 import { localWorkers } from './local.ts';
 import type { WorkerConfig, WorkerFactory, WorkerServices } from './worker-config.ts';
 
-/** `A=1,B=2`. A comma that no `NAME=` follows is part of the value. */
+/** Parses `A=1,B=2`. A comma that no `NAME=` follows is part of the value. */
 export function parseWorker(written: string): Record<string, string> {
   const assignments = written.split(/,\s*(?=[a-z_]\w*=)/i).map((assignment) => {
     const [, name, value] = /^([a-z_]\w*)=(.*)$/is.exec(assignment) ?? [];
@@ -17,23 +17,26 @@ export function parseWorker(written: string): Record<string, string> {
 }
 
 /**
- * The first variable that tells the workers apart, or else their numbers. A lone worker needs no name.
+ * Names workers by the first variable that tells them apart, or else by their numbers. A single
+ * worker has no name.
  */
 export function workerNames({ variables }: WorkerSpec): (string | undefined)[] {
-  const telling = Object.keys(variables[0] ?? {}).find(
+  const distinct = Object.keys(variables[0] ?? {}).find(
     (name) =>
       variables.every((own) => name in own) &&
       new Set(variables.map((own) => own[name])).size === variables.length,
   );
   if (variables.length === 1) return [undefined];
-  return variables.map((own, index) => (telling ? `${telling}=${own[telling]}` : `${index + 1}`));
+  return variables.map((own, index) =>
+    distinct ? `${distinct}=${own[distinct]}` : `${index + 1}`,
+  );
 }
 
 export function workerSpecToStore(spec: WorkerSpec): WorkerSpec | undefined {
   return spec.variables.some((own) => Object.keys(own).length > 0) ? spec : undefined;
 }
 
-/** What was given beats what a resumed report has stored. */
+/** Workers given on the command line replace those stored in a resumed report. */
 export function chooseWorkerSpec(
   given: Partial<WorkerSpec>,
   stored: WorkerSpec | undefined,

@@ -23,7 +23,7 @@ export interface Workspace {
   close(): Promise<void>;
 }
 
-/** Made at the first visit, and kept until the end so that builds stay incremental. */
+/** A worktree that is added at the first checkout and then kept, so builds stay incremental. */
 export function privateWorktree(
   hunt: HuntSettings,
   env: NodeJS.ProcessEnv,
@@ -31,10 +31,10 @@ export function privateWorktree(
 ): Workspace {
   const repository = { cwd: hunt.repo, env };
   let top: string | undefined;
-  // Git trips over a worktree that another git is still adding.
+  // Git can fail on a worktree that another git process is still adding, so workers take turns.
   const add = async (commit: string): Promise<string> => {
     const release = await lock();
-    const place = { parent: hunt.worktreeDir ?? tmpdir(), owner: hunt.id, commit };
+    const place = { parent: hunt.worktreeDir ?? tmpdir(), huntId: hunt.id, commit };
     return addWorktree(repository, place).finally(release);
   };
   return {
@@ -50,7 +50,9 @@ export function privateWorktree(
   };
 }
 
-/** The hunt itself restores it, as a worker may be lost: see `restoreCheckout`. */
+/**
+ * The workspace of --in-place. The hunt calls `restoreCheckout` itself, as a worker may be lost.
+ */
 export function usersCheckout({ repo }: HuntSettings): Workspace {
   return {
     async checkOut(commit) {
@@ -73,8 +75,9 @@ export async function restoreCheckout(origin: HeadPosition, where: GitOptions): 
 }
 
 /**
- * Where --in-place must put the checkout back. While HEAD is still on a commit of the `earlier`
- * hunt, that one could not do so: its origin stands, and its patch and changes may be in place.
+ * Checks that --in-place would lose no work, and returns where HEAD must go back to. If HEAD is
+ * still detached at a commit of the `earlier` hunt, that hunt was killed before it could restore
+ * the checkout. Its origin is then kept, its patch is undone, and other changes are stashed.
  */
 export async function claimCheckout(
   repo: string,
@@ -83,16 +86,16 @@ export async function claimCheckout(
 ): Promise<HeadPosition> {
   const where = { cwd: repo };
   const here = await currentPosition(where);
-  const left = !here.branch && earlier?.visited(here.commit) ? earlier.hunt : undefined;
+  const killedHunt = !here.branch && earlier?.visited(here.commit) ? earlier.hunt : undefined;
   const isDirty = async (): Promise<boolean> => (await modifiedFiles(where)).length > 0;
-  if (left?.origin && left.patch && (await isDirty())) {
-    await applyPatch(Buffer.from(left.patch, 'base64'), where, '--reverse');
+  if (killedHunt?.origin && killedHunt.patch && (await isDirty())) {
+    await applyPatch(Buffer.from(killedHunt.patch, 'base64'), where, '--reverse');
   }
-  if (left?.origin && (await isDirty())) {
+  if (killedHunt?.origin && (await isDirty())) {
     await stashChanges('left by a bisector hunt', where);
     warn('The changes that the last hunt left in the checkout are now in "git stash".');
   }
   const atRisk = await workAtRisk(where);
-  if (atRisk.length === 0) return left?.origin ?? here;
+  if (atRisk.length === 0) return killedHunt?.origin ?? here;
   throw new UserError(`--in-place would discard ${briefList(atRisk)}. Commit or stash that first.`);
 }

@@ -15,7 +15,7 @@ export async function currentPosition(where: GitOptions): Promise<HeadPosition> 
 
 const CHECKOUT = ['checkout', '--quiet', '--no-recurse-submodules'];
 
-/** For a worktree of our own, where nothing is anyone's work. */
+/** Overwrites whatever is in the way. Use it only in a hunt's own worktree. */
 export async function forceCheckout(commit: string, where: GitOptions): Promise<void> {
   await git([...CHECKOUT, '--force', '--detach', commit, '--'], where);
 }
@@ -30,7 +30,7 @@ export async function carefulCheckout(
   await git([...CHECKOUT, '--no-overwrite-ignore', ...target, '--'], where);
 }
 
-/** Whether the patch fitted. It goes into the index too, so the next checkout undoes all of it. */
+/** Returns whether the patch applied. It is staged too, so the next checkout undoes all of it. */
 export async function applyPatch(
   patch: Buffer,
   where: GitOptions,

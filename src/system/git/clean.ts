@@ -5,14 +5,14 @@ import { git } from './git.ts';
 import { pathInTree } from './repository.ts';
 import { modifiedFiles } from './status.ts';
 
-/** Stands for any part of a name in a spared path. No real path can hold it. */
+/** A wildcard for use in a spared path. It is NUL, which no real path can contain. */
 export const ANY = '\0';
 
 function isLink(path: string): boolean {
   return !path.includes(ANY) && !!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
 }
 
-/** The file itself, and each symbolic link on the way to it. */
+/** Lists the file's real path, and each symbolic link on the way to it. */
 function namesOf(path: string): string[] {
   const names = [canonicalPath(path)];
   for (let step = resolve(path); step !== dirname(step); step = dirname(step)) {
@@ -25,7 +25,7 @@ function toExclusion(path: string): string {
   return `--exclude=/${path.replace(/[\\*?[\] ]/g, '\\$&').replaceAll(ANY, '*')}`;
 }
 
-/** `git reset --hard` and `git clean -fdx` on the whole work tree, but for the spared paths. */
+/** Acts like `git reset --hard` and `git clean -fdx`, but leaves the spared paths alone. */
 export async function cleanWorkTree(top: string, spared: readonly string[]): Promise<void> {
   const where = { cwd: top };
   const cwd = process.cwd();

@@ -7,7 +7,7 @@ export interface GitOptions {
   input?: string | Uint8Array;
 }
 
-// Only output formats meant for scripts and exit codes are read: messages are translated.
+// Callers read only exit codes and formats meant for scripts, because git translates its messages.
 async function call(args: readonly string[], { cwd, env = process.env, input }: GitOptions) {
   const { execa } = await import('execa');
   return execa('git', args, {
@@ -18,7 +18,7 @@ async function call(args: readonly string[], { cwd, env = process.env, input }: 
     encoding: 'buffer',
     stripFinalNewline: false,
     maxBuffer: 2 ** 30,
-    // Out of Ctrl-C's reach: a checkout or a clean-up is never left half done.
+    // In its own process group git gets no Ctrl-C, so a checkout is never left half done.
     detached: true,
     reject: false,
   });
@@ -36,7 +36,7 @@ export async function git(args: readonly string[], options: GitOptions): Promise
   throw new UserError(`git ${args.slice(0, 6).join(' ')} failed: ${cause}`);
 }
 
-/** Undefined where git says no. */
+/** Returns git's output, or undefined if it fails. */
 export async function tryGitBytes(
   args: readonly string[],
   options: GitOptions,

@@ -5,7 +5,10 @@ import { type Commit, findCommit } from './repository.ts';
 
 export interface RangeCommit extends Commit {
   parents: string[];
-  /** A bad end that touches none of the paths. It stands for all that came after those that do. */
+  /**
+   * Marks a bad end that touches none of the paths. It stands for every commit after the last one
+   * that does.
+   */
   outsidePaths?: boolean;
 }
 

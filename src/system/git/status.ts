@@ -12,7 +12,7 @@ export async function modifiedFiles(
   return splitNul(await git(['status', ...flags], where)).map((entry) => entry.slice(3));
 }
 
-/** What a hard reset would lose, in words. */
+/** Describes each piece of the user's work that a hard reset would lose. */
 export async function workAtRisk(where: GitOptions): Promise<string[]> {
   const modified = await modifiedFiles(where, { submodules: true });
   // A lower-case tag marks a file that git has been told not to look at.

@@ -32,10 +32,17 @@ async function listSubmodules(where: GitOptions): Promise<Submodule[]> {
   return declared.filter(({ path }) => links.some((entry) => entry.endsWith(`\t${path}`)));
 }
 
-/** Settings go on the command line: `--init` and `sync` would write to the user's own config. */
-async function update({ name, path }: Submodule, donor: string, where: GitOptions): Promise<void> {
+/**
+ * Updates one submodule. Settings go on the command line, because `--init` and `sync` would write
+ * to the user's own git config.
+ */
+async function update(
+  { name, path }: Submodule,
+  usersClone: string,
+  where: GitOptions,
+): Promise<void> {
   const folder = join(where.cwd, path);
-  // It was a plain folder at the last commit, and a build has left something in it.
+  // The path may have been a plain folder at the previous commit, with build output left in it.
   if (!existsSync(join(folder, '.git'))) removeTree(folder);
   const command = [
     '-c',
@@ -48,11 +55,16 @@ async function update({ name, path }: Submodule, donor: string, where: GitOption
     '--',
     path,
   ];
-  if (existsSync(join(donor, '.git'))) {
-    const fromDonor = ['-c', 'protocol.file.allow=always', '-c', `submodule.${name}.url=${donor}`];
-    if ((await tryGit([...fromDonor, ...command], where)) !== undefined) return;
+  if (existsSync(join(usersClone, '.git'))) {
+    const fromUsersClone = [
+      '-c',
+      'protocol.file.allow=always',
+      '-c',
+      `submodule.${name}.url=${usersClone}`,
+    ];
+    if ((await tryGit([...fromUsersClone, ...command], where)) !== undefined) return;
     // The user's clone lacks this commit, so the next fetch has to go to its remote.
-    const url = await git(['remote', 'get-url', 'origin'], { ...where, cwd: donor });
+    const url = await git(['remote', 'get-url', 'origin'], { ...where, cwd: usersClone });
     if (existsSync(join(folder, '.git'))) {
       await git(['config', 'remote.origin.url', url], { ...where, cwd: folder });
     }
@@ -62,17 +74,17 @@ async function update({ name, path }: Submodule, donor: string, where: GitOption
 
 /**
  * Brings a worktree's submodules to the commits that it records. They are cloned from those of
- * `donor`, the user's checkout, where it has them, which needs no network and no password.
+ * the user's checkout where it has them, which needs no network and no password.
  */
-export async function updateSubmodules(where: GitOptions, donor: string): Promise<void> {
+export async function updateSubmodules(where: GitOptions, usersClone: string): Promise<void> {
   for (const submodule of await listSubmodules(where)) {
-    const inner = join(donor, submodule.path);
+    const inner = join(usersClone, submodule.path);
     await update(submodule, inner, where);
     await updateSubmodules({ ...where, cwd: join(where.cwd, submodule.path) }, inner);
   }
 }
 
-/** For the user's own checkout, where only the submodules that they have set up are touched. */
+/** Updates the user's own checkout, touching only the submodules that they have set up. */
 export async function updateActiveSubmodules(where: GitOptions): Promise<void> {
   if (!hasSubmodules(where.cwd)) return;
   // With --force, the update would overwrite untracked files too.

@@ -18,40 +18,40 @@ export function withoutGitLocation(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   );
 }
 
-const holderPrefix = (owner: string): string => `bisector-hunt-${owner}-`;
+const folderPrefix = (huntId: string): string => `bisector-hunt-${huntId}-`;
 
-/** An empty worktree with a detached HEAD, in a private folder that is named after its owner. */
+/** Adds an empty worktree with a detached HEAD, in a private folder named after the hunt's id. */
 export async function addWorktree(
   repository: GitOptions,
-  { parent, owner, commit }: { parent: string; owner: string; commit: string },
+  { parent, huntId, commit }: { parent: string; huntId: string; commit: string },
 ): Promise<string> {
-  const holder = withFileError('create a worktree in', parent, () =>
-    mkdtempSync(join(resolve(parent), holderPrefix(owner))),
+  const privateFolder = withFileError('create a worktree in', parent, () =>
+    mkdtempSync(join(resolve(parent), folderPrefix(huntId))),
   );
-  const path = join(holder, basename(repository.cwd) || 'worktree');
+  const path = join(privateFolder, basename(repository.cwd) || 'worktree');
   try {
     await git(
       ['worktree', 'add', '--quiet', '--detach', '--no-checkout', path, commit],
       repository,
     );
   } catch (error) {
-    removeScratch(holder);
+    removeScratch(privateFolder);
     throw error;
   }
   return path;
 }
 
 export async function removeWorktree(repository: GitOptions, path: string): Promise<void> {
-  // With its folder gone, git forgets a worktree whatever state a step left it in.
+  // Once the folder is gone, git can remove the worktree, whatever state a step left it in.
   removeScratch(dirname(path));
   await tryGit(['worktree', 'remove', '--force', '--force', path], repository);
 }
 
-/** Removes what an owner has left, as it does when it is killed. */
-export async function removeWorktreesOf(repository: GitOptions, owner: string): Promise<void> {
+/** Removes every worktree of a hunt, such as those left behind when it was killed. */
+export async function removeWorktreesOf(repository: GitOptions, huntId: string): Promise<void> {
   const listing = (await tryGit(['worktree', 'list', '--porcelain'], repository)) ?? '';
   for (const [, path = ''] of listing.matchAll(/^worktree (.*)$/gm)) {
-    if (basename(dirname(path)).startsWith(holderPrefix(owner)))
+    if (basename(dirname(path)).startsWith(folderPrefix(huntId)))
       await removeWorktree(repository, path);
   }
 }
