@@ -5,7 +5,6 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { buildPage } from './build-page.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 process.chdir(root);
@@ -25,13 +24,13 @@ const compact = {
   legalComments: 'none',
 };
 
-/** Packages that few runs need. In files of their own, the others do not even have to read them. */
-const SELDOM_NEEDED = ['dbus-next', 'execa', 'saxes', 'tar', 'tinyglobby'];
+/** Few runs need these packages, so each is bundled apart and read only when it is imported. */
+const LAZY_PACKAGES = ['dbus-next', 'execa', 'saxes', 'tar', 'tinyglobby'];
 
-const leaveSeldomNeeded = {
-  name: 'seldom-needed',
+const excludeLazyPackages = {
+  name: 'lazy-packages',
   setup({ onResolve }) {
-    const filter = new RegExp(`^(${SELDOM_NEEDED.join('|')})$`);
+    const filter = new RegExp(`^(${LAZY_PACKAGES.join('|')})$`);
     onResolve({ filter }, ({ path }) => ({ path: `./packages/${path}.cjs`, external: true }));
   },
 };
@@ -56,10 +55,10 @@ async function bundleProgram() {
     write: false,
     metafile: true,
     alias: {
-      // Later versions spend tens of milliseconds on Unicode tables as they load.
+      // The versions that yargs asks for spend tens of milliseconds loading Unicode tables.
       'string-width': 'string-width-v4',
     },
-    plugins: [leaveSeldomNeeded],
+    plugins: [excludeLazyPackages],
     // Inside a vm script, import() of a built-in module would have no loader.
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'bundleUrl' },
@@ -75,6 +74,20 @@ async function bundleProgram() {
   return { hash: createHash('sha256').update(code).digest('hex').slice(0, 16), metafile };
 }
 
+/** The script and the style of the HTML report. */
+function bundleHtmlPage() {
+  return build({
+    entryPoints: ['main.ts', 'style.css'].map((name) => ({
+      in: `src/views/html/page/${name}`,
+      out: 'page',
+    })),
+    outdir: 'dist',
+    bundle: true,
+    minify: true,
+    target: ['chrome123', 'firefox120', 'safari17.5'],
+  });
+}
+
 function writeLicences(metafiles) {
   const packageOf = (input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [];
   const inputs = metafiles.flatMap((metafile) => Object.keys(metafile.inputs));
@@ -87,7 +100,7 @@ function writeLicences(metafiles) {
   fs.writeFileSync('dist/THIRD-PARTY-LICENCES.txt', notices.join(`\n${'-'.repeat(72)}\n\n`));
 }
 
-/** One real run proves the build, and leaves the code cache behind. */
+/** Runs the built program once, which checks the build and writes the code cache. */
 function warmUp() {
   const cwd = fs.mkdtempSync(join(tmpdir(), 'bisector-build-'));
   const steps = 'steps:\n  - class: test\n    cmd: echo ok\n    shell: /bin/sh\n    timeout: 1m\n';
@@ -114,8 +127,8 @@ await build({
   outfile: 'dist/bootstrap.cjs',
   define: { BUNDLE_HASH: JSON.stringify(hash) },
 });
-await buildPage(build);
-const packages = await Promise.all(SELDOM_NEEDED.map(bundlePackage));
+await bundleHtmlPage();
+const packages = await Promise.all(LAZY_PACKAGES.map(bundlePackage));
 writeLicences([metafile, ...packages.map((result) => result.metafile)]);
 fs.copyFileSync('src/model/custom-step.ts', 'dist/step.d.ts');
 fs.copyFileSync('src/results/exekall/value_db.py', 'dist/value_db.py');

@@ -1,4 +1,4 @@
-// `npm run docs`
+// `npm run docs` regenerates docs/options.md.
 import { writeFileSync } from 'node:fs';
 import { optionsPage } from '../src/cli/manual/options-page.ts';
 

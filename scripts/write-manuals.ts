@@ -6,6 +6,6 @@ import { COMMANDS } from '../src/cli/commands.ts';
 import { manPage } from '../src/cli/manual/man-page.ts';
 import { stepsSchema } from '../src/cli/manual/steps-schema.ts';
 
-// package.json names it in a list, as npm links no man page that is given as a plain string.
+// "man" in package.json must stay a list: npm does not link a man page given as a plain string.
 writeFileSync('dist/bisector.1', manPage(COMMANDS, manifest));
 writeFileSync(SCHEMA_PATH, `${JSON.stringify(stepsSchema(), null, 2)}\n`);

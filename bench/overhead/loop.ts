@@ -8,9 +8,9 @@ async function againstBaseline(
   rounds: number,
 ) {
   const args = bench.runArguments({ cmd: 'true' }, iterations);
-  const [base, ours = 0] = await bench.race(rounds, [baseline, [BISECTOR, ...args]]);
+  const [base, ours = 0] = await bench.medianTimes(rounds, [baseline, [BISECTOR, ...args]]);
   const [theirs] = REFERENCE
-    ? await bench.race(Math.ceil(rounds / 8), [[...REFERENCE, ...args]])
+    ? await bench.medianTimes(Math.ceil(rounds / 8), [[...REFERENCE, ...args]])
     : [];
   return {
     ours: `${ratio(ours, base)} (${briefDuration(ours)})`,
@@ -20,13 +20,13 @@ async function againstBaseline(
 
 export async function startup(bench: Bench): Promise<void> {
   const { ours, theirs } = await againstBaseline(bench, 1, ['node', '-e', '0'], 41);
-  row('`run -n 1` of `true`, against `node -e 0`', ours, '3×', theirs);
+  row('`run -n 1` of `true`, against `node -e 0`', ours, theirs);
 }
 
 export async function iterations(bench: Bench): Promise<void> {
   const loop = ['bash', '-c', 'for ((i = 0; i < 500; i++)); do bash -c true; done'];
   const { ours, theirs } = await againstBaseline(bench, 500, loop, 7);
-  row('500 iterations of `true`, against a bash loop', ours, '2.2×', theirs);
+  row('500 iterations of `true`, against a bash loop', ours, theirs);
 }
 
 export async function longRun(bench: Bench): Promise<void> {
@@ -42,29 +42,20 @@ export async function longRun(bench: Bench): Promise<void> {
   row(
     '50,000 iterations: the last thousand against the second',
     `${ratio(thousand(50), thousand(2))}, ${memory(whole)}`,
-    '1.1×, 150 MiB',
   );
 }
 
 export async function workers(bench: Bench): Promise<void> {
   const args = [BISECTOR, ...bench.runArguments({ cmd: 'sleep 1' }, 192)];
   const alone = await bench.time(args);
-  for (const [jobs, target] of [
-    [4, 3.5],
-    [64, 40],
-  ]) {
+  for (const jobs of [4, 64]) {
     const together = await bench.time([...args, '--jobs', `${jobs}`]);
-    row(
-      `192 iterations of \`sleep 1\` on ${jobs} workers`,
-      `${ratio(alone, together)} sooner`,
-      `${target}×`,
-    );
+    row(`192 iterations of \`sleep 1\` on ${jobs} workers`, `${ratio(alone, together)} sooner`);
   }
   const launched = await bench.time([...args, '--jobs', '64', '--launcher', 'env']);
   row(
     'The same on 64 workers that a launcher starts on this machine',
     `${ratio(alone, launched)} sooner`,
-    '',
   );
   const busy = await bench.time([
     BISECTOR,
@@ -72,5 +63,5 @@ export async function workers(bench: Bench): Promise<void> {
     '--jobs',
     '64',
   ]);
-  row('The most that one coordinator starts', `${Math.round(3000 / busy)} commands a second`, '');
+  row('The most that one coordinator starts', `${Math.round(3000 / busy)} commands a second`);
 }

@@ -11,8 +11,8 @@ const unknown = chosen.find((name) => !(name in BENCHMARKS));
 if (unknown) throw new Error(`No benchmark "${unknown}". There are: ${Object.keys(BENCHMARKS)}`);
 
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model}\n`);
-row('Work', 'Measured', 'Target', "LISA's bisector");
-row('---', '---', '---', '---');
+row('Work', 'Measured', "LISA's bisector");
+row('---', '---', '---');
 for (const [name, run] of Object.entries(BENCHMARKS)) {
   if (chosen.length > 0 && !chosen.includes(name)) continue;
   const bench = new Bench();

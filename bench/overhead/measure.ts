@@ -17,7 +17,7 @@ export interface Measurement {
   mebibytes: number;
 }
 
-/** A git repository to run in, as a bisection would. */
+/** Runs and times commands in a temporary git repository. */
 export class Bench {
   readonly dir = mkdtempSync(join(tmpdir(), 'bisector-bench-'));
 
@@ -63,14 +63,14 @@ export class Bench {
     });
   }
 
-  /** With its peak memory, from GNU time. */
+  /** The wall time and the peak memory, which comes from GNU time. */
   async measure(command: string[], onStderr?: (text: string) => void): Promise<Measurement> {
     const seconds = await this.time(['/usr/bin/time', '-f%M', '-opeak', ...command], onStderr);
     return { seconds, mebibytes: Number(readFileSync(join(this.dir, 'peak'), 'utf8')) / 1024 };
   }
 
-  /** The median time of each command. They take turns, so that they share any disturbance. */
-  async race(rounds: number, commands: string[][], before = ''): Promise<number[]> {
+  /** The median time of each command. They take turns, so that other load affects them alike. */
+  async medianTimes(rounds: number, commands: string[][], before = ''): Promise<number[]> {
     const times = commands.map((): number[] => []);
     for (let round = 0; round < rounds; round++) {
       for (const [index, command] of commands.entries()) {
@@ -89,6 +89,6 @@ export class Bench {
 export const ratio = (value = 0, base = 1): string => `${(value / base).toFixed(2)}×`;
 export const memory = ({ mebibytes }: Measurement): string => `${Math.round(mebibytes)} MiB`;
 
-export function row(work: string, measured: string, target: string, reference = ''): void {
-  console.log(`| ${work} | ${measured} | ${target} | ${reference} |`);
+export function row(work: string, measured: string, reference = ''): void {
+  console.log(`| ${work} | ${measured} | ${reference} |`);
 }

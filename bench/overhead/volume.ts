@@ -14,7 +14,7 @@ for (let size; (size = fs.readSync(fd, buffer)); ) {
   for (const line of lines) JSON.parse(line.slice(4));
 }`;
 
-/** Both times are taken beyond start-up, which is the time for a report of one iteration. */
+/** Start-up, measured on a report of one iteration, is subtracted from both times. */
 async function timeReport(bench: Bench, work: string, rounds: number): Promise<void> {
   bench.write('bare.cjs', BARE_READER);
   await bench.time([BISECTOR, ...bench.runArguments({ cmd: 'true' }, 1, 'small.yml')]);
@@ -25,12 +25,14 @@ async function timeReport(bench: Bench, work: string, rounds: number): Promise<v
     [...reader, 'r.yml'],
     [...reader, 'small.yml'],
   ]);
-  const [ours = 0, ourStart = 0, bare = 0, bareStart = 0] = await bench.race(rounds, commands);
+  const [ours = 0, ourStart = 0, bare = 0, bareStart = 0] = await bench.medianTimes(
+    rounds,
+    commands,
+  );
   const peak = await bench.measure([BISECTOR, 'report', 'r.yml']);
   row(
     `\`report\` on ${work}, against a bare read and parse`,
     `${ratio(ours - ourStart, bare - bareStart)} (${briefDuration(ours)}), ${memory(peak)}`,
-    '2×, 300 MiB',
   );
 }
 
@@ -40,7 +42,7 @@ export async function output(bench: Bench): Promise<void> {
     const args = bench.runArguments({ cmd: printing(megabytes) }, 1);
     // A report is synced to the disk and tee's files are not, so the disk's speed is in this ratio.
     const tee = ['bash', '-c', `${printing(megabytes)} | tee a b`];
-    const [base, ours = 0] = await bench.race(
+    const [base, ours = 0] = await bench.medianTimes(
       megabytes > 200 ? 3 : 7,
       [tee, [BISECTOR, ...args]],
       wipe,
@@ -52,7 +54,6 @@ export async function output(bench: Bench): Promise<void> {
     row(
       `A step that prints ${megabytes} MB, against \`tee a b\``,
       `${ratio(ours, base)} (${briefDuration(ours)}), ${memory(peak)}`,
-      '3×, 150 MiB',
       theirs && `${ratio(theirs.seconds, base)}, ${memory(theirs)}`,
     );
   }
@@ -86,6 +87,6 @@ export async function cases(bench: Bench): Promise<void> {
   ] as const) {
     const time = `${ratio(whole.seconds, tenth.seconds)} the time (${briefDuration(whole.seconds)})`;
     const space = `${ratio(whole.mebibytes, tenth.mebibytes)} the memory (${memory(whole)})`;
-    row(`${work}, against a tenth`, `${time}, ${space}`, '10×');
+    row(`${work}, against a tenth`, `${time}, ${space}`);
   }
 }

@@ -1,6 +1,6 @@
 import type { Command } from './command.ts';
 import { compare } from './commands/compare.ts';
-import { completionOf } from './commands/completion.ts';
+import { completionCommand } from './commands/completion.ts';
 import { edit } from './commands/edit.ts';
 import { hunt } from './commands/hunt.ts';
 import { init } from './commands/init.ts';
@@ -23,6 +23,6 @@ export const COMMANDS: readonly Command[] = [
   monitorServer,
   stepHelp,
   schema,
-  completionOf(() => COMMANDS),
+  completionCommand(() => COMMANDS),
   worker,
 ];

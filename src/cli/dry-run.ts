@@ -15,7 +15,8 @@ function setting(name: string, value: unknown, given: unknown, otherwise = 'defa
   return { name, value, origin };
 }
 
-const inherited = ({ destination }: Prepared): string =>
+/** Where a setting comes from when the command line does not give it. */
+const fallbackOrigin = ({ destination }: Prepared): string =>
   destination.previous ? 'the report' : 'default';
 
 function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[] {
@@ -23,7 +24,7 @@ function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[]
   const { variables, launcher } = prepared.workers;
   const names = workerNames(prepared.workers).flatMap((name) => (name?.includes('=') ? name : []));
   const workers = names.length > 0 ? briefList(names) : variables.length;
-  const stored = prepared.plan.crew ? inherited(prepared) : 'default';
+  const stored = prepared.plan.crew ? fallbackOrigin(prepared) : 'default';
   return [
     setting('workers', workers, request.workers.variables, stored),
     setting('launcher', launcher, request.workers.launcher, stored),
@@ -34,7 +35,7 @@ function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[]
       destination.previous ? 'the latest' : 'default',
     ),
     setting('log', logPath, request.log),
-    setting('desc', description, request.description, inherited(prepared)),
+    setting('desc', description, request.description, fallbackOrigin(prepared)),
   ];
 }
 
@@ -56,7 +57,7 @@ export function runSettings(request: RunRequest, run: PreparedRun): Setting[] {
   const { settings } = run.plan;
   const given = request.settings;
   const { sequential } = settings;
-  const base = inherited(run);
+  const base = fallbackOrigin(run);
   const stored = run.destination.previous?.plan.settings.iterations ?? null;
   const forBisect = settings.iterations !== stored ? 'default during a git bisect' : base;
   const test =
@@ -78,7 +79,7 @@ export function runSettings(request: RunRequest, run: PreparedRun): Setting[] {
 export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Setting[] {
   const { hunt, plan } = prepared;
   const paths = hunt.paths.length > 0 ? hunt.paths : undefined;
-  const base = inherited(prepared);
+  const base = fallbackOrigin(prepared);
   return [
     setting('confidence', `${hunt.confidence}%`, request.confidence, base),
     setting('max-runs', hunt.maxRuns, request.maxRuns, base),

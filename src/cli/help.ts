@@ -16,7 +16,7 @@ export const OVERVIEW = {
 
 const width = (): number => Math.max(60, Math.min(100, process.stdout.columns ?? 100));
 
-/** One example to a line, so that each can be copied whole. */
+/** Examples are not wrapped, so that each can be copied whole. */
 function examples(pairs: Command['examples']): string {
   const lines = pairs.map(([commandLine, explanation]) => `  # ${explanation}\n  ${commandLine}\n`);
   return `Examples:\n${lines.join('')}`;

@@ -4,19 +4,19 @@ import { expandPlaceholders, placeholdersFor } from '../report/placeholders.ts';
 import { currentRepository } from '../system/git/repository.ts';
 import { isUrl, scratchDirectory } from '../util/files.ts';
 
-/** Fills in `{commit}` and `{date}`. Git is asked only when there is one to fill. */
+/** Fills in `{commit}` and `{date}`. Git is called only if there is a placeholder. */
 export async function expandPath(template: string): Promise<string> {
   if (!template.includes('{')) return template;
   return expandPlaceholders(template, placeholdersFor((await currentRepository())?.head?.id));
 }
 
-/** The file that a command's argument means. With none, it is the latest report made here. */
+/** Resolves a REPORT operand to a path. The default is the latest report made here. */
 export async function locateReport(argument: string | undefined): Promise<string> {
   if (argument === undefined) return new History(await currentRepository()).latest();
   return expandPath(argument);
 }
 
-/** A local file for a path or an HTTP(S) URL, and its name for the user, with no secret in it. */
+/** Downloads `location` if it is a URL. `name` is for messages, and holds no credentials. */
 export async function fetchIfRemote(location: string): Promise<{ file: string; name: string }> {
   if (!isUrl(location)) return { file: location, name: location };
   const { download } = await import('../system/artifacts/download.ts');

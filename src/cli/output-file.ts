@@ -5,21 +5,22 @@ import { UserError } from '../util/errors.ts';
 import { canonicalPath, fileError } from '../util/files.ts';
 import { terminal } from '../views/console/terminal.ts';
 
-/** Refuses an output file that is any report, or one of `precious`, whose keys say what they are. */
+/** Refuses to overwrite a report or one of `protectedFiles`, whose keys name them in the error. */
 export async function checkOutput(
   output: string | undefined,
-  precious: Record<string, string | undefined>,
+  protectedFiles: Record<string, string | undefined>,
 ): Promise<void> {
   if (output === undefined) return;
-  const target = canonicalPath(output);
-  const named = Object.entries(precious).find(([, path]) => path && canonicalPath(path) === target);
-  const victim = named?.[0] ?? ((await holdsReport(target)) ? 'a report' : undefined);
-  if (victim)
-    throw new UserError(`--output ${output} would overwrite ${victim}. Name another file.`);
+  const canonical = canonicalPath(output);
+  const named = Object.entries(protectedFiles).find(
+    ([, path]) => path && canonicalPath(path) === canonical,
+  );
+  const clash = named?.[0] ?? ((await holdsReport(canonical)) ? 'a report' : undefined);
+  if (clash) throw new UserError(`--output ${output} would overwrite ${clash}. Name another file.`);
 }
 
-/** To the file of --output, or else to stdout. */
-export async function deliver(text: string, output: string | undefined): Promise<void> {
+/** Writes to the file of --output, or else to stdout. */
+export async function writeOutput(text: string, output: string | undefined): Promise<void> {
   if (output === undefined) return terminal.out(text);
   const { writeAtomically } = await import('../system/artifacts/atomic-file.ts');
   try {

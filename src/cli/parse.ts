@@ -33,8 +33,10 @@ function checkOperands({ name, operands: allowed }: Command, operands: string[])
   return `An argument is missing: bisector ${name} ${allowed.usage}`;
 }
 
-function declareCommand(parser: Argv, command: Command): Argv {
+function declareCommand(parser: Argv, command: Command, args: string[]): Argv {
   for (const [name, flag] of Object.entries(command.flags)) {
+    // Declaring a flag takes yargs a tenth of a millisecond, so unused ones are left out.
+    if (!args.includes(`--${name}`)) continue;
     const nargs = flag.rest ? 0 : flag.values.length;
     const coerce = (given: string | string[]): unknown => flag.parse([given].flat(), name);
     // yargs lays out its own help for visible options at every start. Ours is in help.ts.
@@ -73,7 +75,7 @@ export async function parseArguments(
   for (const candidate of commands) {
     parser.command(candidate.name, false, (inner) => {
       command = candidate;
-      return declareCommand(inner, candidate);
+      return declareCommand(inner, candidate, args);
     });
   }
   const parsed = parser.parseSync(args);

@@ -8,7 +8,7 @@ import type { HuntSummary } from '../views/hunt.ts';
 import { huntOf } from '../views/hunt-of.ts';
 import { huntJson, reportJson } from '../views/json.ts';
 import { renderText } from '../views/text/report.ts';
-import { deliver } from './output-file.ts';
+import { writeOutput } from './output-file.ts';
 
 export const REPORT_FORMATS = ['text', 'json', 'html', 'markdown', 'junit'] as const;
 type Format = (typeof REPORT_FORMATS)[number];
@@ -25,7 +25,7 @@ export interface Presentation {
   format: Format | undefined;
   /** The file to write in place of stdout. */
   output?: string;
-  /** The custom classes that may add their own text. */
+  /** Loads the custom step classes, which may add text of their own. */
   classes: ClassLoader | undefined;
 }
 
@@ -56,7 +56,7 @@ async function render(
 /** Shows a run's or a hunt's report, and resolves with the exit code that it stands for. */
 export async function showReport(summary: Summary, presentation: Presentation): Promise<number> {
   const hunt = await huntOf(summary.report);
-  await deliver(await render(summary, hunt, presentation), presentation.output);
+  await writeOutput(await render(summary, hunt, presentation), presentation.output);
   return hunt
     ? HUNT_EXIT[hunt.answer.outcome]
     : exitCodeOf(summary.verdict, summary.settings.invert);

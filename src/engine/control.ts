@@ -1,6 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { type Cancellation, Interrupted } from '../system/process/cancellation.ts';
-import { onInterrupt } from '../system/process/interrupts.ts';
+import { type Cancellation, Interrupted, onInterrupt } from '../system/process/cancellation.ts';
 import { Notifier } from '../util/abort.ts';
 import { now } from '../util/time.ts';
 

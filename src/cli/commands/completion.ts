@@ -2,11 +2,13 @@ import { parseValue } from '../../steps/option.ts';
 import { choice } from '../../steps/scalar-types.ts';
 import { terminal } from '../../views/console/terminal.ts';
 import { type Command, defineCommand } from '../command.ts';
+import { bashCompletion } from '../completion/bash.ts';
+import { zshCompletion } from '../completion/zsh.ts';
 
 const SHELLS = ['bash', 'zsh'] as const;
 
-/** It is handed the list of commands, which holds this one too. */
-export function completionOf(commands: () => readonly Command[]): Command {
+/** `commands` is a function because the list includes this command. */
+export function completionCommand(commands: () => readonly Command[]): Command {
   return defineCommand({
     name: 'completion',
     summary: 'Print the completion script for bash or zsh',
@@ -20,10 +22,8 @@ export function completionOf(commands: () => readonly Command[]): Command {
     ],
     async run({ operands: [name] }) {
       const shell = parseValue(choice(SHELLS), name, 'The shell');
-      const { completionScript } = await (shell === 'bash'
-        ? import('../completion/bash.ts')
-        : import('../completion/zsh.ts'));
-      terminal.out(completionScript(commands().filter(({ hidden }) => !hidden)));
+      const script = shell === 'bash' ? bashCompletion : zshCompletion;
+      terminal.out(script(commands().filter(({ hidden }) => !hidden)));
       return 0;
     },
   });

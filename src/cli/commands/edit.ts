@@ -24,7 +24,7 @@ export const edit = defineCommand({
   examples: [['bisector edit r.yml -o boot.timeout=5m', 'Give the board longer from now on.']],
   async run({ flags, operands }) {
     const path = await locateReport(operands[0]);
-    // A mistyped path gets its error before the lock makes any folder.
+    // Fail on a mistyped path now, as taking the lock would create its folder.
     openSource(path);
     await lockReport(path);
     const report = await openReport(path);

@@ -18,7 +18,7 @@ import { readHistoryEntry, renderHistory } from '../../views/history-list.ts';
 import { defineCommand } from '../command.ts';
 import { type FlagValues, fromLisa, oneOf, toggle, value } from '../flag.ts';
 import { expandPath, fetchIfRemote, locateReport } from '../locate-report.ts';
-import { checkOutput, deliver } from '../output-file.ts';
+import { checkOutput, writeOutput } from '../output-file.ts';
 import { allowedBadFlag, filterFlags, optionFlag } from '../shared-flags.ts';
 import { formatForName, REPORT_FORMATS, showReport } from '../show-report.ts';
 
@@ -56,7 +56,7 @@ async function list({ format = 'text', output }: Given): Promise<number> {
   }
   if (format === 'text' && entries.length === 0) log.info('No report has been made here.');
   const json = `${JSON.stringify({ reports: entries })}\n`;
-  await deliver(format === 'json' ? json : renderHistory(entries), output);
+  await writeOutput(format === 'json' ? json : renderHistory(entries), output);
   return 0;
 }
 

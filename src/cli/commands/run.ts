@@ -72,7 +72,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<RunReque
     ),
     outputTo: 'out',
     gitClean: given['git-clean'],
-    // A switch that is off leaves a resumed run's own setting alone.
+    // A switch that was not given is undefined, so that a resumed run keeps its stored setting.
     settings: {
       iterations: given.iterations,
       timeout: given.timeout,

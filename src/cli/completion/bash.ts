@@ -16,7 +16,7 @@ function action(candidates: Candidates): string {
 const spellings = (name: string, { short }: Flag): string[] =>
   short ? [`--${name}`, `-${short}`] : [`--${name}`];
 
-/** Its patterns match the two words before the cursor, and the one under it. */
+/** A command's `case`, whose patterns match the two words before the cursor and the current one. */
 function commandCase(command: Command): string {
   const flags = Object.entries(command.flags);
   const valueCases = flags.flatMap(([name, flag]) =>
@@ -35,7 +35,7 @@ ${command.operands ? `      *) ${action(operandCandidates(command))} ;;\n` : ''}
 `;
 }
 
-export function completionScript(commands: readonly Command[]): string {
+export function bashCompletion(commands: readonly Command[]): string {
   const names = commands.map(({ name }) => name);
   return `# Completion of bisector for bash 4.3 or later.
 

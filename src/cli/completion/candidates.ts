@@ -1,4 +1,4 @@
-// What may follow a flag or a command, read from the names that its declaration gives.
+// Works out what the shell should offer after a flag or a command, from placeholders such as FILE.
 
 import { BUILT_IN_CLASSES } from '../../steps/registry.ts';
 import type { Command } from '../command.ts';
@@ -34,7 +34,7 @@ export function candidatesFor(placeholder: string, command: Command): Candidates
   return { kind: names.some((name) => ['FILE', 'CMD'].includes(name)) ? 'files' : 'nothing' };
 }
 
-/** An operand is a file unless its name says otherwise. */
+/** An operand is completed as a file unless its placeholder suggests something else. */
 export function operandCandidates(command: Command): Candidates {
   if (!command.operands) return { kind: 'nothing' };
   const candidates = candidatesFor(command.operands.usage, command);

@@ -44,7 +44,7 @@ function commandCase(command: Command): string {
   return `  ${name})\n    ${lines.join(' \\\n      ')} ;;\n`;
 }
 
-export function completionScript(commands: readonly Command[]): string {
+export function zshCompletion(commands: readonly Command[]): string {
   const summaries = commands.map(({ name, summary }) => `    ${quote(`${name}:${summary}`)}\n`);
   return `#compdef bisector
 

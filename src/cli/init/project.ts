@@ -1,10 +1,11 @@
+// Recognises the kind of project in the working directory, for `bisector init`.
 import { existsSync, readFileSync } from 'node:fs';
 import { UserError } from '../../util/errors.ts';
 import { withFileError } from '../../util/files.ts';
 import { buildStep, OPTIONAL_BOARD, OPTIONAL_BUILD, PARALLEL_MAKE } from './templates.ts';
 
 export interface Project {
-  /** Reads well after "for". */
+  /** A noun phrase for messages, such as "an npm project". */
   kind: string;
   /** The steps that come before the test. */
   setup: string[];
@@ -40,7 +41,7 @@ function testScript(): unknown {
 function npm(): Project | undefined {
   if (!existsSync('package.json')) return undefined;
   const script = testScript();
-  // What `npm init` writes fails at every commit.
+  // The test script that `npm init` writes always fails, so it does not count.
   const tested = typeof script === 'string' && !script.includes('no test specified');
   // Older commits may have no lock file, and a new one would be in the way of a checkout.
   const install =
@@ -55,13 +56,13 @@ function make(): Project | undefined {
   const rules = read(makefile).matchAll(/^([^\s#:=][^\n#:=]*)::?(?![:=])/gm);
   const targets = [...rules].flatMap(([, names = '']) => names.split(/\s+/));
   const target = ['check', 'test', 'tests'].find((name) => targets.includes(name));
-  // Were the test the default goal, the build would run it, and skip every bad commit.
+  // If the test is the default goal, a plain `make` would run it, and bad commits would be skipped.
   const goal = targets.find((name) => !/^\.|%/.test(name));
   const setup = [target && goal === target ? OPTIONAL_BUILD : buildStep(PARALLEL_MAKE)];
   return { kind: 'a make project', setup, test: target && `make ${target}` };
 }
 
-/** The project in the working directory. Of several kinds, the first that has a test wins. */
+/** If the folder matches several kinds of project, the first that has a test wins. */
 export function detectProject(): Project {
   const found = [cargo(), npm(), make()].filter((project) => project !== undefined);
   const unknown = { kind: 'any project', setup: [OPTIONAL_BUILD], test: undefined };

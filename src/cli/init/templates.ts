@@ -24,7 +24,7 @@ export const OPTIONAL_BOARD = `# To test on a board. If either of these fails, t
 #   timeout: 5m
 #   trials: 3`;
 
-/** Until the user has given a command, the step aborts: any verdict would be made up. */
+/** Until the user has given a command, the step aborts, as no verdict would be true. */
 const PLACEHOLDER = `cmd: echo 'Put your test command in the steps file.'; exit 253
   # An exit code can mean something else: 253 stops the bisection, and 125 skips the commit.
   verdicts: {253: abort, 125: untestable}`;

@@ -4,7 +4,7 @@ import type { Flags } from '../flag.ts';
 import { OVERVIEW, usageOf } from '../help.ts';
 import { optionGroups, PHASES, STEPS_FILE } from './option-groups.ts';
 
-/** Left alone, roff would set these as typography, and what is copied would not run. */
+/** Unescaped, roff prints these as typographic characters, and a copied command would not run. */
 const GLYPHS: Record<string, string> = {
   '\\': '\\e',
   '-': '\\-',

@@ -22,7 +22,7 @@ function describeOwners(names: readonly string[]): string {
   return others.length < names.length ? `all but ${list.format(others)}` : list.format(names);
 }
 
-/** Each option once, beside those that the same classes have. The widely shared come first. */
+/** Groups the options by the classes that have them. The most widely shared come first. */
 export function optionGroups(phase: Phase): OptionGroup[] {
   const distinct = new Map<string, { entry: OptionEntry; names: string[] }>();
   for (const stepClass of BUILT_IN_CLASSES) {
@@ -43,7 +43,7 @@ export function optionGroups(phase: Phase): OptionGroup[] {
   return [...groups].map(([owners, options]) => ({ owners, options }));
 }
 
-/** What the options page and the man page both say first. */
+/** The introduction to steps files, for both the options page and the man page. */
 export const STEPS_FILE = {
   description:
     'A steps file is YAML with a list under "steps". Each step has a "class", perhaps a "name" and a "cat" (category), and run options. In keys, _ is the same as -. On the command line, -o [PATTERN.]OPTION[=VALUE] sets an option of the steps whose name or category matches the glob. Report options go after -o of "bisector report". A duration is in seconds, or such as 90s, 1h30m or inf.',

@@ -1,3 +1,4 @@
+// Generates the JSON Schema of steps files, for editors, from the step classes' declarations.
 import * as z from 'zod/mini';
 import { sequenceOptions } from '../../steps/command-options.ts';
 import type { Option, Options } from '../../steps/option.ts';
@@ -9,7 +10,7 @@ type Schema = z.core.JSONSchema.BaseSchema;
 
 const CUSTOM_CLASS = '^.+\\.[cm]?[jt]s:[\\w$]+$';
 
-/** JSON Schema's patterns have no flags. */
+/** Matches the words in any case. JSON Schema's patterns have no flag for that. */
 function anyCase(words: readonly string[]): string {
   const either = (letter: string): string => `[${letter.toLowerCase()}${letter.toUpperCase()}]`;
   return `^(${words.join('|').replace(/[a-z]/gi, either)})$`;
@@ -18,7 +19,7 @@ function anyCase(words: readonly string[]): string {
 const NUMERAL = '^[-+]?\\.?\\d';
 const NUMERAL_OR_INF = { pattern: `${NUMERAL}|${anyCase(['\\.?inf', 'infinity', 'null', '~'])}` };
 
-/** Zod sees only that these types take text. A rough shape lets an editor mark most slips. */
+/** Zod exports these types as any text. A rough pattern lets an editor mark most mistakes. */
 const SHAPES = new Map<z.ZodMiniType, Schema>([
   [boolean.schema, { pattern: anyCase(['true|false|yes|no|y|n|on|off|1|0']) }],
   [count.schema, { pattern: NUMERAL, minimum: 1, multipleOf: 1 }],
@@ -28,7 +29,7 @@ const SHAPES = new Map<z.ZodMiniType, Schema>([
   [number.schema, { pattern: NUMERAL }],
 ]);
 
-/** A choice takes any text, so as to forgive its case and to word its own error. */
+/** A choice's zod schema accepts any text and checks it later. This limits it to the choices. */
 function narrowChoice({ jsonSchema }: { jsonSchema: Schema }): void {
   const choices = jsonSchema.anyOf?.find((member) => member.enum);
   if (!choices?.enum) return;

@@ -1,5 +1,5 @@
 import { NameFlag } from 'dbus-next';
-import { onInterrupt } from '../../system/process/interrupts.ts';
+import { onInterrupt } from '../../system/process/cancellation.ts';
 import { UserError } from '../../util/errors.ts';
 import { deferred } from '../../util/mutex.ts';
 import { log } from '../../views/console/log.ts';

@@ -1,24 +1,45 @@
 import { spawn } from 'node:child_process';
-import { closeSync, constants, openSync, readSync } from 'node:fs';
+import { once } from 'node:events';
+import { closeSync, constants, existsSync, openSync, readSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
-import { dirname } from 'node:path';
-import { codeOf } from '../../util/errors.ts';
-import { removeScratch } from '../../util/files.ts';
+import { dirname, join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { codeOf, UserError } from '../../util/errors.ts';
+import { removeScratch, scratchDirectory } from '../../util/files.ts';
 import { sleep } from '../../util/time.ts';
-import { makeFifo } from './fifo.ts';
 
-/** No pipe holds more, so what is read beyond this came from a background child. */
-const LARGEST_PIPE = 1 << 20;
-/** For the likes of `exec > >(tee log)`, which are still writing just after the shell exits. */
-const STRAGGLER_SECONDS = 0.2;
+/** The largest capacity of a pipe. Output beyond it must come from a background child. */
+const MAX_PIPE_BYTES = 1 << 20;
+/** The wait for a child that still writes after the shell exits, as in `exec > >(tee log)`. */
+const LATE_OUTPUT_SECONDS = 0.2;
 
 const buffer = Buffer.allocUnsafe(1 << 16);
-const spare: OutputPipe[] = [];
+const idlePipes: OutputPipe[] = [];
+
+const queuedPaths: string[] = [];
+let nextBatch: Promise<unknown> | undefined;
+
+/** Node cannot make a FIFO itself. Workers that start together share one call of mkfifo. */
+async function makeQueued(): Promise<unknown> {
+  await setImmediate();
+  nextBatch = undefined;
+  return once(spawn('mkfifo', queuedPaths.splice(0), { detached: true, stdio: 'ignore' }), 'exit');
+}
+
+/** Resolves with the path of a new FIFO, which is alone in a scratch folder. */
+async function makeFifo(): Promise<string> {
+  const path = join(scratchDirectory(), 'output');
+  queuedPaths.push(path);
+  nextBatch ??= makeQueued().catch(() => {});
+  await nextBatch;
+  if (existsSync(path)) return path;
+  throw new UserError(`Cannot make a pipe for output: mkfifo ${path} failed.`);
+}
 
 /**
- * One FIFO as both stdout and stderr. It keeps their order, and unlike Node's own pipes, which
- * are sockets, it can be opened again as /dev/stderr. Making one costs a process, so they are
- * used again unless a background child still holds them.
+ * Captures a command's stdout and stderr through one FIFO. That keeps their order, and the
+ * command can reopen it as /dev/stderr, unlike Node's own pipes, which are sockets. Making a FIFO
+ * costs a process, so each is reused unless a background child still holds it open.
  */
 export class OutputPipe {
   readonly #readFd: number;
@@ -40,7 +61,7 @@ export class OutputPipe {
 
   /** `onData` must copy what it keeps. */
   static async open(onData: (chunk: Buffer) => void): Promise<OutputPipe> {
-    const pipe = spare.pop() ?? new OutputPipe(await makeFifo());
+    const pipe = idlePipes.pop() ?? new OutputPipe(await makeFifo());
     pipe.#onData = onData;
     return pipe;
   }
@@ -54,9 +75,9 @@ export class OutputPipe {
     return true;
   }
 
-  /** Reads what is waiting. True if no writer is left. */
+  /** Reads the buffered output. Returns true if no writer is left. */
   #drain(): boolean {
-    for (let total = 0; total <= LARGEST_PIPE; ) {
+    for (let total = 0; total <= MAX_PIPE_BYTES; ) {
       let length: number;
       try {
         length = readSync(this.#readFd, buffer);
@@ -77,10 +98,10 @@ export class OutputPipe {
     const reusable = this.#drain() && this.#reopen();
     if (!reusable) await this.#abandon();
     if (this.#failure) throw this.#failure.error;
-    if (reusable) spare.push(this);
+    if (reusable) idlePipes.push(this);
   }
 
-  /** Done before the event loop turns, so that the socket never sees the end of the file. */
+  /** Must run before the event loop turns, or the socket would see the end of the file. */
   #reopen(): boolean {
     try {
       this.writeFd = openSync(this.path, constants.O_WRONLY);
@@ -92,9 +113,10 @@ export class OutputPipe {
   }
 
   async #abandon(): Promise<void> {
-    await sleep(STRAGGLER_SECONDS, this.#ended.signal);
+    await sleep(LATE_OUTPUT_SECONDS, this.#ended.signal);
     if (!this.#socket.destroyed && !this.#drain()) {
-      // Without a reader, which must outlive us, the background child would die of SIGPIPE.
+      // A background child still holds the pipe. It would die of SIGPIPE without a reader, so
+      // leave it one that outlives this process.
       spawn('cat', { stdio: [this.#readFd, 'ignore', 'ignore'], detached: true, cwd: '/' })
         .on('error', () => {})
         .unref();

@@ -1,3 +1,4 @@
+// Lists the machine's processes, from /proc or else from ps, and signals them.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { codeOf } from '../../util/errors.ts';
@@ -9,14 +10,14 @@ export interface ProcessEntry {
   /** The same as `group` where there is no /proc. */
   session: number;
   zombie: boolean;
-  /** Tells a process from a later one with the same id. Empty where there is no /proc. */
+  /** The start time, which tells it from a later process with the same id. Empty without /proc. */
   started: string;
 }
 
 export function readProcess(pid: number): ProcessEntry | undefined {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    // The command's name comes before, in brackets, and may hold anything.
+    // The fields follow the command's name, which is in parentheses and may hold any character.
     const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
     const [parent = 0, group = 0, session = 0] = fields.slice(1, 4).map(Number);
     return { pid, parent, group, session, zombie: fields[0] === 'Z', started: fields[19] ?? '' };
@@ -42,7 +43,7 @@ function listWithPs(): ProcessEntry[] {
   });
 }
 
-/** Zombies are left out: where nobody reaps them, as in many containers, they never go. */
+/** Zombies are left out: where nothing reaps them, as in many containers, they stay for ever. */
 export function liveProcesses(): ProcessEntry[] {
   const all = existsSync('/proc/self/stat')
     ? readdirSync('/proc').flatMap((name) => (/^\d+$/.test(name) && readProcess(+name)) || [])
@@ -58,10 +59,10 @@ export function hasVariable(pid: number, assignment: string): boolean {
   }
 }
 
-/** A negative id names a process group. False if there is no such target. */
-export function sendSignal(target: number, signal: NodeJS.Signals | 0): boolean {
+/** A negative id names a process group. Returns false if there is no such process or group. */
+export function sendSignal(id: number, signal: NodeJS.Signals | 0): boolean {
   try {
-    return process.kill(target, signal);
+    return process.kill(id, signal);
   } catch (error) {
     return codeOf(error) === 'EPERM';
   }

@@ -9,7 +9,7 @@ import { now, secondsSince, sleep, startTimer } from '../../util/time.ts';
 import { type Cancellation, INTERRUPTING_SIGNALS } from './cancellation.ts';
 import { OutputPipe } from './output-pipe.ts';
 import { descendants, processGroups, terminate } from './terminate.ts';
-import { watchOver } from './watchdog.ts';
+import { registerWithWatchdog } from './watchdog.ts';
 
 export interface CommandSpec {
   program: string;
@@ -29,7 +29,10 @@ export interface CommandSpec {
 
 export type Ending = Omit<Trial, 'output'>;
 
-/** How long our own signal may lag when a shutdown or a scheduler signals every process. */
+/**
+ * A shutdown or a scheduler signals every process, and the command may die before our own signal
+ * arrives. Waiting this long keeps that from being recorded as the command's failure.
+ */
 const SHARED_SIGNAL_SECONDS = 0.25;
 
 function looksInterrupted({ exit, signal }: Ending): boolean {
@@ -41,15 +44,15 @@ function looksInterrupted({ exit, signal }: Ending): boolean {
 async function startProcess(
   spec: CommandSpec,
   outputFd: number,
-  mark: string | undefined,
+  marker: string | undefined,
 ): Promise<{ subprocess: ChildProcess; pid: number }> {
   try {
-    // Not execa: we need none of what it adds, and would pay for it at every step.
+    // execa would add time to every step, and none of its features is needed here.
     const subprocess = spawn(spec.program, spec.args, {
       cwd: spec.cwd,
-      env: mark ? { ...spec.env, [mark]: '1' } : spec.env,
+      env: marker ? { ...spec.env, [marker]: '1' } : spec.env,
       stdio: [spec.interactive ? 'inherit' : 'ignore', outputFd, outputFd],
-      // A group of its own also means a session of its own, which has no terminal.
+      // `detached` gives it a process group, but also a new session, which has no terminal.
       detached: !spec.interactive,
     });
     if (subprocess.pid !== undefined) return { subprocess, pid: subprocess.pid };
@@ -64,15 +67,17 @@ async function startProcess(
 async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   const { signal, force } = spec.cancellation;
   signal.throwIfAborted();
-  const mark = spec.interactive || spec.leaveNothing ? `BISECT_SCOPE_${randomHex(12)}` : undefined;
+  // A unique variable in the environment identifies the descendants that leave the process group.
+  const marker =
+    spec.interactive || spec.leaveNothing ? `BISECT_SCOPE_${randomHex(12)}` : undefined;
   const start = now();
-  const { subprocess, pid } = await startProcess(spec, outputFd, mark);
+  const { subprocess, pid } = await startProcess(spec, outputFd, marker);
 
-  let ending: Promise<void> | undefined;
+  let termination: Promise<void> | undefined;
   let timedOut = false;
   const end = (): void => {
-    const survivors = mark ? descendants(pid, `${mark}=1`) : processGroups(pid);
-    ending ??= terminate(survivors, spec.killTimeout, force);
+    const findAlive = marker ? descendants(pid, `${marker}=1`) : processGroups(pid);
+    termination ??= terminate(findAlive, spec.killTimeout, force);
   };
   const expire = (): void => {
     timedOut = true;
@@ -80,22 +85,22 @@ async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   };
   const cancelTimer = spec.timeout === null ? undefined : startTimer(spec.timeout, expire);
   const stopListening = onAbort(signal, end);
-  const stopWatching = spec.interactive ? undefined : watchOver(pid);
+  const unregister = spec.interactive ? undefined : registerWithWatchdog(pid);
   const [exit, killedBy] = (await once(subprocess, 'exit')) as [number | null, string | null];
   spec.onExit?.(secondsSince(start));
   cancelTimer?.();
 
   const exited: Ending = killedBy === null ? { exit } : { exit, signal: killedBy };
-  if (!ending && looksInterrupted(exited)) await sleep(SHARED_SIGNAL_SECONDS, signal);
+  if (!termination && looksInterrupted(exited)) await sleep(SHARED_SIGNAL_SECONDS, signal);
   stopListening();
   if (spec.leaveNothing) end();
-  await ending;
-  stopWatching?.();
+  await termination;
+  unregister?.();
   signal.throwIfAborted();
   return timedOut ? { exit: null, timedOut } : exited;
 }
 
-/** Throws the cancellation's reason, never an ending, for a command that was interrupted. */
+/** Resolves with how the command ended. If it was cancelled, throws the cancellation's reason. */
 export async function runCommand(spec: CommandSpec): Promise<Ending> {
   const pipe = await OutputPipe.open(spec.onOutput);
   try {

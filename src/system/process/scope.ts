@@ -1,3 +1,4 @@
+// The option use-systemd-run: runs a command in a systemd scope, or imitates one without systemd.
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
@@ -7,20 +8,25 @@ import { randomHex, removeScratch, scratchDirectory } from '../../util/files.ts'
 import { type CommandSpec, type Ending, runCommand } from './run-command.ts';
 
 const SCOPE_FLAGS = ['--user', '--scope', '--quiet', '--collect'];
-const ANSWER_MS = 10_000;
-const QUIETLY = { reject: false, stdio: 'ignore', detached: true, timeout: ANSWER_MS } as const;
+const SYSTEMD_TIMEOUT_MS = 10_000;
+const SYSTEMD_CALL = {
+  reject: false,
+  stdio: 'ignore',
+  detached: true,
+  timeout: SYSTEMD_TIMEOUT_MS,
+} as const;
 
-let managerAnswers: Promise<boolean> | undefined;
+let hasUserManager: Promise<boolean> | undefined;
 
-async function probeManager(): Promise<boolean> {
-  return !(await execa('systemd-run', [...SCOPE_FLAGS, '--', 'true'], QUIETLY)).failed;
+async function probeUserManager(): Promise<boolean> {
+  return !(await execa('systemd-run', [...SCOPE_FLAGS, '--', 'true'], SYSTEMD_CALL)).failed;
 }
 
-/** Undefined if systemd-run failed before the command could start. */
+/** Resolves with undefined if systemd-run failed before the command could start. */
 async function runInSystemdScope(spec: CommandSpec, scratch: string): Promise<Ending | undefined> {
   const unit = `bisector-${randomHex(12)}`;
   const started = join(scratch, 'started');
-  // In a script, the command is safe from the expansion of variables that systemd-run may do.
+  // systemd-run may expand variables in its arguments, so the command goes in a script.
   const script = join(scratch, 'command');
   const command = shellJoin([spec.program, ...spec.args]);
   writeFileSync(script, `: >${shellJoin([started])}\nexec ${command}\n`);
@@ -30,7 +36,7 @@ async function runInSystemdScope(spec: CommandSpec, scratch: string): Promise<En
     const ending = await runCommand({ ...spec, program: 'systemd-run', args });
     return existsSync(started) ? ending : undefined;
   } finally {
-    await execa('systemctl', ['--user', 'stop', `${unit}.scope`], QUIETLY);
+    await execa('systemctl', ['--user', 'stop', `${unit}.scope`], SYSTEMD_CALL);
   }
 }
 
@@ -41,10 +47,10 @@ export async function runScoped(command: CommandSpec, warn: Warn): Promise<Endin
     const TMPDIR = join(scratch, 'tmp');
     mkdirSync(TMPDIR);
     const spec = { ...command, env: { ...command.env, TMPDIR }, leaveNothing: true };
-    managerAnswers ??= probeManager();
-    const ending = (await managerAnswers) ? await runInSystemdScope(spec, scratch) : undefined;
+    hasUserManager ??= probeUserManager();
+    const ending = (await hasUserManager) ? await runInSystemdScope(spec, scratch) : undefined;
     if (ending) return ending;
-    managerAnswers = Promise.resolve(false);
+    hasUserManager = Promise.resolve(false);
     warn(
       "use-systemd-run: no systemd user manager answers, so bisector ends each step's descendants itself.",
     );

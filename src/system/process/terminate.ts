@@ -1,16 +1,17 @@
+// Ends a command together with the processes that it started.
 import { now, sleep } from '../../util/time.ts';
 import { hasVariable, liveProcesses, sendSignal } from './process-table.ts';
 
-/** Finds what is still alive of a command, as targets for `kill`. */
-export type Survivors = () => number[];
+/** Returns the ids of a command's live processes, or of its groups as negative numbers. */
+export type FindAlive = () => number[];
 
 const FIRST_POLL_SECONDS = 0.005;
 const LONGEST_POLL_SECONDS = 0.1;
-/** A process stuck in the kernel, or another user's, outlasts SIGKILL. */
+/** The wait for a process that survives SIGKILL: one stuck in the kernel, or another user's. */
 const UNKILLABLE_SECONDS = 5;
 
-/** A command's own group, and those that programs such as `timeout` have started beside it. */
-export function processGroups(leader: number): Survivors {
+/** Finds the groups in a command's session: its own, and any that a program like `timeout` made. */
+export function processGroups(leader: number): FindAlive {
   return () => {
     const members = liveProcesses().filter(({ session }) => session === leader);
     return [...new Set(members.map(({ group }) => -group))];
@@ -18,10 +19,10 @@ export function processGroups(leader: number): Survivors {
 }
 
 /**
- * A command's groups, its children's children, and whatever inherited `marker` in its
- * environment, which is how a daemon is found after it has left both.
+ * Finds the processes in a command's session, their descendants, and any with `marker` in their
+ * environment. The marker finds a daemon, which has left the session and lost its parent.
  */
-export function descendants(root: number, marker: string): Survivors {
+export function descendants(root: number, marker: string): FindAlive {
   const known = new Map<number, string>();
   return () => {
     const table = liveProcesses();
@@ -41,38 +42,38 @@ export function descendants(root: number, marker: string): Survivors {
   };
 }
 
-/** Calls back with the survivors until there are none, which gives true, or time is up. */
+/** Keeps calling `each` on the live processes. Resolves true once none is left, false on expiry. */
 async function poll(
-  survivors: Survivors,
+  findAlive: FindAlive,
   expired: () => boolean,
-  each: (target: number) => void = () => {},
+  each: (id: number) => void = () => {},
 ): Promise<boolean> {
   for (let wait = FIRST_POLL_SECONDS; ; wait = Math.min(wait * 2, LONGEST_POLL_SECONDS)) {
-    const targets = survivors();
-    if (targets.length === 0) return true;
+    const ids = findAlive();
+    if (ids.length === 0) return true;
     if (expired()) return false;
-    for (const target of targets) each(target);
+    for (const id of ids) each(id);
     await sleep(wait);
   }
 }
 
-/** SIGTERM, then SIGKILL for whatever is left after `killTimeout` seconds. */
+/** Sends SIGTERM, then SIGKILL to whatever is left after `killTimeout` seconds. */
 export async function terminate(
-  survivors: Survivors,
+  findAlive: FindAlive,
   killTimeout: number | null,
   force: AbortSignal,
 ): Promise<void> {
-  for (const target of survivors()) {
-    sendSignal(target, 'SIGTERM');
+  for (const id of findAlive()) {
+    sendSignal(id, 'SIGTERM');
     // A stopped process cannot act on SIGTERM.
-    sendSignal(target, 'SIGCONT');
+    sendSignal(id, 'SIGCONT');
   }
   const killAt = now() + (killTimeout ?? Infinity);
-  if (await poll(survivors, () => force.aborted || now() >= killAt)) return;
+  if (await poll(findAlive, () => force.aborted || now() >= killAt)) return;
   const giveUpAt = now() + UNKILLABLE_SECONDS;
   await poll(
-    survivors,
+    findAlive,
     () => now() >= giveUpAt,
-    (target) => sendSignal(target, 'SIGKILL'),
+    (id) => sendSignal(id, 'SIGKILL'),
   );
 }

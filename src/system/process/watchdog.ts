@@ -1,11 +1,13 @@
+// A small shell that ends the running commands if bisector dies of SIGKILL, so that an old build or
+// flash cannot run on into a resumed run.
 import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { startTimer } from '../../util/time.ts';
 
-/** Quicker commands are over before anyone could resume, and not worth a process. */
-const WORTH_WATCHING_SECONDS = 0.5;
+/** A quicker command would end before anyone could resume the run, so it is not watched. */
+const WATCH_AFTER_SECONDS = 0.5;
 
-/** Reads lists of process groups. Its input ends when we do, and it then ends the last list. */
+/** Each input line lists the live groups. When bisector dies, the last line's groups are killed. */
 const SCRIPT = `while read -r line; do groups=$line; done
 if [ -n "$groups" ]; then kill -s TERM -- $groups; sleep 3; kill -s KILL -- $groups; fi`;
 
@@ -22,22 +24,19 @@ function start(): Socket {
   return (watchdog.stdin as Socket).on('error', () => {}).unref();
 }
 
-function tell(): void {
+function sendGroups(): void {
   input ??= start();
   input.write(`${[...watched].map((leader) => -leader).join(' ')}\n`);
 }
 
-/**
- * Has a command's group ended even if we die of SIGKILL, so that an old build or flash cannot
- * run on into a resumed run. Returns what to call when the command has ended.
- */
-export function watchOver(leader: number): () => void {
-  const cancel = startTimer(WORTH_WATCHING_SECONDS, () => {
+/** Returns the function to call when the command has ended. */
+export function registerWithWatchdog(leader: number): () => void {
+  const cancel = startTimer(WATCH_AFTER_SECONDS, () => {
     watched.add(leader);
-    tell();
+    sendGroups();
   });
   return () => {
     cancel();
-    if (watched.delete(leader)) tell();
+    if (watched.delete(leader)) sendGroups();
   };
 }
