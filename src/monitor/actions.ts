@@ -1,3 +1,4 @@
+// What `bisector monitor` does: show live runs, and send them commands.
 import type { ControlCommand } from '../engine/control.ts';
 import { messageOf, UserError } from '../util/errors.ts';
 import { log } from '../views/console/log.ts';
@@ -23,18 +24,18 @@ export type Action =
   | { kind: 'report'; show(path: string): Promise<void> }
   | { kind: 'log' | 'follow' };
 
-const PROMISES: Record<ControlCommand, string> = {
+const CONFIRMATIONS: Record<ControlCommand, string> = {
   pause: 'pauses at the end of its iteration',
   stop: 'stops at the end of its iteration',
   continue: 'goes on',
   kill: 'is ending now',
 };
 
-function show(runs: readonly FoundRun[], target: RunSelector, view: View): void {
+function show(runs: readonly FoundRun[], selector: RunSelector, view: View): void {
   const { list, status, property, json } = view;
   if (json) {
     const entries = runs.map((run) => runJson(run, property));
-    terminal.out(`${JSON.stringify(target === 'all' ? { runs: entries } : entries[0])}\n`);
+    terminal.out(`${JSON.stringify(selector === 'all' ? { runs: entries } : entries[0])}\n`);
     return;
   }
   if (list && runs.length > 0) terminal.out(renderList(runs));
@@ -49,13 +50,12 @@ async function send({ run, status }: AnsweringRun, command: ControlCommand): Pro
   await run.command(command);
   const idle = status.state === 'paused';
   if (idle && command === 'pause') log.info(`Run ${run.pid} is paused already.`);
-  else log.info(`Run ${run.pid} ${PROMISES[idle && command === 'stop' ? 'kill' : command]}.`);
+  else log.info(`Run ${run.pid} ${CONFIRMATIONS[idle && command === 'stop' ? 'kill' : command]}.`);
 }
 
 async function changeNotifications(pid: number, settings: NotifSetting[]): Promise<void> {
-  const { requiredBus } = await import('./dbus/required-bus.ts');
-  const { setNotifications } = await import('./dbus/server-client.ts');
-  await setNotifications(await requiredBus(), pid, settings);
+  const { setNotifications } = await import('./dbus/client.ts');
+  await setNotifications(pid, settings);
   for (const { property, enable } of settings) {
     log.info(`Run ${pid}: notifications are ${enable ? 'on' : 'off'} for ${property}.`);
   }
@@ -68,7 +68,7 @@ function perform(found: AnsweringRun, action: Action): Promise<void> {
   return action.kind === 'log' ? page(found.status.log) : followOne(found);
 }
 
-/** One run's failure does not keep the action from the others. */
+/** Performs the action on every run, even if it fails for some. */
 async function performOnEach(runs: readonly FoundRun[], action: Action): Promise<void> {
   const failures: string[] = [];
   const name = action.kind === 'command' ? action.command : action.kind;
@@ -86,14 +86,14 @@ async function performOnEach(runs: readonly FoundRun[], action: Action): Promise
 
 /** Shows the runs as they stand, then acts on them. */
 export async function monitorRuns(
-  target: RunSelector,
+  selector: RunSelector,
   view: View | undefined,
   action: Action | undefined,
 ): Promise<void> {
   const finder = new RunFinder(log.warn);
-  const followsAll = target === 'all' && action?.kind === 'follow';
-  const runs = followsAll && !view ? [] : await selectRuns(finder, target);
-  if (view) show(runs, target, view);
+  const followsAll = selector === 'all' && action?.kind === 'follow';
+  const runs = followsAll && !view ? [] : await selectRuns(finder, selector);
+  if (view) show(runs, selector, view);
   if (followsAll) return new AllFollower(finder).follow();
   if (runs.length === 0 && !view?.json) log.info('No run is live.');
   if (action) await performOnEach(runs, action);

@@ -2,9 +2,9 @@ import { messageOf, type Warn } from '../util/errors.ts';
 import { TimeoutError } from '../util/timeout.ts';
 import { sessionBusAddresses } from './dbus/address.ts';
 import type { Bus } from './dbus/bus.ts';
-import { type RemoteRun, RunGone } from './remote-run.ts';
 import { runsOnSockets } from './socket/client.ts';
 import type { RunStatus } from './status.ts';
+import { type RemoteRun, RunGone } from './status.ts';
 
 export interface AnsweringRun {
   run: RemoteRun;
@@ -13,7 +13,7 @@ export interface AnsweringRun {
 
 export type FoundRun = AnsweringRun | { run: RemoteRun; status?: undefined; problem: string };
 
-/** One run, through the first of its routes that still leads to it. */
+/** Joins a run's sockets and its bus name into one RemoteRun, which uses the first that works. */
 function joinRoutes(pid: number, routes: readonly RemoteRun[]): RemoteRun {
   async function first<T>(ask: (route: RemoteRun) => Promise<T>): Promise<T> {
     for (const route of routes) {
@@ -32,8 +32,8 @@ function joinRoutes(pid: number, routes: readonly RemoteRun[]): RemoteRun {
   };
 }
 
-/** Asks all at once, so that silent runs cost one wait in all. Those that have ended drop out. */
-export async function survey(runs: readonly RemoteRun[]): Promise<FoundRun[]> {
+/** Gets the status of all runs in parallel, so that timeouts overlap. Ended runs are left out. */
+export async function queryRuns(runs: readonly RemoteRun[]): Promise<FoundRun[]> {
   const ask = (run: RemoteRun): Promise<FoundRun[]> =>
     run.status().then(
       (status) => [{ run, status }],
@@ -42,14 +42,14 @@ export async function survey(runs: readonly RemoteRun[]): Promise<FoundRun[]> {
   return (await Promise.all(runs.map(ask))).flat();
 }
 
-/** Finds this user's runs on both transports. */
+/** Finds this user's runs on Unix sockets and on the session bus. */
 export class RunFinder {
   readonly #warned = new Set<string>();
   #bus: Promise<Bus | undefined> | undefined;
 
   constructor(private readonly warn: Warn) {}
 
-  /** In order of PID. Some may turn out to have ended. */
+  /** Lists the runs in order of PID. Some may turn out to have ended. */
   async candidates(): Promise<RemoteRun[]> {
     const onBus = await this.#runsOnBus();
     const routes = [...runsOnSockets(this.#warnOnce), ...onBus];
@@ -68,7 +68,7 @@ export class RunFinder {
       const bus = await this.#bus;
       return bus ? await runsOnBus(bus) : [];
     } catch (error) {
-      // A dead address is common in an old tmux, and hides no run. A stalled bus may.
+      // A dead address, common in an old tmux, hides no run. A stalled bus may, so warn of that.
       if (error instanceof TimeoutError)
         this.warn(`Leaving out the session bus: ${error.message}.`);
       this.#bus = Promise.resolve(undefined);

@@ -1,22 +1,22 @@
+// `monitor --follow`: streams the logs of live runs.
 import { readProcess } from '../system/process/process-table.ts';
 import { messageOf } from '../util/errors.ts';
 import { oneLine } from '../util/plain-text.ts';
 import { now, sleep } from '../util/time.ts';
 import { log } from '../views/console/log.ts';
 import { terminal } from '../views/console/terminal.ts';
-import { type AnsweringRun, type RunFinder, survey } from './finder.ts';
+import { type AnsweringRun, queryRuns, type RunFinder } from './finder.ts';
 import { checkLogIsFile, LogTail } from './log-tail.ts';
-import type { RemoteRun } from './remote-run.ts';
-import type { RunStatus } from './status.ts';
+import type { RemoteRun, RunStatus } from './status.ts';
 
 const POLL_SECONDS = 0.05;
-const ASK_SECONDS = 0.25;
+const STATUS_POLL_SECONDS = 0.25;
 /** A run stops answering just before it exits, and may log a last error in between. */
 const EXIT_SECONDS = 2;
 const NEWLINE = 0x0a;
 
 async function untilEnded(run: RemoteRun): Promise<void> {
-  while ((await survey([run])).length > 0) await sleep(ASK_SECONDS);
+  while ((await queryRuns([run])).length > 0) await sleep(STATUS_POLL_SECONDS);
   const deadline = now() + EXIT_SECONDS;
   while (readProcess(run.pid)?.zombie === false && now() < deadline) await sleep(POLL_SECONDS);
 }
@@ -51,7 +51,7 @@ interface Followed {
 export class AllFollower {
   readonly #known = new Set<number>();
   readonly #followed = new Set<Followed>();
-  /** The latest to use each log, so that a run that resumes one does not repeat it. */
+  /** The last run to use each log file, so that a resumed run's earlier lines are not shown twice. */
   readonly #byPath = new Map<string, Followed>();
   #shown: Followed | undefined;
   #midLine = false;
@@ -76,9 +76,9 @@ export class AllFollower {
   }
 
   async #watch(run: RemoteRun): Promise<void> {
-    const [found] = await survey([run]);
-    // A silent run is found again, and so asked again.
-    if (!found?.status) return sleep(ASK_SECONDS);
+    const [found] = await queryRuns([run]);
+    // An unresponsive run is left for `#discover` to find again.
+    if (!found?.status) return sleep(STATUS_POLL_SECONDS);
     const followed = this.#add(found.status);
     await untilEnded(run);
     if (followed) followed.ended = true;

@@ -3,13 +3,13 @@ import type { Progress, WorkerProgress } from '../engine/progress.ts';
 import type { Listener } from '../model/events.ts';
 import { type Step, stepsById } from '../model/plan.ts';
 import { now, secondsSince } from '../util/time.ts';
-import type { Basics, Property } from './properties.ts';
+import type { BasicStatus, Property } from './properties.ts';
 import type { RunStatus, WorkerStatus } from './status.ts';
 
-/** What monitors may see and steer of a run or a hunt. */
+/** What monitors can see and control of a run or a hunt. */
 export interface MonitoredRun {
   description: string;
-  /** Both absolute. */
+  /** This path and the log's are absolute. */
   reportPath: string;
   logPath: string;
   steps: readonly Step[];
@@ -17,9 +17,9 @@ export interface MonitoredRun {
   progress: Progress;
 }
 
-/** The log has the whole of a step's message. */
-const LONGEST_NOTIFICATION = 4096;
-const LONGEST_DISPLAY_SECONDS = 24 * 3600;
+/** A step's notification is cut to this length. The log has all of it. */
+const MAX_NOTIFICATION_LENGTH = 4096;
+const MAX_DISPLAY_SECONDS = 24 * 3600;
 
 function workerStatus({ name, state, commit, step: current }: WorkerProgress): WorkerStatus {
   const step = current && {
@@ -31,7 +31,7 @@ function workerStatus({ name, state, commit, step: current }: WorkerProgress): W
   return { name: name ?? null, state, commit: commit ?? null, step: step ?? null };
 }
 
-/** The run's side of the control interface, which each transport passes on. */
+/** A run's status and commands, as its sockets and the session bus offer them to monitors. */
 export class LiveRun {
   readonly #started = new Date().toISOString();
   readonly #startedMonotonic = now();
@@ -57,8 +57,8 @@ export class LiveRun {
     } else if (event.type === 'notification') {
       this.#notification = {
         step: stepsById(this.run.steps).get(event.step)?.name ?? '',
-        text: event.text.slice(0, LONGEST_NOTIFICATION),
-        seconds: Math.min(event.seconds, LONGEST_DISPLAY_SECONDS),
+        text: event.text.slice(0, MAX_NOTIFICATION_LENGTH),
+        seconds: Math.min(event.seconds, MAX_DISPLAY_SECONDS),
       };
       this.#changed('StepNotif');
     }
@@ -82,7 +82,7 @@ export class LiveRun {
     this.run.control.command(command);
   }
 
-  basics(): Basics {
+  basics(): BasicStatus {
     return {
       pid: process.pid,
       description: this.run.description,

@@ -3,10 +3,10 @@ import { codeOf, UserError } from '../util/errors.ts';
 import { fileError, withFileError } from '../util/files.ts';
 
 const ACTION = 'read the log';
-const PIECE_BYTES = 1 << 16;
+const CHUNK_BYTES = 1 << 16;
 const REMEMBERED_BYTES = 256;
 
-/** `--log /dev/stderr` and the like leave nothing to read, and mean something else in here. */
+/** Refuses a log such as /dev/stderr, which in this process would name the monitor's own stream. */
 export function checkLogIsFile(path: string): void {
   const isFile = withFileError(ACTION, path, () => statSync(path).isFile());
   if (!isFile || /^\/dev\/(std|fd\/)/.test(path)) {
@@ -17,12 +17,12 @@ export function checkLogIsFile(path: string): void {
 /** Reads a growing log, which a later run may add to or start afresh. */
 export class LogTail {
   #position = 0;
-  /** What came just before the position. If it is no longer there, this is a new log. */
+  /** The last bytes that were read. If the file no longer has them there, it was overwritten. */
   #last: Buffer = Buffer.alloc(0);
 
   constructor(private readonly path: string) {}
 
-  /** The next piece. It is empty when there is nothing new, or the log is now another run's. */
+  /** Returns the next chunk. It is empty when there is nothing new, or the log is now another run's. */
   read(): Buffer {
     const known = this.#last.length;
     const data = this.#readWithLast();
@@ -43,7 +43,7 @@ export class LogTail {
   }
 
   #readAt(position: number): Buffer {
-    const data = Buffer.allocUnsafe(PIECE_BYTES);
+    const data = Buffer.allocUnsafe(CHUNK_BYTES);
     let fd: number | undefined;
     try {
       fd = openSync(this.path, 'r');

@@ -3,12 +3,12 @@ import { UserError } from '../util/errors.ts';
 import { terminal } from '../views/console/terminal.ts';
 import { checkLogIsFile } from './log-tail.ts';
 
-/** Shows a log in $PAGER, which the shell reads as git and man would have it. */
+/** Shows a log in $PAGER, which is run by the shell as git and man do, so it may have arguments. */
 export async function page(path: string): Promise<void> {
   checkLogIsFile(path);
   const pager = process.env.PAGER?.trim() || 'cat';
   await terminal.flush();
-  // Ctrl-C is the pager's: less uses it to leave a search or its follow mode.
+  // Ctrl-C is left to the pager: less uses it to leave a search or its follow mode.
   const ignore = (): void => {};
   process.on('SIGINT', ignore);
   const { exitCode } = await execa('/bin/sh', ['-c', `${pager} "$1"`, 'sh', path], {
@@ -16,7 +16,7 @@ export async function page(path: string): Promise<void> {
     reject: false,
   });
   process.off('SIGINT', ignore);
-  // Above 128 a signal ended it, as when its reader has seen enough.
+  // A code above 128 means a signal, such as SIGPIPE, and is no error.
   if (exitCode && exitCode <= 128) {
     throw new UserError(`The pager "${pager}" exited with ${exitCode}. The log is ${path}.`);
   }

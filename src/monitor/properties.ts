@@ -23,12 +23,12 @@ export type PropertyValue = string | number | readonly (string | number)[];
 export const PROPERTIES = Object.keys(SIGNATURES) as Property[];
 
 /** The part of a status that the properties are made from. It is cheap to get. */
-export type Basics = Omit<
+export type BasicStatus = Omit<
   RunStatus,
   'request' | 'total' | 'counts' | 'secondsLeft' | 'workers' | 'leaders'
 >;
 
-const READERS: Record<Property, (status: Basics) => PropertyValue> = {
+const READERS: Record<Property, (status: BasicStatus) => PropertyValue> = {
   State: ({ previousState, state }) => [previousState, state],
   Iteration: ({ iteration }) => iteration,
   StepNotif: ({ notification: last }) =>
@@ -43,7 +43,7 @@ const READERS: Record<Property, (status: Basics) => PropertyValue> = {
   SupportedCommands: () => CONTROL_COMMANDS,
 };
 
-export function readProperty(status: Basics, property: Property): PropertyValue {
+export function readProperty(status: BasicStatus, property: Property): PropertyValue {
   return READERS[property](status);
 }
 

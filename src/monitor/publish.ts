@@ -6,16 +6,16 @@ import { LiveRun, type MonitoredRun } from './live-run.ts';
 import { publishOnSockets } from './socket/publisher.ts';
 
 export interface Publication {
-  /** Hears each event after `progress` has. */
+  /** Call it with each event, after `progress` has been updated with it. */
   listen: Listener;
-  /** The report has been uploaded. */
+  /** Call it when the report has been uploaded. */
   setReportUrl(url: string): void;
   /** Called once the final state is set and the log is complete. */
   close(): Promise<void>;
 }
 
-/** How long a run that has ended waits for the bus to take its last news. */
-const FAREWELL_SECONDS = 0.5;
+/** How long a run that has ended waits for the bus to deliver its last signals. */
+const CLOSE_SECONDS = 0.5;
 
 async function publishOnBus(run: LiveRun): Promise<{ close(): Promise<void> } | undefined> {
   const addresses = sessionBusAddresses(process.env);
@@ -24,7 +24,7 @@ async function publishOnBus(run: LiveRun): Promise<{ close(): Promise<void> } | 
   return new BusPublisher(run, addresses);
 }
 
-/** Lets monitors reach the run. Nothing that goes wrong on the way reaches the run. */
+/** Lets monitors reach the run. A failure of a socket or of the bus never affects the run. */
 export function publishRun(monitored: MonitoredRun, { dbus }: { dbus: boolean }): Publication {
   const run = new LiveRun(monitored);
   const closeSockets = publishOnSockets(run, log.warn);
@@ -34,7 +34,7 @@ export function publishRun(monitored: MonitoredRun, { dbus }: { dbus: boolean })
     setReportUrl: (url) => run.setReportUrl(url),
     async close() {
       const publisher = await onBus;
-      if (publisher) await withTimeout(FAREWELL_SECONDS, publisher.close()).catch(() => {});
+      if (publisher) await withTimeout(CLOSE_SECONDS, publisher.close()).catch(() => {});
       closeSockets();
     },
   };

@@ -1,18 +1,11 @@
-import {
-  briefDuration,
-  clock,
-  indent,
-  localDateTime,
-  percent,
-  shortId,
-  table,
-} from '../util/format.ts';
+import { briefDuration, clock, indent, localDateTime, percent, shortId } from '../util/format.ts';
 import { oneLine, plainText } from '../util/plain-text.ts';
+import { table } from '../util/table.ts';
 import type { FoundRun } from './finder.ts';
 import { type Property, readProperty } from './properties.ts';
 import type { RunStatus, WorkerStatus } from './status.ts';
 
-const SILENT = 'unresponsive';
+const UNRESPONSIVE = 'unresponsive';
 
 const PENDING: Record<string, string> = { pause: 'pausing', stop: 'stopping', kill: 'ending' };
 
@@ -43,14 +36,14 @@ function timeLeft({ secondsLeft }: RunStatus): string {
   return secondsLeft === null ? '' : `about ${briefDuration(secondsLeft)}`;
 }
 
-/** What a run says of itself is a user's text, and must not steer the terminal. */
+/** A status holds the user's text, so newlines and escape sequences are removed. */
 function plainTable(rows: readonly (readonly string[])[]): string {
   return `${table(rows.map((row) => row.map(oneLine))).join('\n')}\n`;
 }
 
 export function renderStatus(found: FoundRun): string {
   const { run, status } = found;
-  if (!status) return `Run ${run.pid} is ${SILENT}: ${oneLine(found.problem)}\n`;
+  if (!status) return `Run ${run.pid} is ${UNRESPONSIVE}: ${oneLine(found.problem)}\n`;
   const { notification } = status;
   const rows = [
     ['Description', status.description],
@@ -76,7 +69,7 @@ export function renderStatus(found: FoundRun): string {
 
 export function renderList(runs: readonly FoundRun[]): string {
   const rows = runs.map(({ run, status }) => {
-    if (!status) return [String(run.pid), SILENT];
+    if (!status) return [String(run.pid), UNRESPONSIVE];
     const cells = [stateText, iterationText, countsText, timeLeft].map((text) => text(status));
     return [String(run.pid), ...cells.map((cell) => cell || '-'), status.description];
   });
@@ -97,6 +90,6 @@ export function renderProperty(status: RunStatus, property: Property): string {
 /** The whole status, or the one property. */
 export function runJson(found: FoundRun, property: Property | undefined): object {
   const { run, status } = found;
-  if (!status) return { pid: run.pid, state: SILENT, problem: found.problem };
+  if (!status) return { pid: run.pid, state: UNRESPONSIVE, problem: found.problem };
   return property ? { pid: run.pid, [property]: readProperty(status, property) } : status;
 }

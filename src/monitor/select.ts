@@ -1,6 +1,6 @@
 import { UserError } from '../util/errors.ts';
 import { indent } from '../util/format.ts';
-import { type FoundRun, type RunFinder, survey } from './finder.ts';
+import { type FoundRun, queryRuns, type RunFinder } from './finder.ts';
 import { renderList } from './render.ts';
 
 export type RunSelector = number | 'all';
@@ -13,15 +13,15 @@ export function parseRunSelector(operand: string): RunSelector {
   );
 }
 
-/** A run that is named must be there and answer. Among all, a silent one is passed on as such. */
-export async function selectRuns(finder: RunFinder, target: RunSelector): Promise<FoundRun[]> {
+/** A run chosen by PID must exist and answer. With `all`, unresponsive runs are returned too. */
+export async function selectRuns(finder: RunFinder, selector: RunSelector): Promise<FoundRun[]> {
   const candidates = await finder.candidates();
-  if (target === 'all') return survey(candidates);
-  const [found] = await survey(candidates.filter(({ pid }) => pid === target));
+  if (selector === 'all') return queryRuns(candidates);
+  const [found] = await queryRuns(candidates.filter(({ pid }) => pid === selector));
   if (found?.status) return [found];
-  if (found) throw new UserError(`Run ${target} is unresponsive: ${found.problem}.`);
-  const live = await survey(candidates);
+  if (found) throw new UserError(`Run ${selector} is unresponsive: ${found.problem}.`);
+  const live = await queryRuns(candidates);
   const others =
     live.length > 0 ? `These are live:\n${indent(renderList(live), '  ')}` : 'None is live.';
-  throw new UserError(`No run has PID ${target}. ${others.trimEnd()}`);
+  throw new UserError(`No run has PID ${selector}. ${others.trimEnd()}`);
 }

@@ -1,10 +1,11 @@
 import * as z from 'zod/mini';
+import type { ControlCommand } from '../engine/control.ts';
 import { describeIssue } from '../util/schema.ts';
 
 const step = z.object({
   name: z.string(),
   category: z.string(),
-  /** `2.1` inside a macro. */
+  /** Such as `2`, or `2.1` inside a macro. */
   iteration: z.string(),
   seconds: z.number(),
 });
@@ -22,11 +23,11 @@ const status = z.object({
   description: z.string(),
   state: z.string(),
   previousState: z.string(),
-  /** What was asked for, and waits for the iterations under way. */
+  /** A command that waits for the current iterations to end. */
   request: z.nullable(z.string()),
   iteration: z.number(),
   total: z.nullable(z.number()),
-  /** Null for a run of LISA's bisector, which does not tell. */
+  /** Null for a run of LISA's bisector, which does not publish them. */
   counts: z.nullable(
     z.object({ good: z.number(), bad: z.number(), untestable: z.number(), abort: z.number() }),
   ),
@@ -42,7 +43,7 @@ const status = z.object({
   notification: z.nullable(z.object({ step: z.string(), text: z.string(), seconds: z.number() })),
 });
 
-/** All that a run tells of itself, over either transport. `--format json` prints it. */
+/** The status that a run publishes, on its sockets and on the bus. `--format json` prints it. */
 export type RunStatus = z.infer<typeof status>;
 export type WorkerStatus = z.infer<typeof worker>;
 
@@ -50,4 +51,18 @@ export function parseStatus(json: string): RunStatus {
   const parsed = status.safeParse(JSON.parse(json));
   if (!parsed.success) throw new Error(`its status is not valid (${describeIssue(parsed.error)})`);
   return parsed.data;
+}
+
+/** A run in another process, as a monitor sees it. Each call settles within a few seconds. */
+export interface RemoteRun {
+  readonly pid: number;
+  status(): Promise<RunStatus>;
+  command(command: ControlCommand): Promise<void>;
+}
+
+/** The run has ended. One that exists but does not answer gives a TimeoutError instead. */
+export class RunGone extends Error {
+  constructor() {
+    super('it has ended');
+  }
 }

@@ -4,14 +4,14 @@ export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** `1:02:03`, rounded down. */
+/** Formats seconds as `1:02:03`, rounded down. */
 export function clock(seconds: number): string {
   const whole = Math.floor(seconds);
   const minutes = Math.floor(whole / 60);
   return `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}:${twoDigits(whole % 60)}`;
 }
 
-/** `12ms`, `3.4s`, `5m06s` or `1h02m`. */
+/** Formats seconds as `12ms`, `3.4s`, `5m06s` or `1h02m`. */
 export function briefDuration(seconds: number): string {
   if (seconds < 0.9995) return `${Math.round(seconds * 1000)}ms`;
   if (seconds < 59.95) return `${Number(seconds.toFixed(1))}s`;
@@ -30,7 +30,7 @@ export function percent(fraction: number): string {
   return `${Number(value.toFixed(value > 99.9 ? 2 : 1))}%`;
 }
 
-/** A measured value, to six significant digits or the whole number. */
+/** A measured value, to six significant digits, or as a whole number from 100,000 up. */
 export function measurement(value: number): string {
   return String(Math.abs(value) >= 1e5 ? Math.round(value) : Number(value.toPrecision(6)));
 }
@@ -54,7 +54,7 @@ export function shortId(commit: string): string {
   return commit.slice(0, 12);
 }
 
-/** The first few items, then how many more there are. */
+/** Lists the first few items and counts the rest: `a, b and 3 more`. */
 export function briefList(items: readonly string[], shown = 5): string {
   const rest = items.length > shown ? ` and ${items.length - shown} more` : '';
   return items.slice(0, shown).join(', ') + rest;
@@ -64,28 +64,12 @@ export function indent(text: string, prefix = '    '): string {
   return text.replace(/^(?=.)/gm, prefix);
 }
 
-/** Rows with their columns lined up. */
-export function table(rows: readonly (readonly string[])[]): string[] {
-  const widths: number[] = [];
-  for (const row of rows) {
-    row.forEach((cell, column) => {
-      widths[column] = Math.max(widths[column] ?? 0, cell.length);
-    });
-  }
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join('  ')
-      .trimEnd(),
-  );
-}
-
 /** Breaks a paragraph between words. */
 export function wrap(text: string, width: number): string {
   const line = new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g');
   return text.match(line)?.join('\n') ?? '';
 }
 
-export function shorten(text: string, longest: number): string {
-  return text.length > longest ? `${text.slice(0, longest - 1)}…` : text;
+export function shorten(text: string, maxLength: number): string {
+  return text.length > maxLength ? `${text.slice(0, maxLength - 1)}…` : text;
 }

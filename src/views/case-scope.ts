@@ -12,8 +12,8 @@ function without(steps: readonly Step[], unwanted: readonly Step[]): Step[] {
 }
 
 /**
- * `-otestcase` reaches every step with cases, but asks about those that have the case. The others
- * are left out, where they would make the commit untestable for lacking it.
+ * Drops the steps that have test cases but none that `-otestcase` matches. The option applies to
+ * every step with cases, and one left with no case would make the commit untestable.
  */
 export function scopeToChosenCases(report: Report, selection: Selection, warn: Warn): Selection {
   const hasCase = (step: Step, filter: CaseFilter): boolean =>

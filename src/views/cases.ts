@@ -18,8 +18,8 @@ export function hasCases({ executions }: StepSummary): boolean {
   return executions.some(({ result }) => result.cases !== undefined);
 }
 
-/** For `failureRate`: an error is a failure, and a skip is neither. */
-export function caseTally({ counts }: CaseHistory): { good: number; bad: number } {
+/** Counts passes and failures for `failureRate`. An error is a failure; a skip is not counted. */
+export function caseCounts({ counts }: CaseHistory): { good: number; bad: number } {
   return { good: counts.passed, bad: counts.failed + counts.error };
 }
 
@@ -28,7 +28,7 @@ function sortKey(id: string): string {
   return id.replace(/\d+/g, (digits) => digits.padStart(16, '0'));
 }
 
-/** In the natural order of their ids. */
+/** Groups a step's results by test case, in the natural order of the ids. */
 export function caseHistories({ executions }: StepSummary): CaseHistory[] {
   const byId = new Map<string, CaseHistory>();
   for (const execution of executions) {

@@ -7,7 +7,7 @@ import { messageOf, type Warn } from '../util/errors.ts';
 /** What custom classes have to add to the report, by step id. */
 export type CustomTexts = ReadonlyMap<number, string>;
 
-/** Asks the custom classes that are already loaded for their text. It loads none. */
+/** Calls `report()` of each custom class that is already loaded. No module is loaded here. */
 export async function customTexts(
   summary: Summary,
   classes: ClassLoader | undefined,

@@ -2,7 +2,7 @@ import { stepLabel } from '../model/plan.ts';
 import { labelOf, type Summary } from '../report/summary.ts';
 import { plural } from '../util/format.ts';
 
-function blameStep({ steps, report, verdict }: Summary): string | undefined {
+function describeDecidingStep({ steps, report, verdict }: Summary): string | undefined {
   for (const { step, executions } of steps) {
     if (step.steps) continue;
     const first = executions.find(
@@ -30,9 +30,10 @@ function explainSequential({ settings: { sequential }, verdict }: Summary): stri
 export function explainVerdict(summary: Summary): string {
   const { verdict, accumulator, settings, report } = summary;
   if (report.end?.abort) return report.end.abort;
-  const blame = verdict === 'abort' || verdict === 'untestable' ? blameStep(summary) : undefined;
+  const decidingStep =
+    verdict === 'abort' || verdict === 'untestable' ? describeDecidingStep(summary) : undefined;
   const { good, bad } = accumulator.counts;
-  if (blame || good + bad === 0) return blame ?? 'no iteration gave a result';
+  if (decidingStep || good + bad === 0) return decidingStep ?? 'no iteration gave a result';
   if (verdict === 'untestable' && !settings.sequential) return 'a macro had no iteration';
   const allowance = `, ${verdict === 'bad' ? 'more than' : 'within'} the ${settings.allowedBad}% allowed`;
   const count = `${bad} of ${plural(good + bad, 'iteration')} failed`;

@@ -4,14 +4,14 @@ import { plainText } from '../util/plain-text.ts';
 
 const TAIL_BYTES = 8192;
 const TAIL_LINES = 10;
-const LONGEST_LINE = 300;
+const MAX_LINE_LENGTH = 300;
 
 export interface FailureOutput {
   execution: Execution;
   lines: string[];
 }
 
-export function isFailure({ result }: Pick<Execution, 'result'>): boolean {
+export function isFailedExecution({ result }: Pick<Execution, 'result'>): boolean {
   return result.verdict !== 'good' && result.verdict !== 'none' && result.verdict !== 'yield';
 }
 
@@ -19,20 +19,20 @@ export function lastStream({ result }: Execution): string | undefined {
   return result.trials?.at(-1)?.output;
 }
 
-/** The last lines of some output, as a terminal would have left them. */
+/** The last lines of some output. Of a line rewritten with `\r`, only the last text is kept. */
 export function lastLines(output: string): string[] {
   return output
     .trimEnd()
     .split('\n')
     .slice(-TAIL_LINES)
     .map((line) => plainText(line.trimEnd().split('\r').at(-1) ?? ''))
-    .map((line) => (line.length > LONGEST_LINE ? `…${line.slice(-LONGEST_LINE)}` : line));
+    .map((line) => (line.length > MAX_LINE_LENGTH ? `…${line.slice(-MAX_LINE_LENGTH)}` : line));
 }
 
 /** The end of the output of each step's first failure, where it printed anything. */
 export async function firstFailures(summary: Summary): Promise<Map<StepSummary, FailureOutput>> {
   const firsts = summary.steps.flatMap((step) => {
-    const execution = step.executions.find(isFailure);
+    const execution = step.executions.find(isFailedExecution);
     // Failed cases say more than the end of a runner's output, which may be of another case.
     const stream = execution?.result.cases?.length ? undefined : execution && lastStream(execution);
     return execution && stream ? { step, execution, stream } : [];

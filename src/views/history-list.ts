@@ -1,12 +1,14 @@
+// Lists the reports made in a repository, one line for each.
 import { relative } from 'node:path';
 import { openReport } from '../report/open.ts';
 import { summarize, wholeReport } from '../report/summary.ts';
 import { messageOf } from '../util/errors.ts';
-import { localDateTime, plural, shorten, shortId, table } from '../util/format.ts';
+import { localDateTime, plural, shorten, shortId } from '../util/format.ts';
 import { oneLine } from '../util/plain-text.ts';
+import { table } from '../util/table.ts';
 import { huntOf } from './hunt-of.ts';
 
-const LONGEST_SUBJECT = 50;
+const MAX_SUBJECT_LENGTH = 50;
 
 export interface HistoryEntry {
   report: string;
@@ -42,7 +44,7 @@ export async function readHistoryEntry(path: string): Promise<HistoryEntry> {
 export function renderHistory(entries: readonly HistoryEntry[]): string {
   const rows = entries.map(({ report, commit, subject, verdict, iterations, created }) => [
     commit ? shortId(commit) : '-',
-    shorten(oneLine(subject ?? '-'), LONGEST_SUBJECT),
+    shorten(oneLine(subject ?? '-'), MAX_SUBJECT_LENGTH),
     verdict,
     plural(iterations, 'iteration'),
     created ? localDateTime(new Date(created)) : '-',

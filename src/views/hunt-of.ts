@@ -1,7 +1,7 @@
 import type { Report } from '../report/report.ts';
 import type { HuntSummary } from './hunt.ts';
 
-/** Undefined for a run, which then never loads the search. */
+/** Summarizes a hunt's report. Returns undefined for a run's, without loading the search code. */
 export async function huntOf(report: Report): Promise<HuntSummary | undefined> {
   return report.plan.hunt && (await import('./hunt.ts')).summarizeHunt(report);
 }

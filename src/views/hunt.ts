@@ -8,11 +8,11 @@ import { UserError } from '../util/errors.ts';
 export interface HuntCommit extends Evidence {
   probability: number;
   visits: number;
-  /** Whether --patch fitted, where one was given. */
+  /** Whether --patch applied to this commit. Null without a patch. */
   patched: boolean | null;
 }
 
-/** A hunt's report, for every view of it. */
+/** What every format needs to show a hunt. */
 export interface HuntSummary {
   answer: HuntResult;
   settings: HuntSettings;
@@ -24,7 +24,7 @@ export function summarizeHunt(report: Report): HuntSummary {
   const { range } = report.header;
   if (!range) throw new UserError(`${report.path} is damaged: it is a hunt with no commits.`);
   const state = replay(historyOf(report.plan, range, report));
-  // The stored answer is what the user was told, whatever a later release would make of the runs.
+  // Prefer the stored result: the user was told it, and a later release may compute another.
   const stop = { ending: report.end?.ending, abort: report.end?.abort };
   const answer = report.answer ?? buildResult(state, stop);
   const evidenceAt = evidenceReader(state);

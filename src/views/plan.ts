@@ -1,8 +1,10 @@
+// The plan that --dry-run prints.
 import { type Step, stepLabel } from '../model/plan.ts';
 import { optionsOf } from '../plan/classes.ts';
 import type { Origins } from '../plan/origins.ts';
 import { indent } from '../util/format.ts';
 import { plainText } from '../util/plain-text.ts';
+import { displayWidth, padToWidth } from '../util/table.ts';
 import { describeDefault, sortedOptions } from './step-help.ts';
 
 export interface Setting {
@@ -11,7 +13,7 @@ export interface Setting {
   origin: string;
 }
 
-/** A longer value pushes its own origin to the right, and not all the others. */
+/** A longer value does not widen the column: it only pushes its own origin to the right. */
 const WIDEST_VALUE = 32;
 
 function describeValue(value: unknown): string {
@@ -23,12 +25,12 @@ function describeValue(value: unknown): string {
 
 function renderSettings(title: string, settings: readonly Setting[]): string {
   const rows = settings.map((setting) => ({ ...setting, value: describeValue(setting.value) }));
-  const nameWidth = Math.max(...rows.map(({ name }) => name.length));
-  const lengths = rows.map(({ value }) => value.length);
+  const nameWidth = Math.max(...rows.map(({ name }) => displayWidth(name)));
+  const lengths = rows.map(({ value }) => displayWidth(value));
   const valueWidth = Math.max(0, ...lengths.filter((length) => length <= WIDEST_VALUE));
   const lines = rows.map(
     ({ name, value, origin }) =>
-      `  ${name.padEnd(nameWidth)}  ${value.padEnd(valueWidth)}  (${origin.replaceAll('\n', '\\n')})`,
+      `  ${padToWidth(name, nameWidth)}  ${padToWidth(value, valueWidth)}  (${origin.replaceAll('\n', '\\n')})`,
   );
   return [title, ...lines].join('\n');
 }
@@ -46,7 +48,7 @@ function renderStep(step: Step, origins: Origins): string {
   return [renderSettings(title, [...given, ...defaults]), ...children].join('\n\n');
 }
 
-/** What would run, and why. */
+/** Lists the settings and the steps, with where each value came from. */
 export function renderPlan(
   title: string,
   settings: readonly Setting[],

@@ -1,7 +1,7 @@
 import { percent } from '../util/format.ts';
 import { rateInterval, ruledOutRate } from '../util/stats/interval.ts';
 
-/** Fractions, with an exact 95% interval. */
+/** `rate` is `failures / runs`. `low` and `high` bound its exact 95% confidence interval. */
 export interface FailureRate {
   failures: number;
   runs: number;
@@ -12,7 +12,7 @@ export interface FailureRate {
   ruledOut: number | null;
 }
 
-/** Undefined where nothing passed or failed. */
+/** Returns undefined if nothing passed or failed. */
 export function failureRate({ good, bad }: { good: number; bad: number }): FailureRate | undefined {
   const runs = good + bad;
   if (runs === 0) return undefined;

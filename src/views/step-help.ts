@@ -2,7 +2,7 @@ import type { Option, Options } from '../steps/option.ts';
 import type { StepClass } from '../steps/step-class.ts';
 import { indent, wrap } from '../util/format.ts';
 
-/** Undefined where there is none worth showing. */
+/** An option's default as text, or undefined if it has none worth showing. */
 export function describeDefault({ default: value }: Option<unknown>): string | undefined {
   if (value === undefined) return undefined;
   if (value === null) return 'inf';

@@ -1,10 +1,11 @@
+// Counts each worker's results, and finds workers whose failure rate is unlike the others'.
 import { iterationVerdict } from '../model/merge-verdicts.ts';
 import type { IterationRecord } from '../report/records.ts';
 import type { Summary } from '../report/summary.ts';
 import { fisherExact } from '../util/stats/fisher.ts';
 import { stratifiedTest, type Table } from '../util/stats/stratified.ts';
 
-/** The chance, in a report, of pointing at a worker that is like the others. */
+/** The accepted chance, for a whole report, of flagging a worker that is like the others. */
 const FALSE_ALARM = 0.01;
 
 export interface WorkerSummary {
@@ -18,7 +19,7 @@ export interface WorkerSummary {
   standsApart: boolean;
 }
 
-/** One worker against the rest, commit by commit, as a hunt gives each worker other commits. */
+/** Tests one worker against the rest within each commit, as a hunt's workers get different ones. */
 function pValue(name: string, iterations: readonly IterationRecord[]): number {
   const tables = new Map<string | undefined, Table>();
   for (const { worker, commit, results } of iterations) {
@@ -32,14 +33,17 @@ function pValue(name: string, iterations: readonly IterationRecord[]): number {
   return only && others.length === 0 ? fisherExact(...only) : stratifiedTest([...tables.values()]);
 }
 
-/** One at a time, since beside one bad board every other worker differs from "the rest" too. */
+/**
+ * Flags the worker with the lowest p-value if p × workers ≤ FALSE_ALARM, removes it and repeats.
+ * Testing all at once would not do: next to one bad board, every worker differs from "the rest".
+ */
 function markOutliers(workers: readonly WorkerSummary[], decided: IterationRecord[]): void {
   const rate = ({ good, bad }: WorkerSummary): number => bad / (good + bad);
   let left = workers.filter(({ good, bad }) => good + bad > 0).sort((a, b) => rate(b) - rate(a));
   let iterations = decided;
   while (left.length > 1) {
     const tested = left.map((worker) => ({ worker, p: pValue(worker.name, iterations) }));
-    // Of two workers, which have the same p-value, it is the one that fails more.
+    // In a tie, which two workers always are in, the one that fails more is chosen.
     const { worker, p } = tested.reduce((best, next) => (next.p < best.p * 0.999 ? next : best));
     if (p * workers.length > FALSE_ALARM) return;
     worker.standsApart = true;
@@ -48,7 +52,7 @@ function markOutliers(workers: readonly WorkerSummary[], decided: IterationRecor
   }
 }
 
-/** Empty for a report with one nameless worker. */
+/** Returns an empty list if the run had a single, unnamed worker. */
 export function summarizeWorkers({ iterations, report }: Summary): WorkerSummary[] {
   const workers = new Map<string, WorkerSummary>();
   const named = (name: string): WorkerSummary => {

@@ -4,7 +4,7 @@ import { unescape as percentDecode } from 'node:querystring';
 
 /** `socket=` is dbus-next's way to hand a path straight to Node, with no native module. */
 function socketAddress(path: string): string[] {
-  // It knows no escapes, and would read a path with one of these as some other address.
+  // dbus-next has no escapes, and would misread a path that holds one of these characters.
   return /[:;,=]/.test(path) ? [] : [`unix:socket=${path}`];
 }
 
@@ -17,7 +17,7 @@ function isOwnSocket(path: string): boolean {
   }
 }
 
-/** Nothing for the kinds of address that would start a program, such as `autolaunch:`. */
+/** Converts an address for dbus-next. Drops those that start a program, such as `autolaunch:`. */
 function translate(address: string): string[] {
   if (address.startsWith('tcp:')) return [address];
   const [, kind, value] = /^unix:(?:.*,)?(path|abstract)=([^,]+)/.exec(address) ?? [];

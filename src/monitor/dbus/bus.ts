@@ -4,20 +4,24 @@ import { deferred } from '../../util/mutex.ts';
 import { ANSWER_SECONDS, withTimeout } from '../../util/timeout.ts';
 import { DAEMON, type Endpoint } from './names.ts';
 
-/** What dbus-next has, but leaves out of its types. */
+/**
+ * Private members of dbus-next. Its public API does not tell when the connection ends or how much
+ * is unsent, and cannot unref the socket or contain a parse error, so `Bus` uses the socket itself.
+ * package.json pins the exact version for this reason: check these members when you upgrade.
+ */
 type Connection = dbus.MessageBus & { name: string | null; _connection: { stream: Socket } };
 
-const MOST_UNSENT_BYTES = 1 << 20;
+const MAX_UNSENT_BYTES = 1 << 20;
 
 export class BusClosed extends Error {}
 
 /** Whether a call failed because nobody has the name that it was sent to. */
-export function isNobodyThere(error: unknown): boolean {
+export function isNameUnowned(error: unknown): boolean {
   const nobody = /\.(ServiceUnknown|NameHasNoOwner|NoReply)$/;
   return error instanceof dbus.DBusError && nobody.test(error.type);
 }
 
-/** A dbus-next connection whose calls always settle, and which throws at nobody else. */
+/** A dbus-next connection whose calls always settle, and which causes no uncaught exception. */
 export class Bus {
   readonly #connection: Connection;
   readonly #stream: Socket;
@@ -61,7 +65,7 @@ export class Bus {
         return true;
       }
     };
-    // A bus that is full refuses the greeting. Without its serial, the refusal matches no call.
+    // A full bus refuses the Hello call. Clearing the serial hides that reply from dbus-next.
     this.#connection.on('message', (message) => {
       if (this.#connection.name !== null || message.type !== dbus.MessageType.ERROR) return;
       message.replySerial = '';
@@ -80,9 +84,9 @@ export class Bus {
     return this.#connection.name ?? '';
   }
 
-  /** Whether the bus takes what it is sent. If not, more would only fill our memory. */
+  /** Whether the bus reads what it is sent. If not, further messages would only fill the memory. */
   get keepsUp(): boolean {
-    return this.#stream.writable && this.#stream.writableLength < MOST_UNSENT_BYTES;
+    return this.#stream.writable && this.#stream.writableLength < MAX_UNSENT_BYTES;
   }
 
   /** Resolves with the values of the reply. */
@@ -121,7 +125,7 @@ export class Bus {
     await this.call(DAEMON, 'AddMatch', 's', terms.map(([key, is]) => `${key}='${is}'`).join(','));
   }
 
-  /** `owner` is empty once a name has none. Without `name`, every name is watched. */
+  /** `owner` is empty when a name has lost its owner. Without `name`, every name is watched. */
   onOwnerChanged(listener: (name: string, owner: string) => void, name?: string): Promise<void> {
     const { destination: sender, interface: daemon } = DAEMON;
     const filter = { sender, interface: daemon, member: 'NameOwnerChanged' };

@@ -1,9 +1,9 @@
 import { DBusError } from 'dbus-next';
 import * as z from 'zod/mini';
 import { describeIssue } from '../../util/schema.ts';
-import { type RemoteRun, RunGone } from '../remote-run.ts';
-import { parseStatus, type RunStatus } from '../status.ts';
-import { type Bus, BusClosed, isNobodyThere } from './bus.ts';
+import type { NotifSetting } from '../notif-setting.ts';
+import { parseStatus, type RemoteRun, RunGone, type RunStatus } from '../status.ts';
+import { type Bus, BusClosed, isNameUnowned } from './bus.ts';
 import {
   type BusLocation,
   DAEMON,
@@ -11,8 +11,10 @@ import {
   RUN_INTERFACE,
   RUN_NAME_PREFIX,
   RUN_PATH,
+  SERVER,
   STATUS_INTERFACE,
 } from './names.ts';
+import { requiredBus } from './required-bus.ts';
 
 const count = z.pipe(z.bigint(), z.transform(Number));
 
@@ -33,7 +35,7 @@ export const runProperties = z.object({
   LogPath: variant(z.string()),
 });
 
-/** As much of a status as the properties tell, which is all that a run of LISA's offers. */
+/** Builds a partial status from the properties, which are all that LISA's bisector publishes. */
 export async function statusFromProperties(
   bus: Bus,
   [destination, path]: BusLocation,
@@ -66,7 +68,7 @@ export async function statusFromProperties(
 }
 
 function rethrow(error: unknown): never {
-  throw isNobodyThere(error) || error instanceof BusClosed ? new RunGone() : error;
+  throw isNameUnowned(error) || error instanceof BusClosed ? new RunGone() : error;
 }
 
 function busRun(bus: Bus, pid: number): RemoteRun {
@@ -91,7 +93,7 @@ function busRun(bus: Bus, pid: number): RemoteRun {
   };
 }
 
-/** Runs are found by their names, so no server is needed. */
+/** Finds runs by their bus names, so no server is needed. */
 export async function runsOnBus(bus: Bus): Promise<RemoteRun[]> {
   const [names] = await bus.call(DAEMON, 'ListNames');
   return z
@@ -101,4 +103,29 @@ export async function runsOnBus(bus: Bus): Promise<RemoteRun[]> {
     .map((name) => Number(name.slice(RUN_NAME_PREFIX.length)))
     .filter(Number.isSafeInteger)
     .map((pid) => busRun(bus, pid));
+}
+
+const explainAbsence =
+  (explanation: string) =>
+  (error: unknown): never => {
+    throw isNameUnowned(error) ? new Error(explanation) : error;
+  };
+
+/** Tells `monitor-server` which of a run's changes to show. */
+export async function setNotifications(
+  pid: number,
+  settings: readonly NotifSetting[],
+): Promise<void> {
+  const bus = await requiredBus();
+  const [owner] = await bus
+    .call(DAEMON, 'GetNameOwner', 's', RUN_NAME_PREFIX + pid)
+    .catch(explainAbsence('it is not on the session bus'));
+  const location: BusLocation = [String(owner), RUN_PATH];
+  // A server that has only just started may not have heard from the run yet.
+  await bus
+    .call(SERVER, 'RegisterSlave', '(so)', location)
+    .catch(explainAbsence('no "bisector monitor-server" is running'));
+  for (const { property, enable } of settings) {
+    await bus.call(SERVER, 'SetDesktopNotif', '(so)sb', location, property.toLowerCase(), enable);
+  }
 }

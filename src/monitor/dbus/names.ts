@@ -25,5 +25,5 @@ export const RUN_NAME_PREFIX = 'org.bisector.Slave-';
 export const RUN_PATH = '/org/bisector/SlaveManager';
 export const RUN_INTERFACE = 'org.bisector.SlaveManager';
 
-/** Ours alone. It stands apart so that the interface above stays exactly as LISA has it. */
+/** Not in LISA. It is a separate interface, so that the one above stays exactly as LISA has it. */
 export const STATUS_INTERFACE = 'org.bisector.Status';

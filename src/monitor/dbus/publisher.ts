@@ -4,7 +4,7 @@ import { RUN_NAME_PREFIX, RUN_PATH, SERVER } from './names.ts';
 import { RunObject, StatusObject } from './run-object.ts';
 import { type Change, SignalThrottle } from './signal-throttle.ts';
 
-/** There is often no server, and a run does as well without one. */
+/** Registers the run with `monitor-server`. Errors are ignored, as often none is running. */
 async function register(bus: Bus): Promise<void> {
   await bus.call(SERVER, 'RegisterSlave', '(so)', [bus.uniqueName, RUN_PATH]).catch(() => {});
 }
@@ -17,11 +17,11 @@ export class BusPublisher {
 
   constructor(run: LiveRun, addresses: readonly string[]) {
     this.#object = new RunObject(run);
-    const outbox = new SignalThrottle();
-    run.onChange((property) => outbox.add([property, this.#object.read(property)]));
+    const throttle = new SignalThrottle();
+    run.onChange((property) => throttle.add([property, this.#object.read(property)]));
     this.#joined = this.#join(run, addresses)
       .catch(() => {})
-      .then(() => outbox.open((change) => this.#announce(change)));
+      .then(() => throttle.open((change) => this.#announce(change)));
   }
 
   async #join(run: LiveRun, addresses: readonly string[]): Promise<void> {

@@ -2,7 +2,7 @@ import { messageOf, UserError } from '../../util/errors.ts';
 import { sessionBusAddresses } from './address.ts';
 import { Bus } from './bus.ts';
 
-/** For notifications, the one part of monitoring that cannot do without a bus. */
+/** Connects or throws a UserError. Desktop notifications are the only feature that needs a bus. */
 export async function requiredBus(): Promise<Bus> {
   const address = process.env.DBUS_SESSION_BUS_ADDRESS;
   const addresses = sessionBusAddresses(process.env);

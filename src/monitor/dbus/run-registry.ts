@@ -10,12 +10,12 @@ import type { Bus } from './bus.ts';
 import { statusFromProperties } from './client.ts';
 import type { Desktop } from './desktop.ts';
 import { type BusLocation, SERVER } from './names.ts';
-import { newsIn, noticeOf } from './notices.ts';
+import { describeChanges, toNotification } from './notices.ts';
 
 interface Entry {
   location: BusLocation;
   enabled: Set<Property>;
-  /** Asked for once and kept, as a run may be gone by the time its last news is read. */
+  /** Fetched once and kept, as a run may have ended by the time its last signal is handled. */
   identity: Promise<RunStatus | undefined> | undefined;
   iterationSlot: { id: number };
 }
@@ -37,7 +37,7 @@ export class RunRegistry extends dbus.interface.Interface {
     super(SERVER.interface);
   }
 
-  /** Answers at once: a run of LISA's can answer nothing itself until it has. */
+  /** Replies before it queries the run: LISA's bisector answers no call until it has this reply. */
   RegisterSlave(location: BusLocation): void {
     if (this.#entries.has(keyOf(location))) return;
     const enabled = new Set(this.enabledAtFirst);
@@ -46,7 +46,7 @@ export class RunRegistry extends dbus.interface.Interface {
     void this.#identify(entry);
   }
 
-  /** Leaves out a run that is silent for now, which would hang the caller. */
+  /** Leaves out a run that does not answer a ping, as it would hang the caller. */
   async GetSlavesLocation(): Promise<BusLocation[]> {
     const ping = ({ location }: Entry): Promise<BusLocation[]> => {
       const [destination, path] = location;
@@ -78,12 +78,12 @@ export class RunRegistry extends dbus.interface.Interface {
   async forward(location: BusLocation, changed: unknown): Promise<void> {
     const entry = this.#entries.get(keyOf(location));
     if (!entry) return;
-    const wanted = newsIn(changed).filter(({ property }) => entry.enabled.has(property));
+    const wanted = describeChanges(changed).filter(({ property }) => entry.enabled.has(property));
     const run = await this.#identify(entry);
     if (!run) return;
-    for (const news of wanted) {
-      const slot = news.property === 'Iteration' ? entry.iterationSlot : undefined;
-      this.desktop.show({ ...noticeOf(news, run), slot });
+    for (const change of wanted) {
+      const slot = change.property === 'Iteration' ? entry.iterationSlot : undefined;
+      this.desktop.show({ ...toNotification(change, run), slot });
     }
   }
 
@@ -94,7 +94,7 @@ export class RunRegistry extends dbus.interface.Interface {
         return run;
       },
       (error) => {
-        // A silent run is asked again at its next news. Anything else is no run at all.
+        // After a timeout, ask again at the next signal. Any other error means that it is no run.
         entry.identity = undefined;
         if (!(error instanceof TimeoutError)) this.#entries.delete(keyOf(entry.location));
         return undefined;

@@ -3,8 +3,7 @@ import { connect } from 'node:net';
 import type { ControlCommand } from '../../engine/control.ts';
 import { codeOf, type Warn } from '../../util/errors.ts';
 import { ANSWER_SECONDS, withTimeout } from '../../util/timeout.ts';
-import { type RemoteRun, RunGone } from '../remote-run.ts';
-import { parseStatus, type RunStatus } from '../status.ts';
+import { parseStatus, type RemoteRun, RunGone, type RunStatus } from '../status.ts';
 import {
   checkPrivate,
   pidOfSocket,
@@ -14,7 +13,7 @@ import {
   withAddress,
 } from './folders.ts';
 
-const LONGEST_REPLY = 16 << 20;
+const MAX_REPLY_LENGTH = 16 << 20;
 const GONE_CODES = ['ENOENT', 'ECONNREFUSED', 'ECONNRESET', 'EPIPE'];
 
 async function readLine(chunks: AsyncIterable<string>): Promise<string> {
@@ -22,7 +21,7 @@ async function readLine(chunks: AsyncIterable<string>): Promise<string> {
   for await (const chunk of chunks) {
     received += chunk;
     if (chunk.includes('\n')) return received;
-    if (received.length > LONGEST_REPLY) throw new Error('its answer has no end');
+    if (received.length > MAX_REPLY_LENGTH) throw new Error('its answer has no end');
   }
   throw new RunGone();
 }
@@ -59,7 +58,7 @@ function socketRun(folder: string, pid: number): RemoteRun {
   };
 }
 
-/** One entry for each socket, so a run may come more than once. */
+/** Returns one entry for each socket, so a run may appear more than once. */
 export function runsOnSockets(warn: Warn): RemoteRun[] {
   return socketFolders().flatMap((folder) => {
     try {

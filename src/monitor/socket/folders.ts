@@ -2,12 +2,12 @@ import { closeSync, lstatSync, openSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 
-/** The smallest limit among systems. Node cuts a longer path short without a word. */
-const LONGEST_ADDRESS = 103;
+/** The longest socket path that every system takes. Node silently truncates a longer one. */
+const MAX_ADDRESS_LENGTH = 103;
 
 /**
- * A run listens in each of these. It may differ from its monitor in whether XDG_RUNTIME_DIR is
- * set, and that folder goes at logout while a run in tmux lives on.
+ * A run has a socket in each of these folders. XDG_RUNTIME_DIR alone would not do: it may be set
+ * for only one of the run and the monitor, and it is deleted at logout while a run in tmux lives on.
  */
 export function socketFolders(): string[] {
   const runtime = process.env.XDG_RUNTIME_DIR ?? '';
@@ -21,7 +21,7 @@ export class UnsafeFolder extends Error {
   }
 }
 
-/** Whoever can enter the folder can stop a run, or pose as one. */
+/** The folder must be private, as whoever can enter it can stop a run or pose as one. */
 export function checkPrivate(folder: string): void {
   const stats = lstatSync(folder);
   if (!stats.isDirectory()) throw new UnsafeFolder(folder, 'it is a link or a file');
@@ -38,7 +38,7 @@ export function pidOfSocket(name: string): number | undefined {
 
 /** Calls `use` with a name for the path that is short enough to bind or connect to at once. */
 export function withAddress<T>(path: string, use: (address: string) => T): T {
-  if (Buffer.byteLength(path) <= LONGEST_ADDRESS) return use(path);
+  if (Buffer.byteLength(path) <= MAX_ADDRESS_LENGTH) return use(path);
   const folder = openSync(dirname(path), 'r');
   try {
     return use(`/proc/self/fd/${folder}/${basename(path)}`);

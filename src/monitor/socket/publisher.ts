@@ -6,15 +6,15 @@ import { randomHex } from '../../util/files.ts';
 import type { LiveRun } from '../live-run.ts';
 import { checkPrivate, socketFolders, socketPath, UnsafeFolder, withAddress } from './folders.ts';
 
-const LONGEST_REQUEST = 64;
-const MOST_CLIENTS = 32;
+const MAX_REQUEST_LENGTH = 64;
+const MAX_CLIENTS = 32;
 
 /** A client sends one word on a line, `status` or a command, and gets the status as JSON. */
 function answer(client: Socket, run: LiveRun): void {
   let received = '';
   client.on('data', (data: Buffer) => {
-    received += data.toString('latin1', 0, LONGEST_REQUEST);
-    if (!received.includes('\n') && received.length < LONGEST_REQUEST) return;
+    received += data.toString('latin1', 0, MAX_REQUEST_LENGTH);
+    if (!received.includes('\n') && received.length < MAX_REQUEST_LENGTH) return;
     client.pause();
     const command = CONTROL_COMMANDS.find((name) => received === `${name}\n`);
     try {
@@ -30,9 +30,9 @@ function answer(client: Socket, run: LiveRun): void {
 function createRunServer(run: LiveRun): Server {
   const clients = new Set<Socket>();
   return createServer((client) => {
-    // The oldest makes room, so idle clients neither use up descriptors nor lock others out.
+    // The oldest client is dropped, so that idle ones neither use up descriptors nor lock others out.
     const [oldest] = clients;
-    if (oldest && clients.size >= MOST_CLIENTS) clients.delete(oldest.destroy());
+    if (oldest && clients.size >= MAX_CLIENTS) clients.delete(oldest.destroy());
     clients.add(client);
     client.on('error', () => {}).on('close', () => clients.delete(client));
     answer(client.unref(), run);
@@ -48,7 +48,7 @@ function listenIn(folder: string, run: LiveRun): void {
     if (codeOf(error) !== 'EEXIST') throw error;
   }
   checkPrivate(folder);
-  // Under its real name the socket always listens, so one that refuses is surely stale.
+  // Listen first and rename after, so that a `<pid>.sock` that refuses is known to be stale.
   const path = socketPath(folder, process.pid);
   const draft = `${path}.${randomHex(4)}`;
   const server = withAddress(draft, (address) =>
@@ -67,7 +67,7 @@ function listenWithRetry(folder: string, run: LiveRun): void {
   }
 }
 
-function withdraw(folder: string): void {
+function removeSocket(folder: string): void {
   try {
     unlinkSync(socketPath(folder, process.pid));
     rmdirSync(folder);
@@ -76,7 +76,7 @@ function withdraw(folder: string): void {
   }
 }
 
-/** Returns the way to take the sockets away again. */
+/** Serves the run's status and commands on Unix sockets. Returns a function that removes them. */
 export function publishOnSockets(run: LiveRun, warn: Warn): () => void {
   const used: string[] = [];
   const failures: string[] = [];
@@ -92,7 +92,7 @@ export function publishOnSockets(run: LiveRun, warn: Warn): () => void {
   if (used.length === 0 && failures.length > 0) {
     warn(`This run has no socket for "bisector monitor": ${failures.join('; ')}.`);
   }
-  const close = (): void => used.splice(0).forEach(withdraw);
+  const close = (): void => used.splice(0).forEach(removeSocket);
   process.once('exit', close);
   return close;
 }

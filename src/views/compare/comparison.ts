@@ -15,26 +15,26 @@ import { type MetricSamples, type RateSamples, Samples, type Unpaired } from './
 
 export type ComparisonOutcome = 'regression' | 'improvement' | 'not-significant';
 
-export interface Judgement {
+export interface Significance {
   p: number;
   adjustedP: number;
   outcome: ComparisonOutcome;
 }
 
-export interface RateComparison extends RateSamples, Judgement {
+export interface RateComparison extends RateSamples, Significance {
   change: number;
   /** Null where neither report has a failure. */
   iterationsToConfirmFix: number | null;
 }
 
-export interface MetricComparison extends Pick<MetricSamples, 'step' | 'better'>, Judgement {
+export interface MetricComparison extends Pick<MetricSamples, 'step' | 'better'>, Significance {
   old: { median: number; runs: number };
   new: { median: number; runs: number };
   /** As a fraction of the old median. Null where that is 0. */
   change: number | null;
 }
 
-export interface Side {
+export interface ComparedReport {
   report: string;
   description: string;
   commit: string | null;
@@ -47,15 +47,15 @@ export interface Comparison {
   outcome: ComparisonOutcome;
   confidence: number;
   comparisons: number;
-  old: Side;
-  new: Side;
+  old: ComparedReport;
+  new: ComparedReport;
   rates: RateComparison[];
   metrics: MetricComparison[];
   notCompared: Unpaired[];
   warnings: string[];
 }
 
-function describeSide({ report, verdict, accumulator }: Summary): Side {
+function describeReport({ report, verdict, accumulator }: Summary): ComparedReport {
   const { commit, subject } = report.header;
   const iterations = Object.values(accumulator.counts).reduce((sum, count) => sum + count);
   return {
@@ -68,11 +68,11 @@ function describeSide({ report, verdict, accumulator }: Summary): Side {
   };
 }
 
-function doubtsAbout(summary: Summary, name: string): string[] {
-  const doubts = summary.report.end ? [] : [`${name} is unfinished.`];
-  if (summary.accumulator.counts.untestable === 0 && summary.verdict !== 'abort') return doubts;
+function warningsAbout(summary: Summary, name: string): string[] {
+  const warnings = summary.report.end ? [] : [`${name} is unfinished.`];
+  if (summary.accumulator.counts.untestable === 0 && summary.verdict !== 'abort') return warnings;
   return [
-    ...doubts,
+    ...warnings,
     `In ${name}, ${explainVerdict(summary)}. Only passes and failures are compared.`,
   ];
 }
@@ -101,8 +101,8 @@ export function compareReports(older: Summary, newer: Summary, confidence: numbe
   const pairs = pairSteps(namedSteps(older), namedSteps(newer));
   const samples = new Samples(pairs);
   const warnings = [
-    ...doubtsAbout(older, 'OLD'),
-    ...doubtsAbout(newer, 'NEW'),
+    ...warningsAbout(older, 'OLD'),
+    ...warningsAbout(newer, 'NEW'),
     ...changedDirections(pairs),
   ];
   const pValues = [
@@ -119,7 +119,7 @@ export function compareReports(older: Summary, newer: Summary, confidence: numbe
 
   const alpha = (100 - confidence) / 100;
   const adjusted = holmAdjust(pValues);
-  const accumulator = (index: number, isWorse: boolean): Judgement => {
+  const significance = (index: number, isWorse: boolean): Significance => {
     const [p = 1, adjustedP = 1] = [pValues[index], adjusted[index]];
     if (!isSignificant(adjustedP, alpha)) return { p, adjustedP, outcome: 'not-significant' };
     return { p, adjustedP, outcome: isWorse ? 'regression' : 'improvement' };
@@ -127,15 +127,15 @@ export function compareReports(older: Summary, newer: Summary, confidence: numbe
   const rates = samples.rates.map((found, index) => {
     const change = found.new.rate - found.old.rate;
     const { failures, runs } = found.new.failures > 0 ? found.new : found.old;
-    // Holm's strictest level, so that the number holds whatever the other comparisons come to.
+    // alpha / comparisons is Holm's strictest level, so this holds whatever the others give.
     const needed = failures > 0 ? runsToConfirmFix(failures, runs, alpha / pValues.length) : null;
-    return { ...found, change, ...accumulator(index, change > 0), iterationsToConfirmFix: needed };
+    return { ...found, change, ...significance(index, change > 0), iterationsToConfirmFix: needed };
   });
   const metrics = samples.metrics.map((found, index) => {
     const rose = dominance(found.new, found.old) > 0;
     return {
       ...compareMedians(found),
-      ...accumulator(rates.length + index, rose === (found.better === 'lower')),
+      ...significance(rates.length + index, rose === (found.better === 'lower')),
     };
   });
 
@@ -145,8 +145,8 @@ export function compareReports(older: Summary, newer: Summary, confidence: numbe
       (['regression', 'improvement'] as const).find((o) => outcomes.has(o)) ?? 'not-significant',
     confidence,
     comparisons: pValues.length,
-    old: describeSide(older),
-    new: describeSide(newer),
+    old: describeReport(older),
+    new: describeReport(newer),
     rates,
     metrics,
     notCompared: samples.unpaired,

@@ -1,6 +1,6 @@
 import { commandOf, type NamedStep } from '../digest/steps.ts';
 
-/** At least one of the two is there. */
+/** A step in the two reports. At least one of `older` and `newer` is set. */
 export interface StepPair {
   name: string;
   older?: NamedStep;
@@ -8,26 +8,31 @@ export interface StepPair {
 }
 
 /**
- * Steps pair up by name. Among namesakes the command decides, then the order, but only where as
- * many are left on both sides: a guess could show a regression that is none.
+ * Pairs steps by name. Steps that share a name pair by command, then in order, but only if both
+ * reports have equally many of them: a wrong guess could show a false regression.
  */
 export function pairSteps(older: readonly NamedStep[], newer: readonly NamedStep[]): StepPair[] {
   const partners = new Map<NamedStep, NamedStep>();
-  const single = new Set(older);
+  const unpaired = new Set(older);
   const pairBy = (keyOf: (step: NamedStep) => string): void => {
     for (const step of newer) {
       const isAlike = (other: NamedStep): boolean => keyOf(other) === keyOf(step);
-      const candidates = [...single].filter(isAlike);
-      const rivals = newer.filter((other) => !partners.has(other) && isAlike(other));
-      if (!candidates[0] || rivals[0] !== step || candidates.length !== rivals.length) continue;
-      partners.set(step, candidates[0]);
-      single.delete(candidates[0]);
+      const alikeInOlder = [...unpaired].filter(isAlike);
+      const alikeInNewer = newer.filter((other) => !partners.has(other) && isAlike(other));
+      if (
+        !alikeInOlder[0] ||
+        alikeInNewer[0] !== step ||
+        alikeInOlder.length !== alikeInNewer.length
+      )
+        continue;
+      partners.set(step, alikeInOlder[0]);
+      unpaired.delete(alikeInOlder[0]);
     }
   };
   pairBy((step) => JSON.stringify([step.path, commandOf(step)]));
   pairBy(({ path }) => path);
   return [
     ...newer.map((step) => ({ name: step.name, older: partners.get(step), newer: step })),
-    ...[...single].map((step) => ({ name: step.name, older: step })),
+    ...[...unpaired].map((step) => ({ name: step.name, older: step })),
   ];
 }

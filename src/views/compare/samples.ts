@@ -1,16 +1,15 @@
-import { caseTally } from '../cases.ts';
-import { betterOf, type NamedStep } from '../digest/steps.ts';
-import { metricValues } from '../metrics.ts';
+import { caseCounts } from '../cases.ts';
+import { betterOf, metricValues, type NamedStep } from '../digest/steps.ts';
 import { type FailureRate, failureRate } from '../rates.ts';
 import type { StepPair } from './pair.ts';
 
-export interface Subject {
+export interface ComparedItem {
   step: string;
   /** Null for the step itself. */
   case: string | null;
 }
 
-export interface RateSamples extends Subject {
+export interface RateSamples extends ComparedItem {
   old: FailureRate;
   new: FailureRate;
 }
@@ -22,7 +21,7 @@ export interface MetricSamples {
   new: number[];
 }
 
-export interface Unpaired extends Subject {
+export interface Unpaired extends ComparedItem {
   onlyIn: 'old' | 'new';
   /** `absent` from the other report, or there with `no-result`: no pass, failure or value. */
   why: 'absent' | 'no-result';
@@ -42,12 +41,16 @@ export class Samples {
         this.#addStep(subject, older, newer);
         this.#addCases(name, older, newer);
       } else
-        this.#addAlone(subject, older ? 'old' : 'new', failureRate((older ?? newer) as NamedStep));
+        this.#addUnpaired(
+          subject,
+          older ? 'old' : 'new',
+          failureRate((older ?? newer) as NamedStep),
+        );
     }
   }
 
-  #addAlone(
-    subject: Subject,
+  #addUnpaired(
+    subject: ComparedItem,
     onlyIn: Unpaired['onlyIn'],
     rate: FailureRate | undefined,
     why: Unpaired['why'] = 'absent',
@@ -55,30 +58,34 @@ export class Samples {
     this.unpaired.push({ ...subject, onlyIn, why, failureRate: rate ?? null });
   }
 
-  #addRates(subject: Subject, old: FailureRate | undefined, now: FailureRate | undefined): void {
+  #addRates(
+    subject: ComparedItem,
+    old: FailureRate | undefined,
+    now: FailureRate | undefined,
+  ): void {
     if (old && now) this.rates.push({ ...subject, old, new: now });
-    else if (old || now) this.#addAlone(subject, old ? 'old' : 'new', old ?? now, 'no-result');
+    else if (old || now) this.#addUnpaired(subject, old ? 'old' : 'new', old ?? now, 'no-result');
   }
 
-  #addStep(subject: Subject, older: NamedStep, newer: NamedStep): void {
+  #addStep(subject: ComparedItem, older: NamedStep, newer: NamedStep): void {
     const [oldRate, newRate] = [failureRate(older), failureRate(newer)];
     this.#addRates(subject, oldRate, newRate);
     const [old, now] = [metricValues(older), metricValues(newer)];
     if (old.length > 0 && now.length > 0) {
       this.metrics.push({ step: subject.step, better: betterOf(newer), old, new: now });
     } else if (old.length + now.length > 0 && !oldRate && !newRate) {
-      this.#addAlone(subject, old.length > 0 ? 'old' : 'new', undefined, 'no-result');
+      this.#addUnpaired(subject, old.length > 0 ? 'old' : 'new', undefined, 'no-result');
     }
   }
 
   #addCases(step: string, older: NamedStep, newer: NamedStep): void {
     const ratesOf = ({ cases }: NamedStep) =>
-      new Map(cases.map((history) => [history.id, failureRate(caseTally(history))]));
+      new Map(cases.map((history) => [history.id, failureRate(caseCounts(history))]));
     const [old, now] = [ratesOf(older), ratesOf(newer)];
     for (const id of new Set([...now.keys(), ...old.keys()])) {
       const subject = { step, case: id };
       if (old.has(id) && now.has(id)) this.#addRates(subject, old.get(id), now.get(id));
-      else this.#addAlone(subject, old.has(id) ? 'old' : 'new', old.get(id) ?? now.get(id));
+      else this.#addUnpaired(subject, old.has(id) ? 'old' : 'new', old.get(id) ?? now.get(id));
     }
   }
 }

@@ -22,7 +22,7 @@ function applyFilters(report: Report, { only, skip, overrides }: Filters): Summa
   });
 }
 
-/** A filter is a mistake only if it fits neither report, so it is checked against both at once. */
+/** Applies the filters to both reports. A filter is a mistake only if it matches in neither. */
 export function summarizeBoth(
   older: Report,
   newer: Report,

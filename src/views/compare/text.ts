@@ -1,36 +1,40 @@
-import { indent, measurement, percent, plural, shortId, table } from '../../util/format.ts';
+import { indent, measurement, percent, plural, shortId } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
+import { table } from '../../util/table.ts';
 import type { FailureRate } from '../rates.ts';
 import type {
+  ComparedReport,
   Comparison,
   ComparisonOutcome,
-  Judgement,
   RateComparison,
-  Side,
+  Significance,
 } from './comparison.ts';
-import type { Subject, Unpaired } from './samples.ts';
+import type { ComparedItem, Unpaired } from './samples.ts';
 
-const MOST_UNPAIRED = 40;
+const MAX_UNPAIRED = 40;
 const WORDS: Record<ComparisonOutcome, string> = {
   regression: 'REGRESSION',
   improvement: 'improvement',
   'not-significant': '',
 };
 
-const nameOf = (subject: Subject): string =>
+const nameOf = (subject: ComparedItem): string =>
   oneLine(subject.case === null ? subject.step : `${subject.step}: ${subject.case}`);
 const share = ({ failures, runs, rate }: FailureRate): string =>
   `${failures}/${runs} (${percent(rate)})`;
 const signed = (change: number): string =>
   `${change > 0 ? '+' : ''}${Number((change * 100).toPrecision(3))}%`;
 const pValue = (p: number): string => (p < 1e-4 ? '<0.0001' : String(Number(p.toPrecision(2))));
-const tested = ({ p, adjustedP }: Judgement): string[] => [pValue(p), pValue(adjustedP)];
+const pValueCells = ({ p, adjustedP }: Significance): string[] => [pValue(p), pValue(adjustedP)];
 
 function block(title: string, rows: string[][], footnotes: string[] = []): string[] {
   return [title, indent([...table(rows), ...footnotes].join('\n'), '  '), ''];
 }
 
-function sideRow(name: string, { report, iterations, verdict, commit, subject }: Side): string[] {
+function reportRow(
+  name: string,
+  { report, iterations, verdict, commit, subject }: ComparedReport,
+): string[] {
   const at = commit ? `${shortId(commit)} ${oneLine(subject ?? '')}` : '';
   return [`${name}:`, oneLine(report), `${verdict}, ${plural(iterations, 'iteration')}`, at];
 }
@@ -43,7 +47,7 @@ function rateRow(rate: RateComparison): string[] {
     share(rate.old),
     share(rate.new),
     change,
-    ...tested(rate),
+    ...pValueCells(rate),
     needed,
     WORDS[rate.outcome],
   ];
@@ -65,7 +69,7 @@ function metricBlock({ metrics }: Comparison): string[] {
       ({ median, runs }) => `${measurement(median)} (${plural(runs, 'run')})`,
     ),
     metric.change === null ? '' : signed(metric.change),
-    ...tested(metric),
+    ...pValueCells(metric),
     metric.better,
     WORDS[metric.outcome],
   ]);
@@ -85,13 +89,13 @@ function unpairedRow(unpaired: Unpaired): string[] {
 
 function unpairedBlock({ notCompared }: Comparison): string[] {
   const rateOf = ({ failureRate }: Unpaired): number => failureRate?.rate ?? 0;
-  const listed = notCompared.toSorted((a, b) => rateOf(b) - rateOf(a)).slice(0, MOST_UNPAIRED);
+  const listed = notCompared.toSorted((a, b) => rateOf(b) - rateOf(a)).slice(0, MAX_UNPAIRED);
   const rest = notCompared.length - listed.length;
   const footnotes = rest > 0 ? [`(and ${rest} more; --format json has all)`] : [];
   return listed.length > 0 ? block('Not compared:', listed.map(unpairedRow), footnotes) : [];
 }
 
-/** Where failures have stopped, but too few iterations have run to show that it is no luck. */
+/** Warns when failures have stopped, but NEW has too few iterations to rule out luck. */
 function unconfirmedFix({ rates }: Comparison): string[] {
   const [nearest] = rates
     .filter(
@@ -117,7 +121,7 @@ function conclusion({ rates, metrics, comparisons, confidence, outcome }: Compar
 
 export function renderComparison(comparison: Comparison): string {
   const lines = [
-    ...table([sideRow('OLD', comparison.old), sideRow('NEW', comparison.new)]),
+    ...table([reportRow('OLD', comparison.old), reportRow('NEW', comparison.new)]),
     '',
     ...rateBlock(comparison),
     ...metricBlock(comparison),

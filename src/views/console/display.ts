@@ -30,7 +30,7 @@ function screenForStatus({ outputTo }: DisplayOptions): Screen | undefined {
 
 /** All that the user sees of a run while it goes on: the log, the steps' output and the status. */
 export class Display {
-  /** They must hear each event after `progress` has. */
+  /** These read `progress`, so call them after it has been updated with the event. */
   readonly listeners: Listener[];
   readonly #screen: Screen | undefined;
   #status: LiveStatus | undefined;

@@ -1,10 +1,45 @@
 import type { Listener } from '../../model/events.ts';
 import { oneLine } from '../../util/plain-text.ts';
-import { LinePrefixer } from './line-prefixer.ts';
 import { outputLogger } from './log.ts';
 
+const NEWLINE = 10;
+/** A longer line is split, so that output with no newline cannot fill the memory. */
+const MAX_LINE_LENGTH = 1 << 16;
+
+/** Puts a prefix before each line, and ends the last one. With no prefix, nothing is buffered. */
+class LinePrefixer {
+  readonly #prefix: string;
+  /** The unfinished last line, decoded as Latin-1 so that every byte survives. */
+  #partial = '';
+  #midLine = false;
+
+  constructor(
+    prefix: string,
+    private readonly deliver: (data: Buffer) => void,
+  ) {
+    this.#prefix = Buffer.from(prefix).toString('latin1');
+  }
+
+  write(data: Buffer): void {
+    if (this.#prefix === '') {
+      this.#midLine = data[data.length - 1] !== NEWLINE;
+      this.deliver(data);
+      return;
+    }
+    const lines = (this.#partial + data.toString('latin1')).split('\n');
+    this.#partial = (lines.at(-1)?.length ?? 0) > MAX_LINE_LENGTH ? '' : (lines.pop() ?? '');
+    this.#midLine = this.#partial !== '';
+    const text = lines.map((line) => `${this.#prefix}${line}\n`).join('');
+    if (text !== '') this.deliver(Buffer.from(text, 'latin1'));
+  }
+
+  end(): void {
+    if (this.#midLine) this.write(Buffer.from('\n'));
+  }
+}
+
 export interface EchoSetup {
-  /** Undefined for a lone worker, whose output needs no prefix. */
+  /** Returns undefined if there is only one worker, whose output needs no prefix. */
   nameOf(worker: number): string | undefined;
   /** Shows output to the user. `data` is only valid during the call. */
   show(data: Buffer, worker: number): void;

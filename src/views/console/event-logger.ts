@@ -8,10 +8,10 @@ import { briefDuration, measurement, shorten, shortId } from '../../util/format.
 import { oneLine } from '../../util/plain-text.ts';
 import { log, showLater } from './log.ts';
 
-const LONGEST_COMMAND = 160;
+const MAX_COMMAND_LENGTH = 160;
 
 function describeStart({ options: { cmd } }: Step): string {
-  return typeof cmd === 'string' ? shorten(oneLine(cmd), LONGEST_COMMAND) : 'started';
+  return typeof cmd === 'string' ? shorten(oneLine(cmd), MAX_COMMAND_LENGTH) : 'started';
 }
 
 function describeResult({ verdict, trials, reason, value, seconds, skipped }: StepResult): string {
@@ -27,19 +27,19 @@ function describeResult({ verdict, trials, reason, value, seconds, skipped }: St
 }
 
 function describeIteration(iteration: Iteration, progress: Progress): string {
-  const { total, counts: tally, secondsLeft } = progress;
+  const { total, counts, secondsLeft } = progress;
   const which = `${iteration.n}${total === null ? '' : ` of ${total}`}`;
   const where = iteration.commit ? ` at ${shortId(iteration.commit)}` : '';
   const verdict = iterationVerdict(iteration.results) ?? 'not tested';
   const left = secondsLeft ? `, about ${briefDuration(secondsLeft)} left` : '';
-  return `Iteration ${which}${where}: ${verdict} (${tally.good} good and ${tally.bad} bad so far${left})`;
+  return `Iteration ${which}${where}: ${verdict} (${counts.good} good and ${counts.bad} bad so far${left})`;
 }
 
-export const failed = (result: StepResult): boolean => !result.skipped && !succeeded(result);
+export const stepFailed = (result: StepResult): boolean => !result.skipped && !succeeded(result);
 
 /**
- * Tells in the log what the workers are doing. `progress` must hear each event first. If `brief`,
- * the screen hears of a step only when it prints something or fails.
+ * Turns events into log lines. `progress` must be updated with each event first. With `brief`, a
+ * step gets a line on the screen only if it prints something or fails.
  */
 export function logEvents(
   plan: readonly Step[],
@@ -49,11 +49,11 @@ export function logEvents(
 ): Listener {
   const steps = stepsById(plan);
   const hints = new Set<string>();
-  const headings = new Map<number, () => void>();
+  const pendingStartLines = new Map<number, () => void>();
   return (event) => {
     if (event.type === 'output') {
-      headings.get(event.worker)?.();
-      headings.delete(event.worker);
+      pendingStartLines.get(event.worker)?.();
+      pendingStartLines.delete(event.worker);
       return;
     }
     const worker = nameOf(event.worker);
@@ -65,19 +65,19 @@ export function logEvents(
       const iteration = event.stack.join('.');
       const result = event.type === 'step-finished' ? event.result : undefined;
       const text = `${prefix}#${iteration} ${label}${result ? describeResult(result) : describeStart(step)}`;
-      const facts = { ...fields, iteration, verdict: result?.verdict };
-      headings.delete(event.worker);
-      // A macro's children have already spoken for it.
-      if (result && failed(result) && !step.steps) log.notice(facts, text);
-      else if (!brief || step.options.interactive) log.info(facts, text);
+      const stepFields = { ...fields, iteration, verdict: result?.verdict };
+      pendingStartLines.delete(event.worker);
+      // A macro's failure needs no notice, as the step that failed inside it has had one.
+      if (result && stepFailed(result) && !step.steps) log.notice(stepFields, text);
+      else if (!brief || step.options.interactive) log.info(stepFields, text);
       else {
-        log.detail(facts, text);
-        if (!result) headings.set(event.worker, showLater(text));
+        log.detail(stepFields, text);
+        if (!result) pendingStartLines.set(event.worker, showLater(text));
       }
     } else if (event.type === 'iteration-finished') {
       const { n, results } = event.iteration;
-      const facts = { iteration: String(n), verdict: iterationVerdict(results) };
-      log.info({ ...fields, ...facts }, prefix + describeIteration(event.iteration, progress));
+      const outcome = { iteration: String(n), verdict: iterationVerdict(results) };
+      log.info({ ...fields, ...outcome }, prefix + describeIteration(event.iteration, progress));
     } else if (event.type === 'worker-retired') {
       log.warn(fields, `Worker ${worker ?? event.worker} is retired: ${event.reason}`);
     } else if (

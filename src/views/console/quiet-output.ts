@@ -1,7 +1,7 @@
 import type { Progress } from '../../engine/progress.ts';
 import type { Listener } from '../../model/events.ts';
 import { Tail } from '../../util/tail.ts';
-import { failed } from './event-logger.ts';
+import { stepFailed } from './event-logger.ts';
 import { log } from './log.ts';
 
 const KEPT_BYTES = 1 << 20;
@@ -16,7 +16,7 @@ export class QuietOutput {
   ) {}
 
   readonly write = (data: Buffer, worker: number): void => {
-    // A prompt is of no use afterwards.
+    // An interactive step may be prompting the user, so its output is shown at once.
     if (this.progress.workers[worker - 1]?.step?.step.options.interactive) this.show(data);
     else {
       const tail = this.#held.get(worker) ?? new Tail(KEPT_BYTES);
@@ -29,7 +29,7 @@ export class QuietOutput {
     if (event.type !== 'step-finished' && event.type !== 'worker-retired') return;
     const tail = this.#held.get(event.worker);
     this.#held.delete(event.worker);
-    if (tail && (event.type === 'worker-retired' || failed(event.result))) this.#release(tail);
+    if (tail && (event.type === 'worker-retired' || stepFailed(event.result))) this.#release(tail);
   };
 
   #release(tail: Tail): void {

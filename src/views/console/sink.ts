@@ -5,9 +5,9 @@ import { Notifier } from '../../util/abort.ts';
 import { removeScratch, scratchDirectory, writeAll } from '../../util/files.ts';
 
 const MEMORY_BYTES = 1 << 20;
-const PIECE_BYTES = 1 << 16;
+const CHUNK_BYTES = 1 << 16;
 
-/** A queue of bytes in a file with no name. */
+/** A queue of bytes in a temporary file that is already unlinked. */
 class Spool {
   readonly #fd: number;
   #written = 0;
@@ -26,10 +26,10 @@ class Spool {
 
   shift(): Buffer | undefined {
     if (this.#read === this.#written) return undefined;
-    const piece = Buffer.allocUnsafe(Math.min(PIECE_BYTES, this.#written - this.#read));
-    const length = readSync(this.#fd, piece, 0, piece.length, this.#read);
+    const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, this.#written - this.#read));
+    const length = readSync(this.#fd, chunk, 0, chunk.length, this.#read);
     this.#read += length;
-    return piece.subarray(0, length);
+    return chunk.subarray(0, length);
   }
 
   close(): void {
@@ -43,9 +43,9 @@ class Spool {
  */
 export class Sink {
   #spool: Spool | undefined;
-  /** Announced whenever the reader has taken something. */
+  /** Notifies whenever the reader has consumed some data. */
   readonly progress = new Notifier();
-  /** Why nothing more can be written. */
+  /** The error that ended writing, if there was one. */
   failure: unknown;
 
   /** `keepsData`: the stream may still be using a buffer when `write` returns. */
@@ -65,7 +65,7 @@ export class Sink {
     try {
       if (!this.#spool && this.stream.writableLength < MEMORY_BYTES) {
         const safe = typeof data === 'string' || !this.keepsData ? data : Buffer.from(data);
-        this.stream.write(safe, this.#taken);
+        this.stream.write(safe, this.#onWritten);
       } else {
         this.#spool ??= new Spool();
         this.#spool.push(typeof data === 'string' ? Buffer.from(data) : data);
@@ -75,12 +75,12 @@ export class Sink {
     }
   }
 
-  readonly #taken = (error?: Error | null): void => {
+  readonly #onWritten = (error?: Error | null): void => {
     if (error) this.#fail(error);
-    while (this.#spool && this.stream.writableLength < PIECE_BYTES) {
-      const piece = this.#spool.shift();
-      if (!piece) this.#closeSpool();
-      else if (!this.stream.write(piece, this.#taken)) break;
+    while (this.#spool && this.stream.writableLength < CHUNK_BYTES) {
+      const chunk = this.#spool.shift();
+      if (!chunk) this.#closeSpool();
+      else if (!this.stream.write(chunk, this.#onWritten)) break;
     }
     this.progress.announce();
   };

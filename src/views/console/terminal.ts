@@ -4,8 +4,8 @@ import { isatty } from 'node:tty';
 import { startTimer } from '../../util/time.ts';
 import { Sink } from './sink.ts';
 
-/** After an interrupt, how long a reader may take nothing before we leave without it. */
-const HURRIED_SECONDS = 1;
+/** After an interrupt, how long `flush` waits for a reader that has stopped reading. */
+const STALL_SECONDS = 1;
 
 function openSink(stream: NodeJS.WriteStream): Sink {
   // Node blocks on a terminal, so Ctrl-S or a stalled ssh would freeze timers and signals too.
@@ -22,12 +22,12 @@ function stdoutIsStderr(): boolean {
 /** The terminal behind standard error. */
 export interface Screen {
   size(): { columns: number; rows: number };
-  /** Whether it has taken all that was written. */
+  /** Whether the terminal has consumed all that was written. */
   idle(): boolean;
   write(data: Buffer | string): void;
 }
 
-/** Stands between the program and the screen, to keep something of its own there. */
+/** Receives all that is written to the screen, so that it can draw a status around it. */
 export interface Overlay {
   write(data: Buffer | string): void;
 }
@@ -36,7 +36,7 @@ export interface Overlay {
 class Terminal {
   #out: Sink | undefined;
   #err: Sink | undefined;
-  #hurried = false;
+  #flushIsLimited = false;
   overlay: Overlay | undefined;
 
   get #stdout(): Sink {
@@ -62,8 +62,8 @@ class Terminal {
   }
 
   /**
-   * Undefined without a terminal, and where what goes to stdout may reach it behind our back, as
-   * through `| tee`. A file is no obstacle: some versions of git bisect give us one.
+   * Returns undefined if stderr is no terminal, or if stdout may reach the terminal by another
+   * route, as through `| tee`. Stdout may be a file, as it is under some versions of git bisect.
    */
   screen({ usesStdout }: { usesStdout: boolean }): Screen | undefined {
     if (!isatty(2)) return undefined;
@@ -85,7 +85,7 @@ class Terminal {
 
   /** From now on, `flush` gives up on a reader that has stopped reading. */
   hurry(): void {
-    this.#hurried = true;
+    this.#flushIsLimited = true;
     for (const sink of [this.#out, this.#err]) sink?.progress.announce();
   }
 
@@ -93,7 +93,7 @@ class Terminal {
     for (const sink of [this.#out, this.#err]) {
       let stalled = false;
       while (sink && !sink.idle && !stalled) {
-        const cancel = startTimer(this.#hurried ? HURRIED_SECONDS : Infinity, () => {
+        const cancel = startTimer(this.#flushIsLimited ? STALL_SECONDS : Infinity, () => {
           stalled = true;
           sink.progress.announce();
         });

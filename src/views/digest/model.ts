@@ -1,4 +1,4 @@
-// The page's script imports this too, so it uses nothing of Node.
+// The HTML page's script imports this too, so it must not depend on Node.
 import type { Verdict } from '../../model/verdict.ts';
 
 /** The top of a report, in any format. */

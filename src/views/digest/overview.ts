@@ -9,7 +9,7 @@ import { huntFacts } from '../text/hunt.ts';
 import { summarizeWorkers, type WorkerSummary } from '../workers.ts';
 import type { Overview } from './model.ts';
 
-type Answer = Pick<Overview, 'mark' | 'title' | 'reason'>;
+type Headline = Pick<Overview, 'mark' | 'title' | 'reason'>;
 
 const FILTERS = [
   'iterations',
@@ -35,11 +35,11 @@ const HUNT_OUTCOMES = {
   aborted: VERDICTS.abort,
 } as const;
 
-/** Only a word of ours may be capitalised: a step's name has to stay as it is. */
+/** Capitalises only known first words, as the clause may begin with a step's name. */
 const sentence = (clause: string): string =>
   `${oneLine(clause).replace(/^(?:the|no|a|both|untestable) /, (word) => word.charAt(0).toUpperCase() + word.slice(1))}.`;
 
-function huntAnswer({ answer }: HuntSummary, invert: boolean): Answer {
+function huntHeadline({ answer }: HuntSummary, invert: boolean): Headline {
   const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
   if (!found) return { ...HUNT_OUTCOMES[answer.outcome], reason: sentence(answer.reason) };
   return {
@@ -109,7 +109,7 @@ export function overviewOf(summary: Summary, hunt: HuntSummary | undefined): Ove
   const created = `${report.header.created.slice(0, 19).replace('T', ' ')} UTC`;
   return {
     ...(hunt
-      ? huntAnswer(hunt, settings.invert)
+      ? huntHeadline(hunt, settings.invert)
       : { ...VERDICTS[verdict], reason: sentence(explainVerdict(summary)) }),
     description: oneLine(report.description),
     facts: [...(hunt ? rangeFacts(hunt) : runFacts(summary)), ['Started', created]],

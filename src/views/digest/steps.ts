@@ -1,12 +1,13 @@
 import { stepLabel } from '../../model/plan.ts';
 import type { Execution, StepSummary, Summary } from '../../report/summary.ts';
+import { hasTrait } from '../../steps/traits.ts';
 import { type CaseHistory, caseHistories } from '../cases.ts';
 
-/** A step with the results that still decide: none that a resumed run has left behind. */
+/** A step with a unique name. Aborted iterations that a resume replaced are in `superseded`. */
 export interface NamedStep extends StepSummary {
   /** The labels of its macros and its own. Steps may share it. */
   path: string;
-  /** `path`, numbered from its second use on. */
+  /** `path`, followed by ` (2)`, ` (3)` and so on if earlier steps have the same path. */
   name: string;
   depth: number;
   cases: CaseHistory[];
@@ -40,12 +41,17 @@ export function commandOf({ step }: StepSummary): string | undefined {
   return typeof step.options.cmd === 'string' ? step.options.cmd.trim() : undefined;
 }
 
-/** Of the executions that had something to do. */
+/** The durations, in seconds, of the executions that were not skipped. */
 export function durationsOf({ executions }: StepSummary): number[] {
   return executions.flatMap(({ result }) => (result.skipped ? [] : result.seconds));
 }
 
-/** The good direction of a step's values. */
+/** Whether lower or higher values of a metric step are better. */
 export function betterOf({ step }: StepSummary): 'lower' | 'higher' {
   return step.options.better === 'higher' ? 'higher' : 'lower';
+}
+
+/** A metric step's values, in the order of its iterations. */
+export function metricValues({ step, executions }: StepSummary): number[] {
+  return hasTrait(step, 'measures') ? executions.flatMap(({ result }) => result.value ?? []) : [];
 }

@@ -14,13 +14,13 @@ import { caseOptions } from '../cases.ts';
 import { log } from '../console/log.ts';
 import type { ExportedExecution } from './logs.ts';
 
-/** Where it was written, or else beside the report, which may have moved with its folder. */
+/** Looks where the artifact was written, then beside the report, in case both were moved. */
 function findLocally({ path }: Artifact, report: Report): string | undefined {
   const beside = resolve(report.path + ARTIFACTS_SUFFIX, basename(path));
   return [path, beside].find((candidate) => existsSync(candidate));
 }
 
-const gone = ({ path }: Artifact): UserError => new UserError(`The artifact ${path} is gone.`);
+const goneError = ({ path }: Artifact): UserError => new UserError(`The artifact ${path} is gone.`);
 
 /** Uploads what `upload-artifact` asks for, and notes each URL in the report in memory. */
 export async function uploadArtifacts(summary: Summary): Promise<UploadRecord[]> {
@@ -38,7 +38,7 @@ export async function uploadArtifacts(summary: Summary): Promise<UploadRecord[]>
     try {
       const service = await requiredService(process.env);
       const found = findLocally(artifact, report);
-      if (!found) throw gone(artifact);
+      if (!found) throw goneError(artifact);
       const file = statSync(found).isDirectory() ? await archiveDirectory(found) : found;
       const url = await service.upload({ path: file });
       log.info(`${found} is uploaded to ${url}`);
@@ -77,7 +77,7 @@ export async function exportArtifacts(
     if (remote && !caseOptions(step).download) continue;
     try {
       rmSync(path, { force: true });
-      if (!remote && !existsSync(location)) throw gone(artifact);
+      if (!remote && !existsSync(location)) throw goneError(artifact);
       if (!remote) symlinkSync(location, path);
       else
         await (await import('../../system/artifacts/download.ts')).download(

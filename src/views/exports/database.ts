@@ -8,7 +8,11 @@ import { UserError } from '../../util/errors.ts';
 import { scratchDirectory } from '../../util/files.ts';
 import { log } from '../console/log.ts';
 
-async function exportStep({ report }: Summary, step: StepSummary, target: string): Promise<void> {
+async function exportStep(
+  { report }: Summary,
+  step: StepSummary,
+  outputPath: string,
+): Promise<void> {
   const results = step.executions.map(({ result }) => result).filter(({ cases }) => cases?.length);
   if (results.length === 0)
     return log.warn(`export-db: step "${step.step.name}" has no case to export.`);
@@ -29,13 +33,13 @@ async function exportStep({ report }: Summary, step: StepSummary, target: string
   const interpreter = { python, helper: helperPath(), env: process.env, cwd: process.cwd() };
   const uuids = results.flatMap(({ cases = [] }) => cases.flatMap(({ uuid }) => uuid ?? []));
   const { mergeDatabases } = await import('../../results/exekall/database.ts');
-  await mergeDatabases(interpreter, [...files.values()], resolve(target), uuids);
+  await mergeDatabases(interpreter, [...files.values()], resolve(outputPath), uuids);
 }
 
-/** Merges the ValueDBs of the cases that the filters have left, as `export-db` asks. */
+/** For `export-db`: merges exekall's result databases, keeping the cases that pass the filters. */
 export async function exportDatabases(summary: Summary): Promise<void> {
   for (const step of summary.steps) {
-    const target = step.options['export-db'];
-    if (typeof target === 'string') await exportStep(summary, step, target);
+    const outputPath = step.options['export-db'];
+    if (typeof outputPath === 'string') await exportStep(summary, step, outputPath);
   }
 }

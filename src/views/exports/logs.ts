@@ -4,18 +4,18 @@ import type { Trial } from '../../model/result.ts';
 import { readStreams } from '../../report/streams.ts';
 import { type Execution, type StepSummary, type Summary, stackOf } from '../../report/summary.ts';
 import { withFileError } from '../../util/files.ts';
-import { isFailure } from '../failure-output.ts';
+import { isFailedExecution } from '../failure-output.ts';
 
-const LONGEST_NAME = 60;
+const MAX_NAME_LENGTH = 60;
 
-/** A step's name as one component of a path, so that it cannot leave the target folder. */
+/** A step's name as one component of a path, so that it cannot leave the export folder. */
 function safeName(name: string): string {
   const safe = [...name.replace(/[/\\\p{Cc}]/gu, '_').replace(/^\.+/, '_')];
-  const short = Buffer.byteLength(name) > 200 ? safe.slice(0, LONGEST_NAME) : safe;
+  const short = Buffer.byteLength(name) > 200 ? safe.slice(0, MAX_NAME_LENGTH) : safe;
   return short.join('') || '_';
 }
 
-/** Steps may share a name, but not a folder. */
+/** Gives each step a folder of its own, even if steps share a name. */
 function folderNames(steps: readonly StepSummary[]): Map<StepSummary, string> {
   const taken = new Set<string>();
   return new Map(
@@ -57,7 +57,8 @@ export async function exportLogs(summary: Summary): Promise<ExportedExecution[]>
   const files = new Map<string, string[]>();
   const exported = exportedExecutions(summary).filter(({ step, execution, folder }) => {
     const trials = [...(execution.result.trials ?? []).entries()].filter(
-      ([, { exit }]) => exit !== 0 || isFailure(execution) || !step.options['ignore-non-issue'],
+      ([, { exit }]) =>
+        exit !== 0 || isFailedExecution(execution) || !step.options['ignore-non-issue'],
     );
     for (const [index, trial] of trials) {
       const path = join(folder, logName(trial, index));

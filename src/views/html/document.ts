@@ -6,8 +6,8 @@ import type { Summary } from '../../report/summary.ts';
 import { withFileError } from '../../util/files.ts';
 import { packageDir } from '../../util/installation.ts';
 import type { CustomTexts } from '../custom-text.ts';
-import { escapeText } from '../escape.ts';
 import type { HuntSummary } from '../hunt.ts';
+import { escapeText } from '../xml.ts';
 import { pageData } from './page-data.ts';
 
 function readAsset(name: string): string {
@@ -18,7 +18,7 @@ function readAsset(name: string): string {
 const hashOf = (code: string): string =>
   `'sha256-${createHash('sha256').update(code).digest('base64')}'`;
 
-/** One page that needs nothing else, and may load nothing else. */
+/** Renders one self-contained page, whose security policy forbids loading anything else. */
 export async function renderHtml(
   summary: Summary,
   hunt: HuntSummary | undefined,
@@ -28,7 +28,7 @@ export async function renderHtml(
   const { title, reason, description, facts, notes } = data.overview;
   const [script, style] = [readAsset('page.js'), readAsset('page.css')];
   const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}; base-uri 'none'; form-action 'none'`;
-  // Logs repeat themselves, so they pack well. In base64, no text can end the element either.
+  // Logs compress well, and base64 keeps a user's text from closing the <script> element.
   const packed = gzipSync(JSON.stringify(data)).toString('base64');
   const lines = [reason, ...notes, ...facts.map((fact) => fact.join(': '))];
   // The content of <main> is for the previews of bug trackers, which run no script.

@@ -1,36 +1,40 @@
+// Chooses which logs the HTML page embeds, within its size limits.
 import type { Source } from '../../report/decompress.ts';
 import { measureStreams, readMeasuredTails, type StreamSize } from '../../report/streams.ts';
-import { isProblem, type Logs, type PageGroup, type Result } from './model.ts';
+import { isProblem, type Logs, type PageGroup, type PageResult } from './model.ts';
 
 const BYTES_EACH = 128 << 10;
 const BYTES_IN_ALL = 16 << 20;
 
-/** The groups take turns, so that a rare failure is not crowded out by a common one. */
-function inTurns(groups: readonly PageGroup[]): number[] {
+/** Takes one result from each group in turn, so that a common failure cannot crowd out a rare one. */
+function roundRobin(groups: readonly PageGroup[]): number[] {
   return groups
     .flatMap(({ results }) => results.map((result, turn) => ({ result, turn })))
     .sort((first, second) => first.turn - second.turn)
     .map(({ result }) => result);
 }
 
-function streamsByNeed(results: readonly Result[], groups: readonly PageGroup[]): Set<string> {
+function streamsByPriority(
+  results: readonly PageResult[],
+  groups: readonly PageGroup[],
+): Set<string> {
   const ordered = [
-    ...inTurns(groups).flatMap((index) => results[index] ?? []),
+    ...roundRobin(groups).flatMap((index) => results[index] ?? []),
     ...results.filter(({ mark }) => isProblem(mark)),
     ...results.filter(({ mark }) => mark === 'flaky'),
     ...results,
   ];
-  // The last trial is the one that decided.
+  // A result's last trial comes first, as it decided the verdict.
   return new Set(ordered.flatMap(({ trials }) => trials.flatMap((t) => t.stream ?? []).reverse()));
 }
 
-/** Chooses by size before it reads, so that memory is bounded by the caps too. */
+/** Measures the logs before reading any, so that the limits bound the memory used too. */
 export async function collectLogs(
   source: Source,
-  results: readonly Result[],
+  results: readonly PageResult[],
   groups: readonly PageGroup[],
 ): Promise<Logs> {
-  const streams = streamsByNeed(results, groups);
+  const streams = streamsByPriority(results, groups);
   const sizes = await measureStreams(source, streams);
   const chosen = new Map<string, StreamSize>();
   let room = BYTES_IN_ALL;

@@ -37,14 +37,14 @@ export interface Column {
   n: number;
   mark: Mark;
   worker?: string;
-  /** In `Hunt.commits`. */
+  /** An index into `PageHunt.commits`. */
   commit?: number;
 }
 
 /** A step, or one of its test cases. */
 export interface Row {
   name: string;
-  /** In `PageData.steps`. */
+  /** Indexes `PageData.steps`. */
   step: number;
   isCase: boolean;
   /** A letter for each column: see `markAt`. */
@@ -64,7 +64,7 @@ export interface PageStep {
 }
 
 /** One execution of a step. */
-export interface Result {
+export interface PageResult {
   step: number;
   column: number;
   label: string;
@@ -75,7 +75,7 @@ export interface Result {
   artifact?: string;
   /** `stream` is absent where nothing was printed. */
   trials: { ending: string; stream?: string }[];
-  /** The cases that did not simply pass. `text` is in `PageData.texts`, unless the cap was reached. */
+  /** The cases that did not simply pass. `text` indexes `PageData.texts`, and is absent past the limit. */
   cases: { row: number; mark: Mark; text?: number }[];
 }
 
@@ -84,12 +84,12 @@ export interface PageGroup {
   message: string;
   excerpt: string;
   cases: string;
-  /** In `PageData.results`. */
+  /** Indexes `PageData.results`. */
   results: number[];
 }
 
 export interface Logs {
-  /** Those that fitted. `cut`: only the end is here. */
+  /** The logs within the size limits. `cut` means that only the end of the log is here. */
   kept: [stream: string, log: { text: string; cut: boolean }][];
   total: number;
   bytesEach: number;
@@ -100,17 +100,17 @@ export interface PageCommit {
   id: string;
   subject: string;
   probability: number;
-  /** Absent where the hunt did not go. */
+  /** Absent if the hunt never checked out this commit. */
   seen?: { evidence: string; rate?: FailureRate; median?: number; untestable: boolean };
 }
 
-export interface Hunt {
+export interface PageHunt {
   /** The good end first. */
   commits: PageCommit[];
   culprit?: number;
-  /** False where the answer blames nothing, as when the ends are alike: probabilities would mislead. */
+  /** False if no commit is suspected, as when both ends behave alike. Probabilities are then hidden. */
   hasSuspects: boolean;
-  /** `step` is in `PageData.steps`, or -1 where a filter has left it out. */
+  /** `step` indexes `PageData.steps`, or is -1 if a filter has left it out. */
   metric?: { name: string; step: number; threshold?: number };
 }
 
@@ -121,11 +121,11 @@ export interface PageData {
   columns: Column[];
   rows: Row[];
   /** By column, then in the order of the steps. */
-  results: Result[];
+  results: PageResult[];
   texts: string[];
   groups: PageGroup[];
   groupsLeftOut: number;
   workers: { name: string; iterations: number; rate?: FailureRate; note: string }[];
   logs: Logs;
-  hunt?: Hunt;
+  hunt?: PageHunt;
 }

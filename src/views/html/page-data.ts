@@ -14,10 +14,10 @@ import { failureRate } from '../rates.ts';
 import { describeEvidence } from '../text/hunt.ts';
 import { summarizeWorkers } from '../workers.ts';
 import { collectLogs } from './logs.ts';
-import type { Column, Hunt, PageCommit, PageData, PageStep } from './model.ts';
+import type { Column, PageCommit, PageData, PageHunt, PageStep } from './model.ts';
 import { ResultTable } from './results.ts';
 
-const MOST_GROUPS = 500;
+const MAX_GROUPS = 500;
 
 function describeCommit(commit: HuntCommit): PageCommit {
   const { runs, failures, median, skipped, patched, visits } = commit;
@@ -35,7 +35,7 @@ function describeCommit(commit: HuntCommit): PageCommit {
   };
 }
 
-function describeHunt({ commits, answer }: HuntSummary, { report, steps }: Summary): Hunt {
+function describeHunt({ commits, answer }: HuntSummary, { report, steps }: Summary): PageHunt {
   const { culprit, metric, candidates } = answer;
   const hunted = huntedMetric(report.plan.steps);
   const step = steps.findIndex((summary) => summary.step.id === hunted?.id);
@@ -83,7 +83,7 @@ export async function pageData(
   const results = described.map(([, result]) => result);
   const positions = new Map(described.map(([execution], position) => [execution, position]));
   const allGroups = await groupFailures(steps, source);
-  const groups = allGroups.slice(0, MOST_GROUPS).map((group) => ({
+  const groups = allGroups.slice(0, MAX_GROUPS).map((group) => ({
     step: steps.indexOf(group.step),
     message: group.message,
     excerpt: plainText(group.excerpt),

@@ -6,13 +6,13 @@ import { describeEnding } from '../../steps/exit-verdict.ts';
 import { shorten } from '../../util/format.ts';
 import { plainText } from '../../util/plain-text.ts';
 import { artifactLocation } from '../artifacts.ts';
-import { caseTally } from '../cases.ts';
+import { caseCounts } from '../cases.ts';
 import type { NamedStep } from '../digest/steps.ts';
 import { failureRate } from '../rates.ts';
-import { letterOf, type Mark, type Result, type Row } from './model.ts';
+import { letterOf, type Mark, type PageResult, type Row } from './model.ts';
 
-/** Of the messages and details of all test cases together. */
-const MOST_CHARACTERS = 8 << 20;
+/** The limit on the messages and details of all test cases together. */
+const MAX_CHARACTERS = 8 << 20;
 
 function stepMark(result: StepResult): Mark {
   if (result.skipped) return 'skipped';
@@ -34,10 +34,10 @@ function caseText(testCase: TestCase): string {
 /** Lays a summary out as the rows of the grid, and the results behind its cells. */
 export class ResultTable {
   readonly rows: Row[] = [];
-  readonly #results = new Map<Execution, Result>();
+  readonly #results = new Map<Execution, PageResult>();
   readonly #texts = new Map<string, number>();
   readonly #columns: Map<number, number>;
-  #room = MOST_CHARACTERS;
+  #room = MAX_CHARACTERS;
 
   constructor(
     private readonly summary: Summary,
@@ -55,7 +55,7 @@ export class ResultTable {
   }
 
   /** By column, then in the order of the steps. */
-  get results(): [Execution, Result][] {
+  get results(): [Execution, PageResult][] {
     return [...this.#results].sort(([, first], [, second]) => first.column - second.column);
   }
 
@@ -73,18 +73,18 @@ export class ResultTable {
     for (const history of cases) {
       const row = this.rows.length;
       const cells = history.runs.map(({ execution, testCase }) => {
-        const result = this.#results.get(execution) as Result;
+        const result = this.#results.get(execution) as PageResult;
         const mark = caseMark(testCase);
-        const isDull = mark === 'good' || (mark === 'skipped' && !testCase.message);
-        if (!isDull) result.cases.push({ row, mark, text: this.#keep(caseText(testCase)) });
+        const isUnremarkable = mark === 'good' || (mark === 'skipped' && !testCase.message);
+        if (!isUnremarkable) result.cases.push({ row, mark, text: this.#keep(caseText(testCase)) });
         return { column: result.column, mark };
       });
-      const rate = failureRate(caseTally(history));
+      const rate = failureRate(caseCounts(history));
       this.rows.push({ name: history.id, step, isCase: true, marks: this.#marks(cells), rate });
     }
   }
 
-  #describe(execution: Execution, step: number): Result {
+  #describe(execution: Execution, step: number): PageResult {
     const { result, iteration } = execution;
     return {
       step,
@@ -104,7 +104,7 @@ export class ResultTable {
   }
 
   /** Inside a macro a column has several results, of which the worst shows. */
-  #marks(cells: readonly Pick<Result, 'column' | 'mark'>[]): string {
+  #marks(cells: readonly Pick<PageResult, 'column' | 'mark'>[]): string {
     const letters = Buffer.alloc(this.#columns.size, letterOf('absent'));
     for (const { column, mark } of cells) {
       letters[column] = Math.max(letters[column] ?? 0, letterOf(mark));

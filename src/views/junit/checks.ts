@@ -1,14 +1,14 @@
 import { type Execution, labelOf } from '../../report/summary.ts';
 import { isFailedCase } from '../../results/select.ts';
 import { briefList } from '../../util/format.ts';
-import { type CaseHistory, caseTally } from '../cases.ts';
+import { type CaseHistory, caseCounts } from '../cases.ts';
 import type { FailureGroup } from '../digest/failure-groups.ts';
 import type { NamedStep } from '../digest/steps.ts';
-import { isFailure } from '../failure-output.ts';
+import { isFailedExecution } from '../failure-output.ts';
 import { describeRate, failureRate } from '../rates.ts';
 
-const MOST_LABELS = 20;
-const MOST_GROUPS = 5;
+const MAX_LABELS = 20;
+const MAX_GROUPS = 5;
 
 /** What becomes one `testcase`: a step or a test case, over all its iterations. */
 export interface Check {
@@ -22,13 +22,14 @@ export interface Check {
   type?: string;
 }
 
-export const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+export const totalSeconds = (items: readonly { seconds?: number }[]): number =>
+  items.reduce((sum, { seconds = 0 }) => sum + seconds, 0);
 
-const where = (executions: Iterable<Execution>): string =>
-  `In iterations: ${briefList([...executions].map(labelOf), MOST_LABELS)}`;
+const listIterations = (executions: Iterable<Execution>): string =>
+  `In iterations: ${briefList([...executions].map(labelOf), MAX_LABELS)}`;
 
-function rateLine(tally: { good: number; bad: number }): string {
-  const rate = failureRate(tally);
+function rateLine(counts: { good: number; bad: number }): string {
+  const rate = failureRate(counts);
   return rate ? `Failure rate: ${describeRate(rate)}` : '';
 }
 
@@ -37,11 +38,11 @@ const paragraphs = (parts: readonly (string | undefined)[]): string =>
 
 export function stepCheck(step: NamedStep, allGroups: readonly FailureGroup[]): Check {
   const ran = step.executions.filter(({ result }) => !result.skipped);
-  const failed = ran.filter(isFailure);
-  const check = { name: '(step)', seconds: sum(ran.map(({ result }) => result.seconds)) };
+  const failed = ran.filter(isFailedExecution);
+  const check = { name: '(step)', seconds: totalSeconds(ran.map(({ result }) => result)) };
   if (ran.length === 0) return { ...check, outcome: 'skipped', message: 'it did not run' };
   if (failed.length === 0) return { ...check, outcome: 'passed', details: rateLine(step) };
-  const groups = allGroups.filter((group) => group.step === step).slice(0, MOST_GROUPS);
+  const groups = allGroups.filter((group) => group.step === step).slice(0, MAX_GROUPS);
   const cause = groups[0] ? `: ${groups[0].message}` : '';
   return {
     ...check,
@@ -51,7 +52,7 @@ export function stepCheck(step: NamedStep, allGroups: readonly FailureGroup[]): 
     details: paragraphs([
       rateLine(step),
       ...groups.map(({ message, executions, excerpt }) =>
-        [message, where(executions), excerpt].join('\n').trimEnd(),
+        [message, listIterations(executions), excerpt].join('\n').trimEnd(),
       ),
     ]),
   };
@@ -59,7 +60,7 @@ export function stepCheck(step: NamedStep, allGroups: readonly FailureGroup[]): 
 
 export function caseCheck(history: CaseHistory): Check {
   const { id, runs, counts } = history;
-  const check = { name: id, seconds: sum(runs.map(({ testCase }) => testCase.seconds ?? 0)) };
+  const check = { name: id, seconds: totalSeconds(runs.map(({ testCase }) => testCase)) };
   const failed = runs.filter(({ testCase }) => isFailedCase(testCase));
   const first = failed[0]?.testCase;
   if (!first && counts.passed > 0) return { ...check, outcome: 'passed' };
@@ -75,8 +76,8 @@ export function caseCheck(history: CaseHistory): Check {
     message: `${failed.length} of ${failed.length + counts.passed} failed${cause}`,
     type: first.exceptions?.[0],
     details: paragraphs([
-      rateLine(caseTally(history)),
-      where(failed.map(({ execution }) => execution)),
+      rateLine(caseCounts(history)),
+      listIterations(failed.map(({ execution }) => execution)),
       first.details,
     ]),
   };

@@ -3,8 +3,8 @@ import { groupFailures } from '../digest/failure-groups.ts';
 import { overviewOf } from '../digest/overview.ts';
 import { namedSteps } from '../digest/steps.ts';
 import type { HuntSummary } from '../hunt.ts';
-import { type Check, caseCheck, stepCheck, sum } from './checks.ts';
-import { element, type XmlAttributes } from './xml.ts';
+import { element, type XmlAttributes } from '../xml.ts';
+import { type Check, caseCheck, stepCheck, totalSeconds } from './checks.ts';
 
 interface Suite {
   name: string;
@@ -41,7 +41,7 @@ function tolerate(check: Check): Suite['checks'][0] {
 }
 
 async function stepSuites(summary: Summary): Promise<Suite[]> {
-  // A macro's results are those of its steps over again.
+  // Macros are left out, as their results only repeat those of their steps.
   const steps = namedSteps(summary).filter(({ step }) => !step.steps);
   const groups = await groupFailures(steps, summary.report.source);
   const accepted = overallOutcome(summary) === 'passed';
@@ -56,7 +56,7 @@ async function stepSuites(summary: Summary): Promise<Suite[]> {
   });
 }
 
-function findings({ outcome, flaky, message, type, details }: Suite['checks'][0]): string[] {
+function outcomeElements({ outcome, flaky, message, type, details }: Suite['checks'][0]): string[] {
   if (flaky) {
     return [element('flakyFailure', { message, type }, [element('stackTrace', {}, details)])];
   }
@@ -72,14 +72,14 @@ function totals(suites: readonly Suite[]): XmlAttributes {
     failures: count('failure'),
     errors: count('error'),
     skipped: count('skipped'),
-    time: sum(suites.map(({ seconds }) => seconds)).toFixed(3),
+    time: totalSeconds(suites).toFixed(3),
   };
 }
 
 function suiteElement(suite: Suite, timestamp: string): string {
   const cases = suite.checks.map((check) => {
     const attributes = { classname: suite.name, name: check.name, time: check.seconds.toFixed(3) };
-    return element('testcase', attributes, findings(check));
+    return element('testcase', attributes, outcomeElements(check));
   });
   return element('testsuite', { name: suite.name, ...totals([suite]), timestamp }, cases);
 }

@@ -1,8 +1,9 @@
+// Writes users' text into Markdown so that it cannot become markup, a link or a mention.
 import { shorten } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
 
-const LONGEST_NAME = 120;
-const LONGEST_PROSE = 500;
+const MAX_NAME_LENGTH = 120;
+const MAX_PROSE_LENGTH = 500;
 /** A word that no renderer takes for markup, a link, a mention, a reference or an emoji. */
 const INERT_WORD = /^[\p{L}\p{N}.,;%()/'"“”…=+-]*:?$|^\d\d:\d\d:\d\d$/u;
 const LINKED_WORD = /www\.|gh-\d/i;
@@ -12,8 +13,8 @@ function fenceFor(text: string, shortest: number): string {
   return '`'.repeat(runs.reduce((most, run) => Math.max(most, run.length + 1), shortest));
 }
 
-/** Escapes would not do for a user's text: a forge finds @mentions after it has undone them. */
-export function code(text: string, longest = LONGEST_NAME): string {
+/** Sets text as a code span. Backslashes would not do: GitHub finds @mentions after unescaping. */
+export function code(text: string, longest = MAX_NAME_LENGTH): string {
   const line = shorten(oneLine(text), longest);
   if (line === '') return '';
   const fence = fenceFor(line, 1);
@@ -23,8 +24,8 @@ export function code(text: string, longest = LONGEST_NAME): string {
 
 /** A sentence with a user's words in it. It must not start a line, where "- " or "1. " is markup. */
 export function prose(text: string): string {
-  return shorten(oneLine(text), LONGEST_PROSE).replace(/\S+/g, (word) =>
-    INERT_WORD.test(word) && !LINKED_WORD.test(word) ? word : code(word, LONGEST_PROSE),
+  return shorten(oneLine(text), MAX_PROSE_LENGTH).replace(/\S+/g, (word) =>
+    INERT_WORD.test(word) && !LINKED_WORD.test(word) ? word : code(word, MAX_PROSE_LENGTH),
   );
 }
 
@@ -34,12 +35,12 @@ export function codeBlock(text: string): string {
   return `${fence}text\n${plain}\n${fence}`;
 }
 
-/** Renderers disagree on `\\|`, so a zero-width space parts a user's backslash from ours. */
+/** Escapes `|`. Renderers disagree on `\\|`, so a zero-width space follows a user's backslash. */
 function cell(markup: string): string {
   return markup.replaceAll('\\|', '\\\u200b|').replaceAll('|', '\\|');
 }
 
-/** The cells are markup already. Empty where there are no rows. */
+/** The cells must already be Markdown. Returns an empty string if there are no rows. */
 export function markdownTable(
   head: readonly string[],
   rows: readonly string[][],

@@ -9,23 +9,28 @@ import {
   shortId,
 } from '../../util/format.ts';
 import { median, quantile } from '../../util/stats/quantile.ts';
-import { caseTally } from '../cases.ts';
+import { caseCounts } from '../cases.ts';
 import { type FailureGroup, groupFailures } from '../digest/failure-groups.ts';
 import type { Overview } from '../digest/model.ts';
 import { overviewOf, workerNote } from '../digest/overview.ts';
-import { betterOf, durationsOf, type NamedStep, namedSteps } from '../digest/steps.ts';
+import {
+  betterOf,
+  durationsOf,
+  metricValues,
+  type NamedStep,
+  namedSteps,
+} from '../digest/steps.ts';
 import type { HuntSummary } from '../hunt.ts';
-import { metricValues } from '../metrics.ts';
 import { describeInterval, failureRate } from '../rates.ts';
 import { describeEvidence } from '../text/hunt.ts';
 import { summarizeWorkers } from '../workers.ts';
 import { code, codeBlock, markdownTable, prose } from './markup.ts';
 
-// A comment on GitHub holds 65,536 characters.
-const MOST_ROWS = 30;
-const MOST_GROUPS = 8;
-const LONGEST_EXCERPT = 1500;
-const LONGEST_MESSAGE = 300;
+// These limits keep the text within the 65,536 characters of a comment on GitHub.
+const MAX_ROWS = 30;
+const MAX_GROUPS = 8;
+const MAX_EXCERPT_LENGTH = 1500;
+const MAX_MESSAGE_LENGTH = 300;
 
 const RATE_HEAD = ['Failed', '95% interval'];
 
@@ -33,8 +38,8 @@ function section(title: string, ...blocks: string[]): string[] {
   return blocks.some(Boolean) ? [`### ${title}`, ...blocks] : [];
 }
 
-function rateCells(tally: { good: number; bad: number }): string[] {
-  const rate = failureRate(tally);
+function rateCells(counts: { good: number; bad: number }): string[] {
+  const rate = failureRate(counts);
   if (!rate) return ['', ''];
   return [`${rate.failures}/${rate.runs} (${percent(rate.rate)})`, prose(describeInterval(rate))];
 }
@@ -44,7 +49,7 @@ function head({ title, reason, description, facts, notes }: Overview): string[] 
   return [
     `## ${title}`,
     `**Why:** ${prose(reason)}`,
-    ...notes.slice(0, MOST_GROUPS).map((note) => `> **Note:** ${prose(note)}`),
+    ...notes.slice(0, MAX_GROUPS).map((note) => `> **Note:** ${prose(note)}`),
     all.map(([label = '', fact = '']) => `- **${prose(label)}:** ${prose(fact)}`).join('\n'),
   ];
 }
@@ -57,12 +62,12 @@ function stepTable(steps: readonly NamedStep[]): string {
     const time = briefDuration(median(durations));
     return [code(step.name), verdict ?? `**${step.verdict}**`, ...rateCells(step), time];
   });
-  return markdownTable(['Step', 'Verdict', ...RATE_HEAD, 'Median time'], rows, MOST_ROWS);
+  return markdownTable(['Step', 'Verdict', ...RATE_HEAD, 'Median time'], rows, MAX_ROWS);
 }
 
 function caseBlocks(steps: readonly NamedStep[]): string[] {
   const all = steps.flatMap(({ name, cases }) =>
-    cases.map((history) => ({ step: name, id: history.id, ...caseTally(history) })),
+    cases.map((history) => ({ step: name, id: history.id, ...caseCounts(history) })),
   );
   if (all.length === 0) return [];
   const failed = all
@@ -71,7 +76,7 @@ function caseBlocks(steps: readonly NamedStep[]): string[] {
   const rows = failed.map((found) => [code(found.id), code(found.step), ...rateCells(found)]);
   return [
     `${failed.length} of ${plural(all.length, 'test case')} failed at least once.`,
-    markdownTable(['Test case', 'Step', ...RATE_HEAD], rows, MOST_ROWS),
+    markdownTable(['Test case', 'Step', ...RATE_HEAD], rows, MAX_ROWS),
   ];
 }
 
@@ -81,7 +86,7 @@ function metricTable(steps: readonly NamedStep[]): string {
     const spread = [0.5, 0, 1].map((share) => measurement(quantile(values, share)));
     return values.length > 0 ? [[code(step.name), ...spread, betterOf(step)]] : [];
   });
-  return markdownTable(['Metric', 'Median', 'Least', 'Most', 'Better'], rows, MOST_ROWS);
+  return markdownTable(['Metric', 'Median', 'Least', 'Most', 'Better'], rows, MAX_ROWS);
 }
 
 function workerTable(summary: Summary): string {
@@ -91,11 +96,11 @@ function workerTable(summary: Summary): string {
     ...rateCells(worker),
     prose(shorten(workerNote(worker), 100)),
   ]);
-  return markdownTable(['Worker', 'Iterations', ...RATE_HEAD, 'Note'], rows, MOST_ROWS);
+  return markdownTable(['Worker', 'Iterations', ...RATE_HEAD, 'Note'], rows, MAX_ROWS);
 }
 
 function failureBlocks(groups: readonly FailureGroup[]): string[] {
-  const blocks = groups.slice(0, MOST_GROUPS).flatMap((group) => {
+  const blocks = groups.slice(0, MAX_GROUPS).flatMap((group) => {
     const { step, message, excerpt, cases, executions } = group;
     const ids =
       cases.size > 0
@@ -106,12 +111,12 @@ function failureBlocks(groups: readonly FailureGroup[]): string[] {
         : '';
     const labels = briefList([...executions].map(labelOf), 10);
     return [
-      `**${executions.size}×** ${code(message, LONGEST_MESSAGE)}`,
+      `**${executions.size}×** ${code(message, MAX_MESSAGE_LENGTH)}`,
       `In ${code(step.name)}${ids}. Iterations: ${labels}.`,
-      excerpt && codeBlock(shorten(excerpt, LONGEST_EXCERPT)),
+      excerpt && codeBlock(shorten(excerpt, MAX_EXCERPT_LENGTH)),
     ];
   });
-  const rest = groups.length - MOST_GROUPS;
+  const rest = groups.length - MAX_GROUPS;
   return rest > 0 ? [...blocks, `And ${plural(rest, 'other message')}.`] : blocks;
 }
 
@@ -131,8 +136,8 @@ function huntSections({ answer, commits }: HuntSummary): string[] {
     ]);
   const columns = ['Commit', 'Subject', 'Observed'];
   return [
-    ...section('Candidates', markdownTable(['Probability', ...columns], candidates, MOST_ROWS)),
-    ...section('Commits visited, oldest first', markdownTable(columns, visited, 2 * MOST_ROWS)),
+    ...section('Candidates', markdownTable(['Probability', ...columns], candidates, MAX_ROWS)),
+    ...section('Commits visited, oldest first', markdownTable(columns, visited, 2 * MAX_ROWS)),
   ];
 }
 

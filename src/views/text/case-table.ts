@@ -2,6 +2,7 @@ import type { CaseOutcome, TestCase } from '../../model/test-case.ts';
 import { labelOf, type StepSummary } from '../../report/summary.ts';
 import type { CaseReportValues } from '../../steps/cases/options.ts';
 import { indent } from '../../util/format.ts';
+import { displayWidth, padToWidth } from '../../util/table.ts';
 import { type CaseHistory, caseHistories, caseOptions } from '../cases.ts';
 
 // The words and letters are those of LISA's reports, which people grep.
@@ -14,11 +15,11 @@ const SHOWN: Record<CaseOutcome, { word: string; letter: string }> = {
 };
 const IN_ORDER = Object.keys(SHOWN) as CaseOutcome[];
 /** Beyond this, cases that always passed are only counted, unless they are asked for. */
-const MOST_PASSES_LISTED = 200;
+const MAX_PASSES_LISTED = 200;
 const WIDEST_ID = 100;
 
 const alwaysPassed = ({ runs, counts }: CaseHistory): boolean => counts.passed === runs.length;
-const wasRetried = ({ runs }: CaseHistory): number =>
+const retriedCount = ({ runs }: CaseHistory): number =>
   runs.filter(({ testCase }) => testCase.failedAttempts).length;
 
 function showsOutcome(
@@ -30,7 +31,7 @@ function showsOutcome(
   if (outcome === 'failed' || outcome === 'error') return occurred;
   if (options['ignore-non-issue']) return false;
   if (outcome !== 'passed') return occurred;
-  const interesting = options['show-details'] || alwaysPassed(history) || wasRetried(history) > 0;
+  const interesting = options['show-details'] || alwaysPassed(history) || retriedCount(history) > 0;
   return options['show-pass-rate'] || (occurred && !!interesting);
 }
 
@@ -57,9 +58,9 @@ function rowsOf(history: CaseHistory, width: number, options: CaseReportValues):
   return IN_ORDER.filter((outcome) => showsOutcome(history, outcome, options)).flatMap(
     (outcome) => {
       const share = `${counts[outcome]}/${runs.length} (${((100 * counts[outcome]) / runs.length).toFixed(1)}%)`;
-      const retried = outcome === 'passed' ? wasRetried(history) : 0;
+      const retried = outcome === 'passed' ? retriedCount(history) : 0;
       const note = retried > 0 ? `, flaky: ${retried} after a failed attempt` : '';
-      const rate = `${`${id}:`.padEnd(width)} ${SHOWN[outcome].word.padEnd(9)} ${share}${note}`;
+      const rate = `${padToWidth(`${id}:`, width)} ${SHOWN[outcome].word.padEnd(9)} ${share}${note}`;
       const details = level ? runs.filter(({ testCase }) => testCase.outcome === outcome) : [];
       return [
         ...(options['show-rates'] ? [rate] : []),
@@ -86,13 +87,17 @@ export function caseTable(step: StepSummary): string[] {
   const options = given.verbose ? { ...given, ...everything } : given;
   const histories = caseHistories(step);
   if (histories.length === 0) return ['No test case.'];
-  const dull = (history: CaseHistory): boolean => alwaysPassed(history) && !wasRetried(history);
+  const passedFirstTime = (history: CaseHistory): boolean =>
+    alwaysPassed(history) && !retriedCount(history);
   const folds =
     !options['show-pass-rate'] &&
     !options['show-details'] &&
-    histories.filter(dull).length > MOST_PASSES_LISTED;
-  const listed = folds ? histories.filter((history) => !dull(history)) : histories;
-  const width = listed.reduce((most, { id }) => Math.max(most, Math.min(id.length, WIDEST_ID)), 0);
+    histories.filter(passedFirstTime).length > MAX_PASSES_LISTED;
+  const listed = folds ? histories.filter((history) => !passedFirstTime(history)) : histories;
+  const width = listed.reduce(
+    (most, { id }) => Math.max(most, Math.min(displayWidth(id), WIDEST_ID)),
+    0,
+  );
   const folded = `(${histories.length - listed.length} cases always passed; -oshow-pass-rate lists them)`;
   return [
     ...listed.flatMap((history) => rowsOf(history, width + 1, options)),

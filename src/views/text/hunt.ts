@@ -7,14 +7,14 @@ import {
   plural,
   shorten,
   shortId,
-  table,
 } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
+import { table } from '../../util/table.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeInterval } from '../rates.ts';
 
-const LONGEST_SUBJECT = 50;
-const MOST_CANDIDATES = 40;
+const MAX_SUBJECT_LENGTH = 50;
+const MAX_CANDIDATES = 40;
 
 export function describeEvidence({ runs, failures, median, skipped }: Evidence): string {
   if (skipped) return `untestable: ${oneLine(skipped)}`;
@@ -25,7 +25,7 @@ export function describeEvidence({ runs, failures, median, skipped }: Evidence):
 
 const nameOf = ({ commit, subject }: Evidence): string[] => [
   shortId(commit),
-  shorten(oneLine(subject), LONGEST_SUBJECT),
+  shorten(oneLine(subject), MAX_SUBJECT_LENGTH),
 ];
 
 const block = (title: string, rows: string[][]): string[] =>
@@ -45,7 +45,7 @@ function visitedCommits({ commits, answer }: HuntSummary): string[] {
 function candidates({ outcome, candidates: all }: HuntResult): string[] {
   if (outcome === 'found') return [];
   const rows = all
-    .slice(0, MOST_CANDIDATES)
+    .slice(0, MAX_CANDIDATES)
     .map((candidate) => [
       percent(candidate.probability),
       ...nameOf(candidate),
@@ -99,13 +99,7 @@ export function huntFacts({ answer, settings }: HuntSummary): [label: string, fa
 }
 
 /** The answer in one line. */
-function huntHeadline({
-  outcome,
-  reason,
-  culprit,
-  confidence,
-  candidates: all,
-}: HuntResult): string {
+function resultLine({ outcome, reason, culprit, confidence, candidates: all }: HuntResult): string {
   const found = all.find(({ commit }) => commit === culprit);
   if (found)
     return `Culprit, with probability ${percent(confidence)}: ${culprit} ${oneLine(found.subject)}`;
@@ -120,7 +114,7 @@ export function huntSections(hunt: HuntSummary): string {
     ...visitedCommits(hunt),
     ...candidates(hunt.answer),
     ...facts,
-    huntHeadline(hunt.answer),
+    resultLine(hunt.answer),
     '',
   ].join('\n');
 }

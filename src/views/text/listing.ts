@@ -3,7 +3,7 @@ import { type Execution, labelOf, type StepSummary } from '../../report/summary.
 import { measurement } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 
-/** Shorter stretches are as quick to read unfolded. */
+/** This many alike passes in a row are folded into one line. */
 const SHORTEST_FOLD = 6;
 
 function passed({ verdict, trials }: StepResult): boolean {
@@ -25,7 +25,7 @@ function describeInFull({ result, iteration }: Execution): string {
   return notes.length > 0 ? `${summary} (${notes.join('; ')})` : summary;
 }
 
-/** The text of a pass that has nothing more to say, which is what may be folded. */
+/** Returns the short text of a plain pass or a skip, which may be folded, or else undefined. */
 function describeBriefly({ result }: Execution, custom: boolean): string | undefined {
   if (result.skipped) return 'not run';
   return passed(result) && !(custom && result.reason) ? 'OK' : undefined;

@@ -1,15 +1,16 @@
 import type { Report } from '../../report/report.ts';
 import type { Summary } from '../../report/summary.ts';
-import { clock, localDateTime, shortId } from '../../util/format.ts';
-import { plainText } from '../../util/plain-text.ts';
+import { clock, indent, localDateTime, percent, plural, shortId } from '../../util/format.ts';
+import { oneLine, plainText } from '../../util/plain-text.ts';
+import { table } from '../../util/table.ts';
 import type { CustomTexts } from '../custom-text.ts';
 import { explainVerdict } from '../explain.ts';
 import { firstFailures } from '../failure-output.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeRate, failureRate } from '../rates.ts';
+import { summarizeWorkers } from '../workers.ts';
 import { huntSections } from './hunt.ts';
 import { stepSection } from './step-section.ts';
-import { workerTable } from './worker-table.ts';
 
 function preamble({ header, description }: Report): string[] {
   const { commit, subject, range } = header;
@@ -26,6 +27,25 @@ function averageRuntime({ report: { iterations } }: Summary): string {
   const microseconds = Math.round((total / (iterations.length || 1)) * 1e6);
   const fraction = String(microseconds % 1e6).padStart(6, '0');
   return `Average iteration runtime: ${clock(microseconds / 1e6)}.${fraction}`;
+}
+
+/** Returns the table and a blank line, or nothing if the run had a single, unnamed worker. */
+function workerTable(summary: Summary): string {
+  const workers = summarizeWorkers(summary);
+  if (workers.length === 0) return '';
+  const rows = workers.map(({ name, iterations, good, bad, retired }) => [
+    name,
+    plural(iterations, 'iteration'),
+    good + bad > 0 ? `${bad} bad (${percent(bad / (good + bad))})` : '',
+    retired ? `retired: ${oneLine(retired)}` : '',
+  ]);
+  const warnings = workers
+    .filter(({ standsApart }) => standsApart)
+    .map(
+      ({ name }) =>
+        `Warning: the failure rate of worker ${name} stands apart. Suspect its board, not the commit.\n`,
+    );
+  return `Workers:\n${indent(table(rows).join('\n'))}\n${warnings.join('')}\n`;
 }
 
 function conclusion(summary: Summary): string[] {

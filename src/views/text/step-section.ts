@@ -7,8 +7,8 @@ import { clock, indent, measurement } from '../../util/format.ts';
 import { quantile } from '../../util/stats/quantile.ts';
 import { artifactLocation, selectedArtifacts } from '../artifacts.ts';
 import { caseOptions, hasCases } from '../cases.ts';
-import { type FailureOutput, isFailure } from '../failure-output.ts';
-import { metricValues } from '../metrics.ts';
+import { metricValues } from '../digest/steps.ts';
+import { type FailureOutput, isFailedExecution } from '../failure-output.ts';
 import { caseTable } from './case-table.ts';
 import { listExecutions } from './listing.ts';
 
@@ -31,10 +31,11 @@ function basics(summary: StepSummary, report: Report): string[] {
   if (!hasTrait(summary.step, 'runs-exekall') || asked) {
     return command.concat(listExecutions(summary, report.superseded));
   }
-  // Its table of cases says it all, but for the iterations that no failed case explains.
+  // An exekall step has its table of cases, so list only iterations that no failed case explains.
   const unexplained = executions.filter(
     (execution) =>
-      !execution.result.cases?.some(isFailedCase) && (isFailure(execution) || !hasCases(summary)),
+      !execution.result.cases?.some(isFailedCase) &&
+      (isFailedExecution(execution) || !hasCases(summary)),
   );
   return listExecutions({ ...summary, executions: unexplained }, report.superseded);
 }

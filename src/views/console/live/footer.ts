@@ -1,9 +1,9 @@
 import type { Overlay, Screen } from '../terminal.ts';
 import { TerminalCursor } from './cursor.ts';
 
-/** Output that follows a frame this closely waits for the next, so that nothing flickers. */
+/** Output that comes this soon after a redraw waits for the next one, to avoid flicker. */
 const FRAME_MS = 50;
-const MOST_WAITING_BYTES = 1 << 16;
+const MAX_WAITING_BYTES = 1 << 16;
 
 /** Down one row in the same column, scrolling if need be. */
 const DOWN = '\x1bD';
@@ -11,28 +11,29 @@ const ERASE_RIGHT = '\x1b[K';
 const ERASE_DOWN = '\x1b[J';
 const up = (rows: number): string => `\x1b[${rows}A`;
 /** Saving the cursor saves the output's colours too. */
-const thenComeBack = (text: string): string => `\x1b7\x1b[m${text}\x1b8`;
-const unwrapped = (text: string): string => `\x1b[?7l${text}\x1b[?7h`;
+const keepingCursor = (text: string): string => `\x1b7\x1b[m${text}\x1b8`;
+const withoutWrapping = (text: string): string => `\x1b[?7l${text}\x1b[?7h`;
 
-const ERASE_FOOTER = DOWN + thenComeBack(`\r${ERASE_DOWN}`) + up(1);
+const ERASE_FOOTER = DOWN + keepingCursor(`\r${ERASE_DOWN}`) + up(1);
 
 function frame(lines: readonly string[]): string {
   if (lines.length === 0) return '';
   const makeRoom = DOWN.repeat(lines.length) + up(lines.length);
   const text = lines.map((line) => `\r\n${line}`).join('');
-  return makeRoom + thenComeBack(unwrapped(text + ERASE_DOWN));
+  return makeRoom + keepingCursor(withoutWrapping(text + ERASE_DOWN));
 }
 
 /**
- * Keeps a few lines under the output. The cursor rests where the output left it, above them, so
- * erasing needs no count of rows that a resize would spoil, and no mode outlives a write.
+ * Keeps a few lines under the output. Between writes the cursor stays above them, at the end of the
+ * output. Erasing is then "clear all below", which still works after the window has been resized.
+ * Each write restores every terminal mode that it changes.
  */
 export class Footer implements Overlay {
   readonly cursor = new TerminalCursor();
   #waiting: Buffer[] = [];
   #waitingBytes = 0;
-  #cooling: NodeJS.Timeout | undefined;
-  /** The frame on the screen, and whether the cursor's own line holds nothing of the output's. */
+  #frameTimer: NodeJS.Timeout | undefined;
+  /** The footer that is on the screen, and whether the cursor's line was empty when it was drawn. */
   #shown: { frame: string; onEmptyLine: boolean } | undefined;
 
   /** Each of `lines` must fit the screen. */
@@ -46,18 +47,18 @@ export class Footer implements Overlay {
     this.cursor.follow(copy);
     this.#waiting.push(copy);
     this.#waitingBytes += copy.length;
-    if (!this.#cooling || !this.#shown) this.draw();
-    else if (this.#waitingBytes > MOST_WAITING_BYTES) this.erase();
+    if (!this.#frameTimer || !this.#shown) this.draw();
+    else if (this.#waitingBytes > MAX_WAITING_BYTES) this.erase();
   }
 
   draw(): void {
-    // A terminal that lags gets the output alone, or frames would pile up.
+    // A slow terminal gets the output without the footer, or redraws would pile up.
     const possible = this.screen.idle() && this.cursor.canBorrow(this.screen.size().columns);
     if (!possible && this.#waiting.length === 0) return;
     this.#paint(possible ? frame(this.lines()) : '');
-    clearTimeout(this.#cooling);
-    this.#cooling = setTimeout(() => {
-      this.#cooling = undefined;
+    clearTimeout(this.#frameTimer);
+    this.#frameTimer = setTimeout(() => {
+      this.#frameTimer = undefined;
       if (this.#waiting.length > 0) this.draw();
     }, FRAME_MS).unref();
   }
@@ -67,7 +68,7 @@ export class Footer implements Overlay {
     this.#paint('');
   }
 
-  /** As `erase`, where the cursor's own line may by now hold a shell's prompt. */
+  /** Like `erase`, but spares the cursor's line, which may by now hold a shell's prompt. */
   eraseBelow(): void {
     if (this.#shown) this.#shown.onEmptyLine = false;
     this.erase();
@@ -79,7 +80,7 @@ export class Footer implements Overlay {
     if (output.length === 0 && next === (shown?.frame ?? '')) return;
     this.#waitingBytes = 0;
     this.#shown = next ? { frame: next, onEmptyLine: this.cursor.onEmptyLine } : undefined;
-    // Where the user has pressed Enter, the cursor has come down into the frame.
+    // If the user pressed Enter, the cursor has moved into the footer, so clear its line too.
     const ownLine = shown?.onEmptyLine ? `\r${ERASE_RIGHT}` : '';
     const below = shown ? ERASE_FOOTER : '';
     this.screen.write(Buffer.concat([Buffer.from(ownLine + below), ...output, Buffer.from(next)]));

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 
-/** After `&` or `bg` the screen is the shell's. Only Linux tells: elsewhere this is false. */
+/** Whether this is a background job, as after `&` or `bg`. Always false outside Linux. */
 export function inBackground(): boolean {
   try {
     const stat = readFileSync('/proc/self/stat', 'latin1');
@@ -11,7 +11,7 @@ export function inBackground(): boolean {
   }
 }
 
-/** Calls back before Ctrl-Z stops the process. Returns the way to stop listening. */
+/** Calls back before Ctrl-Z stops the process. Returns a function that stops listening. */
 export function beforeSuspending(callback: () => void): () => void {
   const suspend = (): void => {
     callback();

@@ -1,3 +1,4 @@
+// Decides what the live status shows, and fits it to the window.
 import type { Leader, Progress, WorkerProgress } from '../../../engine/progress.ts';
 import { stepLabel } from '../../../model/plan.ts';
 import { briefDuration, clock, percent, shortId } from '../../../util/format.ts';
@@ -12,34 +13,34 @@ export interface Status {
   leaders: readonly Leader[];
 }
 
-const MOST_LEADERS = 3;
-/** The rest of the window is the output's. */
-const SHARE_OF_ROWS = 0.5;
+const MAX_LEADERS = 3;
+/** The status takes at most this share of the window's rows. */
+const MAX_SHARE_OF_ROWS = 0.5;
 
 const wholeSeconds = (seconds: number): string =>
   seconds < 1 ? '0s' : briefDuration(Math.floor(seconds));
 
 function headline({ progress, state, seconds }: Status, columns: number): StatusLine {
-  const { iteration, total, counts: tally, secondsLeft } = progress;
+  const { iteration, total, counts, secondsLeft } = progress;
   const count = (n: number, verdict: string, style: StatusStyle) =>
     cell(`${n} ${verdict}`, n > 0 ? style : undefined);
-  const counts = [
-    count(tally.good, 'good', 'green'),
-    count(tally.bad, 'bad', 'red'),
-    ...(tally.untestable > 0 ? [count(tally.untestable, 'untestable', 'yellow')] : []),
+  const countCells = [
+    count(counts.good, 'good', 'green'),
+    count(counts.bad, 'bad', 'red'),
+    ...(counts.untestable > 0 ? [count(counts.untestable, 'untestable', 'yellow')] : []),
   ];
   const flag = state ? [cell(state, 'yellow')] : [];
   const left = secondsLeft === undefined ? '' : wholeSeconds(Math.ceil(secondsLeft));
   const full = [
     cell(`Iteration ${iteration}${total === null ? '' : ` of ${total}`}`, 'bold'),
     ...flag,
-    ...counts,
+    ...countCells,
     cell(left && `about ${left} left`),
     cell(`${clock(seconds)} elapsed`, 'dim'),
   ];
   if (lineWidth(full) <= columns) return full;
   const which = cell(`#${iteration}${total === null ? '' : `/${total}`}`, 'bold');
-  return [which, ...flag, ...counts, cell(left && `${left} left`)];
+  return [which, ...flag, ...countCells, cell(left && `${left} left`)];
 }
 
 function workerLines(workers: readonly WorkerProgress[], columns: number): StatusLine[] {
@@ -73,7 +74,7 @@ function summaryOf(workers: readonly WorkerProgress[]): StatusLine {
   return [cell(`and ${workers.length} more: ${states.join(', ')}`, 'dim')];
 }
 
-/** Where not all fit, those that are at work come first. */
+/** If not all workers fit, the busy ones are shown and the rest are counted. */
 function fitWorkers(
   workers: readonly WorkerProgress[],
   rows: number,
@@ -81,8 +82,8 @@ function fitWorkers(
 ): StatusLine[] {
   if (rows < 1) return [];
   if (workers.length <= rows) return workerLines(workers, columns);
-  const resting = ({ state }: WorkerProgress): number => Number(state !== 'working');
-  const others = workers.toSorted((first, second) => resting(first) - resting(second));
+  const isIdle = ({ state }: WorkerProgress): number => Number(state !== 'working');
+  const others = workers.toSorted((first, second) => isIdle(first) - isIdle(second));
   return [...workerLines(others.splice(0, rows - 1), columns), summaryOf(others)];
 }
 
@@ -98,9 +99,9 @@ function leaderLines(leaders: readonly Leader[]): StatusLine[] {
 
 export function layOut(status: Status, size: { columns: number; rows: number }): StatusLine[] {
   const { columns } = size;
-  const spare = Math.floor(size.rows * SHARE_OF_ROWS) - 1;
+  const spare = Math.floor(size.rows * MAX_SHARE_OF_ROWS) - 1;
   if (spare < 0) return [];
-  const leaders = status.leaders.slice(0, Math.min(MOST_LEADERS, Math.floor(spare / 2)));
+  const leaders = status.leaders.slice(0, Math.min(MAX_LEADERS, Math.floor(spare / 2)));
   return [
     headline(status, columns),
     ...fitWorkers(status.progress.workers, spare - leaders.length, columns),

@@ -1,6 +1,7 @@
+// One line of the live status: styled cells, clipped to the width of the terminal.
 import { styleText } from 'node:util';
-import stringWidth from 'string-width-v4';
 import { oneLine } from '../../../util/plain-text.ts';
+import { displayWidth } from '../../../util/table.ts';
 
 export type StatusStyle = 'bold' | 'dim' | 'green' | 'red' | 'yellow' | 'cyan';
 
@@ -15,23 +16,23 @@ export type StatusLine = Cell[];
 
 const GAP = 2;
 
-/** A cell's text may be the user's, so it is kept to one line that cannot steer the terminal. */
+/** A cell's text may be the user's, so its newlines and escape sequences are removed. */
 export function cell(text: string, style?: StatusStyle, width?: number): Cell {
   return { text: oneLine(text), style, width };
 }
 
 export const widest = (texts: readonly string[]): number =>
-  Math.max(0, ...texts.map((text) => stringWidth(oneLine(text))));
+  Math.max(0, ...texts.map((text) => displayWidth(oneLine(text))));
 
 export const lineWidth = (line: StatusLine): number =>
-  line.reduce((sum, { text }) => sum + GAP + stringWidth(text), -GAP);
+  line.reduce((sum, { text }) => sum + GAP + displayWidth(text), -GAP);
 
 function clip(text: string, room: number): string {
-  if (stringWidth(text) <= room) return text;
+  if (displayWidth(text) <= room) return text;
   let kept = '';
   let used = 1;
   for (const character of text) {
-    used += stringWidth(character);
+    used += displayWidth(character);
     if (used > room) break;
     kept += character;
   }
@@ -47,7 +48,7 @@ export function renderLine(line: StatusLine, columns: number, coloured: boolean)
     const shown = clip(text, columns - start);
     rendered += ' '.repeat(start - used);
     rendered += style && coloured ? styleText(style, shown, { validateStream: false }) : shown;
-    used = start + stringWidth(shown);
+    used = start + displayWidth(shown);
     start = Math.max(used, start + width) + GAP;
   }
   return rendered;

@@ -19,16 +19,16 @@ function describeState({ interruption, request, state }: RunControl): string {
   return request === 'pause' ? 'pausing' : '';
 }
 
-/** Keeps how the run stands at the foot of the screen, until `stop`. */
+/** Shows the run's progress at the bottom of the screen, until `stop` is called. */
 export class LiveStatus {
   readonly #footer: Footer;
   readonly #start = now();
   readonly #timer: NodeJS.Timeout;
-  readonly #forgetSuspending: () => void;
+  readonly #removeSuspendListener: () => void;
   #leaders = { list: [] as Leader[], completed: 0, at: -Infinity };
-  /** An interactive step has the terminal. */
-  #lent = false;
-  #over = false;
+  /** Whether an interactive step is using the terminal. */
+  #interactive = false;
+  #stopped = false;
 
   constructor(
     private readonly screen: Screen,
@@ -36,7 +36,7 @@ export class LiveStatus {
   ) {
     this.#footer = new Footer(screen, () => this.#safeLines());
     this.#timer = setInterval(() => this.#footer.draw(), TICK_MS).unref();
-    this.#forgetSuspending = beforeSuspending(() => this.#footer.eraseBelow());
+    this.#removeSuspendListener = beforeSuspending(() => this.#footer.eraseBelow());
     process.on('exit', this.stop);
     terminal.overlay = this.#footer;
   }
@@ -44,23 +44,24 @@ export class LiveStatus {
   readonly listen: Listener = ({ type, worker }) => {
     if (type === 'step-finished') {
       this.#footer.cursor.reclaim();
-      this.#lent = false;
+      this.#interactive = false;
     } else if (type === 'step-started') {
-      this.#lent = this.run.progress.workers[worker - 1]?.step?.step.options.interactive === true;
-      if (this.#lent) this.#footer.erase();
+      this.#interactive =
+        this.run.progress.workers[worker - 1]?.step?.step.options.interactive === true;
+      if (this.#interactive) this.#footer.erase();
     }
   };
 
   readonly stop = (): void => {
-    this.#over = true;
+    this.#stopped = true;
     clearInterval(this.#timer);
-    this.#forgetSuspending();
+    this.#removeSuspendListener();
     process.off('exit', this.stop);
     this.#footer.erase();
     terminal.overlay = undefined;
   };
 
-  /** They cost time that the steps could use, and change only when an iteration ends. */
+  /** The likeliest culprits are cached: they are costly, and change only as an iteration ends. */
   #currentLeaders(): Leader[] {
     const { progress } = this.run;
     const { completed, at } = this.#leaders;
@@ -79,16 +80,16 @@ export class LiveStatus {
       seconds: now() - this.#start,
       leaders: this.#currentLeaders(),
     };
-    // Terminals disagree on what erasing does from the last column.
+    // The last column stays empty, as terminals disagree on what erasing does from there.
     const size = { columns: columns - 1, rows };
     return layOut(status, size).map((line) =>
       renderLine(line, size.columns, !process.env.NO_COLOR),
     );
   }
 
-  /** A fault here costs the status, never the run. */
+  /** An error while drawing turns the status off. It must never end the run. */
   #safeLines(): string[] {
-    if (this.#over || this.#lent || inBackground()) return [];
+    if (this.#stopped || this.#interactive || inBackground()) return [];
     try {
       return this.#lines();
     } catch (error) {

@@ -1,4 +1,4 @@
-export interface Style {
+export interface TextStyle {
   colour?: string;
   background?: string;
   bold?: boolean;
@@ -8,9 +8,9 @@ export interface Style {
   inverse?: boolean;
 }
 
-export interface Piece {
+export interface StyledText {
   text: string;
-  style: Style;
+  style: TextStyle;
 }
 
 /** A control sequence with its parameters, a command to the terminal, another escape, a control. */
@@ -18,7 +18,7 @@ const ESCAPE =
   // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it is looking for
   /\x1b\[([0-?]*)[ -/]*([@-~])|\x1b\][^\x07\x1b\n]*(?:\x07|\x1b\\)?|\x1b[ -/]*[0-~]|[^\P{Cc}\t\n]/gu;
 
-const SWITCHES: Record<number, Style> = {
+const SWITCHES: Record<number, TextStyle> = {
   1: { bold: true },
   2: { faint: true },
   3: { italic: true },
@@ -47,7 +47,7 @@ function extended(codes: number[]): string {
   return codes.shift() === 5 ? indexed(codes.shift() ?? 0) : `rgb(${codes.splice(0, 3).join(' ')})`;
 }
 
-function restyle(before: Style, parameters: string): Style {
+function restyle(before: TextStyle, parameters: string): TextStyle {
   let style = { ...before };
   const codes = parameters.split(/;|:+/).map(Number);
   for (let code = codes.shift(); code !== undefined; code = codes.shift()) {
@@ -75,10 +75,10 @@ export function withoutEscapes(output: string): string {
 }
 
 /** The pieces, put together, are `withoutEscapes(output)`. */
-export function parseAnsi(output: string): Piece[] {
+export function parseAnsi(output: string): StyledText[] {
   const text = settle(output);
-  const pieces: Piece[] = [];
-  let style: Style = {};
+  const pieces: StyledText[] = [];
+  let style: TextStyle = {};
   let done = 0;
   for (const { 0: whole, 1: parameters = '', 2: command, index } of text.matchAll(ESCAPE)) {
     pieces.push({ text: text.slice(done, index), style });

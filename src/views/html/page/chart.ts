@@ -1,3 +1,4 @@
+// The axes, grid lines and points that the page's SVG charts share.
 import { svg } from './dom.ts';
 
 export const LEFT = 56;
@@ -9,7 +10,7 @@ export interface Axis {
   at(value: number): number;
 }
 
-/** About `count` round values apart. */
+/** The least step of the form 1, 2 or 5 × 10ⁿ that covers `range` in `count` steps. */
 function roundStep(range: number, count: number): number {
   const unit = 10 ** Math.floor(Math.log10(range / count));
   return unit * ([1, 2, 5].find((factor) => factor * unit >= range / count) ?? 10);
@@ -21,7 +22,7 @@ function multiples(step: number, first: number, last: number): number[] {
   );
 }
 
-/** Widened to round values at both ends. */
+/** A vertical axis that covers `values`, widened to round numbers at both ends. */
 export function valueAxis(values: readonly number[], bottom: number, top: number): Axis {
   const least = values.reduce((a, b) => Math.min(a, b));
   const most = values.reduce((a, b) => Math.max(a, b));
@@ -34,7 +35,7 @@ export function valueAxis(values: readonly number[], bottom: number, top: number
   };
 }
 
-/** For whole numbers, each in the middle of an equal share of the width. */
+/** A horizontal axis of whole numbers, each in the middle of an equal share of the width. */
 export function countAxis(first: number, last: number, width: number): Axis {
   const step = Math.max(1, roundStep(last - first + 1, Math.max(2, width / 80)));
   return {
@@ -62,14 +63,14 @@ export function countLabels(axis: Axis, y: number): SVGElement[] {
   );
 }
 
-export interface Point {
+export interface ChartPoint {
   x: number;
   y: number;
   failed: boolean;
 }
 
-/** Dots, and crosses for failures. Two paths stay quick where an element for each would not. */
-export function scatter(points: readonly Point[]): SVGElement[] {
+/** Draws dots, and crosses for failures, as two paths: an element for each point would be slow. */
+export function scatter(points: readonly ChartPoint[]): SVGElement[] {
   const size = points.length > 500 ? 2 : 3.5;
   const path = (failed: boolean, shape: string): string => {
     const chosen = points.filter((point) => point.failed === failed);

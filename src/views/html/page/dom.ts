@@ -57,7 +57,7 @@ export function searchField(label: string, onInput: (query: string) => void): HT
   return field;
 }
 
-/** Finds the query as it is written, in either case. */
+/** A pattern that matches the query literally, ignoring case. */
 export function literal(query: string, flags = ''): RegExp {
   return new RegExp(query.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), `i${flags}`);
 }

@@ -1,7 +1,7 @@
 import { type Column, isProblem, MARKS, type Mark } from '../model.ts';
 import { html } from './dom.ts';
 import type { Span } from './grid-window.ts';
-import { LOOKS } from './marks.ts';
+import { MARK_LABELS } from './marks.ts';
 
 const CELLS_PER_LABEL = 5;
 
@@ -28,13 +28,15 @@ export function gridCell(
   const counts = countMarks(span, markOf);
   const size = span.end - span.start;
   const worst = counts[0]?.[0] ?? 'absent';
-  const words = counts.map(([mark, count]) => (size > 1 ? `${count} ` : '') + LOOKS[mark].word);
+  const words = counts.map(
+    ([mark, count]) => (size > 1 ? `${count} ` : '') + MARK_LABELS[mark].word,
+  );
   const title = `${describeSpan(columns, span)}: ${words.join(', ')}`;
   const cell = html('td', { title, 'aria-label': title, tabindex: -1 });
   const problems = counts.reduce((sum, [mark, count]) => sum + (isProblem(mark) ? count : 0), 0);
   const isMixed = problems > 0 && problems < size;
-  // A plain bar means failures. Anything else keeps its sign, to differ by more than colour.
-  const sign = isMixed && worst === 'bad' ? '' : LOOKS[worst].sign;
+  // A bar with no sign means failures. Other problems keep their sign, so colour is not the only cue.
+  const sign = isMixed && worst === 'bad' ? '' : MARK_LABELS[worst].sign;
   const face = html('span', { class: `mark ${worst}${isMixed ? ' mixed' : ''}` }, sign);
   if (isMixed) face.style.setProperty('--share', String(problems / size));
   cell.append(face);
@@ -59,7 +61,12 @@ export function ruler(columns: readonly Column[], cells: readonly Span[]): HTMLE
 
 export function legend(marks: ReadonlySet<Mark>): HTMLElement {
   const items = MARKS.filter((mark) => mark !== 'absent' && marks.has(mark)).map((mark) =>
-    html('li', {}, html('span', { class: `mark ${mark}` }, LOOKS[mark].sign), LOOKS[mark].word),
+    html(
+      'li',
+      {},
+      html('span', { class: `mark ${mark}` }, MARK_LABELS[mark].sign),
+      MARK_LABELS[mark].word,
+    ),
   );
   return html('ul', { class: 'legend', 'aria-label': 'Legend' }, items);
 }

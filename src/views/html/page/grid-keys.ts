@@ -12,7 +12,8 @@ const MOVES: Record<string, GridPosition> = {
   End: { row: 0, cell: Infinity },
 };
 
-const within = (index: number, length: number): number => Math.max(0, Math.min(index, length - 1));
+const clampIndex = (index: number, length: number): number =>
+  Math.max(0, Math.min(index, length - 1));
 
 /** Makes a table's cells one stop for the Tab key, within which the arrows move. */
 export class GridCursor {
@@ -39,12 +40,12 @@ export class GridCursor {
     });
   }
 
-  /** With no change, it finds its place again in a table that was drawn anew. */
+  /** Call it with no argument to restore the position after the table has been redrawn. */
   moveTo(change: Partial<GridPosition> = {}): HTMLElement | undefined {
     const wanted = { ...this.#at, ...change };
-    const row = within(wanted.row, this.body.rows.length);
+    const row = clampIndex(wanted.row, this.body.rows.length);
     const cells = this.body.rows[row]?.querySelectorAll('td') ?? [];
-    this.#at = { row, cell: within(wanted.cell, cells.length) };
+    this.#at = { row, cell: clampIndex(wanted.cell, cells.length) };
     this.body.querySelector('td[tabindex="0"]')?.setAttribute('tabindex', '-1');
     const cell = cells[this.#at.cell];
     cell?.setAttribute('tabindex', '0');

@@ -3,7 +3,7 @@ import { html, literal } from './dom.ts';
 import { gridCell } from './grid-cells.ts';
 import type { Span } from './grid-window.ts';
 
-/** A row of the report, by its place in `rows`, or without one the verdicts of whole iterations. */
+/** An index into `PageData.rows`, or undefined for the "All steps" line. */
 export type GridLine = number | undefined;
 
 /** Each step, then those of its cases that fail most. `left` counts the cases beyond the limit. */
@@ -28,7 +28,7 @@ export function chooseLines(
   return { lines: [undefined, ...lines], left: cases.length - shown.length };
 }
 
-function drawWhole({ columns }: PageData, cells: readonly Span[]): HTMLElement {
+function drawAllSteps({ columns }: PageData, cells: readonly Span[]): HTMLElement {
   const markOf = (column: number): Mark => columns[column]?.mark ?? 'absent';
   const count = (wanted: Mark): number => columns.filter(({ mark }) => mark === wanted).length;
   return html(
@@ -41,7 +41,7 @@ function drawWhole({ columns }: PageData, cells: readonly Span[]): HTMLElement {
 }
 
 export function drawLine(data: PageData, line: GridLine, cells: readonly Span[]): HTMLElement {
-  if (line === undefined) return drawWhole(data, cells);
+  if (line === undefined) return drawAllSteps(data, cells);
   const row = data.rows[line] as Row;
   const { name, isCase, rate } = row;
   const { label, depth } = data.steps[row.step] as PageStep;

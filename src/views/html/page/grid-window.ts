@@ -1,10 +1,10 @@
-/** The columns from `start` up to, but not with, `end`. */
+/** The columns from `start` up to, but not including, `end`. */
 export interface Span {
   start: number;
   end: number;
 }
 
-/** Which iterations the grid shows. Where they are more than its cells, a cell holds several. */
+/** Which iterations the grid shows. If they outnumber its cells, a cell holds several. */
 export class GridWindow {
   #capacity = 1;
   #start = 0;

@@ -131,7 +131,7 @@ class Grid {
     this.#cursor.moveTo();
 
     const isZoomed = shown.end - shown.start < columns.length;
-    // Once there, they stay: a button that hid itself would lose the keyboard's place.
+    // A button that cannot be used stays visible, as hiding it would lose the keyboard focus.
     for (const control of [this.#earlier, this.#later, this.#all])
       control.hidden = !isZoomed && perCell === 1;
     setEnabled(this.#all, isZoomed);

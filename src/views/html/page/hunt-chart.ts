@@ -1,5 +1,5 @@
 import { percent } from '../../../util/format.ts';
-import type { Hunt, PageCommit } from '../model.ts';
+import type { PageCommit, PageHunt } from '../model.ts';
 import {
   type Axis,
   compact,
@@ -24,7 +24,7 @@ const title = (y: number, text: string): SVGElement =>
 
 /** Where commits are narrower than a bar, a bar is the sum of several. */
 function probabilityBars(
-  { commits }: Hunt,
+  { commits }: PageHunt,
   { start, end }: Span,
   x: Axis,
   width: number,
@@ -60,7 +60,7 @@ function probabilityBars(
 }
 
 function observations(
-  { commits, metric }: Hunt,
+  { commits, metric }: PageHunt,
   { start, end }: Span,
   x: Axis,
   width: number,
@@ -112,7 +112,7 @@ function observations(
   ];
 }
 
-export function huntChart(hunt: Hunt, span: Span, width: number): SVGElement {
+export function huntChart(hunt: PageHunt, span: Span, width: number): SVGElement {
   const x = countAxis(span.start, span.end - 1, width);
   const { culprit, hasSuspects } = hunt;
   const at = culprit === undefined ? undefined : x.at(culprit);

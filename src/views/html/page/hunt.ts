@@ -1,9 +1,9 @@
 import { measurement, percent } from '../../../util/format.ts';
-import { type Hunt, isProblem, type PageCommit } from '../model.ts';
+import { isProblem, type PageCommit, type PageHunt } from '../model.ts';
 import { button, html, literal, onWidth, quiet, searchField, section, setChildren } from './dom.ts';
 import type { Span } from './grid-window.ts';
 import { huntChart } from './hunt-chart.ts';
-import { badge, LOOKS, type Page } from './marks.ts';
+import { badge, MARK_LABELS, type Page } from './marks.ts';
 import { paged, pagedTable } from './paged.ts';
 
 const WORTH_LISTING = 0.005;
@@ -12,7 +12,7 @@ const FIRST_COMMITS = 40;
 const FIRST_RUNS = 22;
 const FIRST_VALUES = 5;
 
-function likelySpan({ commits }: Hunt): Span {
+function likelySpan({ commits }: PageHunt): Span {
   const highest = commits.reduce((most, { probability }) => Math.max(most, probability), 0);
   const isLikely = ({ probability }: PageCommit): boolean => probability >= highest / 100;
   return {
@@ -21,7 +21,7 @@ function likelySpan({ commits }: Hunt): Span {
   };
 }
 
-function zoomableChart(hunt: Hunt): HTMLElement {
+function zoomableChart(hunt: PageHunt): HTMLElement {
   const whole = { start: 0, end: hunt.commits.length };
   const likely = likelySpan(hunt);
   const frame = html('div');
@@ -44,7 +44,7 @@ function zoomableChart(hunt: Hunt): HTMLElement {
   );
 }
 
-/** Failures first, as they are what one wants to read. */
+/** A button for each run at a commit, failures first. */
 function runButtons(page: Page, position: number): HTMLElement {
   const own = [...page.columns.entries()]
     .filter(([, { commit, mark }]) => commit === position && mark !== 'absent')
@@ -61,7 +61,7 @@ function runButtons(page: Page, position: number): HTMLElement {
       // A tick would be misleading: a slow run passes too.
       if (value !== undefined)
         return button(measurement(value), () => page.openCell(column), { class: 'chip' });
-      const title = `Iteration ${n}: ${LOOKS[mark].word}`;
+      const title = `Iteration ${n}: ${MARK_LABELS[mark].word}`;
       return button(badge(mark), () => page.openCell(column), {
         class: 'bare',
         title,
@@ -72,7 +72,11 @@ function runButtons(page: Page, position: number): HTMLElement {
   return html('div', { class: 'chips runs' }, list, more);
 }
 
-function commitRow(page: Page, hunt: Hunt, [position, commit]: [number, PageCommit]): HTMLElement {
+function commitRow(
+  page: Page,
+  hunt: PageHunt,
+  [position, commit]: [number, PageCommit],
+): HTMLElement {
   const { id, subject, probability, seen } = commit;
   const isCulprit = position === hunt.culprit;
   const tags = [
@@ -112,7 +116,7 @@ export function huntSection(page: Page): HTMLElement | undefined {
         ? pattern.test(`${id} ${subject}`) || query.startsWith(id)
         : seen !== undefined || (hunt.hasSuspects && probability >= WORTH_LISTING);
     const listed = [...hunt.commits.entries()].filter(([, commit]) => isListed(commit));
-    // However many come before it, the culprit is in view.
+    // Show enough rows at first to include the culprit.
     const first = Math.max(FIRST_COMMITS, listed.findIndex(([at]) => at === hunt.culprit) + 3);
     const head = ['No.', 'Commit', hunt.hasSuspects ? 'Probability' : '', 'Observed', 'Runs'];
     setChildren(

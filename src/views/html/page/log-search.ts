@@ -1,5 +1,5 @@
 import { plural } from '../../../util/format.ts';
-import type { Logs, Result } from '../model.ts';
+import type { Logs, PageResult } from '../model.ts';
 import { withoutEscapes } from './ansi.ts';
 import { button, html, literal, quiet, searchField, section, setChildren } from './dom.ts';
 import { badge, type Page } from './marks.ts';
@@ -37,7 +37,7 @@ function searchable({ logs, results }: Page): Log[] {
 }
 
 function hit(page: Page, { result, stream, text }: Log, query: string): HTMLElement {
-  const { mark, label, step } = page.results[result] as Result;
+  const { mark, label, step } = page.results[result] as PageResult;
   const start = text.search(literal(query));
   const end = start + query.length;
   const before = text

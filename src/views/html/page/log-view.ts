@@ -1,9 +1,9 @@
-import { type Piece, parseAnsi } from './ansi.ts';
+import { parseAnsi, type StyledText } from './ansi.ts';
 import { button, html, literal, searchField, setChildren } from './dom.ts';
 
 const MOST_MATCHES = 1000;
 
-function styled({ style }: Piece, children: (Node | string)[]): HTMLElement {
+function styled({ style }: StyledText, children: (Node | string)[]): HTMLElement {
   const span = html('span', {}, children);
   const { colour, background, inverse } = style;
   const [ink, paper] = inverse ? [background, colour ?? 'var(--ansi-7)'] : [colour, background];
@@ -29,7 +29,7 @@ export class LogView {
     this.#status,
   );
   readonly element = html('div', { class: 'log-view' }, this.#toolbar, this.#pane);
-  #pieces: Piece[] = [];
+  #pieces: StyledText[] = [];
   /** A match that crosses a change of colour has several parts. */
   #matches: HTMLElement[][] = [];
   #current = 0;

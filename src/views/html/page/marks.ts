@@ -1,11 +1,11 @@
-import type { Mark, PageData, Result } from '../model.ts';
+import type { Mark, PageData, PageResult } from '../model.ts';
 import { button, html } from './dom.ts';
 import { paged } from './paged.ts';
 
 const FIRST_CHIPS = 12;
 
 /** Each mark has a sign of its own, so that none depends on its colour. */
-export const LOOKS: Record<Mark, { sign: string; word: string }> = {
+export const MARK_LABELS: Record<Mark, { sign: string; word: string }> = {
   absent: { sign: '', word: 'no result' },
   skipped: { sign: '–', word: 'skipped' },
   none: { sign: '·', word: 'no verdict' },
@@ -20,7 +20,7 @@ export const LOOKS: Record<Mark, { sign: string; word: string }> = {
 };
 
 export function badge(mark: Mark): HTMLElement {
-  const { sign, word } = LOOKS[mark];
+  const { sign, word } = MARK_LABELS[mark];
   return html('span', { class: `mark ${mark}`, role: 'img', 'aria-label': word }, sign);
 }
 
@@ -31,10 +31,10 @@ export interface Focus {
   row?: number;
 }
 
-/** The report, and how its parts show a result, by its place in `results`. */
+/** The report's data, and functions that open a result. `result` is an index into `results`. */
 export interface Page extends PageData {
   open(result: number, focus?: Focus): void;
-  /** Opens what most needs attention in an iteration, or in one row of it. */
+  /** Opens the worst result in an iteration, or in one row of it. */
   openCell(column: number, row?: number): void;
 }
 
@@ -42,7 +42,7 @@ export interface Page extends PageData {
 export function resultChips(page: Page, results: readonly number[]): HTMLElement {
   const list = html('span', { class: 'chips' });
   const more = paged(list, results, FIRST_CHIPS, (index) => {
-    const { label } = page.results[index] as Result;
+    const { label } = page.results[index] as PageResult;
     return button(`#${label}`, () => page.open(index), { class: 'chip' });
   });
   return html('div', { class: 'chips' }, list, more);

@@ -1,7 +1,7 @@
 import type { Overview } from '../../digest/model.ts';
 import type { PageData } from '../model.ts';
 import { html, section } from './dom.ts';
-import { LOOKS } from './marks.ts';
+import { MARK_LABELS } from './marks.ts';
 
 export function factList(facts: readonly (readonly [string, string | undefined])[]): HTMLElement {
   const items = facts.flatMap(([label, fact]) =>
@@ -11,7 +11,11 @@ export function factList(facts: readonly (readonly [string, string | undefined])
 }
 
 export function header({ mark, title, reason, description, facts, notes }: Overview): HTMLElement {
-  const sign = html('span', { class: `mark ${mark}`, 'aria-hidden': 'true' }, LOOKS[mark].sign);
+  const sign = html(
+    'span',
+    { class: `mark ${mark}`, 'aria-hidden': 'true' },
+    MARK_LABELS[mark].sign,
+  );
   return html(
     'header',
     {},

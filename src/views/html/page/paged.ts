@@ -21,7 +21,7 @@ export function paged<T>(
   return more;
 }
 
-/** The button may just have gone, and the keyboard's place with it. */
+/** Moves the focus to the first new item, as the focused button may just have been hidden. */
 function focusOn(element: HTMLElement | undefined): void {
   if (element && element.tabIndex < 0) element.tabIndex = -1;
   element?.focus({ preventScroll: true });

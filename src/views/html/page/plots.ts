@@ -1,6 +1,6 @@
 import { briefDuration, measurement } from '../../../util/format.ts';
 import { median } from '../../../util/stats/quantile.ts';
-import { isProblem, type PageStep, type Result } from '../model.ts';
+import { isProblem, type PageResult, type PageStep } from '../model.ts';
 import { compact, countAxis, countLabels, rules, scatter, valueAxis } from './chart.ts';
 import { button, html, onWidth, quiet, section, setChildren, svg } from './dom.ts';
 import type { Page } from './marks.ts';
@@ -8,10 +8,10 @@ import type { Page } from './marks.ts';
 const HEIGHT = 160;
 
 interface Quantity {
-  of(result: Result): number | undefined;
+  of(result: PageResult): number | undefined;
   format(value: number): string;
   tick(value: number): string;
-  /** What its axis has to reach. */
+  /** Values that the axis must include. */
   anchors: number[];
   remark(step: PageStep): string;
 }

@@ -1,9 +1,9 @@
 import { briefDuration, measurement } from '../../../util/format.ts';
-import { isProblem, MARKS, type Mark, type PageData, type Result, type Row } from '../model.ts';
+import { isProblem, MARKS, type Mark, type PageData, type PageResult, type Row } from '../model.ts';
 import { button, type Child, html, setChildren, setEnabled } from './dom.ts';
 import { EXPORT_ADVICE, sizeOf } from './log-search.ts';
 import { LogView } from './log-view.ts';
-import { badge, type Focus, LOOKS } from './marks.ts';
+import { badge, type Focus, MARK_LABELS } from './marks.ts';
 import { factList } from './overview.ts';
 import { paged } from './paged.ts';
 
@@ -29,8 +29,8 @@ function picker(
 /** The dialog that shows one result: its facts, its test cases and its log. */
 export class Viewer {
   readonly #title = html('h2', { id: 'viewer-title' });
-  readonly #previous = button('← Previous failure', () => this.#leap(-1));
-  readonly #next = button('Next failure →', () => this.#leap(1));
+  readonly #previous = button('← Previous failure', () => this.#jumpToFailure(-1));
+  readonly #next = button('Next failure →', () => this.#jumpToFailure(1));
   readonly #stepPicker = html('span');
   readonly #trialPicker = html('span');
   readonly #details = html('div', { class: 'details' });
@@ -74,7 +74,7 @@ export class Viewer {
   openCell(column: number, rowIndex: number | undefined): void {
     const { rows, steps } = this.data;
     const row = rowIndex === undefined ? undefined : (rows[rowIndex] as Row);
-    const markOf = ({ mark, cases }: Result): Mark =>
+    const markOf = ({ mark, cases }: PageResult): Mark =>
       row?.isCase ? (cases.find((found) => found.row === rowIndex)?.mark ?? 'good') : mark;
     const [worst] = this.#resultsIn(column)
       .filter(([, { step }]) => (row ? step === row.step : !steps[step]?.isMacro))
@@ -82,20 +82,20 @@ export class Viewer {
     if (worst) this.open(worst[0], { row: rowIndex });
   }
 
-  #resultsIn(column: number): [number, Result][] {
+  #resultsIn(column: number): [number, PageResult][] {
     return [...this.data.results.entries()].filter(([, result]) => result.column === column);
   }
 
   #nearestFailure(direction: number): number | undefined {
     const { results, steps } = this.data;
     for (let index = this.#shown + direction; results[index]; index += direction) {
-      const { mark, step } = results[index] as Result;
+      const { mark, step } = results[index] as PageResult;
       if (isProblem(mark) && !steps[step]?.isMacro) return index;
     }
     return undefined;
   }
 
-  #leap(direction: number): void {
+  #jumpToFailure(direction: number): void {
     const index = this.#nearestFailure(direction);
     if (index === undefined) return;
     this.#offerSteps(index);
@@ -103,10 +103,10 @@ export class Viewer {
   }
 
   #offerSteps(index: number): void {
-    const options = this.#resultsIn((this.data.results[index] as Result).column).map(
+    const options = this.#resultsIn((this.data.results[index] as PageResult).column).map(
       ([other, { mark, label, step }]): [number, string] => [
         other,
-        `${LOOKS[mark].sign} #${label} ${this.data.steps[step]?.name}`,
+        `${MARK_LABELS[mark].sign} #${label} ${this.data.steps[step]?.name}`,
       ],
     );
     setChildren(
@@ -116,7 +116,7 @@ export class Viewer {
   }
 
   #show(index: number, focus: Focus): void {
-    const result = this.data.results[index] as Result;
+    const result = this.data.results[index] as PageResult;
     const { mark, label, step, trials } = result;
     this.#shown = index;
     setChildren(this.#title, badge(mark), `${this.data.steps[step]?.name}, iteration ${label}`);
@@ -136,11 +136,11 @@ export class Viewer {
     showTrial(wanted);
   }
 
-  #facts({ mark, column, trials, seconds, reason, value, artifact }: Result): HTMLElement {
+  #facts({ mark, column, trials, seconds, reason, value, artifact }: PageResult): HTMLElement {
     const { worker, commit: position = -1 } = this.data.columns[column] ?? {};
     const commit = this.data.hunt?.commits[position];
     const outcome = [
-      LOOKS[mark].word,
+      MARK_LABELS[mark].word,
       trials.at(-1)?.ending,
       briefDuration(seconds),
       worker && `worker ${worker}`,
@@ -154,8 +154,8 @@ export class Viewer {
     ]);
   }
 
-  /** The case that was chosen, then the worst. */
-  #cases({ cases }: Result, chosen: number | undefined): Child[] {
+  /** Lists the chosen test case first, then the others from the worst. */
+  #cases({ cases }: PageResult, chosen: number | undefined): Child[] {
     const { rows, texts } = this.data;
     const rank = ({ row, mark }: (typeof cases)[0]) =>
       row === chosen ? MARKS.length : MARKS.indexOf(mark);

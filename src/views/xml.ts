@@ -1,8 +1,19 @@
-import { escapeText } from '../escape.ts';
+import { plainText } from '../util/plain-text.ts';
+
+/** XML cannot hold these, even as references. `plainText` removes the control characters. */
+const FORBIDDEN = /[\p{Surrogate}\ufffe\uffff]/gu;
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+
+/** Escapes text for XML or HTML. */
+export function escapeText(text: string): string {
+  return plainText(text)
+    .replace(FORBIDDEN, '\ufffd')
+    .replace(/[&<>"]/g, (character) => ENTITIES[character] as string);
+}
 
 export type XmlAttributes = Record<string, string | number | undefined>;
 
-/** A parser would turn a literal tab or newline into a space. */
+/** Tabs and newlines are escaped too, as a parser would turn them into spaces. */
 function escapeAttribute(value: string): string {
   return escapeText(value).replace(/[\t\n]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
