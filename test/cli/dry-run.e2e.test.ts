@@ -12,7 +12,7 @@ const STEPS = `steps:
 `;
 
 const files = async (box) => (await box.shell('find . .. -type f -printf "%p %s %T@\\n"')).stdout;
-const tidy = (text) => text.replace(/(\S) +/g, '$1 ');
+const squeezeSpaces = (text) => text.replace(/(\S) +/g, '$1 ');
 
 test('it says where each option came from, and touches nothing', async () => {
   const box = new Sandbox();
@@ -31,7 +31,7 @@ test('it says where each option came from, and touches nothing', async () => {
     '      trials 3 (-o unit.trials=3)',
     '      shell /bin/bash (default)',
   ]) {
-    expect(tidy(stdout).split('\n')).toContain(line);
+    expect(squeezeSpaces(stdout).split('\n')).toContain(line);
   }
   expect(await files(box)).toBe(before);
   expect(box.exists('out')).toBe(false);
@@ -43,9 +43,9 @@ test('when resuming, options come from the report, which stays as it is', async 
   await box.run('-n', '1', '--invert', '--report', 'r.yml');
   const before = await files(box);
   const { stdout } = await box.bisector('run', '--resume', '--dry-run', '-n', '4');
-  expect(tidy(stdout)).toContain('invert yes (the report)');
-  expect(tidy(stdout)).toContain('iterations 4 (the command line)');
-  expect(tidy(stdout)).toContain('cmd touch ran (the report)');
+  expect(squeezeSpaces(stdout)).toContain('invert yes (the report)');
+  expect(squeezeSpaces(stdout)).toContain('iterations 4 (the command line)');
+  expect(squeezeSpaces(stdout)).toContain('cmd touch ran (the report)');
   expect((await box.run('--dry-run', '--report', 'r.yml')).stderr).toContain('already exists');
   expect(await files(box)).toBe(before);
 });
@@ -56,11 +56,11 @@ test('it knows the defaults of a git bisect and of a hunt', async () => {
   const hunt = ['hunt', '--dry-run', '--good', good, '--bad=main', '--build=make', '--test=x'];
   const { stdout } = await box.bisector(...hunt);
   expect(stdout).toContain('Hunting through 3 commits');
-  expect(tidy(stdout)).toContain("once yes (a hunt's default)");
+  expect(squeezeSpaces(stdout)).toContain("once yes (a hunt's default)");
   box.write('steps.yaml', STEPS);
   box.git('bisect', 'start', 'main', good);
   const run = await box.run('--dry-run');
-  expect(tidy(run.stdout)).toContain('iterations 1 (default during a git bisect)');
+  expect(squeezeSpaces(run.stdout)).toContain('iterations 1 (default during a git bisect)');
   expect(box.exists('.git/bisector')).toBe(false);
 });
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, Sandbox } from '../support/sandbox.ts';
 
-function tracing() {
+function sandboxWithTrace() {
   const box = new Sandbox();
   box.steps([{ class: 'test', cmd: 'echo "$BISECT_ITERATION$V" >> trace' }]);
   return box;
@@ -37,7 +37,7 @@ test.each([
   [['report', 'absent.yml'], /Cannot read the report absent.yml/],
   [['step-help', 'biuld'], /Did you mean "build"/],
 ])('%j exits 254 with its cause, and runs nothing', async (args, message) => {
-  const box = tracing();
+  const box = sandboxWithTrace();
   const { code, stdout, stderr } = await box.bisector(...args);
   expect([code, stdout, box.exists('trace')]).toEqual([254, '', false]);
   expect(stderr).toMatch(message);
@@ -45,7 +45,7 @@ test.each([
 });
 
 test('--debug shows the stack', async () => {
-  expect((await tracing().bisector('run', '--debug')).stderr).toMatch(/^\s+at /m);
+  expect((await sandboxWithTrace().bisector('run', '--debug')).stderr).toMatch(/^\s+at /m);
 });
 
 test.each([
@@ -80,7 +80,7 @@ test.each([
   ],
   [['--steps', 'steps.yaml', '--cli-options', 'options.yaml', '-n', '1'], ['1a b']],
 ])('run %j', async (args, trace) => {
-  const box = tracing();
+  const box = sandboxWithTrace();
   box.write('arguments', '--steps\r\nsteps.yaml\r\n-oenv=V=two words\r\n');
   box.write('options.yaml', `cmd-line: -n 3 -o 'env=V=a b'`);
   const { code, stderr } = await box.bisector('run', ...args);
@@ -91,14 +91,14 @@ test.each([
   ['run --steps steps.yaml -n 2', []],
   ['--steps steps.yaml -n 2', ['run']],
 ])('--cli-options with "%s" may come first', async (line, rest) => {
-  const box = tracing();
+  const box = sandboxWithTrace();
   box.write('options.yaml', `cmd-line: ${line}`);
   await box.bisector('--cli-options', 'options.yaml', ...rest);
   expect(box.lines('trace')).toEqual(['1', '2']);
 });
 
 test('a file of options that includes itself is refused', async () => {
-  const box = tracing();
+  const box = sandboxWithTrace();
   box.write('loop.yaml', 'cmd-line: --cli-options loop.yaml');
   expect((await box.bisector('run', '--cli-options', 'loop.yaml')).stderr).toMatch(
     /includes itself/,
@@ -106,7 +106,7 @@ test('a file of options that includes itself is refused', async () => {
 });
 
 test('a pattern that matches nothing is a warning, in the log too', async () => {
-  const box = tracing();
+  const box = sandboxWithTrace();
   const { code } = await box.run('-n', '1', '--skip', 'nope', '-onada.trials=2', '--log', 'log');
   expect(code).toBe(0);
   expect(box.read('log')).toMatch(/warning: --skip: "nope" matches no step/);
@@ -114,7 +114,7 @@ test('a pattern that matches nothing is a warning, in the log too', async () => 
 });
 
 test('--log-format json writes nothing but JSON lines', async () => {
-  const box = tracing();
+  const box = sandboxWithTrace();
   await box.run('-n', '1', '-ocmd=echo 100%s é; false', '--log', 'log', '--log-format', 'json');
   const lines = box.lines('log').map((line) => JSON.parse(line));
   expect(lines[0]).toMatchObject({ level: 'info', msg: 'Running 1 iteration.' });

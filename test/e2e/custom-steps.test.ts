@@ -41,6 +41,7 @@ test('a class gets its options, runs commands, notifies and reports', async () =
 test('showing or editing a report loads no code unless --steps is given', async () => {
   const { box, run } = project();
   await run();
+  expect(box.lines('loads')).toContain('loaded');
   box.write('loads', '');
   expect((await box.bisector('report')).stdout).toMatch(/\(3 V\)/);
   expect((await box.json()).steps[0].results[0].data).toEqual({ volts: 1 });

@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { BISECTOR, Sandbox } from '../support/sandbox.ts';
 
-const MESS =
+const DIRTY_THE_CHECKOUT =
   'cd "$(git rev-parse --show-toplevel)"; echo x >> tracked; touch junk junk.o staged; git add staged; rm gone';
 
 function project() {
@@ -22,7 +22,10 @@ test("cleans before and after, and spares bisector's own files, whatever their n
   box.write('ci/x step.mjs', 'not spared');
   box.write('out/0123456789ab.yml', 'the report of an earlier commit');
   box.steps(
-    [{ class: './[x] step.mjs:ok' }, { class: 'test', cmd: `[ ! -e stale.o ] && { ${MESS}; }` }],
+    [
+      { class: './[x] step.mjs:ok' },
+      { class: 'test', cmd: `[ ! -e stale.o ] && { ${DIRTY_THE_CHECKOUT}; }` },
+    ],
     'ci/s.yaml',
   );
   symlinkSync('ci/s.yaml', box.path('steps.yaml'));
@@ -63,7 +66,7 @@ test('keeps uncommitted edits to a tracked steps file', async () => {
 
 test('cleans the whole tree from a subdirectory', async () => {
   const box = project();
-  box.steps([{ class: 'test', cmd: MESS }], 'sub/steps.yaml');
+  box.steps([{ class: 'test', cmd: DIRTY_THE_CHECKOUT }], 'sub/steps.yaml');
   const args = ['run', '--steps', 'steps.yaml', '-n', '1', '--git-clean'];
   expect((await box.spawn(BISECTOR, args, { cwd: 'sub' }).done).code).toBe(0);
   expect(leftovers(box)).toEqual(['?? sub/steps.yaml']);
@@ -71,7 +74,7 @@ test('cleans the whole tree from a subdirectory', async () => {
 
 test('cleans after a signal', async () => {
   const box = project();
-  box.steps([{ class: 'test', cmd: `${MESS}; echo mess''y; sleep 100` }]);
+  box.steps([{ class: 'test', cmd: `${DIRTY_THE_CHECKOUT}; echo mess''y; sleep 100` }]);
   const run = box.start('run', '--steps', 'steps.yaml', '--git-clean');
   await run.waitFor(/messy/);
   await run.kill('SIGTERM');
@@ -81,7 +84,7 @@ test('cleans after a signal', async () => {
 test('cleans after an error', async () => {
   const box = project();
   box.steps([
-    { class: 'test', cmd: MESS },
+    { class: 'test', cmd: DIRTY_THE_CHECKOUT },
     { class: 'test', cmd: 'true', shell: '/no/such/shell' },
   ]);
   const { code, stderr } = await box.run('--git-clean', '-n', '1');

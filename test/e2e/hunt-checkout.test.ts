@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { answerOf, badFrom, huntingGround, worktreesOf } from '../support/hunting.ts';
+import { badFrom, huntRepository, huntResultOf, worktreesOf } from '../support/hunting.ts';
 import { awaitFile, BISECTOR } from '../support/sandbox.ts';
 
 const PATCH = `--- a/switch
@@ -18,7 +18,7 @@ const PATCHED = '[ $(cat n) -lt 4 ] && [ ! -e added ] || { grep -qx on switch &&
 
 describe('in a worktree', () => {
   test("builds stay incremental, the user's checkout is untouched, and nothing is left", async () => {
-    const { box, commits, hunt } = huntingGround();
+    const { box, commits, hunt } = huntRepository();
     box.write('n', 'work in progress');
     const before = [box.git('status', '--porcelain'), box.git('reflog'), box.read('.git/config')];
     const build =
@@ -40,7 +40,7 @@ describe('in a worktree', () => {
   });
 
   test('steps run in the same subdirectory as the hunt', async () => {
-    const { box, commits } = huntingGround(8, (n) => ({ 'sub/n': `${n + 100}` }));
+    const { box, commits } = huntRepository(8, (n) => ({ 'sub/n': `${n + 100}` }));
     const args = [
       'hunt',
       '--good',
@@ -52,11 +52,13 @@ describe('in a worktree', () => {
       '--format',
       'json',
     ];
-    expect((await answerOf(box.spawn(BISECTOR, args, { cwd: 'sub' }))).culprit).toBe(commits[5]);
+    expect((await huntResultOf(box.spawn(BISECTOR, args, { cwd: 'sub' }))).culprit).toBe(
+      commits[5],
+    );
   });
 
   test('submodules keep in step, with their remote out of reach', async () => {
-    const { box, hunt } = huntingGround(8);
+    const { box, hunt } = huntRepository(8);
     const { stdout } =
       await box.shell(`git clone -q . ../library && git -c protocol.file.allow=always submodule -q add "$PWD/../library" lib && rm -rf ../library
       for back in 7 6 5 4 3 2 1 0; do git -C lib checkout -q origin/main~$back; git commit -qam "bump $back"; git rev-parse HEAD; done`);
@@ -76,7 +78,7 @@ describe('in a worktree', () => {
 test.each([[[]], [['--in-place']]])(
   '--patch goes wherever it fits, and comes off again: %j',
   async (mode) => {
-    const { box, commits, hunt } = huntingGround(16, withSwitch);
+    const { box, commits, hunt } = huntRepository(16, withSwitch);
     box.write('../fix.patch', PATCH);
     const answer = await hunt(
       '--patch',
@@ -101,7 +103,7 @@ describe('--in-place', () => {
   const PAUSING = `[ $BISECT_ITERATION != 4 ] || { echo wait''ing; ${awaitFile('../go')}; }; ${badFrom(9)}`;
 
   test('refuses modified files', async () => {
-    const { box, hunt } = huntingGround();
+    const { box, hunt } = huntRepository();
     box.write('n', 'mine');
     expect((await hunt('--in-place', '--test', 'true')).stderr).toMatch(
       /would discard the changes to n/,
@@ -110,7 +112,7 @@ describe('--in-place', () => {
   });
 
   test('overwrites no untracked file, and restores the checkout after that error', async () => {
-    const { box, hunt } = huntingGround(
+    const { box, hunt } = huntRepository(
       16,
       (n) => ({ 1: { notes: 'old' }, 14: { notes: null } })[n],
     );
@@ -120,25 +122,25 @@ describe('--in-place', () => {
   });
 
   test('refuses a merge under way, and files that git does not watch', async () => {
-    const { box, hunt } = huntingGround();
+    const { box, hunt } = huntRepository();
     await box.shell('git update-index --assume-unchanged n; git rev-parse HEAD~ > .git/MERGE_HEAD');
     expect((await hunt('--in-place', '--test', 'true')).stderr).toMatch(/assume-unchanged.*merge/);
   });
 
   test('a hunt that could not go back still knows its branch when it is resumed', async () => {
-    const { box, commits, hunt } = huntingGround(8, (n) => (n >= 6 ? { 'gen.h': `${n}` } : {}));
+    const { box, commits, hunt } = huntRepository(8, (n) => (n >= 6 ? { 'gen.h': `${n}` } : {}));
     const build = '[ -e gen.h -o -e ../mended ] || echo x > gen.h';
     const first = await hunt('--in-place', '--build', build, '--test', badFrom(5));
     expect(first.stderr).toMatch(/could not go back to main/);
     await box.shell('rm gen.h; touch ../mended');
-    expect((await answerOf(box.start('hunt', '--resume', '--format', 'json'))).culprit).toBe(
+    expect((await huntResultOf(box.start('hunt', '--resume', '--format', 'json'))).culprit).toBe(
       commits[5],
     );
     expect(box.git('branch', '--show-current')).toBe('main');
   });
 
   test('restores the checkout after a signal', async () => {
-    const { box, start } = huntingGround();
+    const { box, start } = huntRepository();
     const running = start('--in-place', '--build', 'echo >> n', '--test', PAUSING);
     await running.waitFor(/waiting/);
     expect((await running.kill('SIGINT')).code).toBe(253);
@@ -146,13 +148,13 @@ describe('--in-place', () => {
   });
 
   test('after SIGKILL, the resumed hunt takes the patch off and restores the branch', async () => {
-    const { box, commits, start } = huntingGround(16, () => ({ switch: 'off\n' }));
+    const { box, commits, start } = huntRepository(16, () => ({ switch: 'off\n' }));
     box.write('../fix.patch', PATCH);
     const running = start('--in-place', '--patch', '../fix.patch', '--test', PAUSING);
     await running.waitFor(/waiting/);
     await running.kill('SIGKILL');
     box.write('../go', '');
-    expect((await answerOf(box.start('hunt', '--resume', '--format', 'json'))).culprit).toBe(
+    expect((await huntResultOf(box.start('hunt', '--resume', '--format', 'json'))).culprit).toBe(
       commits[9],
     );
     expect(box.git('status', '--porcelain', '--branch')).toBe('## main');
@@ -162,7 +164,7 @@ describe('--in-place', () => {
 test.each([[[]], [['--launcher', 'env']]])(
   'workers have a worktree each, and one may die: %j',
   async (mode) => {
-    const { box, commits, hunt } = huntingGround(32);
+    const { box, commits, hunt } = huntRepository(32);
     box.steps([
       {
         class: 'flash',
@@ -183,7 +185,7 @@ test.each([
   ['test', ['--test', `[ $BOARD != c ] && sleep 0.2 && ${badFrom(21)}`]],
   ['build', ['--build', '[ $BOARD != c ] && sleep 0.2', '--test', badFrom(21)]],
 ])('a worker whose %s always fails at once is not believed', async (_, steps) => {
-  const { box, commits, hunt } = huntingGround(32);
+  const { box, commits, hunt } = huntRepository(32);
   const answer = await hunt(
     ...['a', 'b', 'c'].flatMap((name) => ['--worker', `BOARD=${name}`]),
     ...steps,
@@ -194,7 +196,7 @@ test.each([
 });
 
 test('a board that hides the bug does not move the blame, and is named', async () => {
-  const { commits, hunt } = huntingGround();
+  const { commits, hunt } = huntRepository();
   const workers = ['blind', 'sound'].flatMap((name) => ['--worker', `BOARD=${name}`]);
   const answer = await hunt(...workers, '--test', `[ $BOARD = blind ] || ${badFrom(3)}`);
   expect(answer.culprit).toBe(commits[3]);
@@ -202,7 +204,7 @@ test('a board that hides the bug does not move the blame, and is named', async (
 });
 
 test('a submodule that the user lacks is cloned without a change to their config', async () => {
-  const { box, hunt } = huntingGround(3);
+  const { box, hunt } = huntRepository(3);
   await box.shell(`git config --global protocol.file.allow always; git clone -q . ../library; mkdir lib; touch lib/vendored
     git add lib; git commit -qm vendored; git tag vendored; git rm -qr lib; git submodule -q add "$PWD/../library" lib; git commit -qm linked
     git submodule -q deinit -f lib`);

@@ -1,15 +1,21 @@
 import { describe, expect, test } from 'vitest';
-import { answerOf, badFrom, huntingGround, LUCK, worktreesOf } from '../support/hunting.ts';
+import {
+  badFrom,
+  huntRepository,
+  huntResultOf,
+  PSEUDO_RANDOM_PERCENT,
+  worktreesOf,
+} from '../support/hunting.ts';
 import { awaitFile, Sandbox } from '../support/sandbox.ts';
 
 describe('answers', () => {
   test('finds a flaky culprit though the good side fails too, and report agrees', async () => {
-    const { box, commits, hunt } = huntingGround();
+    const { box, commits, hunt } = huntRepository();
     const answer = await hunt(
       '--build',
       'echo $BISECT_COMMIT >> $BISECT_REPO/../builds',
       '--test',
-      `echo >> $BISECT_REPO/../runs .; [ ${LUCK} -ge $(${badFrom(11)} && echo 10 || echo 70) ]`,
+      `echo >> $BISECT_REPO/../runs .; [ ${PSEUDO_RANDOM_PERCENT} -ge $(${badFrom(11)} && echo 10 || echo 70) ]`,
     );
     expect(answer).toMatchObject({ code: 0, outcome: 'found', culprit: commits[11] });
     expect(answer.confidence).toBeGreaterThanOrEqual(0.95);
@@ -35,14 +41,14 @@ describe('answers', () => {
   });
 
   test('no difference comes with the change that it rules out', async () => {
-    const answer = await huntingGround().hunt('--test', 'false');
+    const answer = await huntRepository().hunt('--test', 'false');
     expect(answer).toMatchObject({ code: 3, outcome: 'no-difference', culprit: null });
     expect(answer.ruledOut).toBeGreaterThan(0);
     expect(answer.reason).toMatch(/is ruled out/);
   });
 
   test('suggests --invert where the good end fails, and finds the fix with it', async () => {
-    const { commits, hunt } = huntingGround();
+    const { commits, hunt } = huntRepository();
     expect(await hunt('--test', `! ${badFrom(5)}`)).toMatchObject({
       code: 3,
       reason: expect.stringMatching(/Add --invert/),
@@ -55,7 +61,7 @@ describe('answers', () => {
   });
 
   test('goes round commits that do not build, without testing them', async () => {
-    const { box, commits, hunt } = huntingGround(40);
+    const { box, commits, hunt } = huntRepository(40);
     const answer = await hunt(
       '--build',
       '[ $(cat n) -lt 8 -o $(cat n) -gt 28 ]',
@@ -64,11 +70,12 @@ describe('answers', () => {
     );
     expect(answer.culprit).toBe(commits[33]);
     expect(answer.visited.filter(({ skipped }) => skipped).length).toBeLessThan(8);
+    expect(box.lines('../tested')).toContain('33');
     expect(box.lines('../tested').filter((n) => n >= 8 && n <= 28)).toEqual([]);
   });
 
   test('lists the candidates that untestable commits hide, with the reasons', async () => {
-    const { commits, hunt } = huntingGround();
+    const { commits, hunt } = huntRepository();
     const answer = await hunt(
       '--build',
       'case $(cat n) in 6|7) exit 2;; esac',
@@ -85,13 +92,13 @@ describe('answers', () => {
   });
 
   test('one untestable run does not write a commit off', async () => {
-    const { commits, hunt } = huntingGround();
+    const { commits, hunt } = huntRepository();
     const cmd = `[ $((BISECT_ITERATION % 2)) = 0 ] || exit 125; ${badFrom(9)}`;
     expect((await hunt('--test', cmd, '-overdicts=125:untestable')).culprit).toBe(commits[9]);
   });
 
   test('says so if the culprit is where the test cannot start, or nothing builds', async () => {
-    const { hunt } = huntingGround();
+    const { hunt } = huntRepository();
     expect((await hunt('--test', `${badFrom(5)} || ./gone`)).caveats).toEqual([
       expect.stringMatching(/126 or 127/),
     ]);
@@ -101,7 +108,7 @@ describe('answers', () => {
   });
 
   test('a test that cannot start at the good end aborts with advice', async () => {
-    const { box, hunt } = huntingGround();
+    const { box, hunt } = huntRepository();
     box.write('check.sh', 'true', 0o755);
     expect(await hunt('--test', './check.sh')).toMatchObject({
       code: 253,
@@ -124,7 +131,7 @@ describe('the range', () => {
     const merge = box.git('rev-parse', 'HEAD');
     box.commit('later', { 'doc/d': '' });
     const hunt = (...args) =>
-      answerOf(
+      huntResultOf(
         box.start(
           'hunt',
           '--format',
@@ -185,10 +192,10 @@ describe('the range', () => {
 
 describe('stopping and going on', () => {
   const resume = (box, ...args) =>
-    answerOf(box.start('hunt', '--resume', '--format', 'json', ...args));
+    huntResultOf(box.start('hunt', '--resume', '--format', 'json', ...args));
 
   test('--max-runs and --timeout give an ambiguous answer that can be taken further', async () => {
-    const { box, commits, hunt } = huntingGround();
+    const { box, commits, hunt } = huntRepository();
     expect(await hunt('--test', badFrom(3), '--timeout', '1ms')).toMatchObject({
       code: 2,
       runs: 1,
@@ -205,7 +212,7 @@ describe('stopping and going on', () => {
   });
 
   test('--resume takes no other test, and gives unbuildable commits another chance', async () => {
-    const { box, commits, hunt } = huntingGround();
+    const { box, commits, hunt } = huntRepository();
     const build = '[ -e $BISECT_REPO/../mended ] || [ $(cat n) != 7 ]';
     expect((await hunt('--build', build, '--test', badFrom(7))).code).toBe(2);
     expect((await resume(box, '--test', 'other')).stderr).toMatch(
@@ -216,7 +223,7 @@ describe('stopping and going on', () => {
   });
 
   test('an abort stops it, resumably, and the steps file is not read again', async () => {
-    const { box, commits, hunt } = huntingGround();
+    const { box, commits, hunt } = huntRepository();
     box.steps([
       { class: 'reboot', cmd: '[ $BISECT_ITERATION != 5 ]' },
       { class: 'test', cmd: badFrom(6) },
@@ -231,7 +238,7 @@ describe('stopping and going on', () => {
   });
 
   test('a machine on which every run starts to fail gets the blame, until it is mended', async () => {
-    const { box, commits, hunt } = huntingGround(64);
+    const { box, commits, hunt } = huntRepository(64);
     const healthy = '[ $BISECT_ITERATION -le 5 -o -e $BISECT_REPO/../mended ]';
     expect(await hunt('--test', `${healthy} && ${badFrom(62)}`)).toMatchObject({
       code: 2,
@@ -243,7 +250,7 @@ describe('stopping and going on', () => {
   });
 
   test('it survives SIGKILL, and the resumed hunt removes what was left', async () => {
-    const { box, commits, start } = huntingGround();
+    const { box, commits, start } = huntRepository();
     const go = '$BISECT_REPO/../go';
     const running = start(
       '--test',
@@ -261,21 +268,21 @@ describe('stopping and going on', () => {
 });
 
 describe('slowdowns', () => {
-  function measuring(cmd, options = {}) {
-    const ground = huntingGround();
-    ground.box.steps([
+  function metricHunt(cmd, options = {}) {
+    const repository = huntRepository();
+    repository.box.steps([
       {
         class: 'metric',
-        cmd: `cat n >> $BISECT_REPO/../order; echo $((${cmd} + ${LUCK} / 10))`,
+        cmd: `cat n >> $BISECT_REPO/../order; echo $((${cmd} + ${PSEUDO_RANDOM_PERCENT} / 10))`,
         ...options,
       },
     ]);
-    return { ...ground, hunt: (...args) => ground.hunt('--steps', 'steps.yaml', ...args) };
+    return { ...repository, hunt: (...args) => repository.hunt('--steps', 'steps.yaml', ...args) };
   }
   const stepAt = (n, before, after) => `($(cat n) < ${n} ? ${before} : ${after})`;
 
   test('needs no threshold, and samples the ends in turns, first and last', async () => {
-    const { box, commits, hunt } = measuring(stepAt(9, 1000, 1100));
+    const { box, commits, hunt } = metricHunt(stepAt(9, 1000, 1100));
     const answer = await hunt();
     expect(answer.culprit).toBe(commits[9]);
     expect(answer.metric.threshold).toBeGreaterThan(1010);
@@ -286,7 +293,7 @@ describe('slowdowns', () => {
   });
 
   test('follows better: higher, and min-change', async () => {
-    const { commits, hunt } = measuring(stepAt(4, 1100, 1000), { better: 'higher' });
+    const { commits, hunt } = metricHunt(stepAt(4, 1100, 1000), { better: 'higher' });
     expect((await hunt()).culprit).toBe(commits[4]);
     expect(await hunt('-obetter=lower')).toMatchObject({
       code: 3,
@@ -299,12 +306,12 @@ describe('slowdowns', () => {
   });
 
   test('warns of a change that is spread over many commits', async () => {
-    const { caveats } = await measuring('1000 + 20 * $(cat n)').hunt();
+    const { caveats } = await metricHunt('1000 + 20 * $(cat n)').hunt();
     expect(caveats).toEqual([expect.stringMatching(/makes only .* of the change/)]);
   });
 
   test('warns of spikes that the median hides', async () => {
-    const { hunt } = measuring(`1000 + ($(cat n) > 4 && BISECT_ITERATION % 4 == 0 ? 2000 : 0)`);
+    const { hunt } = metricHunt(`1000 + ($(cat n) > 4 && BISECT_ITERATION % 4 == 0 ? 2000 : 0)`);
     const answer = await hunt('-omin-change=20');
     expect(answer).toMatchObject({
       code: 3,
@@ -313,7 +320,7 @@ describe('slowdowns', () => {
   });
 
   test('drift is reported, not blamed on a commit', async () => {
-    const { hunt } = measuring(`${stepAt(9, 1000, 1100)} + (BISECT_ITERATION > 16 ? 200 : 0)`);
+    const { hunt } = metricHunt(`${stepAt(9, 1000, 1100)} + (BISECT_ITERATION > 16 ? 200 : 0)`);
     expect(await hunt()).toMatchObject({
       code: 2,
       culprit: null,
@@ -322,7 +329,7 @@ describe('slowdowns', () => {
   });
 
   test('a slower worker does not pass for a slower commit', async () => {
-    const { hunt } = measuring('1000 + 100 * BISECT_WORKER');
+    const { hunt } = metricHunt('1000 + 100 * BISECT_WORKER');
     expect((await hunt('-j', '2', '-omin-change=15')).outcome).toBe('no-difference');
   });
 });

@@ -5,7 +5,7 @@ import { ROOT, Sandbox } from '../support/sandbox.ts';
 
 const fixture = (name) => readFileSync(join(ROOT, 'test/report/lisa/fixtures', name));
 
-function holding(name) {
+function sandboxWithFixture(name) {
   const box = new Sandbox();
   box.write(name, fixture(name));
   return box;
@@ -20,7 +20,7 @@ test.each([
 ])(
   '%s has every line that LISA showed, in order, and so has its export',
   async (name, code, option) => {
-    const box = holding(name);
+    const box = sandboxWithFixture(name);
     const linesOf = (text) =>
       text
         .split('\n')
@@ -38,7 +38,7 @@ test.each([
 );
 
 test('edit and --resume convert it in place, and keep the original beside it', async () => {
-  const box = holding('good.yml.gz');
+  const box = sandboxWithFixture('good.yml.gz');
   expect((await box.bisector('edit', 'good.yml.gz', '-otrials=0')).code).toBe(254);
   expect(box.exists('good.yml.gz.orig')).toBe(false);
   await box.bisector('edit', 'good.yml.gz', '-olatency.cmd=echo $GOV >> trace');
@@ -50,13 +50,13 @@ test('edit and --resume convert it in place, and keep the original beside it', a
 });
 
 test('--resume alone converts it too', async () => {
-  const box = holding('bad.yml');
+  const box = sandboxWithFixture('bad.yml');
   expect((await box.bisector('run', '--resume', '--report', 'bad.yml', '-n', '6')).code).toBe(1);
   expect([(await box.json('bad.yml')).iterations, box.exists('bad.yml.orig')]).toEqual([6, true]);
 });
 
 test('--cache is used again until the report changes', async () => {
-  const box = holding('bad.yml');
+  const box = sandboxWithFixture('bad.yml');
   const cacheAfterReport = async (code) => {
     expect((await box.bisector('report', 'bad.yml', '--cache')).code).toBe(code);
     return statSync(box.path('bad.yml.cache'), { bigint: true }).ctimeNs;

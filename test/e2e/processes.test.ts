@@ -15,11 +15,11 @@ async function storedOutput(box, path = 'test/1/log_1_0') {
   return readFileSync(box.path(`logs/${path}`));
 }
 
-const STUBBORN = `(trap '' TERM; echo $BASHPID > child; echo read''y; exec sleep 100) & wait`;
+const CHILD_IGNORING_SIGTERM = `(trap '' TERM; echo $BASHPID > child; echo read''y; exec sleep 100) & wait`;
 
 describe('ending a command', () => {
   test('a timeout sends SIGTERM, then SIGKILL to what ignores it', async () => {
-    const cmd = `trap 'touch termed; exit 0' TERM; ${STUBBORN}`;
+    const cmd = `trap 'touch termed; exit 0' TERM; ${CHILD_IGNORING_SIGTERM}`;
     const box = sandboxWith({ cmd, timeout: 2, 'kill-timeout': 0.5 });
     const { code, stdout } = await box.run('-n', '1');
     expect(code).toBe(1);
@@ -31,11 +31,12 @@ describe('ending a command', () => {
     '%s ends the group and keeps what was completed',
     async (signal) => {
       const box = sandboxWith({
-        cmd: `[ $BISECT_ITERATION -lt 3 ] || { ${STUBBORN}; }`,
+        cmd: `[ $BISECT_ITERATION -lt 3 ] || { ${CHILD_IGNORING_SIGTERM}; }`,
         'kill-timeout': 0.1,
       });
       const run = box.start('run', '--steps', 'steps.yaml');
       await run.waitFor(/ready/);
+      expect(isAlive(box.read('child'))).toBe(true);
       expect((await run.kill(signal)).code).toBe(0);
       expect(isAlive(box.read('child'))).toBe(false);
       expect(await box.json()).toMatchObject({ iterations: 2, ending: 'interrupted' });
@@ -68,19 +69,22 @@ describe('ending a command', () => {
   });
 
   test('a step does not outlive a bisector that is killed', async () => {
+    const awaitWatchdog = `until pgrep -P $PPID -f '^/bin/sh -c while read'; do sleep 0.02; done`;
     const box = sandboxWith({
-      cmd: `trap 'touch ended; exit' TERM; sleep 3; kill -KILL $PPID; sleep 100 & wait`,
+      cmd: `trap 'touch ended; exit' TERM; ${awaitWatchdog}; echo read''y; sleep 100 & wait`,
     });
-    await box.run('-n', '1');
+    const run = box.start('run', '--steps', 'steps.yaml', '-n', '1');
+    await run.waitFor(/ready/);
+    await run.kill('SIGKILL');
     expect((await box.shell(awaitFile('ended'))).code).toBe(0);
   });
 
   test('another Ctrl-C does not wait for kill-timeout', async () => {
-    const box = sandboxWith({ cmd: STUBBORN, 'kill-timeout': 'inf' });
+    const box = sandboxWith({ cmd: CHILD_IGNORING_SIGTERM, 'kill-timeout': 'inf' });
     const run = box.start('run', '--steps', 'steps.yaml');
     await run.waitFor(/ready/);
-    const impatience = setInterval(() => run.child.kill('SIGINT'), 50);
-    await run.done.finally(() => clearInterval(impatience));
+    const repeatedSigint = setInterval(() => run.child.kill('SIGINT'), 50);
+    await run.done.finally(() => clearInterval(repeatedSigint));
     expect(isAlive(box.read('child'))).toBe(false);
   });
 
@@ -186,7 +190,12 @@ describe('input and environment', () => {
   });
 
   test('a timeout ends the children of an interactive step', async () => {
-    const box = sandboxWith({ cmd: STUBBORN, interactive: true, timeout: 2, 'kill-timeout': 0 });
+    const box = sandboxWith({
+      cmd: CHILD_IGNORING_SIGTERM,
+      interactive: true,
+      timeout: 2,
+      'kill-timeout': 0,
+    });
     expect((await box.run('-n', '1')).code).toBe(1);
     expect(isAlive(box.read('child'))).toBe(false);
   });

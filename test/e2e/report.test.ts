@@ -35,7 +35,9 @@ test('the text folds passes, shows the first failure, and is what run printed', 
   expect((await box.bisector('report', '-overbose')).stdout).toContain(
     '#5 : returned 0, bisect good',
   );
-  expect((await box.bisector('report', '-oignore-non-issue')).stdout).not.toContain('OK');
+  const issuesOnly = (await box.bisector('report', '-oignore-non-issue')).stdout;
+  expect(issuesOnly).toContain('bisect bad');
+  expect(issuesOnly).not.toContain('OK');
 });
 
 test('filters change the verdict, and a clean run says what it rules out', async () => {

@@ -154,7 +154,9 @@ test('the table shows rates, the distribution and retried cases', async () => {
   expect(more).toMatch(/a:\n\s+\.F\.\.\n/);
   expect(more).toMatch(/a: passed {4}3\/4/);
   expect(more).toMatch('failed attempt: first try');
-  expect((await box.bisector('report', '-oshow-rates=no')).stdout).not.toMatch('FAILED');
+  const noRates = (await box.bisector('report', '-oshow-rates=no')).stdout;
+  expect(noRates).toMatch(/ commit$/m);
+  expect(noRates).not.toMatch('FAILED');
 });
 
 test('artifacts are fresh, packed without hidden files, listed and linked', async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Sandbox } from '../support/sandbox.ts';
+import { awaitFile, Sandbox } from '../support/sandbox.ts';
 
 async function outcome(steps, ...args) {
   const box = new Sandbox();
@@ -63,7 +63,6 @@ describe('bad-if', () => {
     ['echo "Oops"; exit 9', 1],
     ['echo fine', 0],
     ['echo other bug; exit 1', 125],
-    ['printf WARN; sleep 0.05; printf "ING: CPU"', 1],
     ['printf "Oops\\r\\n" >&2', 1],
     ['printf "\\e[31mOops\\e[0m\\n"', 1],
     ['echo WARNING:; echo CPU', 0],
@@ -71,6 +70,16 @@ describe('bad-if', () => {
   ])('"%s" exits %i', async (cmd, code) => {
     const step = { class: 'test', cmd, 'bad-if': ['WARNING:\\s+CPU', '^Oops$'] };
     expect((await outcome(step)).code).toBe(code);
+  });
+
+  test('matches a line that arrives in two pieces', async () => {
+    const box = new Sandbox();
+    const cmd = `printf WA''RN; ${awaitFile('go')}; printf "ING: CPU"`;
+    box.steps([{ class: 'test', cmd, 'bad-if': 'WARNING:\\s+CPU' }]);
+    const run = box.start('run', '--steps', 'steps.yaml', '-n', '1');
+    await run.waitFor(/^WARN$/m);
+    box.write('go', '');
+    expect((await run.done).code).toBe(1);
   });
 
   test('the report quotes the line, and a comma after -o is part of the expression', async () => {

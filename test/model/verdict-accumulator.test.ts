@@ -22,18 +22,18 @@ const passesAndFailures = fc.array(fc.constantFrom(['good'], ['bad']), {
 });
 const allowedBad = fc.constantFrom(0, 12.5, 33, 50, 100);
 
-function judged(iterations, settings, order = iterations.keys()) {
-  const judge = new VerdictAccumulator({ ...DEFAULT_SETTINGS, ...settings });
+function accumulate(iterations, settings, order = iterations.keys()) {
+  const accumulator = new VerdictAccumulator({ ...DEFAULT_SETTINGS, ...settings });
   for (const index of order) {
-    judge.add(
+    accumulator.add(
       index + 1,
       iterations[index].map((each) => ({ step: 0, seconds: 0, verdict: each })),
     );
   }
-  return judge;
+  return accumulator;
 }
 
-const final = (judge) => judge.verdict({ countYields: false });
+const final = (accumulator) => accumulator.verdict({ countYields: false });
 
 test('the merge follows the documented rule', () => {
   const property = fc.property(
@@ -49,7 +49,9 @@ test('the merge follows the documented rule', () => {
       );
       const byShare = 100 * bad > allowed * counted.length ? 'bad' : 'good';
       const expected = strongest ?? (counted.length === 0 ? 'untestable' : byShare);
-      expect(judged(iterations, { allowedBad: allowed }).verdict({ countYields })).toBe(expected);
+      expect(accumulate(iterations, { allowedBad: allowed }).verdict({ countYields })).toBe(
+        expected,
+      );
     },
   );
   fc.assert(property, SEED);
@@ -66,7 +68,9 @@ test.each([
     ),
   );
   const property = fc.property(shuffled, ([iterations, order]) => {
-    expect(final(judged(iterations, settings, order))).toBe(final(judged(iterations, settings)));
+    expect(final(accumulate(iterations, settings, order))).toBe(
+      final(accumulate(iterations, settings)),
+    );
   });
   fc.assert(property, SEED);
 });
@@ -75,9 +79,9 @@ test('a run is settled exactly when no way of going on can change its verdict', 
   const property = fc.property(passesAndFailures, fc.nat(20), allowedBad, (done, left, allowed) => {
     const settings = { allowedBad: allowed, iterations: done.length + left };
     const [best, worst] = ['good', 'bad'].map((rest) =>
-      final(judged([...done, ...Array(left).fill([rest])], settings)),
+      final(accumulate([...done, ...Array(left).fill([rest])], settings)),
     );
-    const sofar = judged(done, settings);
+    const sofar = accumulate(done, settings);
     expect(sofar.settled).toBe(best === worst);
     if (sofar.settled) expect(final(sofar)).toBe(best);
   });
@@ -86,6 +90,6 @@ test('a run is settled exactly when no way of going on can change its verdict', 
 
 test('a share that equals a decimal allowance is within it', () => {
   const iterations = Array.from({ length: 1000 }, (_, index) => [index < 7 ? 'bad' : 'good']);
-  expect(final(judged(iterations, { allowedBad: 0.7 }))).toBe('good');
-  expect(final(judged(iterations, { allowedBad: 0.69 }))).toBe('bad');
+  expect(final(accumulate(iterations, { allowedBad: 0.7 }))).toBe('good');
+  expect(final(accumulate(iterations, { allowedBad: 0.69 }))).toBe('bad');
 });

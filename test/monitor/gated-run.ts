@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { BISECTOR, type Sandbox } from '../support/sandbox.ts';
 
 /** For `expect.poll`: the limit only ends a hung test. */
-export const PATIENTLY = { timeout: 120_000, interval: 20 };
+export const POLL_OPTIONS = { timeout: 120_000, interval: 20 };
 
 /** Each iteration waits for a file, and exits with the code in it. */
 const GATE = `gate=$GATES/$BISECT_ITERATION; echo "at gate $BISECT_ITERATION"
@@ -40,7 +40,7 @@ export async function gatedRun(box: Sandbox, { name = 'a', args = ['-n', '3'], e
     async pause() {
       expect(await monitor('--pause')).toMatchObject({ code: 0 });
       release(1);
-      await expect.poll(async () => (await status()).state, PATIENTLY).toBe('paused');
+      await expect.poll(async () => (await status()).state, POLL_OPTIONS).toBe('paused');
     },
     finish() {
       for (const n of [1, 2, 3]) if (!box.exists(`${name}.gates/${n}`)) release(n);

@@ -15,7 +15,7 @@ async function desktop(capabilities = undefined) {
   return { box, bus, notifications, startServer };
 }
 
-const watching = (server, run) => server.waitFor(new RegExp(`Watching run ${run.pid}`));
+const awaitWatched = (server, run) => server.waitFor(new RegExp(`Watching run ${run.pid}`));
 
 /** Its step notifies at once, before the run can have joined the bus, and then waits. */
 function startNotifyingRun(box, message) {
@@ -53,7 +53,7 @@ describe.skipIf(NO_BUS_PROGRAMS)('monitor-server', () => {
     const { box, bus, startServer } = await desktop();
     const run = await gatedRun(box);
     const connection = await bus.joined(run.pid);
-    await watching(await startServer(), run);
+    await awaitWatched(await startServer(), run);
     const locations = async () => (await bus.callServer('GetSlavesLocation')).stdout;
     expect(await locations()).toBe(
       `([('${connection}', objectpath '/org/bisector/SlaveManager')],)\n`,
@@ -66,13 +66,13 @@ describe.skipIf(NO_BUS_PROGRAMS)('monitor-server', () => {
     const { box, notifications, startServer } = await desktop();
     const older = await startServer();
     const run = await gatedRun(box);
-    await watching(older, run);
+    await awaitWatched(older, run);
     const newer = await startServer();
     expect(await older.done).toMatchObject({
       code: 0,
       stderr: expect.stringMatching(/taken over/),
     });
-    await watching(newer, run);
+    await awaitWatched(newer, run);
     run.release(1);
     await notifications.waitFor(/Iteration 2/);
     expect((await newer.kill('SIGINT')).code).toBe(0);
@@ -117,7 +117,7 @@ describe.skipIf(NO_BUS_PROGRAMS)('monitor-server', () => {
     const { box, bus, notifications, startServer } = await desktop();
     const server = await startServer('--notif', 'disable', 'all');
     const run = await gatedRun(box);
-    await watching(server, run);
+    await awaitWatched(server, run);
     const here = `('${await bus.joined(run.pid)}', '/org/bisector/SlaveManager')`;
     const enable = (location, name) => bus.callServer('SetDesktopNotif', location, name, 'true');
     expect((await enable(here, 'colour')).stderr).toContain('Unknown property "colour"');

@@ -36,7 +36,7 @@ test('a folder may be too deep for a socket address', async () => {
   expect(fs.readdirSync(deep)).toEqual([]);
 });
 
-const SPOILERS = {
+const FOLDER_FAULTS = {
   'it is open to other users': (folder) => fs.chmodSync(folder, 0o755),
   'it is a link or a file': (folder) => {
     fs.renameSync(folder, `${folder}.real`);
@@ -45,12 +45,12 @@ const SPOILERS = {
   'another user owns it': (folder) => fs.chownSync(folder, 12345, 12345),
 };
 
-test.for(Object.keys(SPOILERS))('a folder is not used if %s', async (fault, { skip }) => {
+test.for(Object.keys(FOLDER_FAULTS))('a folder is not used if %s', async (fault, { skip }) => {
   const box = new Sandbox();
   delete box.env.XDG_RUNTIME_DIR;
   const earlier = await gatedRun(box);
   try {
-    SPOILERS[fault](socketFolder(box.env.TMPDIR));
+    FOLDER_FAULTS[fault](socketFolder(box.env.TMPDIR));
   } catch (error) {
     skip(['EPERM', 'EINVAL'].includes(error.code), 'Only root can give a folder away.');
     throw error;

@@ -8,7 +8,7 @@ import { JournalWriter } from '../../src/report/writer.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { header, iteration } from './records.ts';
 
-const awkward = fc.constantFrom(
+const specialCharacter = fc.constantFrom(
   '\0',
   '\x7f',
   '\x85',
@@ -23,7 +23,7 @@ const awkward = fc.constantFrom(
   'é',
 );
 const text = fc.string({
-  unit: fc.oneof(awkward, fc.string({ unit: 'binary', minLength: 1, maxLength: 1 })),
+  unit: fc.oneof(specialCharacter, fc.string({ unit: 'binary', minLength: 1, maxLength: 1 })),
 });
 const piece = fc.oneof(
   fc.uint8Array().map((bytes) => Buffer.from(bytes)),

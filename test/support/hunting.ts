@@ -3,10 +3,10 @@ import { Sandbox } from './sandbox.ts';
 export const badFrom = (n) => `[ $(cat n) -lt ${n} ]`;
 
 /** Shell code for a number from 0 to 99 that depends on the iteration alone, so hunts repeat. */
-export const LUCK = '$((0x$(echo $BISECT_ITERATION | md5sum | cut -c1-6) % 100))';
+export const PSEUDO_RANDOM_PERCENT = '$((0x$(echo $BISECT_ITERATION | md5sum | cut -c1-6) % 100))';
 
 /** A repository of `count` commits, and hunts from its first to its last. */
-export function huntingGround(count = 16, filesAt = undefined) {
+export function huntRepository(count = 16, filesAt = undefined) {
   const box = new Sandbox();
   const commits = box.history(count, filesAt);
   const start = (...args) =>
@@ -22,10 +22,10 @@ export function huntingGround(count = 16, filesAt = undefined) {
       'json',
       ...args,
     );
-  return { box, commits, start, hunt: (...args) => answerOf(start(...args)) };
+  return { box, commits, start, hunt: (...args) => huntResultOf(start(...args)) };
 }
 
-export async function answerOf(running) {
+export async function huntResultOf(running) {
   const { code, stdout, stderr } = await running.done;
   return { code, stderr, ...(stdout && JSON.parse(stdout)) };
 }

@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -184,11 +184,26 @@ export class Sandbox {
     return this.git('rev-parse', 'HEAD');
   }
 
-  /** Commits 0 to `count - 1`, each with its number in the file `n`. Returns their ids. */
+  /**
+   * Makes a new repository of commits 0 to `count - 1`, each with its number in the file `n`, and
+   * returns their ids. One `git fast-import` is much quicker than three commands for each commit.
+   */
   history(count, filesAt = (_n) => ({})) {
-    return Array.from({ length: count }, (_, n) =>
-      this.commit(`commit ${n}`, { n: `${n}\n`, ...filesAt(n) }),
-    );
+    const data = (text) => `data ${Buffer.byteLength(text)}\n${text}\n`;
+    const change = ([name, content]) =>
+      content === null
+        ? `D ${name}\n`
+        : `M ${name.endsWith('.sh') ? 755 : 644} inline ${name}\n${data(content)}`;
+    const commits = Array.from({ length: count }, (_, n) => [
+      'commit refs/heads/main\ncommitter test <test@example.invalid> now\n',
+      data(`commit ${n}\n`),
+      ...Object.entries({ n: `${n}\n`, ...filesAt(n) }).map(change),
+    ]);
+    this.git('init', '-q', '-b', 'main');
+    const options = { cwd: this.dir, env: this.env, input: commits.flat().join('') };
+    execFileSync('git', ['fast-import', '--quiet', '--date-format=now'], options);
+    this.git('reset', '-q', '--hard');
+    return this.git('rev-list', '--reverse', 'main').split('\n');
   }
 
   /** A whole `git bisect run bisector run`. `culprit` is undefined if git named none. */
@@ -199,13 +214,17 @@ export class Sandbox {
   }
 }
 
-/** Zombies count as gone: not every container reaps them. */
+/** Zombies count as gone: not every container reaps them. Throws if it cannot tell. */
 export function isAlive(pid) {
-  try {
-    return !/^\s*Z/.test(execFileSync('ps', ['-o', 'stat=', '-p', String(pid).trim()]).toString());
-  } catch {
-    return false;
-  }
+  const id = String(pid).trim();
+  if (!/^[1-9]\d*$/.test(id)) throw new Error(`"${id}" is not a process id.`);
+  const { error, status, stdout, stderr } = spawnSync('ps', ['-o', 'stat=', '-p', id], {
+    encoding: 'utf8',
+  });
+  if (status === 0) return !stdout.trim().startsWith('Z');
+  // ps exits 1 in silence when there is no such process.
+  if (status === 1 && stderr === '') return false;
+  throw error ?? new Error(`ps failed: ${stderr}`);
 }
 
 /** A small seeded generator of numbers from 0 to below 1. */

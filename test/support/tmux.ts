@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { onTestFinished, vi } from 'vitest';
 import type { Sandbox } from './sandbox.ts';
 
-const PATIENCE = { timeout: 90_000, interval: 40 };
+const WAIT_OPTIONS = { timeout: 90_000, interval: 40 };
 
 /** A shell in a real terminal: a tmux server of its own, which ends with the test. */
 export class Tmux {
@@ -53,6 +53,6 @@ export class Tmux {
       const text = this.text();
       if (!pattern.test(text)) throw new Error(`No ${pattern} in:\n${text}`);
       return text;
-    }, PATIENCE);
+    }, WAIT_OPTIONS);
   }
 }

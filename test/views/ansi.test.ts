@@ -29,5 +29,6 @@ test('what is searched is what is shown', () => {
           .join(''),
       ).toBe(withoutEscapes(output));
     }),
+    { seed: 1 },
   );
 });

@@ -18,13 +18,13 @@ export function useBrowser() {
     const url = pathToFileURL(box.path('page.html')).href;
     const page = await browser.newPage({ viewport: { width: 1200, height: 800 }, ...options });
     page.setDefaultTimeout(120_000);
-    const troubles: string[] = [];
-    page.on('pageerror', (error) => troubles.push(error.message));
-    page.on('console', (message) => troubles.push(message.text()));
-    page.on('request', (request) => request.url() === url || troubles.push(request.url()));
+    const problems: string[] = [];
+    page.on('pageerror', (error) => problems.push(error.message));
+    page.on('console', (message) => problems.push(message.text()));
+    page.on('request', (request) => request.url() === url || problems.push(request.url()));
     onTestFinished(async () => {
       await page.close();
-      expect(troubles).toEqual([]);
+      expect(problems).toEqual([]);
     });
     await page.goto(url);
     if (options.javaScriptEnabled === false) return page;

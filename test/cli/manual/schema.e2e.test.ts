@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { loadStepsFile } from '../../../src/plan/resolve.ts';
 import { BUILT_IN_CLASSES } from '../../../src/steps/registry.ts';
+import { UserError } from '../../../src/util/errors.ts';
 import { ROOT, Sandbox } from '../../support/sandbox.ts';
 
 const schema = JSON.parse(readFileSync(join(ROOT, 'dist/steps.schema.json'), 'utf8'));
@@ -18,7 +19,11 @@ const validate = new Ajv({
 async function verdicts(yaml) {
   const box = new Sandbox();
   box.write('c.mjs', 'export const c = { options: { port: { type: "integer" } }, run() {} }');
-  const loaded = await loadStepsFile(box.write('steps.yaml', yaml), () => {}).catch(() => false);
+  const loaded = await loadStepsFile(box.write('steps.yaml', yaml), () => {}).catch((error) => {
+    // A crash is not a refusal.
+    if (!(error instanceof UserError)) throw error;
+    return false;
+  });
   return { schema: validate(parse(yaml, { merge: true })), bisector: loaded !== false };
 }
 

@@ -4,7 +4,7 @@ import type { StepResult } from '../../../src/model/result.ts';
 import { convert, fixture } from './reports.ts';
 
 /** How the reference's `report` words a result. */
-function wording({ trials, verdict }: StepResult): string {
+function lisaResultText({ trials, verdict }: StepResult): string {
   const { exit, signal, timedOut } = trials?.at(-1) ?? { exit: 0 };
   if (exit === 0) return 'OK';
   const signalled = -constants.signals[signal as NodeJS.Signals];
@@ -20,7 +20,7 @@ test.each(['bad.yml', 'good.yml.gz', 'long.yml.gz', 'untestable.yml.xz', 'resume
       const lines = iterations.flatMap(({ n, results }) =>
         results
           .filter((result) => result.step === step.id)
-          .map((result) => `#${String(n).padEnd(2)}: ${wording(result)}`),
+          .map((result) => `#${String(n).padEnd(2)}: ${lisaResultText(result)}`),
       );
       return lines.length > 0 ? [`${step.category}/${step.name} (${step.class})`, ...lines] : [];
     });

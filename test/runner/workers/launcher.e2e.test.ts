@@ -81,8 +81,9 @@ test('a queued worker holds no iteration, and is cancelled when the run ends', a
 });
 
 test("queue time counts toward neither a step's timeout nor --timeout", async () => {
-  const box = sandboxWith('true');
-  box.standIn('launch', 'sleep 0.5; exec "$@"');
+  // Time is what is tested here: the worker has to be queued for longer than both limits.
+  const box = sandboxWith('true', { timeout: 2 });
+  box.standIn('launch', 'sleep 2.5; exec "$@"');
   await box.run('--timeout', '1ms', '--launcher', 'launch');
   expect(await box.json()).toMatchObject({ verdict: 'good', iterations: 1 });
 });

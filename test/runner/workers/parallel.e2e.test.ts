@@ -3,7 +3,7 @@ import { awaitFile, isAlive, Sandbox } from '../../support/sandbox.ts';
 
 const boards = (...names) => names.flatMap((name) => ['--worker', `BOARD=${name}`]);
 /** Holds each worker's first step until all of them have one. */
-const meet = (count) =>
+const awaitWorkers = (count) =>
   `touch here.$BISECT_WORKER; until [ $(ls here.* | wc -l) -ge ${count} ]; do sleep 0.02; done`;
 const numbersOf = (report, step = 0) =>
   report.steps[step].results.map(({ iteration }) => iteration);
@@ -20,7 +20,7 @@ describe.each([
 ])('workers %s', (_, mode) => {
   test('share the numbers, have their own variables, and the report says who ran what', async () => {
     const box = sandboxWith({
-      cmd: `${meet(2)}; echo $BISECT_ITERATION BOARD=$BOARD >> trace; echo $BISECT_WORKER $BOARD $LIST >> who`,
+      cmd: `${awaitWorkers(2)}; echo $BISECT_ITERATION BOARD=$BOARD >> trace; echo $BISECT_WORKER $BOARD $LIST >> who`,
     });
     const workers = ['--worker', 'BOARD=a,LIST=1,2', '--worker', 'BOARD=b,LIST=3'];
     expect((await box.run('-n', '9', '--report', 'r.yml', ...workers, ...mode)).code).toBe(0);
@@ -41,13 +41,13 @@ describe.each([
       once: true,
       cmd: 'mkdir building && echo $BISECT_WORKER >> builds && sleep 0.1 && rmdir building',
     };
-    const box = sandboxWith(build, { cmd: meet(3) });
+    const box = sandboxWith(build, { cmd: awaitWorkers(3) });
     expect((await box.run('-n', '8', '-j', '3', ...mode)).code).toBe(0);
     expect(box.lines('builds').sort()).toEqual(['1', '2', '3']);
   });
 
   test('output is prefixed and never mixed within a line, and is stored as it was', async () => {
-    const cmd = `printf "a$BISECT_WORKER-"; ${meet(2)}; printf "b$BISECT_WORKER\\n\\377end"`;
+    const cmd = `printf "a$BISECT_WORKER-"; ${awaitWorkers(2)}; printf "b$BISECT_WORKER\\n\\377end"`;
     const box = sandboxWith({ cmd });
     const { stdout } = await box.run('-n', '2', '-j', '2', ...mode);
     expect(stdout.match(/^\[.*/gm).sort()).toEqual([
@@ -64,7 +64,7 @@ describe.each([
 
   test('a dead board is retired and its iteration goes to another; with none left the run aborts', async () => {
     const box = sandboxWith(
-      { class: 'reboot', cmd: `${meet(2)}; [[ $BOARD != dead* ]]` },
+      { class: 'reboot', cmd: `${awaitWorkers(2)}; [[ $BOARD != dead* ]]` },
       { cmd: 'true' },
     );
     const { code, stdout } = await box.run('-n', '4', ...boards('fine', 'dead'), ...mode);
@@ -109,7 +109,9 @@ test('the report points at the one board that stands apart', async () => {
   });
   const { stdout } = await box.run('-n', '24', ...boards('a', 'b', 'c'));
   expect(stdout.match(/worker \S+ stands apart/g)).toEqual(['worker BOARD=b stands apart']);
-  expect((await box.bisector('report', '-oiterations=1-3')).stdout).not.toContain('stands apart');
+  const firstThree = (await box.bisector('report', '-oiterations=1-3')).stdout;
+  expect(firstThree).toContain('BOARD=b');
+  expect(firstThree).not.toContain('stands apart');
 });
 
 test.each([

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { badFrom, huntingGround, worktreesOf } from '../../support/hunting.ts';
+import { badFrom, huntRepository, worktreesOf } from '../../support/hunting.ts';
 import { lacks } from '../../support/programs.ts';
 import { awaitFile, isAlive, ROOT, Running, Sandbox } from '../../support/sandbox.ts';
 
@@ -30,11 +30,12 @@ describe.skipIf(lacks('slurmctld', 'slurmd', 'srun', 'munged'))('on a one-node S
 
   const queueEmpties = (box) =>
     box.shell('until [ -z "$(squeue --noheader)" ]; do sleep 0.1; done');
-  const MEET = 'touch job.$SLURM_JOB_ID; until [ $(ls job.* | wc -l) -ge 2 ]; do sleep 0.02; done';
+  const AWAIT_TWO_JOBS =
+    'touch job.$SLURM_JOB_ID; until [ $(ls job.* | wc -l) -ge 2 ]; do sleep 0.02; done';
 
   test('each worker is one job, and results and output come back whole', async () => {
     const box = new Sandbox();
-    const start = onCluster(box, `${MEET}; seq 30000; [ $BISECT_ITERATION != 4 ]`);
+    const start = onCluster(box, `${AWAIT_TWO_JOBS}; seq 30000; [ $BISECT_ITERATION != 4 ]`);
     expect((await start('-n', '6', '-j', '2').done).code).toBe(1);
     expect((await box.json('-oexport-logs')).counts).toMatchObject({ good: 5, bad: 1 });
     expect(
@@ -81,7 +82,7 @@ describe.skipIf(lacks('slurmctld', 'slurmd', 'srun', 'munged'))('on a one-node S
   });
 
   test('a hunt', async () => {
-    const { box, commits, hunt } = huntingGround();
+    const { box, commits, hunt } = huntRepository();
     onCluster(box);
     expect((await hunt('--test', badFrom(10), '-j', '2', '--launcher', 'srun')).culprit).toBe(
       commits[10],

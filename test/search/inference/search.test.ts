@@ -18,7 +18,7 @@ function record(search: Search, id: string, result: Result): void {
   else search.observe(id, result === 'fail');
 }
 
-function drive(
+function runSearch(
   search: Search,
   test: (id: string) => Result,
 ): { outcome: SearchOutcome | undefined; journal: [string, Result][]; visited: Set<string> } {
@@ -47,7 +47,7 @@ const idsDown = (high: number, low: number): string[] =>
 describe('a deterministic failure', () => {
   it.each([1, 2, 3, 16])('is found wherever it is among %i commits', (size) => {
     for (let culprit = 1; culprit <= size; culprit++) {
-      const { outcome, visited } = drive(searchOver(linearHistory(size)), failingFrom(culprit));
+      const { outcome, visited } = runSearch(searchOver(linearHistory(size)), failingFrom(culprit));
       expect(outcome).toMatchObject({ kind: 'found', culprit: String(culprit) });
       expect(visited.size).toBeLessThanOrEqual(2 + Math.ceil(Math.log2(size)));
     }
@@ -57,32 +57,34 @@ describe('a deterministic failure', () => {
     const commits = mergedHistory(50, seededRandom(3));
     for (const { id: culprit } of commits) {
       const affected = affectedBy(culprit, commits);
-      const { outcome } = drive(searchOver(commits), (id) => (affected.has(id) ? 'fail' : 'pass'));
+      const { outcome } = runSearch(searchOver(commits), (id) =>
+        affected.has(id) ? 'fail' : 'pass',
+      );
       expect(outcome).toMatchObject({ kind: 'found', culprit });
     }
   });
 
   it.each([0.5, 0.95, 0.9999])('is found with a probability of at least %f', (confidence) => {
-    const { outcome } = drive(searchOver(linearHistory(100), confidence), failingFrom(40));
+    const { outcome } = runSearch(searchOver(linearHistory(100), confidence), failingFrom(40));
     expect(outcome?.kind === 'found' && outcome.probability).toBeGreaterThan(confidence);
   });
 });
 
 describe('the ends', () => {
   it.each(['pass', 'fail'] as const)('do not differ if all runs %s', (result) => {
-    const { outcome, visited } = drive(searchOver(linearHistory(100)), () => result);
+    const { outcome, visited } = runSearch(searchOver(linearHistory(100)), () => result);
     expect(outcome?.kind === 'no-difference' && outcome.ruledOut).toBeLessThan(0.1);
     expect(visited).toEqual(new Set([GOOD, '100']));
   });
 
   it('do not differ if a failure came and went between them', () => {
     const test = (id: string): Result => (between(20, 80)(Number(id)) ? 'fail' : 'pass');
-    expect(drive(searchOver(linearHistory(100)), test).outcome?.kind).toBe('no-difference');
+    expect(runSearch(searchOver(linearHistory(100)), test).outcome?.kind).toBe('no-difference');
   });
 
   it('are reversed if the good one fails', () => {
     const test = (id: string): Result => (Number(id) < 40 ? 'fail' : 'pass');
-    expect(drive(searchOver(linearHistory(100)), test).outcome?.kind).toBe('reversed');
+    expect(runSearch(searchOver(linearHistory(100)), test).outcome?.kind).toBe('reversed');
   });
 });
 
@@ -96,7 +98,7 @@ describe('untestable commits', () => {
     { name: 'all but the ends', culprit: 5, broken: between(1, 999), high: 1000, low: 1 },
     { name: 'everything', culprit: 5, broken: between(0, 1000), high: 1000, low: 1 },
   ])('hide the culprit when they are $name', ({ culprit, broken, high, low }) => {
-    const hunt = drive(searchOver(linearHistory(1000)), failingFrom(culprit, broken));
+    const hunt = runSearch(searchOver(linearHistory(1000)), failingFrom(culprit, broken));
     expect(hunt.outcome).toMatchObject({ kind: 'ambiguous', candidates: idsDown(high, low) });
     expect(hunt.visited.size).toBeLessThanOrEqual(40);
   });
@@ -107,7 +109,7 @@ describe('untestable commits', () => {
     { name: 'both ends', broken: (commit: number) => commit < 100 || commit > 900 },
     { name: 'scattered', broken: (commit: number) => commit % 3 === 2 },
   ])('do not hide the culprit when they are $name', ({ broken }) => {
-    const hunt = drive(searchOver(linearHistory(1000)), failingFrom(700, broken));
+    const hunt = runSearch(searchOver(linearHistory(1000)), failingFrom(700, broken));
     expect(hunt.outcome).toMatchObject({ kind: 'found', culprit: '700' });
     expect(hunt.visited.size).toBeLessThanOrEqual(30);
   });
@@ -118,7 +120,7 @@ describe('untestable commits', () => {
     { broken: '0', failsBelow: 40, kind: 'reversed' },
     { broken: '100', failsBelow: 40, kind: 'reversed' },
   ])('leave the answer $kind when end $broken is one', ({ broken, failsBelow, kind }) => {
-    const { outcome } = drive(searchOver(linearHistory(100)), (id) => {
+    const { outcome } = runSearch(searchOver(linearHistory(100)), (id) => {
       if (id === broken) return 'untestable';
       return Number(id) < failsBelow ? 'fail' : 'pass';
     });
@@ -127,7 +129,7 @@ describe('untestable commits', () => {
 
   it('do not let a few lucky passes at the only testable commit end the hunt', () => {
     let runs = 0;
-    const { outcome } = drive(searchOver(linearHistory(1)), (id) => {
+    const { outcome } = runSearch(searchOver(linearHistory(1)), (id) => {
       if (id === GOOD) return 'untestable';
       return ++runs % 20 === 0 ? 'fail' : 'pass';
     });
@@ -139,7 +141,9 @@ describe('untestable commits', () => {
     search.observe('10', false);
     search.markUntestable('10');
     let runs = 0;
-    const { outcome } = drive(search, (id) => (Number(id) >= 10 && runs++ % 2 ? 'fail' : 'pass'));
+    const { outcome } = runSearch(search, (id) =>
+      Number(id) >= 10 && runs++ % 2 ? 'fail' : 'pass',
+    );
     expect(outcome).toMatchObject({ kind: 'ambiguous', candidates: ['11', '10'] });
   });
 });
@@ -148,14 +152,14 @@ describe('a board that sticks half-way', () => {
   it.each(['fail', 'pass'] as const)('is not taken for a culprit if all runs then %s', (result) => {
     let runs = 0;
     const healthy = failingFrom(700);
-    const { outcome } = drive(searchOver(linearHistory(1000)), (id) =>
+    const { outcome } = runSearch(searchOver(linearHistory(1000)), (id) =>
       ++runs > 7 ? result : healthy(id),
     );
     expect(outcome?.kind).toBe('stuck');
   });
 
   it.each([1, 2, 999, 1000])('is ruled out by one more visit if the culprit is %i', (culprit) => {
-    const { outcome, journal } = drive(searchOver(linearHistory(1000)), failingFrom(culprit));
+    const { outcome, journal } = runSearch(searchOver(linearHistory(1000)), failingFrom(culprit));
     expect(outcome).toMatchObject({ kind: 'found', culprit: String(culprit) });
     const visits = journal.filter(([id], index) => id !== journal[index - 1]?.[0]);
     expect(visits.length).toBeLessThanOrEqual(13);
@@ -166,7 +170,7 @@ describe('a flaky hunt', () => {
   const commits = linearHistory(200);
   const random = seededRandom(1);
   const search = searchOver(commits);
-  const { outcome, journal } = drive(search, (id) =>
+  const { outcome, journal } = runSearch(search, (id) =>
     random() < (Number(id) >= 120 ? 0.6 : 0.1) ? 'fail' : 'pass',
   );
 

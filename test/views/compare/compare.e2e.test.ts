@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ROOT, Sandbox } from '../../support/sandbox.ts';
 import { failing, metric, runHunt, suite, writeJournal } from '../journal.ts';
 
-function comparing(older, newer, iterations = 20) {
+function sandboxWithReports(older, newer, iterations = 20) {
   const box = new Sandbox();
   writeJournal(box, 'old.yml', { steps: older, iterations });
   writeJournal(box, 'new.yml', { steps: newer, iterations });
@@ -15,7 +15,7 @@ function comparing(older, newer, iterations = 20) {
 }
 
 test('only a significant regression exits 1', async () => {
-  const worse = comparing([failing('t', 0)], [failing('t', 6)]);
+  const worse = sandboxWithReports([failing('t', 0)], [failing('t', 6)]);
   const { code, stdout } = await worse.compare();
   expect(code).toBe(1);
   expect(stdout).toMatch(
@@ -26,7 +26,7 @@ test('only a significant regression exits 1', async () => {
 });
 
 test('a fix that may be luck is not called one', async () => {
-  const { code, stdout } = await comparing([failing('t', 2)], [failing('t', 0)]).compare();
+  const { code, stdout } = await sandboxWithReports([failing('t', 2)], [failing('t', 0)]).compare();
   expect(code).toBe(0);
   expect(stdout).toContain(
     'a fix takes 68 clean iterations to confirm, and NEW has 20.\nNo significant change',
@@ -40,7 +40,7 @@ test.for([
   'where %s is better, a rise with equal medians is judged by its ranks: %s',
   async ([better, outcome]) => {
     const values = (other) => Array.from({ length: 20 }, (_, n) => (n < 9 ? other : 5));
-    const { json } = comparing(
+    const { json } = sandboxWithReports(
       [metric('m', values(1), { better })],
       [metric('m', values(9), { better })],
     );
@@ -50,7 +50,7 @@ test.for([
 
 test('what only one report has is listed, and decides nothing', async () => {
   const unbuilt = { name: 'b', resultAt: () => ({ verdict: 'untestable' }) };
-  const { compare } = comparing(
+  const { compare } = sandboxWithReports(
     [suite('unit', { gone: 3, kept: 0 }), failing('b', 0)],
     [suite('unit', { fresh: 3, kept: 0 }), unbuilt, failing('added', 20)],
   );
@@ -66,7 +66,10 @@ test('what only one report has is listed, and decides nothing', async () => {
 test('namesakes pair by command, then by order, and never by a guess', async () => {
   const step = (cmd, failures) => failing('t', failures, { cmd });
   const pairs = async (older, newer) =>
-    (await comparing(older, newer).json()).rates.map((r) => [r.old.failures, r.new.failures]);
+    (await sandboxWithReports(older, newer).json()).rates.map((r) => [
+      r.old.failures,
+      r.new.failures,
+    ]);
   const older = [step('a', 1), step('b', 2), step('c', 3)];
   expect(await pairs(older, [step('c', 13), step('x', 11), step('y', 12)])).toEqual([
     [3, 13],
@@ -77,7 +80,7 @@ test('namesakes pair by command, then by order, and never by a guess', async () 
 });
 
 test('filters apply to both reports, and need to fit only one', async () => {
-  const { compare, json } = comparing(
+  const { compare, json } = sandboxWithReports(
     [suite('unit', { a: 0, b: 0 }), failing('t', 0)],
     [suite('unit', { a: 0, b: 20 }), failing('t', 0), failing('added', 0)],
   );
@@ -95,7 +98,7 @@ test('filters apply to both reports, and need to fit only one', async () => {
 });
 
 test('a hunt, a missing file and reports with nothing in common are errors', async () => {
-  const { box } = comparing([failing('a', 0)], [failing('b', 20)]);
+  const { box } = sandboxWithReports([failing('a', 0)], [failing('b', 20)]);
   await runHunt(box);
   for (const [newer, message] of [
     ['hunt.yml', 'hunt.yml is the report of a hunt'],

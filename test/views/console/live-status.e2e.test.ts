@@ -1,9 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { lacks } from '../../support/programs.ts';
-import { Sandbox } from '../../support/sandbox.ts';
+import { awaitFile, Sandbox } from '../../support/sandbox.ts';
 import { Tmux } from '../../support/tmux.ts';
 
-const gate = (name) => `until [ -e ${name} ]; do sleep 0.02; done`;
 const RUN = 'bisector run --steps steps.yaml';
 const STATUS = /\d+ good {2}\d+ bad/;
 const ENDED = /EXIT \d+$/m;
@@ -16,12 +15,12 @@ async function start(steps, commandLine, size = {}) {
   return { box, terminal };
 }
 
-const waiting = [{ class: 'test', cmd: gate('go') }];
+const waiting = [{ class: 'test', cmd: awaitFile('go') }];
 const pidIn = (text) => Number(/\(PID ?(\d+)\)/.exec(text.replaceAll('\n', ''))[1]);
 
 describe.skipIf(lacks('tmux'))('the live status', () => {
   test('stays under the output, and leaves nothing behind', async () => {
-    const cmd = `seq 40; [ $BISECT_ITERATION != 3 ] || ${gate('go')}; [ $BISECT_ITERATION != 2 ]`;
+    const cmd = `seq 40; [ $BISECT_ITERATION != 3 ] || ${awaitFile('go')}; [ $BISECT_ITERATION != 2 ]`;
     const steps = [
       { class: 'shell', cmd: 'true' },
       { class: 'test', name: 'unit', cmd },
@@ -43,7 +42,7 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
 
   test('keeps partial lines, progress bars and split sequences intact', async () => {
     const parts = ['10%%\\r', '99%%\\n\\033[35mab', 'cd\\033[', 'm\\xe6\\x97', '\\xa5 ok\\n'];
-    const cmd = parts.map((part, n) => `printf '${part}'; touch at${n}; ${gate(`go${n}`)}`);
+    const cmd = parts.map((part, n) => `printf '${part}'; touch at${n}; ${awaitFile(`go${n}`)}`);
     const { box, terminal } = await start([{ class: 'test', cmd: cmd.join('; ') }], `${RUN} -n 1`);
     const shown = [/^10%\nIteration/m, /^ab\nIteration/m, /^abcd$/m, /^abcd$/m, /ok\n\nIteration/];
     for (const [n, pattern] of shown.entries()) {
@@ -56,7 +55,7 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
   });
 
   test('loses no character of a line that ends in the last column', async () => {
-    const cmd = `printf %079d 0; ${gate('a')}; printf X; ${gate('b')}; echo Y`;
+    const cmd = `printf %079d 0; ${awaitFile('a')}; printf X; ${awaitFile('b')}; echo Y`;
     const { box, terminal } = await start([{ class: 'test', cmd }], `${RUN} -n 1`);
     await terminal.waitFor(/0{79}\nIteration/);
     box.write('a', '');
@@ -77,7 +76,7 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
   });
 
   test('leaves no trace when the window narrows and widens', async () => {
-    const steps = [{ class: 'test', cmd: `seq 50; ${gate('go')}` }];
+    const steps = [{ class: 'test', cmd: `seq 50; ${awaitFile('go')}` }];
     const { box, terminal } = await start(steps, `${RUN} -n 1`);
     await terminal.waitFor(/\n50\n\nIteration 1 of 1/);
     terminal.tmux('resize-window', '-x', '28');
@@ -91,7 +90,7 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
   });
 
   test('holds no step up while the terminal is stopped with Ctrl-S', async () => {
-    const cmd = `${gate('go')}; seq 100000; touch done$BISECT_ITERATION`;
+    const cmd = `${awaitFile('go')}; seq 100000; touch done$BISECT_ITERATION`;
     const { box, terminal } = await start([{ class: 'test', cmd }], `${RUN} -n 3`);
     await terminal.waitFor(STATUS);
     terminal.press('C-s');
@@ -106,7 +105,7 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
     const commits = box.history(6);
     const terminal = await Tmux.open(box);
     terminal.run(
-      `bisector hunt --good ${commits[0]} --bad main --test 'sleep 0.2; [ $(cat n) -lt 3 ] || [ $((BISECT_ITERATION % 2)) = 0 ]' --confidence 99.9999999`,
+      `bisector hunt --good ${commits[0]} --bad main --test '[ $BISECT_ITERATION -lt 20 ] || ${awaitFile('never')}; [ $(cat n) -lt 3 ] || [ $((BISECT_ITERATION % 2)) = 0 ]' --confidence 99.9999999`,
     );
     await terminal.waitFor(/^suspect +[\d.]+% +[0-9a-f]{12} {2}commit \d$/m);
     terminal.press('C-c');
@@ -134,7 +133,7 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
     const box = new Sandbox();
     box.write(
       's.mjs',
-      `export const s = { async run(c) { await c.exec('${gate('go')}'); ${code} } }`,
+      `export const s = { async run(c) { await c.exec('${awaitFile('go')}'); ${code} } }`,
     );
     box.steps([{ class: './s.mjs:s' }]);
     const terminal = await Tmux.open(box);
@@ -175,7 +174,7 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
   });
 
   test('has no colour with NO_COLOR, and still shows when stdout is a file', async () => {
-    const steps = [{ class: 'test', cmd: `echo out; ${gate('go')}` }];
+    const steps = [{ class: 'test', cmd: `echo out; ${awaitFile('go')}` }];
     const { box, terminal } = await start(steps, `NO_COLOR=1 ${RUN} -n 1 >file`);
     await terminal.waitFor(STATUS);
     expect(terminal.text('-e')).not.toContain('\x1b');
@@ -188,7 +187,7 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
   test('shows under git bisect run', async () => {
     const box = new Sandbox();
     const commits = box.history(5);
-    box.steps([{ class: 'test', cmd: `${gate('go')}; [ $(cat n) -lt 3 ]` }]);
+    box.steps([{ class: 'test', cmd: `${awaitFile('go')}; [ $(cat n) -lt 3 ]` }]);
     box.git('bisect', 'start', 'main', commits[0]);
     const terminal = await Tmux.open(box);
     terminal.run(`PAGER=cat git bisect run ${RUN}`);
