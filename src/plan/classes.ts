@@ -11,7 +11,7 @@ import { suggest } from '../util/suggest.ts';
 
 export type Phase = 'runOptions' | 'reportOptions';
 
-/** A step's options, known from the plan alone: no custom code is loaded. */
+/** Returns the options that a step accepts. It reads only the plan, and loads no custom code. */
 export function optionsOf(step: Step): Pick<StepClass, Phase> {
   return (
     findBuiltInClass(step.class) ?? {
@@ -60,7 +60,7 @@ export class ClassLoader {
     for (const step of allSteps(steps)) await this.load(step.class);
   }
 
-  /** For a step whose class has been loaded. */
+  /** Returns a step's class. A custom class must have been loaded first. */
   classOf(step: Step): StepClass {
     const stepClass = findBuiltInClass(step.class) ?? this.#custom.get(step.class)?.stepClass;
     if (!stepClass) throw unknownClass(step.class);

@@ -18,7 +18,10 @@ export function noMatchMessage(subject: string, pattern: string, steps: readonly
   return `${subject}: "${pattern}" matches no step.${suggest(pattern, names)}`;
 }
 
-/** A macro that `only` names keeps all its children; a child that it names keeps its macro. */
+/**
+ * Applies --only and --skip. When --only matches a macro, all its children are kept. When it
+ * matches a child, the macro around that child is kept.
+ */
 export function filterSteps(tree: readonly Step[], { only, skip }: StepFilter, warn: Warn): Step[] {
   const steps = allSteps(tree);
   const unmatched = (pattern: string): boolean => !steps.some(stepMatcher([pattern]));

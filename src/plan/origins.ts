@@ -8,7 +8,7 @@ export class Origins {
     this.#places.set(`${step.id}.${key}`, at);
   }
 
-  /** The key `class` gives the place of the step itself. */
+  /** Returns `file:line:column` or the -o argument. The key `class` locates the step itself. */
   get(step: Step, key: string): string {
     return this.#places.get(`${step.id}.${key}`) ?? 'the report';
   }

@@ -1,3 +1,5 @@
+// Parses -o arguments, and applies them to the steps that they match.
+
 import { allSteps, type Step } from '../model/plan.ts';
 import { normalizeKey, type Option, optionNamed, parseValue } from '../steps/option.ts';
 import { BUILT_IN_CLASSES } from '../steps/registry.ts';
@@ -21,7 +23,7 @@ export function parseOverride(written: string): Override {
   return { written, pattern, key: normalizeKey(key), value };
 }
 
-/** Options that change how a report looks but never its verdict, so that `run` can take them. */
+/** Whether a report option only changes the display. `run` accepts those too. */
 export function isDisplayOption({ key }: Override): boolean {
   return key === 'verbose' || key.startsWith('show-');
 }

@@ -1,3 +1,5 @@
+// Loads steps from a steps file or a report, and applies the command line to them.
+
 import { dirname, resolve } from 'node:path';
 import { allSteps, type Plan, type Step } from '../model/plan.ts';
 import { choiceOptions } from '../steps/cases/options.ts';
@@ -25,7 +27,7 @@ export interface LoadedSteps {
 }
 
 export interface RunnableSteps extends LoadedSteps {
-  /** For the report that ends the run. */
+  /** The display options for the report that is printed when the run ends. */
   display: ReportOptions;
 }
 
@@ -48,7 +50,10 @@ export async function loadStepsFile(path: string, warn: Warn): Promise<LoadedSte
   return loadDrafts(await readStepDrafts(path, warn), dirname(resolve(path)), warn);
 }
 
-/** Points a stored plan at the folder and the custom classes that a steps file names today. */
+/**
+ * Updates a stored plan whose files have moved: it takes its folder, and the paths of its custom
+ * classes, from the steps file.
+ */
 export async function relocate(plan: Plan, stepsFile: string, warn: Warn): Promise<ClassLoader> {
   const current = await loadStepsFile(stepsFile, warn);
   const custom = allSteps(current.steps).filter((step) => step.declares);
@@ -68,7 +73,7 @@ export async function relocate(plan: Plan, stepsFile: string, warn: Warn): Promi
   return current.classes;
 }
 
-/** The steps of a report, to go on with. A steps file only says where their classes are now. */
+/** Loads a report's steps to resume them. A steps file only locates their custom classes. */
 export async function loadStoredSteps(
   plan: Plan,
   stepsFile: string | undefined,
@@ -83,7 +88,10 @@ export async function loadStoredSteps(
   return { steps: plan.steps, stepsDir, classes, origins: new Origins() };
 }
 
-/** `-otestcase` is meant for the steps that have cases, and passes by a plain test beside them. */
+/**
+ * `-otestcase` reaches every test step, but is an error for one that has no `results`. If some
+ * other step does read test cases, the user meant that one, so the rest drop the option.
+ */
 function dropCaseOverridesFromPlainTests({ steps, origins }: LoadedSteps): void {
   const all = allSteps(steps);
   for (const key of Object.keys(choiceOptions)) {

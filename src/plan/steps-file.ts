@@ -1,3 +1,5 @@
+// Reads a steps file into drafts, which `validate.ts` turns into steps.
+
 import { normalizeKey } from '../steps/option.ts';
 import { readInputFile } from '../system/input-file.ts';
 import { UserError, type Warn } from '../util/errors.ts';
@@ -6,7 +8,7 @@ import { duplicateKey, type Entry, parseYaml, type YamlNode } from './yaml-tree.
 
 const MAX_MACRO_DEPTH = 100;
 
-/** A value as it was written, and where. */
+/** A value as it was written. `keyAt` and `at` are the positions of its key and of itself. */
 export interface Field {
   value: unknown;
   keyAt: string;
@@ -65,7 +67,7 @@ function toDrafts({ at, value }: Entry, depth: number): StepDraft[] {
 
 const documents = new Map<string, YamlNode>();
 
-/** Each file is read once, though it may serve as both --steps and --cli-options. */
+/** Returns a file's top-level keys. It is cached, as --steps and --cli-options may share a file. */
 async function readTopLevel(path: string, warn: Warn): Promise<Map<string, Entry>> {
   const root = documents.get(path) ?? parseYaml(await readInputFile(path, warn), path);
   if (!root) throw new UserError(`${path}:1:1: the file is empty. "bisector init" writes one.`);

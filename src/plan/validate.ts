@@ -30,7 +30,7 @@ function unknownKey(key: string, { keyAt }: Field, stepClass: StepClass): UserEr
   return new UserError(`${keyAt}: unknown key "${key}" for class ${stepClass.name}.${advice}`);
 }
 
-/** Turns drafts into steps, or says what is wrong with the first that cannot be one. */
+/** Turns drafts into steps, and throws a `UserError` at the first invalid one. */
 export class StepBuilder {
   #nextId = 0;
 
@@ -97,7 +97,7 @@ function missingOption(step: Step, values: Record<string, unknown>): string | un
   return key && `it has no ${key}`;
 }
 
-/** The checks that must wait until -o has had its say. */
+/** Runs the checks that need a step's final options, after -o has been applied. */
 export function checkRunnable(
   steps: readonly Step[],
   classes: ClassLoader,

@@ -1,3 +1,6 @@
+// Parses YAML into a tree that keeps positions for error messages, and limits what aliases expand
+// to.
+
 import {
   isAlias,
   isMap,
@@ -16,10 +19,10 @@ const MAX_YAML_DEPTH = 256;
 
 export interface Entry {
   key: string;
-  /** Where the key is. */
+  /** The `file:line:column` of the key. */
   at: string;
   value: YamlNode;
-  /** It came through `<<`, so a key of the map itself beats it. */
+  /** Whether the entry came from a `<<` merge, in which case the map's own key overrides it. */
   merged: boolean;
 }
 
@@ -28,7 +31,7 @@ type Content =
   | { kind: 'list'; items: YamlNode[] }
   | { kind: 'map'; entries: Entry[] };
 
-/** Its size once every alias in it is expanded. */
+/** The size of a value once every alias in it is expanded. */
 interface ExpandedSize {
   nodes: number;
   characters: number;
@@ -62,7 +65,7 @@ const tooLarge = (at: string): UserError =>
   );
 
 class TreeBuilder {
-  /** Undefined while the anchored value is still being read. */
+  /** Values by anchor name. An entry is undefined while its value is still being read. */
   readonly #anchors = new Map<string, YamlNode | undefined>();
   #mergedEntries = 0;
 
@@ -137,7 +140,7 @@ function explain({ code, message, pos }: YAMLError, text: string): string {
   return `${message}.`;
 }
 
-/** Undefined for a file with no value in it. */
+/** Returns undefined for a file with no value in it. */
 export function parseYaml(text: string, path: string): YamlNode | undefined {
   const lineCounter = new LineCounter();
   const locate = (offset: number): string => {

@@ -3,22 +3,22 @@ import { codeOf, UserError } from '../util/errors.ts';
 
 export type Compression = 'plain' | 'gzip' | 'xz';
 
-/** How each member of a compressed file starts. */
+/** The first bytes of a member. A compressed file is a series of independent members. */
 export const MAGIC = {
   gzip: Buffer.from([0x1f, 0x8b, 0x08]),
   xz: Buffer.from([0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00]),
 };
 
-/** Loaded on first use, as most reports are plain. */
+/** Loads zlib on first use, as most reports are not compressed. */
 export const zlib = (): typeof import('node:zlib') => process.getBuiltinModule('node:zlib');
 
-/** For a new file. */
+/** Chooses the compression of a new file from its extension. */
 export function compressionForName(path: string): Compression {
   if (/\.gz$/i.test(path)) return 'gzip';
   return /\.xz$/i.test(path) ? 'xz' : 'plain';
 }
 
-/** For an existing file, from its first bytes, which a crash may have cut short. */
+/** Detects the compression of a file from its first bytes, which a crash may have cut short. */
 export function compressionOfContent(start: Buffer): Compression {
   const startsAs = (magic: Buffer): boolean =>
     start.length > 0 && magic.subarray(0, start.length).equals(start.subarray(0, magic.length));
@@ -43,7 +43,7 @@ function xz(data: Buffer): Buffer {
   return stdout;
 }
 
-/** One member, which can be appended to others. */
+/** Compresses the data as one member, which can be appended to a file of others. */
 export function compress(compression: Compression, data: Buffer): Buffer {
   if (compression === 'plain') return data;
   return compression === 'gzip' ? zlib().gzipSync(data, { level: 1 }) : xz(data);

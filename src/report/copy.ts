@@ -1,3 +1,5 @@
+// Rewrites whole journals: to export or convert them, or to repair their end before a resume.
+
 import { chmodSync, renameSync, rmSync, statSync, truncateSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { UserError } from '../util/errors.ts';
@@ -10,7 +12,7 @@ import type { JournalRecord } from './records.ts';
 import type { Report } from './report.ts';
 import { JournalWriter } from './writer.ts';
 
-/** Gives the writer each record of a new journal, the header first. */
+/** Calls `write` with each record of a new journal, the header first. */
 export type Producer = (write: (record: JournalRecord) => JournalWriter) => Promise<void>;
 
 /** Writes a whole journal beside `path`, and moves it there only once it is complete. */
@@ -59,13 +61,13 @@ export async function copyJournal(
   return damage;
 }
 
-/** A writer that goes on after the last whole record. The caller holds the lock. */
+/** Opens a journal for appending, and removes a torn end first. The caller holds the lock. */
 export async function reopenJournal({ source, tail, iterations }: Report): Promise<JournalWriter> {
   const { path, compression } = source;
   if (tail.torn && compression === 'plain') {
     withFileError('write the report', path, () => truncateSync(path, tail.wholeBytes));
   } else if (tail.torn) {
-    // A torn member may hold whole records, which readers have counted.
+    // Truncating would lose the whole records inside the torn member, so the file is rewritten.
     await copyJournal(source, source);
   }
   return JournalWriter.append(path, compression, iterations.length);

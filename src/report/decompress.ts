@@ -3,7 +3,7 @@ import { codeOf } from '../util/errors.ts';
 import { withFileError } from '../util/files.ts';
 import { type Compression, compressionOfContent, missingXz, XZ_ENV, zlib } from './compression.ts';
 
-/** A stretch of a file. Its end is fixed when reading starts, though a writer may go on. */
+/** A byte range of a report file. Its end stays fixed even if a writer appends meanwhile. */
 export interface Source {
   path: string;
   compression: Compression;
@@ -11,7 +11,7 @@ export interface Source {
   end: number;
 }
 
-/** The compressed data stops being readable: `torn` if only because it ends too soon. */
+/** Compressed data cannot be read further. `torn` means it is only cut short, not corrupt. */
 export class BrokenStream extends Error {
   constructor(
     message: string,
@@ -22,7 +22,7 @@ export class BrokenStream extends Error {
 }
 
 const PLAIN_PIECE = 1 << 20;
-/** Small, because deflate can grow it a thousandfold. */
+/** gzip input is read in small pieces, because each can expand a thousandfold. */
 const GZIP_PIECE = 1 << 15;
 
 export function openSource(path: string): Source {
@@ -38,7 +38,7 @@ export function openSource(path: string): Source {
   });
 }
 
-/** The bytes as they are on disk. Each piece is only valid until the next. */
+/** Yields the bytes as they are on disk. The buffer is reused, so copy a piece to keep it. */
 export function* readRaw({ path, start, end }: Source, size = PLAIN_PIECE): Generator<Buffer> {
   const fd = withFileError('read the report', path, () => openSync(path, 'r'));
   try {
@@ -56,7 +56,7 @@ export function* readRaw({ path, start, end }: Source, size = PLAIN_PIECE): Gene
 
 async function* gunzip(source: Source): AsyncGenerator<Buffer> {
   const stream = zlib().createGunzip({ chunkSize: 1 << 18 });
-  // Collected by hand: iterating a stream drops what it holds when it fails.
+  // Output is collected from events, because `for await` drops buffered data on an error.
   const output: Buffer[] = [];
   stream.on('data', (chunk: Buffer) => output.push(chunk));
   let settle: (error?: Error | null) => void = () => {};
@@ -111,7 +111,7 @@ async function* unxz({ path, start, end }: Source): AsyncGenerator<Buffer> {
   }
 }
 
-/** The content of a source. Each piece is only valid until the next. */
+/** Yields the decompressed content. The buffer may be reused, so copy a piece to keep it. */
 export function readContent(source: Source): Iterable<Buffer> | AsyncIterable<Buffer> {
   if (source.compression === 'plain') return readRaw(source);
   return source.compression === 'gzip' ? gunzip(source) : unxz(source);

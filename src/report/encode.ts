@@ -7,7 +7,7 @@ export const RECORD_PREFIX = '--- ';
 export const HEADER_PREFIX = `${RECORD_PREFIX}{"type":"header"`;
 export const OUTPUT_PREFIX = `${RECORD_PREFIX}{"type":"output","stream":"`;
 
-/** JSON allows these as they are, but YAML forbids or folds them. */
+/** JSON allows these characters unescaped, but YAML forbids or folds them. */
 const NOT_YAML = /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g;
 
 function escapeUnit(character: string): string {
@@ -33,10 +33,13 @@ export function outputBytes({ text, base64 }: OutputRecord): Buffer {
 }
 
 const CHUNK_BYTES = 1 << 16;
-/** Escaping text costs several times more than base64, and nobody reads this far by eye. */
+/**
+ * Output beyond this much of a stream is stored as base64, which is several times faster to encode
+ * than JSON text.
+ */
 const MAX_TEXT_BYTES = 4 << 20;
 
-/** The length of `bytes` without a character that its end cuts in two. */
+/** Returns the length of `bytes`, less a last UTF-8 character that may be incomplete. */
 function lengthOfWholeCharacters(bytes: Buffer): number {
   for (let back = 1; back <= 3; back++) {
     const byte = bytes[bytes.length - back] ?? 0;

@@ -18,7 +18,10 @@ async function lockDestination(path: string): Promise<void> {
   throw new UserError(`--export would overwrite ${path}, which is not a report.`);
 }
 
-/** Damage is an error even once the rest is saved: what was lost might have been a failure. */
+/**
+ * Copies a journal. If it is damaged, this saves the readable part and still throws, because a lost
+ * iteration might have been a failure.
+ */
 async function save(from: string, path: string, extra: readonly JournalRecord[]): Promise<void> {
   const target = { path, compression: compressionForName(path) };
   const damage = await copyJournal(openSource(from), target, extra);
@@ -40,7 +43,7 @@ export async function exportReport(
   await save(source.path, path, extra);
 }
 
-/** For a journal that could not be opened. It throws, saying what it saved. */
+/** Exports what is readable of a journal that could not be opened. It always throws. */
 export async function rescueReport(from: string, path: string, cause: Error): Promise<never> {
   await lockDestination(path);
   await save(from, path, []);

@@ -17,25 +17,25 @@ export class History {
     this.directory = repository ? join(repository.gitDir, 'bisector') : resolve('.bisector');
   }
 
-  /** A name that no other run has, and that sorts by time. */
+  /** Returns a report path that no other run has, and that sorts by time. */
   freshPath(commit: string | undefined): string {
     const date = new Date().toISOString().replace(/[-:]/g, '');
     const name = [date, commit && shortId(commit), process.pid].filter(Boolean).join('-');
     return join(this.directory, `${name}.yml`);
   }
 
-  /** Remembers a report that is kept elsewhere, as a link. */
+  /** Adds a symbolic link to a report that is stored elsewhere. */
   link(path: string, commit: string | undefined): void {
     try {
       if (dirname(path) === this.directory) return;
       mkdirSync(this.directory, { recursive: true });
       symlinkSync(resolve(path), this.freshPath(commit));
     } catch {
-      // A read-only checkout has no history, but its runs go on.
+      // In a read-only checkout the run goes on without a history entry.
     }
   }
 
-  /** Oldest first. */
+  /** Returns the reports that still exist, oldest first. */
   paths(): string[] {
     const names = existsSync(this.directory) ? readdirSync(this.directory) : [];
     const newestFirst = names

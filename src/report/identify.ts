@@ -3,7 +3,7 @@ import { UserError } from '../util/errors.ts';
 import { BrokenStream, openSource, readContent, type Source } from './decompress.ts';
 import { HEADER_PREFIX } from './encode.ts';
 
-/** `unborn`: a journal whose writer died before its header was whole. */
+/** `truncated-header` is a journal whose writer died before it finished the first line. */
 export type ReportKind = 'journal' | 'truncated-header' | 'lisa';
 
 const PICKLE_MARK = 0x80;
@@ -18,13 +18,13 @@ async function readFirstLine(source: Source): Promise<{ start: Buffer; whole: bo
     }
   } catch (error) {
     if (!(error instanceof BrokenStream)) throw error;
-    // The reader says where the damage is.
+    // A corrupt file is treated as a journal, so that the reader reports where the damage is.
     if (!error.torn) return { start: Buffer.from(HEADER_PREFIX), whole: true };
   }
   return { start, whole: false };
 }
 
-/** Goes by content, never by name. */
+/** Tells the kind of report from its content. The file name plays no part. */
 export async function identify(source: Source): Promise<ReportKind> {
   const { start, whole } = await readFirstLine(source);
   if (!whole) return 'truncated-header';

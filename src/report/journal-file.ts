@@ -17,7 +17,7 @@ import { canonicalPath, writeAll } from '../util/files.ts';
 
 const SYNC_DELAY_MS = 250;
 
-/** Devices and some file systems have nothing to sync. */
+/** Devices and some file systems do not support syncing, which is not a failure. */
 const cannotSync = (error: unknown): boolean => ['EINVAL', 'ENOTSUP'].includes(codeOf(error) ?? '');
 
 /** Makes a new name in a folder survive a power cut, where the system allows it. */
@@ -39,7 +39,7 @@ function open(path: string, flags: 'w+' | 'a+'): number {
   return openSync(path, flags);
 }
 
-/** A file that only grows, by whole pieces, and reaches the disk soon after. */
+/** An append-only file. A failed append is undone, and data is synced shortly after each one. */
 export class JournalFile {
   readonly #path: string;
   #fd: number;

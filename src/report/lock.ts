@@ -1,3 +1,6 @@
+// A report's lock is a folder. Each process that wants to write puts a claim in it: an empty file
+// named `<pid>.<start time>@<host>`.
+
 import {
   mkdirSync,
   readdirSync,
@@ -17,7 +20,7 @@ import { LOCK_SUFFIX } from './sidecar-suffixes.ts';
 
 const ATTEMPTS = 5;
 const HEARTBEAT_MS = 10_000;
-/** A claim from another machine can only be judged by its heartbeat. */
+/** A claim from another host counts as dead once its file has gone untouched for this long. */
 const FOREIGN_CLAIM_MS = 60_000;
 
 interface Claim {
@@ -53,8 +56,9 @@ function removeClaim(directory: string, name: string): void {
 }
 
 /**
- * Each writer files a claim and then looks for others. Of two that race, at least one sees the
- * other, and removing a dead claim can never remove a live one, as it could with one lock file.
+ * Adds this process's claim, then returns another live claim if there is one. Of two processes that
+ * race, at least one sees the other. With a single lock file, removing a dead owner's lock could
+ * remove a live one that had just replaced it.
  */
 function claimAndFindOwner(directory: string, own: string): Claim | undefined {
   for (;;) {

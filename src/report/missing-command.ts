@@ -1,15 +1,21 @@
+// Detects a run that is bad only because a command is missing or not executable. That is usually a
+// mistake in the set-up, and says nothing about the commit.
+
 import { reviseResults } from '../model/merge-verdicts.ts';
 import { type Step, stepLabel, stepsById } from '../model/plan.ts';
 import type { StepResult } from '../model/result.ts';
 import { VerdictAccumulator } from '../model/verdict-accumulator.ts';
 import type { Report } from './report.ts';
 
-/** What a shell's own exit codes say of a command. */
+/** The exit codes with which a shell says that it could not start a command. */
 const SHELL_CODES: Record<number, string> = { 126: 'not executable', 127: 'not found' };
 
 const exitCodeOf = ({ trials }: StepResult): number => trials?.at(-1)?.exit ?? 0;
 
-/** Bad only because the shell could not start the command. A reason means that more decided. */
+/**
+ * Whether a result is bad only because of exit 126 or 127. A result that has a `reason` was decided
+ * by something else, such as `verdicts` or a failed case.
+ */
 export function neverRan(result: StepResult): boolean {
   return result.verdict === 'bad' && !result.reason && exitCodeOf(result) in SHELL_CODES;
 }
@@ -29,7 +35,7 @@ export function describeMissingCommand(step: Step, result: StepResult): MissingC
   };
 }
 
-/** For a bad run: the command that never ran, if nothing else makes it bad. */
+/** Returns the command that could not start, if the run would not be bad without it. */
 export function findMissingCommand(report: Report): MissingCommand | undefined {
   const steps = stepsById(report.plan.steps);
   let found: MissingCommand | undefined;

@@ -3,7 +3,7 @@ import { openSource } from './decompress.ts';
 import { identify } from './identify.ts';
 import { loadJournal, noHeader, type Report } from './report.ts';
 
-/** Opens a report of any kind that we know. `cache` keeps the conversion of a LISA report. */
+/** Opens a journal or a LISA report. With `cache`, the conversion of a LISA report is kept. */
 export async function openReport(path: string, { cache = false } = {}): Promise<Report> {
   const source = openSource(path);
   const kind = await identify(source);
@@ -13,7 +13,9 @@ export async function openReport(path: string, { cache = false } = {}): Promise<
   return { ...(await loadJournal(await convertToJournal(source, cache))), path };
 }
 
-/** Only a journal can be appended to, so a LISA report becomes one. The caller holds the lock. */
+/**
+ * Converts a LISA report in place, as only a journal can be appended to. The caller holds the lock.
+ */
 export async function prepareToAmend(report: Report, warn: Warn): Promise<Report> {
   if (report.source.path === report.path) return report;
   const { convertInPlace } = await import('./lisa/import.ts');

@@ -50,7 +50,7 @@ class NewerFormat extends UserError {}
 /** Turns lines into checked records, and names what is wrong with those that are not. */
 class RecordDecoder {
   line = 0;
-  /** Of the next line, in the uncompressed content. */
+  /** The byte offset of the next line, in the uncompressed content. */
   #offset = 0;
   #seq = 0;
   readonly #lines = new LineDecoder();
@@ -107,7 +107,7 @@ class RecordDecoder {
   }
 }
 
-/** Every record but the output. Throws at the first damage; a torn tail is none. */
+/** Reads every record except output. It throws at the first damage, but ignores a torn end. */
 export async function readRecords(
   source: Source,
   onRecord: (record: JournalRecord) => void,
@@ -123,7 +123,7 @@ export async function readRecords(
   return end;
 }
 
-/** Every record that can be read, output too. Returns where there was damage. */
+/** Reads every readable record, output included, and returns the places that are damaged. */
 export async function salvageRecords(
   source: Source,
   onRecord: (record: JournalRecord) => void,
@@ -142,12 +142,12 @@ export async function salvageRecords(
 
 const WINDOW_BYTES = 1 << 14;
 
-/** Decodes short lines many at a time, as a call for each would cost half as much as parsing it. */
+/** Decodes many short lines in one go. Decoding each alone would add half to the parsing time. */
 class LineDecoder {
   #bytes: Buffer | undefined;
   #start = 0;
   #end = 0;
-  /** Undefined unless the window is ASCII, in which a byte's offset is its character's too. */
+  /** The decoded window. It is set only for ASCII, where byte and character offsets are equal. */
   #text: string | undefined;
 
   decode(bytes: Buffer, start: number, end: number): string {

@@ -10,7 +10,7 @@ import { parseValue } from '../steps/option.ts';
 import { describeIssue } from '../util/schema.ts';
 import type { JournalRecord } from './records.ts';
 
-/** Checks the stored options like any others. Those of a later version are kept as they are. */
+/** Validates a step's stored options. Unknown ones may be from a later version, and are kept. */
 function withCheckedOptions(step: Step & Record<string, unknown>): Step {
   for (const [key, option] of Object.entries(optionsOf(step).runOptions)) {
     if (key in step.options) step.options[key] = parseValue(option, step.options[key], key);
@@ -89,8 +89,8 @@ const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType
 };
 
 /**
- * Throws the cause if a record is not valid. One of an unknown type is returned as it is,
- * to be ignored by a reader and kept by a copy.
+ * Validates a record, and throws if it is invalid. A record of an unknown type is returned
+ * unchanged, so that readers can ignore it and copies can keep it.
  */
 export function checkRecord(value: unknown): JournalRecord {
   const type = (value as { type?: unknown } | null)?.type;

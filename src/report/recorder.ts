@@ -1,7 +1,10 @@
 import type { Listener } from '../model/events.ts';
 import type { JournalWriter } from './writer.ts';
 
-/** Writes the events that belong in a report. `nameOf` gives undefined for a lone worker. */
+/**
+ * Returns a listener that writes events to the journal. `nameOf` returns a worker's name, or
+ * undefined if the run has only one.
+ */
 export function recordEvents(
   journal: JournalWriter,
   nameOf: (worker: number) => string | undefined,

@@ -1,3 +1,5 @@
+// A report is stored as a journal: an append-only list of these records. See docs/report-format.md.
+
 import type { PoolEnding } from '../engine/pool.ts';
 import type { HuntResult } from '../model/hunt-result.ts';
 import type { Plan } from '../model/plan.ts';
@@ -23,7 +25,7 @@ export interface HeaderRecord {
   convertedFrom?: string;
 }
 
-/** Replaces the plan, for `edit` or for a run that goes on. */
+/** Replaces the plan. `edit` and `--resume` write it. */
 export interface AmendmentRecord {
   type: 'amendment';
   date: string;
@@ -42,7 +44,7 @@ export interface OutputRecord {
 
 export interface IterationRecord extends Iteration {
   type: 'iteration';
-  /** Counts the iteration records of the file, so that a missing one shows. */
+  /** The position among the file's iteration records, from 1. A gap reveals a lost line. */
   seq?: number;
   worker?: string;
 }
@@ -51,7 +53,7 @@ export interface RetirementRecord {
   type: 'retirement';
   worker: string;
   reason: string;
-  /** What it had done of the iteration that went to another worker. */
+  /** The part of an iteration that the worker had run before another worker took it over. */
   unfinished?: Iteration;
 }
 
@@ -77,9 +79,9 @@ export interface EndRecord {
   type: 'end';
   date: string;
   ending: PoolEnding;
-  /** Why the run aborted, where no step did. */
+  /** Why the run aborted, if no step's verdict caused it. */
   abort?: string;
-  /** The iterations may have tested another commit, so a resumed run cannot build on them. */
+  /** HEAD moved during the run, so a resumed run must not count the earlier iterations. */
   headMoved?: boolean;
 }
 

@@ -15,27 +15,30 @@ import type { ScanEnd } from './scan.ts';
 
 /** A journal with its amendments applied. Output stays on disk: see `streams.ts`. */
 export interface Report {
-  /** As the user knows it. `source` differs for a report that was downloaded or converted. */
+  /** The path to show to the user. `source.path` differs if it was downloaded or converted. */
   path: string;
   source: Source;
   tail: ScanEnd;
   header: HeaderRecord;
   description: string;
   plan: Plan;
-  /** By number, whatever order they ended in. */
+  /** Sorted by iteration number, not by when they ended. */
   iterations: IterationRecord[];
   /** Iterations that are listed but no longer decide: aborts before a resume, and a hunt's discards. */
   superseded: Set<number>;
   retirements: RetirementRecord[];
   /** URLs by the path of an artifact. */
   uploads: Map<string, string>;
-  /** What a hunt came to. */
+  /** The result of a hunt. */
   answer?: HuntResult;
   /** Absent while the run goes on, and if it was killed. */
   end: EndRecord | undefined;
 }
 
-/** What `--resume` does to the iterations so far. Returns how many of them stop deciding. */
+/**
+ * Marks the iterations that stop counting on `--resume`: the aborted ones, or all of them if HEAD
+ * had moved. Returns how many it marked.
+ */
 export function supersede(report: Pick<Report, 'iterations' | 'superseded' | 'end'>): number {
   const before = report.superseded.size;
   for (const { n, results } of report.iterations) {
@@ -47,7 +50,7 @@ export function supersede(report: Pick<Report, 'iterations' | 'superseded' | 'en
 
 const SILENT_SUCCESS: Trial[] = [{ exit: 0 }];
 
-/** Shares the commonest list of trials, which is a third of what a long report keeps in memory. */
+/** Makes all silent successes share one `trials` array, which saves a third of the memory. */
 function compact(iteration: IterationRecord): IterationRecord {
   for (const result of iteration.results) {
     const only = result.trials?.length === 1 ? result.trials[0] : undefined;

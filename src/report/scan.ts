@@ -1,3 +1,5 @@
+// Splits a journal into lines without decoding them.
+
 import { MAGIC } from './compression.ts';
 import { BrokenStream, readContent, readRaw, type Source } from './decompress.ts';
 
@@ -13,7 +15,7 @@ export interface ScanEnd {
   broken?: string;
 }
 
-/** The line that a piece ends in. One buffer serves them all, as fresh memory is dear. */
+/** Holds a line that spans pieces of the file. It reuses one buffer to avoid allocations. */
 class PartialLine {
   #buffer = Buffer.alloc(0);
   length = 0;
@@ -64,10 +66,11 @@ export async function scanLines(
   return { torn: partial.length > 0, wholeBytes };
 }
 
-/** The members of a compressed file, which can each be read alone after damage. */
+/** Splits a compressed file into its members, so that those after a damaged one can be read. */
 export function members(source: Source): Source[] {
   if (source.compression === 'plain') return [source];
-  // With the flags and the empty date that our members have, gzip's mark is no chance match.
+  // Our gzip members have zero flags and a zero date. Including those bytes in the search makes an
+  // accidental match unlikely.
   const mark =
     source.compression === 'xz' ? MAGIC.xz : Buffer.concat([MAGIC.gzip, Buffer.alloc(5)]);
   const starts = new Set([source.start]);

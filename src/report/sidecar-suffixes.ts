@@ -1,4 +1,4 @@
-// What is kept beside a report, named by adding to its name.
+// The files and folders beside a report are named by adding one of these to its name.
 export const LOG_SUFFIX = '.log';
 export const LOCK_SUFFIX = '.lock';
 export const ARTIFACTS_SUFFIX = '.artifacts';

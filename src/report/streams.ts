@@ -1,3 +1,6 @@
+// Reads streams from a journal on demand. A stream is one trial's output or one stored file, split
+// over `output` records.
+
 import { messageOf } from '../util/errors.ts';
 import { Tail } from '../util/tail.ts';
 import type { Source } from './decompress.ts';
@@ -7,7 +10,7 @@ import { checkRecord } from './record-schemas.ts';
 import type { OutputRecord } from './records.ts';
 import { scanLines } from './scan.ts';
 
-/** The least that a record holds, unless it is the last of its stream. */
+/** Every record of a stream except the last holds at least this many bytes. */
 const FULL_RECORD_BYTES = 65_000;
 
 export interface StreamSize {
@@ -46,7 +49,7 @@ async function scanOutput(
   });
 }
 
-/** Hands over the wanted streams piece by piece. Those of parallel workers interleave. */
+/** Calls back with each piece of the wanted streams. Those of parallel workers interleave. */
 export function readStreams(
   source: Source,
   wanted: StreamNames,
@@ -57,7 +60,7 @@ export function readStreams(
 
 export interface StreamTail {
   text: string;
-  /** The stream is longer than this. */
+  /** Whether earlier output was left out. */
   cut: boolean;
 }
 
@@ -86,7 +89,7 @@ export async function readTails(
   return tails;
 }
 
-/** The bytes that each wanted stream takes in the journal, which is never less than it holds. */
+/** Measures the space that each stream takes in the journal, an upper bound on its length. */
 export async function measureStreams(
   source: Source,
   wanted: ReadonlySet<string>,
@@ -99,7 +102,10 @@ export async function measureStreams(
   return sizes;
 }
 
-/** `readTails` for thousands of streams: knowing their sizes, it holds no more than it returns. */
+/**
+ * Does what `readTails` does, in less memory for thousands of streams: their record counts tell it
+ * which records to skip.
+ */
 export async function readMeasuredTails(
   source: Source,
   sizes: ReadonlyMap<string, StreamSize>,

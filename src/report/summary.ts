@@ -11,7 +11,7 @@ import { UserError } from '../util/errors.ts';
 import type { IterationRecord } from './records.ts';
 import type { Report } from './report.ts';
 
-/** What `report` was asked to look at. */
+/** The steps, settings and report options that the user chose for viewing a report. */
 export interface Selection {
   steps: readonly Step[];
   settings: LoopSettings;
@@ -22,7 +22,7 @@ export interface Selection {
 export interface Execution {
   /** The top-level iteration. */
   iteration: IterationRecord;
-  /** Its iterations in the macros around it, outermost first. */
+  /** The iteration numbers of the macros around the step, outermost first. */
   inner: readonly number[];
   result: StepResult;
 }
@@ -34,19 +34,19 @@ export interface StepSummary {
   /** The report options that were given for it, over the defaults that every class has. */
   options: Values<typeof commandReportOptions> & Record<string, unknown>;
   executions: Execution[];
-  /** The strongest of its results that still decide. */
+  /** The strongest verdict among its results, leaving out superseded iterations. */
   verdict: Verdict;
   good: number;
   bad: number;
 }
 
-/** A report as the selection sees it. Every view is drawn from this. */
+/** A report with a selection applied. Every view is drawn from this. */
 export interface Summary {
   report: Report;
   settings: LoopSettings;
-  /** Each macro before its children. */
+  /** All selected steps, with each macro before its children. */
   steps: StepSummary[];
-  /** With only the selected results in them, which may leave some empty. */
+  /** The iterations, holding only the selected results. Some may be empty. */
   iterations: IterationRecord[];
   accumulator: VerdictAccumulator;
   verdict: FinalVerdict;
@@ -58,7 +58,7 @@ export function stackOf({ iteration, inner }: Execution): number[] {
   return [iteration.n, ...inner];
 }
 
-/** Such as `3`, or `2.1` inside a macro. */
+/** Returns an execution's iteration label, such as `3`, or `2.1` inside a macro. */
 export function labelOf(execution: Execution): string {
   return stackOf(execution).join('.');
 }
@@ -88,7 +88,10 @@ function emptySummaries({ steps, options }: Selection): Map<number, StepSummary>
   );
 }
 
-/** Gives the function that drops or rejudges a result of top-level iteration `n`. */
+/**
+ * Returns a function that applies a step's report options to its result in top-level iteration `n`.
+ * That function returns undefined for a result that is left out.
+ */
 function resultFilter(
   { step, options }: StepSummary,
   given: Record<string, unknown> | undefined,

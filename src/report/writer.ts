@@ -7,13 +7,15 @@ import type { HeaderRecord, JournalRecord } from './records.ts';
 const ACTION = 'write the report';
 const MEMBER_BYTES = 1 << 20;
 
-/** Appends records. After a failed write the file ends at a whole record, and takes no more. */
+/**
+ * Appends records. After a failed write the file ends at a whole record, and later writes throw.
+ */
 export class JournalWriter {
   readonly #chunkers = new Map<string, Chunker>();
   readonly #pending: Buffer[] = [];
   #pendingBytes = 0;
   #failure: Error | undefined;
-  /** Off while copying, where only the whole file matters and larger members pack better. */
+  /** Copying turns this off: only the finished file matters, and larger members compress better. */
   flushEachRecord = true;
 
   private constructor(
@@ -33,7 +35,7 @@ export class JournalWriter {
     });
   }
 
-  /** For a journal that ends at a whole record and holds `iterations` of them. */
+  /** Opens a journal that ends at a whole record and already holds `iterations` iterations. */
   static append(path: string, compression: Compression, iterations: number): JournalWriter {
     const file = withFileError(ACTION, path, () => new JournalFile(path, 'append'));
     return new JournalWriter(path, file, compression, iterations);

@@ -14,7 +14,7 @@ export interface ResultCollector {
   end(): Promise<CaseResults>;
 }
 
-/** Call before the command starts. `sources` are globs, and `stdout` for its output. */
+/** Starts collecting. Call it before the command runs. Each source is a glob or `stdout`. */
 export async function collectResults(
   sources: readonly string[],
   cwd: string,
@@ -35,7 +35,7 @@ const COARSE_TICK_SECONDS = 2;
 
 interface FileStamp {
   identity: string;
-  /** Until when another write could leave the stamp unchanged, in seconds since 1970. */
+  /** Until this time (seconds since 1970), another write could leave the identity unchanged. */
   ambiguousUntil: number;
 }
 
@@ -57,7 +57,7 @@ function expandVariables(pattern: string, env: NodeJS.ProcessEnv): string {
   });
 }
 
-/** Result files, of which only those written after `watch` was called are read. */
+/** Reads the result files that were written after `watch` was called, and ignores older ones. */
 class FreshFiles {
   private constructor(
     private readonly list: (pattern: string) => Promise<string[]>,
@@ -77,7 +77,10 @@ class FreshFiles {
     return new FreshFiles(list, before, { patterns, cwd });
   }
 
-  /** Each pattern must have a file, or else one suite could stand in for another that never ran. */
+  /**
+   * The results are incomplete unless every pattern has a new file. Otherwise one suite's passes
+   * could hide that another suite never ran.
+   */
   async read(): Promise<CaseResults> {
     const parts: CaseResults[] = [];
     const paths = new Set<string>();

@@ -39,7 +39,7 @@ const SIGNATURE_LENGTH = 4;
 
 /** Turns chunks into `Bytes` in which ASCII is ASCII: UTF-16 is recoded as UTF-8. */
 export class ByteSource {
-  /** The first bytes settled the encoding, which overrules any declaration. */
+  /** Whether the first bytes showed the encoding, which then overrules any XML declaration. */
   isUnicode = false;
   #start: Buffer | undefined = Buffer.alloc(0);
   #utf16: TextDecoder | undefined;
@@ -55,7 +55,7 @@ export class ByteSource {
     return this.#recode(start);
   }
 
-  /** Whatever was too short to tell an encoding by. */
+  /** Returns the content of a stream that was too short to detect an encoding in. */
   end(): Bytes {
     return this.#start?.toString('latin1') ?? '';
   }
@@ -66,7 +66,7 @@ export class ByteSource {
   }
 }
 
-/** By byte-order mark, or by the zero halves of two leading ASCII characters. */
+/** Detects UTF-16 by its byte-order mark, or by the zero bytes of two leading ASCII characters. */
 function utf16Flavour([a, b, c, d]: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if ((a === 0xff && b === 0xfe) || (a && !b && c && !d)) return 'utf-16le';
   if ((a === 0xfe && b === 0xff) || (!a && b && !c && d)) return 'utf-16be';

@@ -33,7 +33,8 @@ export const NO_CASES = 'the results hold no test case';
 
 const SLICE_SIZE = 64 * 1024;
 const LINE_END_OR_JUNIT_ROOT = /\r?\n|\r(?=[^\n])|<testsuites?(?=[ \t\r\n/>])/g;
-// A root follows nothing, other markup, a log prefix or progress dots. Elsewhere it is prose.
+// `<testsuite` starts a document only at the start of a line, or after markup, a log prefix or
+// progress dots. Anywhere else it is taken for ordinary text.
 const BEFORE_JUNIT_ROOT = /(?:^|[>\].])$/;
 const DECLARED_ENCODING = /<\?xml\s[^<>]{0,80}encoding\s*=\s*["']([\w.:-]+)/;
 
@@ -61,7 +62,7 @@ class MixedStreamReader implements ResultReader {
     else if (rest.trim()) this.#tap.readUnterminated(this.#readLine(rest));
 
     const tap = this.#tap.end();
-    // Beside JUnit, lines that merely start with "ok" are something a test printed.
+    // Beside JUnit, TAP counts only with a version or plan: a test may just have printed "ok".
     const tapCounts = tap && (this.#tap.isDeclared || this.#junitResults.length === 0);
     return this.#merge(tapCounts ? [...this.#junitResults, tap] : this.#junitResults);
   }

@@ -5,8 +5,9 @@ const KEPT_HEAD = 32 * 1024;
 const KEPT_TAIL = 512;
 const LONGEST_MARK = 32;
 
+/** A delimiter (the mark) and the bytes before it (the run). */
 export interface Piece {
-  /** What came before the mark. A long run has lost its middle. */
+  /** Of a long run, only the first KEPT_HEAD and last KEPT_TAIL bytes are kept. */
   run: Bytes;
   mark: string;
 }
@@ -23,7 +24,7 @@ export class Scanner {
     this.#position = 0;
   }
 
-  /** Reads through the next match of a global pattern; undefined until more input brings one. */
+  /** Reads through the next match of a global pattern. Returns undefined if it needs more input. */
   next(marks: RegExp): Piece | undefined {
     marks.lastIndex = this.#position;
     const match = marks.exec(this.#unread);
@@ -37,7 +38,9 @@ export class Scanner {
     return { run: this.#takeRun(), mark: match[0] };
   }
 
-  /** Makes a piece the start of the next run, when its mark turned out to mean nothing. */
+  /**
+   * Puts a piece back as the start of the next run, when its mark was not a delimiter after all.
+   */
   rejoin({ run, mark }: Piece): void {
     this.#extendRun(run + mark);
   }

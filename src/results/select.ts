@@ -2,13 +2,13 @@ import type { TestCase } from '../model/test-case.ts';
 import { globMatcher } from '../util/glob.ts';
 import { isFailure } from './build-case.ts';
 
-/** Which cases the user is asking about. */
+/** The options that choose test cases by name, in a run or in `report`. */
 export interface CaseChoice {
   testcase?: string[];
   'ignore-testcase'?: string[];
 }
 
-/** What `report` can leave out besides. */
+/** The further filters that only `report` has. */
 export interface CaseFilter extends CaseChoice {
   'result-uuid'?: string[];
   'ignore-excep'?: string[];

@@ -1,3 +1,5 @@
+// Option types that hold several values, and regular expressions.
+
 import * as z from 'zod/mini';
 import type { Verdict } from '../model/verdict.ts';
 import { messageOf, UserError } from '../util/errors.ts';
@@ -23,7 +25,7 @@ function toCommaList(value: z.infer<typeof oneOrMore>): string[] {
 
 export const commaList = optionType('a comma-separated list', oneOrMore, toCommaList);
 
-/** Other dialects have these, and JavaScript would take them for plain letters without a word. */
+/** Syntax from other regex dialects, which JavaScript would silently read as plain letters. */
 const UNSUPPORTED_SYNTAX = /\[:[a-z]+:\]|\\[AZz]/;
 
 function toRegExpSource(value: unknown): string {
@@ -47,7 +49,7 @@ export const regExps = optionType('one or more regular expressions', oneOrMore, 
   toList(value).map(toRegExpSource),
 );
 
-/** Inclusive, and never expanded, so that `1-999999999` costs nothing. */
+/** A range that includes both ends. It is never expanded, so `1-999999999` costs nothing. */
 export type IterationRange = readonly [first: number, last: number];
 
 export const ranges = optionType('numbers and ranges', oneOrMore, (value): IterationRange[] =>

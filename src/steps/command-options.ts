@@ -16,7 +16,7 @@ export const sequenceOptions = {
   ),
 };
 
-/** How a command is run, whoever asks for it. */
+/** Options for starting a process, which custom steps' commands use too. */
 export const processOptions = {
   shell: option(text, 'The program that runs the command, as SHELL -c CMD.', '/bin/bash'),
   timeout: option(timeout, 'Send SIGTERM to the whole process group after this long.', null),

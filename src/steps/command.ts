@@ -10,12 +10,13 @@ import {
 import { FirstMatch } from './output-lines.ts';
 import { defineStepClass, type StepClass, type StepOutcome } from './step-class.ts';
 
-/** Lets a class read more from a trial than its exit code. */
+/** Reads more than the exit code from one trial, such as test cases or a measured value. */
 export interface TrialReader {
   env?: Record<string, string>;
   write?(chunk: Buffer): void;
-  /** The wall time of the command alone. */
+  /** Receives the wall time of the command alone. */
   onExit?(seconds: number): void;
+  /** Returns the trial's outcome, given the verdict from its exit code and `bad-if`. */
   finish(byExit: TrialVerdict, trial: Trial): StepOutcome | Promise<StepOutcome>;
 }
 
@@ -52,7 +53,7 @@ export async function runTrials(
   }
 }
 
-/** A class whose whole job is to give a defaults to an exit code. */
+/** Defines a class that only runs a command and maps its exit code to a verdict. */
 export function commandClass(
   identity: Pick<StepClass, 'name' | 'aliases' | 'category' | 'traits' | 'description'>,
   defaults: DefaultVerdicts,

@@ -24,17 +24,18 @@ interface TrialRequest {
   onExit?(seconds: number): void;
 }
 
-// Random, so that no worker and no later run of the same report needs to know the others' names.
+// A stream is a named piece of output in the report. The random prefix keeps names unique across
+// workers and resumed runs, with no coordination between them.
 const STREAM_PREFIX = randomHex(10);
 let streamCount = 0;
 const newStream = (): string => `${STREAM_PREFIX}.${++streamCount}`;
 
-/** All that one execution of a step may know and do. */
+/** What a step class gets for one execution: its environment, and ways to run commands and log. */
 export class StepContext {
   readonly cwd: string;
   readonly artifactRoot: string;
   readonly signal: AbortSignal;
-  /** The innermost iteration. */
+  /** The number of the innermost iteration, which inside a macro is the macro's own. */
   readonly iteration: number;
 
   constructor(
@@ -50,7 +51,7 @@ export class StepContext {
     this.iteration = stack.at(-1) ?? 1;
   }
 
-  /** A fresh copy each time. */
+  /** Returns a new copy of the environment, which the caller may change. */
   get env(): NodeJS.ProcessEnv {
     return {
       ...this.environment.env,

@@ -2,7 +2,7 @@ import type { Trial } from '../model/result.ts';
 import type { Verdict } from '../model/verdict.ts';
 import type { CommandValues } from './command-options.ts';
 
-/** What success and failure mean to a class. */
+/** The verdicts that a class gives to exit 0 and to a failure, unless options say otherwise. */
 export interface DefaultVerdicts {
   success: Verdict;
   failure: Verdict;
@@ -29,7 +29,10 @@ function mappedVerdict(trial: Trial, verdicts: CommandValues['verdicts']): Verdi
   return verdicts[trial.timedOut ? 'timeout' : String(trial.exit)];
 }
 
-/** Whether the user's own options called this trial a failure, which no test case can undo. */
+/**
+ * Whether `bad-if` or `verdicts` marked this trial as a failure. Test cases and measured values
+ * never override that.
+ */
 export function isUserDefinedFailure(
   byExit: TrialVerdict,
   trial: Trial,

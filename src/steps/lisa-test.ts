@@ -1,3 +1,6 @@
+// Runs the tests of LISA, Arm's kernel test suite, through its runner exekall. exekall stores the
+// results in a ValueDB, which is a Python pickle.
+
 import { createReadStream } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { CaseResults } from '../model/test-case.ts';
@@ -30,12 +33,15 @@ const runOptions = {
 };
 type RunValues = Values<typeof runOptions>;
 
-/** In a hunt the default is in the user's checkout, as the worktree will be removed. */
+/**
+ * Returns the folder that holds exekall's artifacts. In a hunt it is relative to the user's
+ * checkout, because the worktree will be removed.
+ */
 export function exekallRoot(env: NodeJS.ProcessEnv, cwd: string): string {
   return resolve(env.BISECT_REPO ?? cwd, env.EXEKALL_ARTIFACT_ROOT || 'exekall_artifacts');
 }
 
-/** Undefined, after a warning, where the database cannot be read. */
+/** Reads and stores the database. If it cannot be read, warns and returns undefined. */
 async function readCases(
   context: StepContext,
   options: RunValues,

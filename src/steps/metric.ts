@@ -30,7 +30,7 @@ export const metricOptions = {
 };
 type MetricValues = Values<typeof metricOptions>;
 
-/** A dash after a letter or digit is a hyphen. Commas count only as thousands separators. */
+/** Matches a number. A dash after a letter or digit is not a sign, and commas group thousands. */
 const NUMBER =
   /(?:(?<![\w.])-)?(?:\d{1,3}(?:,\d{3})+(?!\d)(?:\.\d+)?|\d+(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d+)?/gi;
 

@@ -54,7 +54,9 @@ function describeShape(value: unknown): string {
   return JSON.stringify(value);
 }
 
-/** `subject` opens the error message: where the value came from, and its name. */
+/**
+ * Validates and converts a value. `subject` starts the error message, and says where it is from.
+ */
 export function parseValue<T>(type: OptionType<T>, value: unknown, subject: string): T {
   const parsed = z.safeParse(type.schema, value);
   if (parsed.success) return parsed.data;
@@ -66,7 +68,7 @@ export function parseValue<T>(type: OptionType<T>, value: unknown, subject: stri
   throw new UserError(`${subject}: ${cause}`);
 }
 
-/** Values that were already validated, over the defaults. */
+/** Adds the defaults to values that were already validated. */
 export function withDefaults<O extends Options>(
   options: O,
   values: Record<string, unknown>,
@@ -79,7 +81,7 @@ export function optionNamed(options: Options, key: string): Option<unknown> | un
   return Object.hasOwn(options, key) ? options[key] : undefined;
 }
 
-/** Keys ignore case, and `_` is `-`. */
+/** Returns a key's standard spelling: lower case, with `-` for `_`. */
 export function normalizeKey(key: string): string {
   return key.trim().toLowerCase().replaceAll('_', '-');
 }

@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { LineSplitter } from '../util/lines.ts';
 import { oneLine } from '../util/plain-text.ts';
 
-/** Enough for a match to survive where an endless line is cut into pieces. */
+/** A very long line is cut into pieces. They overlap by this much, so a match can span a cut. */
 const OVERLAP = 4096;
 const MAX_QUOTE_LENGTH = 200;
 

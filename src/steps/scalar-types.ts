@@ -1,3 +1,5 @@
+// Option types that hold one value: text, numbers, booleans and durations.
+
 import * as z from 'zod/mini';
 import { UserError } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
@@ -64,7 +66,7 @@ export function numberWhere(
   return optionType(label, numeric, (value) => toNumber(value, label, valid));
 }
 
-/** Such as `5` or `2.5%`. */
+/** A percentage, written as `5` or `2.5%`. */
 export function percentageWhere(
   label: string,
   valid: (value: number) => boolean,
@@ -98,7 +100,7 @@ export const boolean: OptionType<boolean> = {
   bare: 'true',
 };
 
-/** Null: no limit. */
+/** A count, where null means no limit. */
 export const limit = optionType('a whole number or inf', numericOrNull, (value) =>
   UNLIMITED.includes(normalized(value))
     ? null

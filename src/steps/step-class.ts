@@ -2,7 +2,7 @@ import type { StepResult } from '../model/result.ts';
 import type { StepContext } from './context.ts';
 import type { Options, Values } from './option.ts';
 
-/** What a class says of one execution. The engine adds the step's id and the time it took. */
+/** The result of one execution. The engine adds the step's id and the time it took. */
 export type StepOutcome = Omit<StepResult, 'step' | 'seconds'>;
 
 /** What the engine, the hunt and the views need to know about a kind of step. */
@@ -29,14 +29,14 @@ export interface StepClass<O extends Options = Options> {
   description: string;
   runOptions: O;
   reportOptions: Options;
-  /** What is wrong with options that are each valid alone. */
+  /** Returns what is wrong with this combination of options, if anything. */
   check?(options: Values<O>): string | undefined;
-  /** What a stored result comes to under the report options that were given. */
+  /** Judges a stored result again under the `given` report options. */
   rejudge?(result: StepResult, given: Record<string, unknown>, options: Values<O>): StepResult;
   run(context: StepContext, options: Values<O>): Promise<StepOutcome>;
 }
 
-/** Ties the types of `run` to the declared options, then forgets them for the registry. */
+/** Type-checks a class against its own options, and returns it as a plain `StepClass`. */
 export function defineStepClass<O extends Options>(definition: StepClass<O>): StepClass {
   return definition;
 }

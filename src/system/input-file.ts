@@ -72,8 +72,9 @@ function decode(bytes: Buffer, path: string): string {
 }
 
 /**
- * A file that a person wrote, as text with plain newlines, however it was saved.
- * During a git bisect, a tracked file that this commit lacks comes from where the bisect started.
+ * Reads a file that the user wrote, in UTF-8 or UTF-16, and returns text with `\n` line ends.
+ * During a git bisect, a tracked file that this commit lacks is read from the commit where the
+ * bisect started.
  */
 export async function readInputFile(path: string, warn: Warn): Promise<string> {
   const bytes = await readBytes(path, warn);

@@ -1,11 +1,11 @@
-/** Calls back when the signal aborts, or now if it has. Returns the way to stop listening. */
+/** Calls back when the signal aborts, or now if it has. Returns a function that stops listening. */
 export function onAbort(signal: AbortSignal, callback: () => void): () => void {
   if (signal.aborted) callback();
   else signal.addEventListener('abort', callback, { once: true });
   return () => signal.removeEventListener('abort', callback);
 }
 
-/** Stops waiting for work that cannot itself be cancelled. */
+/** Rejects as soon as the signal aborts. The work itself is not cancelled. */
 export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const stopListening = onAbort(signal, () => reject(signal.reason));

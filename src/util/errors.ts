@@ -11,5 +11,5 @@ export function codeOf(error: unknown): string | undefined {
   return typeof code === 'string' ? code : undefined;
 }
 
-/** Where a module sends what the user should know but that stops nothing. */
+/** Shows the user a warning, and lets the work go on. */
 export type Warn = (message: string) => void;

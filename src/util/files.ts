@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { messageOf, UserError } from './errors.ts';
 
-/** `writeSync` may take only part of its input, as when a disk fills up. */
+/** Writes all the data. A single `writeSync` may write only part of it, as when a disk fills up. */
 export function writeAll(fd: number, data: Uint8Array, position?: number): void {
   for (let done = 0; done < data.length; ) {
     const at = position === undefined ? null : position + done;
@@ -32,7 +32,7 @@ export function isUrl(location: string): boolean {
   return /^https?:\/\//i.test(location);
 }
 
-/** The one name of a file that may not exist yet. */
+/** Returns the absolute path with symbolic links resolved, even if the file does not exist yet. */
 export function canonicalPath(path: string): string {
   const absolute = resolve(path);
   try {
@@ -53,11 +53,11 @@ export function removeScratch(directory: string): void {
   try {
     removeTree(directory);
   } catch {
-    // What a step made undeletable is litter, not a reason to fail the run.
+    // A step may have left files that cannot be deleted. That must not fail the run.
   }
 }
 
-/** A private folder that goes with `removeScratch`, or else when the process exits. */
+/** Creates a private temporary folder, which `removeScratch` or the process's exit deletes. */
 export function scratchDirectory(): string {
   if (!process.listeners('exit').includes(removeAllScratch)) process.on('exit', removeAllScratch);
   const directory = withFileError('create a folder in', tmpdir(), () =>
@@ -71,7 +71,7 @@ function removeAllScratch(): void {
   for (const directory of scratchDirectories) removeScratch(directory);
 }
 
-/** Unique enough to name a stream, a scope or a folder. Not a secret. */
+/** Returns random digits to name a stream, a scope or a folder. They are not fit for secrets. */
 export function randomHex(digits: number): string {
   return Array.from({ length: digits }, () => Math.floor(Math.random() * 16).toString(16)).join('');
 }

@@ -17,7 +17,7 @@ function compile(pattern: string): RegExp | undefined {
   try {
     return new RegExp(`^${pattern.replace(TOKEN, translate)}$`, 'su');
   } catch {
-    // A backward range such as [z-a] leaves the pattern with its literal meaning alone.
+    // An invalid pattern, such as [z-a], matches only its own text.
     return undefined;
   }
 }

@@ -7,7 +7,7 @@ export class LineSplitter {
   readonly #decoder = new StringDecoder('utf8');
   #partial = '';
 
-  /** An endless line arrives in pieces, each of which repeats `overlap` characters of the last. */
+  /** A line over MAX_LINE_LENGTH is delivered in pieces that share `overlap` characters. */
   constructor(
     private readonly onLine: (line: string) => void,
     private readonly overlap = 0,

@@ -1,8 +1,8 @@
-/** First come, first served. */
+/** A lock that is granted in the order of the requests. */
 export class Mutex {
   #last: Promise<void> = Promise.resolve();
 
-  /** Resolves with the way to release it. */
+  /** Waits for the lock, and resolves with the function that releases it. */
   readonly lock = (): Promise<() => void> => {
     const previous = this.#last;
     const { promise, resolve } = deferred<void>();

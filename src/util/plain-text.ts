@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 
-/** Text that cannot steer a terminal: no escape sequence, and no control but tab and newline. */
+/** Removes escape sequences and all control characters except tab and newline. */
 export function plainText(text: string): string {
   return stripVTControlCharacters(text).replace(/[^\P{Cc}\t\n]/gu, '');
 }

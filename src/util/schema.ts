@@ -6,7 +6,7 @@ function expectation(issue: core.$ZodIssue): string {
   return issue.code === 'custom' ? issue.message : 'not valid';
 }
 
-/** The first thing wrong with outside data, and where. */
+/** Describes the first problem that a schema found, with the path to it. */
 export function describeIssue({ issues: [issue] }: core.$ZodError): string {
   if (!issue) return 'not valid';
   return [issue.path.join('.'), expectation(issue)].filter(Boolean).join(': ');

@@ -1,6 +1,6 @@
 import { closest } from 'fastest-levenshtein';
 
-/** A sentence that names the nearest valid name, to end an error message with. */
+/** Returns ` Did you mean "…"?` with the nearest valid name, to end an error message with. */
 export function suggest(wrong: string, valid: Iterable<string>): string {
   const names = [...valid];
   if (names.length === 0) return '';

@@ -1,8 +1,8 @@
-/** The last bytes of a stream. */
+/** Keeps the last `limit` bytes of a stream. */
 export class Tail {
   readonly #chunks: Buffer[] = [];
   #held = 0;
-  /** Every byte written, kept or not. */
+  /** The number of bytes written, including those no longer kept. */
   total = 0;
 
   constructor(private readonly limit: number) {}

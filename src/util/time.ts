@@ -5,14 +5,15 @@ export function now(): number {
   return Number(process.hrtime.bigint()) / 1e9;
 }
 
-/** Rounded to the microsecond, which keeps the journal short. */
+/** Returns the elapsed seconds, rounded to the microsecond to keep the journal short. */
 export function secondsSince(start: number): number {
   return Math.round((now() - start) * 1e6) / 1e6;
 }
 
 /**
- * `setTimeout` for any delay, counted in slices so that time spent stopped, as by Ctrl-Z, is left
- * out: a step that ended meanwhile, or waited on its pipe, has not timed out. Returns its canceller.
+ * A `setTimeout` for any delay that leaves out time during which the process was suspended, as by
+ * Ctrl-Z, so that suspending bisector does not time a step out. It waits in short slices, and
+ * repeats a slice that took far too long. Returns a function that cancels it.
  */
 export function startTimer(seconds: number, callback: () => void): () => void {
   let timer: NodeJS.Timeout;

@@ -11,7 +11,7 @@ const OUTCOME_OF_RESULT = new Map<string | undefined, CaseOutcome>([
   ['2', 'failed'],
 ]);
 
-/** Goes by attributes, because a report does not say what a class inherits from. */
+/** Recognises a bundle by its attributes, because a report does not record base classes. */
 export function isBundle(value: Value): boolean {
   const attributes = attributesOf(value);
   const isSimple = attributes.optional('result') && attributes.optional('metrics');

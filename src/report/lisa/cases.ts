@@ -49,7 +49,10 @@ function idOf(root: Value, { withTags }: { withTags: boolean }): string {
   return entry ? entry[1].text() : root.fail('a test case has no ID');
 }
 
-/** The value itself if it raised, or else the first parent that did and so kept it from running. */
+/**
+ * Returns the value itself if it raised an exception, or else the first of the values it depends on
+ * that did, and so kept it from running.
+ */
 function findRaisingValue(value: Value, seen: Set<LisaYamlNode>): Value | undefined {
   if (seen.has(value.node)) return undefined;
   seen.add(value.node);

@@ -9,8 +9,8 @@ import { Value } from './yaml/value.ts';
 const LISA_REPORT_VERSION = 0;
 
 /**
- * Turns a YAML report of LISA's bisector into journal records, without running any code from it.
- * A damaged file throws before any record is given, so it never passes for a shorter run.
+ * Turns a YAML report of LISA's bisector into journal records, without running any code from it. A
+ * damaged file throws before any record is returned, so it is never taken for a shorter run.
  */
 export function convertLisaReport(text: string, path: string): Iterable<JournalRecord> {
   const yaml = text.replace(/\r\n?|\x85/g, '\n');
@@ -62,7 +62,7 @@ function recordsOf(report: Value, stepsDir: string): JournalRecord[] {
   return records;
 }
 
-/** The reference stores local time without its zone, so the reader's zone is the best guess. */
+/** LISA stores local time without its zone, so this machine's zone is the best guess. */
 function isoTime(stamp: Value): string {
   const time = new Date(stamp.text().replace(' ', 'T'));
   return Number.isNaN(time.getTime()) ? stamp.fail('expected a date and time') : time.toISOString();

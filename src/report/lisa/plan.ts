@@ -1,3 +1,5 @@
+// Converts the steps and settings of a LISA report.
+
 import type { LoopSettings, Step } from '../../model/plan.ts';
 import { findBuiltInClass } from '../../steps/registry.ts';
 import { hasTrait } from '../../steps/traits.ts';
@@ -5,7 +7,7 @@ import { classOf, entriesOf } from './python.ts';
 import type { LisaYamlNode } from './yaml/parse.ts';
 import type { Value } from './yaml/value.ts';
 
-/** By YAML tag. The reference stores a name or category only where it is not the default. */
+/** The built-in class for each YAML tag. */
 const CLASS_OF_TAG = new Map([
   ['!shell-step', 'shell'],
   ['!build-step', 'build'],
@@ -20,7 +22,7 @@ const CLASS_OF_TAG = new Map([
 const text = (value: Value) => value.text();
 const flag = (value: Value) => value.boolean();
 const count = (value: Value) => (value.text() === 'inf' ? undefined : value.number());
-/** The reference stores "no timeout" as 0. */
+/** LISA stores "no timeout" as 0. */
 const seconds = (value: Value) => count(value) || undefined;
 const env = (value: Value) =>
   Object.fromEntries(entriesOf(value).map(([name, list]) => [name, list.items().map(text)]));

@@ -27,7 +27,10 @@ const COMMAND_RESULT_TAGS = [
 
 /** Converts iterations, and hands over each output before the iteration that refers to it. */
 export class LisaResultConverter {
-  /** The reference stores a repeated log once. So do we, or the copy could dwarf the file. */
+  /**
+   * Stream names by log. LISA stores a repeated log once, and so must the conversion, or it could
+   * be far larger than the original.
+   */
   private readonly streams = new Map<LisaYamlNode, string>();
 
   constructor(
@@ -49,7 +52,7 @@ export class LisaResultConverter {
     return { n, seconds: source.field('run_time').number(), results };
   }
 
-  /** Absent after `run --resume --skip`, whose earlier results the reference ignores too. */
+  /** Returns undefined for a step that `run --resume --skip` dropped. LISA ignores its results. */
   private stepOf(result: Value): Step | undefined {
     return this.steps.get(checkStep(result.field('step')).node);
   }
@@ -73,7 +76,7 @@ export class LisaResultConverter {
     };
   }
 
-  /** The reference only runs a nested macro with `stat_test: null`, and then cannot judge it. */
+  /** LISA runs a nested macro only with `stat_test: null`, and then cannot judge it. */
   private macroResultFields(result: Value): Pick<StepResult, 'verdict' | 'reason' | 'iterations'> {
     const iterations = result
       .field('res_list')
@@ -115,7 +118,7 @@ function endingOf(returnCode: number | undefined): Trial {
   return { exit: null, signal: named?.[0] ?? `SIG${-returnCode}` };
 }
 
-/** The stored verdict may come from the exit code, but the reference's `report` goes by cases. */
+/** Judges by test cases, as LISA's `report` does. The stored verdict may be from the exit code. */
 function verdictOfCases(
   cases: TestCase[],
   stored: Verdict,

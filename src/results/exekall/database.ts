@@ -20,7 +20,7 @@ type Request =
   | { action: 'read'; path: string; prune: boolean; copyTo: string }
   | { action: 'merge'; inputs: string[]; target: string; keepUuids?: string[] };
 
-/** Sets the reply apart from whatever a wrapper script or Python's start-up prints. */
+/** Marks the reply line, since a wrapper script or Python's start-up may print other lines. */
 const REPLY_MARK = 'bisector-reply ';
 
 const failureReply = z.object({ error: z.string() });

@@ -43,7 +43,7 @@ export class CaseCollector {
     }
   }
 
-  /** Part of the open case may be lost, and its failure with it. */
+  /** Notes that part of the open case may be lost. It is then kept only if it shows a failure. */
   markCaseIncomplete(): void {
     this.#caseIsWhole = false;
   }

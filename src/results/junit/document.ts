@@ -42,7 +42,7 @@ export class JunitDocument {
     });
   }
 
-  /** What the next piece must end with. */
+  /** The delimiters that can end the next piece, in the current XML context. */
   get marks(): RegExp {
     return MARKUP_DELIMITERS[this.#context];
   }
@@ -53,7 +53,7 @@ export class JunitDocument {
     this.#write(run, mark);
     this.#context = contextAfter(this.#context, mark);
     const rootIsClosed = this.#depth === 0 && this.#context === 'text';
-    // After so many errors this is no longer XML, but what followed a document that broke off.
+    // So many errors mean that the document broke off, and that this is other output.
     return rootIsClosed || this.#errors > MAX_XML_ERRORS ? this.#results() : undefined;
   }
 

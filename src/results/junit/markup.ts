@@ -1,3 +1,5 @@
+// Repairs the malformed XML that test runners write, before the strict parser sees it.
+
 import { printable } from '../text.ts';
 
 /** Where in the XML a run of bytes lies. The quotes stand for attribute values. */
@@ -17,7 +19,7 @@ export const MARKUP_DELIMITERS: Record<Context, RegExp> = {
   comment: /-->/g,
 };
 
-/** What ends the markup that a cut-off file left open, and makes the parser hand over its text. */
+/** Text that closes whatever a cut-off file left open, so that the parser emits what it holds. */
 export const CLOSERS: Record<Context, string> = {
   text: '<',
   tag: '>',

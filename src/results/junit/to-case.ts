@@ -16,7 +16,8 @@ export interface CaseElement {
   resultElements: ResultElement[];
 }
 
-// Strongest first. Surefire writes `rerun…` only for a case that never passed.
+// The first of these tags that a case has decides its outcome. Maven Surefire writes `rerun…` only
+// for a case that never passed.
 const DECIDING_TAGS: [tag: string, outcome: CaseOutcome][] = [
   ['error', 'error'],
   ['failure', 'failed'],

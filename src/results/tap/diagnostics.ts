@@ -3,7 +3,9 @@ import { appendDetails, MAX_DETAILS } from '../text.ts';
 import type { TestNode } from './level.ts';
 import type { TapLine } from './line.ts';
 
-/** Gives a failure the free text that explains it: before it in the kernel, after it elsewhere. */
+/**
+ * Attaches comments to a failed test: those before it in kernel output, those after it elsewhere.
+ */
 export class Diagnostics {
   #sinceLastResult = '';
   #explained: TestNode | undefined;

@@ -77,7 +77,10 @@ export class TapDocument {
     return { cases, incomplete: incomplete ?? this.#problem ?? this.#missingPlan(top) };
   }
 
-  /** TAP's plan may come last, so its absence means a cut. The kernel's comes first or never. */
+  /**
+   * A TAP plan may come last, so without one the output may be cut off. Kernel output is exempt, as
+   * its plan comes first or not at all.
+   */
   #missingPlan(top: TapLevel): string | undefined {
     if (top.plan || (this.#isKernel && top.tests.length > 0)) return undefined;
     return 'the TAP has no plan (a line such as "1..3"), so results may be missing';
@@ -87,7 +90,7 @@ export class TapDocument {
     return isBlank(this.#tree.root) && this.#tree.innermost === this.#tree.root;
   }
 
-  /** Comments and other programs' output can read like TAP. */
+  /** Whether a line only looks like TAP, and is really a comment or another program's output. */
   #isLookalike(line: TapLine): boolean {
     const behindNewHash = line.hashes > this.#tree.innermost.hashes;
     if (behindNewHash) return line.kind !== 'version' && line.kind !== 'plan';

@@ -21,7 +21,7 @@ function flattenTest(test: TestNode, path: string[]): CaseResults {
   const id = path.join(SEPARATOR);
   const below = test.subtests ? flatten(test.subtests, path) : { cases: [] };
   const cases = test.isTodo ? below.cases.map(skipIfFailed) : below.cases;
-  // A test that skips itself midway owes no more results.
+  // A test that skips itself midway is not expected to finish its plan.
   let incomplete = test.outcome === 'skipped' ? undefined : below.incomplete;
   if (test.isCutOff) incomplete ??= `the results end inside "${id}"`;
   if (isCaseItself(test, { cases, incomplete })) cases.push(toCase(test, id));

@@ -11,7 +11,9 @@ export interface TestNode extends TestPoint {
 export interface TapPlan {
   count: number;
   reason?: string;
-  /** One test ran several programs, each with a plan and a numbering of its own. */
+  /**
+   * The count is the sum of several plans, from programs that each numbered their results from 1.
+   */
   isSum?: boolean;
 }
 
@@ -25,9 +27,9 @@ export interface TapLevel {
   bailOut?: string;
   /** The name of the test that these are subtests of, where a heading among them gave it. */
   name?: string;
-  /** A heading that waits for its result. */
+  /** The name from a `# Subtest:` or `# selftests:` heading whose result has not come yet. */
   pendingHeading?: string;
-  /** The last test, while its `{` waits for `}`. */
+  /** The last test, if its line ended in `{` and the `}` has not come yet. */
   braced?: TestNode;
 }
 
@@ -35,13 +37,15 @@ export function isBlank(level: TapLevel): boolean {
   return level.tests.length === 0 && !level.plan && level.bailOut === undefined;
 }
 
-/** Where results are numbered from 1, a bare "ok" is some other program's word. */
+/**
+ * Returns the level's tests. Among numbered results, a bare "ok" is other output and is dropped.
+ */
 export function countedTests({ tests }: TapLevel): TestNode[] {
   if (!tests.some(({ number }) => number === 1)) return tests;
   return tests.filter((test) => test.number !== undefined || test.outcome !== 'passed');
 }
 
-/** Why the level's results cannot be taken for all of them. */
+/** Returns why some of the level's results may be missing, or undefined if all are there. */
 export function whyIncomplete(level: TapLevel): string | undefined {
   if (level.bailOut !== undefined) return `the tests bailed out: ${level.bailOut || 'no reason'}`;
   if (!level.plan) return undefined;

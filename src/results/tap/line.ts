@@ -27,12 +27,12 @@ export type TapLine = Statement & {
   text: string;
   /** The width of its indentation, in which kselftest's `# ` counts too. */
   depth: number;
-  /** How many `# ` it is behind: a comment, or a line of a kselftest program. */
+  /** How many `# ` prefixes it has. They mark a comment, or the output of a kselftest program. */
   hashes: number;
 };
 
 const CLOCK = String.raw`\w{3} [ \d]\d \d\d:\d\d:\d\d`;
-// printk's level, time and caller; `dmesg -T`; syslog and the journal.
+// The kernel log prefixes: printk's level, time and caller, `dmesg -T`, syslog and journald.
 const LOG_PREFIX = new RegExp(
   String.raw`^(?:${CLOCK} \S+ kernel: |<\d+>)?` +
     String.raw`(?:\[(?: *\d+\.\d+|\w{3} ${CLOCK} \d{4})\](?:\[ *[TC]\d+\])? ?)*`,

@@ -4,7 +4,7 @@ import { parseTapLine } from './line.ts';
 
 /** Reads lines that hold any number of TAP or KTAP documents, and anything else between them. */
 export class TapParser {
-  /** Some document had a version or a plan. Known after `end`. */
+  /** Whether any document had a version or a plan. It is valid only after `end`. */
   isDeclared = false;
   readonly #results: CaseResults[] = [];
   #document = new TapDocument();
@@ -27,7 +27,7 @@ export class TapParser {
     this.#document.readUnterminated(line);
   }
 
-  /** Undefined if no line was TAP. */
+  /** Returns undefined if no line was TAP. */
   end(): CaseResults | undefined {
     this.#endDocument();
     if (this.#results.length === 0) return undefined;

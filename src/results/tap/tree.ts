@@ -18,7 +18,10 @@ export class TestTree {
     return depth === 0 ? this.root : this.#nested.find((level) => level.depth === depth);
   }
 
-  /** The level of a line that cannot be the result of the subtests before it. */
+  /**
+   * Returns the level of a line that is not a result. Deeper levels that are still open never got
+   * their parent's result, so they are kept as cut off.
+   */
   enter(line: Pick<TapLine, 'depth' | 'hashes'>): TapLevel {
     const orphans = this.#closeBelow(line.depth);
     const level = this.#levelAt(line);
@@ -118,7 +121,7 @@ function takeHeadingAsOwnName(level: TapLevel): void {
   level.pendingHeading = undefined;
 }
 
-/** No subtests came after the `{`, so it was the end of the name. */
+/** A `{` that no subtests followed was part of the test's name, so this puts it back. */
 function keepBraceInName(level: TapLevel): void {
   if (level.braced && !level.braced.message) level.braced.name += ' {';
   level.braced = undefined;

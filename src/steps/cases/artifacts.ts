@@ -8,12 +8,12 @@ import { dateStamp } from '../../util/format.ts';
 import type { StepContext } from '../context.ts';
 import type { ArtifactValues } from './options.ts';
 
-/** Not yet created. */
+/** Returns a unique path for an artifact folder, without creating it. */
 export function freshArtifactPath(root: string): string {
   return join(root, `${dateStamp(new Date())}_${randomHex(32)}`);
 }
 
-/** Packs, uploads and deletes as the options say. A failure is a warning, and keeps the files. */
+/** Packs, uploads and deletes artifacts as the options say. On failure it warns and keeps them. */
 export async function keepArtifacts(
   context: StepContext,
   directory: string,

@@ -1,3 +1,5 @@
+// The options shared by the classes that read test cases: test and LISA-test.
+
 import { commaList } from '../collection-types.ts';
 import { commandReportOptions } from '../command-options.ts';
 import { type OptionType, option, optionType, type Values } from '../option.ts';

@@ -1,3 +1,5 @@
+// Turns test cases into a step's verdict. docs/test-results.md has the rules as a table.
+
 import type { StepResult, Trial } from '../../model/result.ts';
 import type { CaseResults, TestCase } from '../../model/test-case.ts';
 import {
@@ -23,7 +25,7 @@ export const TEST_VERDICTS: DefaultVerdicts = { success: 'good', failure: 'bad' 
 
 type RunValues = Pick<CommandValues, 'verdicts' | 'bad-if'> & CaseChoice;
 
-/** What a class makes of whole results in which nothing passed or failed. */
+/** The verdict that a class gives to complete results in which no case passed or failed. */
 export type NoPassVerdict = 'untestable' | 'none';
 
 const passed = ({ outcome }: TestCase): boolean => outcome === 'passed';
@@ -35,7 +37,10 @@ function verdictFromFailedCases(failed: readonly TestCase[], options: RunValues)
   return { verdict: 'untestable', reason: `${reason}, but no line matched bad-if` };
 }
 
-/** Why chosen cases, of which none failed, still do not show that the commit is good. */
+/**
+ * Returns a reason if some `testcase` pattern has no case that passed. The absence of failures then
+ * does not show that the commit is good.
+ */
 function whyNoPass(chosen: readonly TestCase[], choice: CaseChoice): string | undefined {
   for (const pattern of choice.testcase ?? ['*']) {
     const matching = chosen.filter(caseMatcher([pattern]));
@@ -50,7 +55,10 @@ function whyNoPass(chosen: readonly TestCase[], choice: CaseChoice): string | un
   return undefined;
 }
 
-/** A command that hung or was killed may not have written all the results that a glob stands for. */
+/**
+ * Returns a reason if the command timed out or was killed (a shell exits with 128 + the signal). A
+ * pattern with `*` may then match cases that were never written.
+ */
 function whyCutShort(trial: Trial, { testcase = ['*'] }: CaseChoice): string | undefined {
   const died = trial.exit === null || (trial.exit > 128 && trial.exit < 128 + 65);
   if (!died || !testcase.some((pattern) => pattern.includes('*'))) return undefined;
@@ -77,7 +85,7 @@ export function verdictFromCases(
   return exitFailed ? { verdict: 'good', reason: 'the chosen cases passed' } : byExit;
 }
 
-/** A stored result as the filters of `report` see it. */
+/** Judges a stored result again, counting only the cases that `report`'s filters keep. */
 export function rejudgeCases(
   result: StepResult,
   filter: CaseFilter,
@@ -92,7 +100,8 @@ export function rejudgeCases(
   const chosen = selectCases(result.cases, choice);
   const cases = selectCases(chosen, filter);
   const byExit = trialVerdict(trial, matchedLine(result), options, TEST_VERDICTS);
-  // Ignoring an exception that was never raised excuses nothing.
+  // The stored verdict stands if the user's options decided it, or if the only filter is
+  // `ignore-excep` and no case failed.
   if (isUserDefinedFailure(byExit, trial, options) || (!isNarrowed && !chosen.some(isFailedCase))) {
     return { ...result, cases };
   }

@@ -74,11 +74,11 @@ async function runCustomStep(
   const parsed = z.safeParse(resultSchema, returned);
   if (!parsed.success) throw new Error(`run() returned no result: ${describeIssue(parsed.error)}`);
   const { verdict, text, data } = parsed.data;
-  // The round trip refuses now what the journal could not hold later.
+  // Converting to JSON makes unserialisable data fail here, and not when the report is written.
   return JSON.parse(JSON.stringify({ verdict, reason: text, data, trials }));
 }
 
-/** Dresses a user's class as a built-in one. */
+/** Wraps a user's custom step in the `StepClass` interface of the built-in classes. */
 export function adaptCustomStep(name: string, custom: CustomStep): StepClass {
   const declarations = custom.options ?? {};
   return {

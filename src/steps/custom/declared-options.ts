@@ -40,7 +40,7 @@ export function declaredOptions(declarations: Declarations): Options {
   return options;
 }
 
-/** The values under the names that the class chose for them. */
+/** Returns the values under the option names as the class spelt them, before normalisation. */
 export function declaredValues(
   declarations: Declarations,
   values: Record<string, unknown>,

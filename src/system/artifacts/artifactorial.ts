@@ -1,3 +1,5 @@
+// The protocol of Artifactorial, Linaro's file store: an upload is a multipart POST.
+
 import { randomUUID } from 'node:crypto';
 import { httpUrl } from './config.ts';
 import type { Protocol } from './protocol.ts';
@@ -20,7 +22,7 @@ export const artifactorial: Protocol = {
     }
     const headers = {
       'Content-Type': `multipart/form-data; boundary=${boundary}`,
-      // Django reads no chunked bodies.
+      // The server is a Django application, which cannot read a chunked body.
       'Content-Length': head.length + content.size + tail.length,
     };
     return {

@@ -1,3 +1,5 @@
+// The protocol of JFrog Artifactory: an upload is a PUT with a checksum.
+
 import { createHash } from 'node:crypto';
 import * as z from 'zod/mini';
 import { parseJson } from '../../util/schema.ts';

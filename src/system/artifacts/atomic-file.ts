@@ -4,7 +4,7 @@ import { rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 
-/** The destination gets all of the content, or stays as it was. */
+/** Writes a file so that the destination gets all of the content, or stays as it was. */
 export async function writeAtomically(
   destination: string,
   content: AsyncIterable<Buffer>,
@@ -17,7 +17,7 @@ export async function writeAtomically(
     await pipeline(content, file);
     await rename(partial, destination);
   } catch (error) {
-    // Until then, the file may still be about to be created.
+    // Wait for the stream to close, or it could create the file after it has been removed.
     await closed;
     await rm(partial, { force: true });
     throw error;

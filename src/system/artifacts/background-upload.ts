@@ -2,7 +2,7 @@ import type { ArtifactService, UploadFile } from './service.ts';
 
 export interface BackgroundUploadOptions {
   service: Pick<ArtifactService, 'upload'>;
-  /** Called as each upload starts, for the part of the file that is complete by then. */
+  /** Returns the part of the file that is complete. It is called as each upload starts. */
   snapshot: () => UploadFile;
   onUploaded: (url: string) => void;
   onFailed: (error: unknown) => void;
@@ -19,7 +19,7 @@ export class BackgroundUpload {
     this.#options = options;
   }
 
-  /** Returns at once. All the requests made during an upload share the next one. */
+  /** Asks for an upload and returns at once. Requests made during an upload share the next one. */
   request(): void {
     this.#isWanted = true;
     this.#running ??= this.#uploadWhileWanted();

@@ -2,7 +2,7 @@ import { UserError } from '../../util/errors.ts';
 
 export type Env = Record<string, string | undefined>;
 
-/** In order of preference. */
+/** The services, in order of preference when both are configured. */
 export const SERVICE_NAMES = ['Artifactory', 'Artifactorial'] as const;
 export type ServiceName = (typeof SERVICE_NAMES)[number];
 
@@ -12,7 +12,10 @@ export interface ServiceConfig {
   token: string;
 }
 
-/** Undefined if neither variable is set. No message quotes a value: the two may be swapped. */
+/**
+ * Reads a service's two variables, and returns undefined if neither is set. No error quotes a
+ * value, because the user may have put the token in the wrong variable.
+ */
 export function readConfig(name: ServiceName, env: Env): ServiceConfig | undefined {
   const folderVariable = `${name.toUpperCase()}_FOLDER`;
   const tokenVariable = `${name.toUpperCase()}_TOKEN`;

@@ -10,7 +10,7 @@ export async function archiveDirectory(directory: string): Promise<string> {
   const source = resolve(directory);
   const archive = `${source}.tar.gz`;
   try {
-    // An archive of a link would hold none of the files that the caller may delete next.
+    // Archiving a symbolic link would save none of the files, and the caller may delete them next.
     if (!(await lstat(source)).isDirectory()) throw new Error('it is not a directory');
     // To tar, a leading "@" means "the entries of this other archive".
     const entry = basename(source).replace(/^@/, './@');
@@ -22,7 +22,10 @@ export async function archiveDirectory(directory: string): Promise<string> {
   return archive;
 }
 
-/** The tar package hangs on a FIFO and on many hard links: skip the one, and copy the others. */
+/**
+ * The tar package hangs on FIFOs and on many hard links. This filter skips special files, and has
+ * hard links stored as copies.
+ */
 function avoidHangs(_path: string, entry: Stats | ReadEntry): boolean {
   const stats = Object.assign(entry as Stats, { nlink: 1 });
   return stats.isFile() || stats.isDirectory() || stats.isSymbolicLink();

@@ -8,7 +8,7 @@ import { displayUrl, withoutTokens } from './redact.ts';
 import { DEFAULT_LIMITS, withRetries } from './retry.ts';
 import { PROTOCOLS } from './service.ts';
 
-/** Leaves no partial file. Rejects with a `UserError`, or with the signal's reason. */
+/** Downloads a file, whole or not at all. Rejects with a `UserError` or the signal's reason. */
 export async function download(
   address: string,
   destination: string,
@@ -37,7 +37,7 @@ export async function download(
   }
 }
 
-/** A public file can be downloaded however the upload variables are set. */
+/** Returns the valid configurations. A broken one must not prevent downloading a public file. */
 function usableConfigs(env: Env): ServiceConfig[] {
   return SERVICE_NAMES.flatMap((name) => {
     try {

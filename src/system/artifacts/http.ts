@@ -57,7 +57,7 @@ export async function readReply(response: IncomingMessage): Promise<string> {
   return Buffer.concat(chunks).toString();
 }
 
-/** What the user sees of a failed transfer. It has no `cause`, where a token could hide. */
+/** Builds the error for a failed transfer. It has no `cause`, since that could hold a token. */
 export function transferError(action: string, error: unknown, tokens: string[]): UserError {
   // A host with several addresses fails with an empty message.
   const reason = codeOf(error) === 'ECONNRESET' ? 'the connection broke' : messageOf(error);
@@ -92,7 +92,10 @@ function exchange(
   });
 }
 
-/** 303 asks for a GET, which would turn an upload into something that only looks like success. */
+/**
+ * Whether to follow a redirect. An upload never follows 303: the GET that it asks for would succeed
+ * without storing anything.
+ */
 function repeatsRequest(status: number, { method }: HttpRequest): boolean {
   return [301, 302, 307, 308].includes(status) || (status === 303 && method === 'GET');
 }
@@ -104,7 +107,7 @@ const HINTS: Record<number, string> = {
   409: 'the repository refuses this name or checksum',
 };
 
-/** Quotes nothing from the server, which may echo a token in any spelling. */
+/** Describes an HTTP status. It quotes nothing from the server, which may echo the token. */
 function statusError(status: number): Error {
   const hint = HINTS[status] ? `; ${HINTS[status]}` : '';
   const message = `HTTP ${status} ${STATUS_CODES[status] ?? '(unknown status)'}${hint}`;

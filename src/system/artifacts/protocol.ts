@@ -2,7 +2,7 @@ import type { FileHandle } from 'node:fs/promises';
 import type { ServiceConfig } from './config.ts';
 import type { HttpRequest } from './http.ts';
 
-/** The same bytes each time they are read, for checksums, retries and redirects. */
+/** The bytes to upload. Every `read` gives the same ones, for checksums, retries and redirects. */
 export interface Content {
   name: string;
   size: number;
@@ -15,7 +15,7 @@ export interface Upload {
   storedUrl(reply: string): URL;
 }
 
-/** What differs between services. Redirects, retries and secrecy are the same for all. */
+/** What differs between services. Redirects, retries and token redaction are shared. */
 export interface Protocol {
   prepareUpload(config: ServiceConfig, content: Content): Promise<Upload>;
   authenticatedGet(url: URL, token: string): HttpRequest;
@@ -29,7 +29,7 @@ export async function contentOf(
   { name, size }: { name: string; size?: number },
   signal?: AbortSignal,
 ): Promise<Content> {
-  // URLs give these a meaning, even when they are percent-encoded.
+  // A URL treats these names as path navigation, even when they are percent-encoded.
   if (['', '.', '..'].includes(name)) throw new Error(`"${name}" is not a file name`);
   const stats = await file.stat();
   if (!stats.isFile()) throw new Error('it is not a regular file');

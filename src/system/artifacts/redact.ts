@@ -1,6 +1,8 @@
+// Keeps tokens out of messages, stored URLs and requests to other servers.
+
 import { unescape as percentDecode } from 'node:querystring';
 
-/** A URL as messages show it: a password or a signed query is nobody's business. */
+/** Returns a URL for messages, without the password or query, which may be secret. */
 export function displayUrl(url: URL): string {
   return url.origin + url.pathname;
 }
@@ -9,7 +11,9 @@ export function redact(text: string, tokens: string[]): string {
   return tokens.reduce((result, token) => result.replace(tokenPattern(token), '***'), text);
 }
 
-/** The URL less the query parameters that hold a token; undefined if one is elsewhere in it. */
+/**
+ * Removes the query parameters that hold a token. Returns undefined if one is elsewhere in the URL.
+ */
 export function withoutTokens(url: URL, tokens: string[]): URL | undefined {
   const holdsToken = (text: string) =>
     [text, percentDecode(text)].some((spelling) => redact(spelling, tokens) !== spelling);

@@ -1,7 +1,7 @@
 import { UserError } from '../../util/errors.ts';
 import type { ArtifactService } from './service.ts';
 
-/** The configured service, loaded only now that something is to be uploaded. */
+/** Returns the configured service, or throws. Its code loads only here, to keep start-up fast. */
 export async function requiredService(env: NodeJS.ProcessEnv): Promise<ArtifactService> {
   const service = (await import('./service.ts')).serviceFromEnv(env);
   if (service) return service;

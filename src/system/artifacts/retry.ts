@@ -11,7 +11,7 @@ export interface Limits {
 
 export const DEFAULT_LIMITS: Limits = { attempts: 3, retryDelayMs: 1_000, idleTimeoutMs: 60_000 };
 
-/** A failure that another attempt may not meet. */
+/** A failure that is worth retrying. */
 export class TransientError extends Error {}
 
 const NETWORK_FAULTS = new Set([

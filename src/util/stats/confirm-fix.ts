@@ -1,17 +1,18 @@
 import { fisherExact } from './fisher.ts';
 import { logChoose } from './special.ts';
 
-/** A p-value of exactly `alpha` counts, despite rounding. */
+/** Whether p ≤ alpha, with a tolerance so that rounding cannot exclude p = alpha. */
 export function isSignificant(p: number, alpha: number): boolean {
   return p <= alpha * (1 + 1e-9);
 }
 
 /**
- * The fewest runs without a failure that Fisher's exact test tells, with a p-value of at most
- * `alpha`, from `failures` in `runs`. There must be a failure.
+ * Returns the smallest n for which 0 failures in n new runs differ from `failures` in `runs`, by
+ * Fisher's exact test at p ≤ `alpha`. `failures` must be at least 1.
  */
 export function runsToConfirmFix(failures: number, runs: number, alpha: number): number {
-  // The chance that every failure falls among the old runs. It only shrinks, so it can be bisected.
+  // The one-sided p-value is the chance that every failure falls among the old runs:
+  // C(runs, failures) / C(runs + clean, failures). It falls as `clean` grows, so bisect on it.
   const oneSided = (clean: number): number =>
     Math.exp(logChoose(runs, failures) - logChoose(runs + clean, failures));
   let enough = 1;
@@ -21,7 +22,7 @@ export function runsToConfirmFix(failures: number, runs: number, alpha: number):
     if (!isSignificant(oneSided(middle), alpha)) tooFew = middle;
     else enough = middle;
   }
-  // The two-sided p-value is never smaller, but does not fall steadily.
+  // The two-sided p-value is at least as large but not monotonic, so step up from there.
   while (!isSignificant(fisherExact(failures, runs, 0, enough), alpha)) enough++;
   return enough;
 }

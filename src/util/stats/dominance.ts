@@ -1,6 +1,6 @@
 /**
- * Cliff's delta, from -1 to 1: how much more often a value of `a` is above one of `b` than below.
- * It is the direction that a rank test has found, which the medians can hide or even contradict.
+ * Cliff's delta, P(x > y) - P(x < y) for x from `a` and y from `b`, which runs from -1 to 1. Its
+ * sign is the direction that a rank test has found, which the medians can hide or even contradict.
  */
 export function dominance(a: readonly number[], b: readonly number[]): number {
   const others = Float64Array.from(b).sort();

@@ -1,4 +1,7 @@
-/** Holm's correction for multiple comparisons. The result is in the order of the input. */
+/**
+ * Holm's correction for m comparisons: the k-th smallest p-value (k from 0) becomes (m - k)·p, at
+ * least the one before it and at most 1. The result is in the order of the input.
+ */
 export function holmAdjust(pValues: readonly number[]): number[] {
   const ascending = [...pValues.entries()].sort(([, a], [, b]) => a - b);
   const adjusted = [...pValues];

@@ -15,7 +15,10 @@ export function rateInterval(failures: number, runs: number, confidence = 0.95):
   };
 }
 
-/** The lowest failure rate that so many runs without a failure rule out (one-sided). */
+/**
+ * Returns the lowest failure rate that n runs without a failure rule out (one-sided):
+ * 1 - (1 - confidence)^(1/n).
+ */
 export function ruledOutRate(cleanRuns: number, confidence = 0.95): number {
   return -Math.expm1(Math.log1p(-confidence) / cleanRuns);
 }

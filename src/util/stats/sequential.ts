@@ -6,10 +6,10 @@ export interface SequentialTest {
 }
 
 /**
- * A sequential probability ratio test: the verdict, or undefined while more runs are needed.
- *
- * Wald's usual bounds only approximate the error rates. Waiting for a likelihood ratio of
- * 1 / (1 - confidence) either way keeps each of them at or below 1 - confidence (Ville's inequality).
+ * A sequential probability ratio test. Returns the verdict, or undefined if more runs are needed.
+ * The likelihood ratio is L = (badRate/goodRate)^bad · ((1 - badRate)/(1 - goodRate))^good.
+ * The test stops when L or 1/L reaches 1/(1 - confidence). By Ville's inequality, that keeps each
+ * error rate at or below 1 - confidence, which Wald's usual bounds only approximate.
  */
 export function sequentialVerdict(
   { good, bad }: { good: number; bad: number },
@@ -18,7 +18,7 @@ export function sequentialVerdict(
   const forBad = bad === 0 ? 0 : bad * Math.log(badRate / goodRate);
   const forGood = good === 0 ? 0 : good * Math.log((1 - goodRate) / (1 - badRate));
   const bound = -Math.log1p(-confidence);
-  // A failure that a good commit cannot have outweighs any number of passes.
+  // If goodRate is 0, one failure outweighs any number of passes.
   if (forBad === Number.POSITIVE_INFINITY || forBad - forGood >= bound) return 'bad';
   return forGood - forBad >= bound ? 'good' : undefined;
 }

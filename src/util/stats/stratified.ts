@@ -1,9 +1,11 @@
 export type Table = [failuresA: number, runsA: number, failuresB: number, runsB: number];
 
 /**
- * A two-sided p-value for whether A and B differ within groups whose own failure rates may be
- * anything. The statistic is Cochran-Mantel-Haenszel's. Bernstein's inequality bounds its tail,
- * as the usual normal curve would call a single failure of a little-used A significant.
+ * Returns a two-sided p-value for whether A and B fail at different rates, given one table for each
+ * group, where the groups' own rates may differ. With d = |Σ (A's failures - expected)| and V its
+ * variance, as in the Cochran-Mantel-Haenszel test, Bernstein's inequality gives
+ * p ≤ 2·exp(-d² / (2·(V + d/3))).
+ * The usual normal approximation would call a single failure of a little-used A significant.
  */
 export function stratifiedTest(tables: readonly Table[]): number {
   let excess = 0;

@@ -1,4 +1,4 @@
-/** Something wrong with the file, and where. */
+/** A fault in a LISA report, with its offset in the text. */
 export class LisaReportError extends Error {
   constructor(
     message: string,
@@ -8,7 +8,7 @@ export class LisaReportError extends Error {
   }
 }
 
-// The writer follows YAML 1.1, where the Unicode line and paragraph separators end a line too.
+// LISA writes YAML 1.1, where the Unicode line and paragraph separators end a line too.
 const BREAKS = '\n\u2028\u2029';
 const BLANKS = /[ \n\u2028\u2029]*/y;
 const COMMENT = /#.*/y;
@@ -26,7 +26,10 @@ export class TextCursor {
     return this.text.charAt(this.offset);
   }
 
-  /** Exact wherever block structure needs it: on a line that `skipBlanks` entered. */
+  /**
+   * The cursor's column. It is exact on any line that `skipBlanks` entered, which is all that block
+   * structure needs.
+   */
   get column(): number {
     return this.offset - this.lineStart;
   }

@@ -3,10 +3,10 @@
 import { TextCursor } from './cursor.ts';
 import { readScalar } from './scalars.ts';
 
-/** An alias gives the very node of its anchor, so nodes form a graph that may have cycles. */
+/** A YAML node. An alias resolves to its anchor's own node, so the graph may have cycles. */
 export interface LisaYamlNode {
   offset: number;
-  /** As written, such as `!test-step`. It is only ever compared, never run. */
+  /** The tag as written, such as `!test-step`. It is only compared, and never selects code. */
   tag: string;
   content: string | LisaYamlNode[] | Entries;
   /** An unquoted scalar, which may stand for a number, a boolean or null. */
@@ -22,7 +22,7 @@ type Place = 'item' | 'explicit' | 'key' | 'value' | 'flow';
 const MAX_NESTING = 500;
 const NAME = /[&*][\w-]+/y;
 const TAG = /![^\s,[\]{}]*/y;
-/** The forms of a key on one line. The writer keeps such keys short, which bounds the look-ahead. */
+/** The forms of a one-line key. LISA keeps such keys short, which bounds the look-ahead. */
 const KEY_FORMS = [
   /'(?:[^'\n]|''){0,999}'/,
   /"(?:[^"\\\n]|\\.){0,999}"/,

@@ -2,7 +2,7 @@ import { LisaReportError } from './cursor.ts';
 import { type LisaYamlNode, parseDocuments } from './parse.ts';
 
 const MAX_DEPTH = 500;
-/** The budget is this and one visit per character. Real reports take a fraction of the latter. */
+/** A file may use this many visits, plus one per character. Real reports use far fewer. */
 const SPARE_VISITS = 1_000_000;
 const CHARACTERS_PER_VISIT = 64;
 const NULL = /^(?:null|~|)$/;
@@ -48,7 +48,7 @@ export class Value {
     return NUMBER.test(content) ? 'number' : 'string';
   }
 
-  /** Whether the way here has already led through this node. */
+  /** Whether this node is also one of its own ancestors, through an alias. */
   get isInsideItself(): boolean {
     let outer = this.parent;
     while (outer && outer.node !== this.node) outer = outer.parent;
