@@ -2,8 +2,7 @@
 import { iterationVerdict } from '../model/merge-verdicts.ts';
 import type { IterationRecord } from '../report/records.ts';
 import type { Summary } from '../report/summary.ts';
-import { fisherExact } from '../util/stats/fisher.ts';
-import { stratifiedTest, type Table } from '../util/stats/stratified.ts';
+import { fisherExact, stratifiedTest, type Table } from '../util/stats/significance.ts';
 
 /** The accepted chance, for a whole report, of flagging a worker that is like the others. */
 const FALSE_ALARM = 0.01;

@@ -1,3 +1,5 @@
+// Compares two samples of measurements by rank, which assumes no particular distribution.
+
 import { normalTail } from './special.ts';
 
 /** Up to this many pairs the exact distribution is cheap, and its counts stay exact in a double. */
@@ -52,4 +54,21 @@ function exactTail(u: number, m: number, n: number): number {
     total *= (n + i) / i;
   }
   return orderings.reduce((sum, count) => sum + count) / total;
+}
+
+/**
+ * Cliff's delta, P(x > y) - P(x < y) for x from `a` and y from `b`, which runs from -1 to 1. Its
+ * sign is the direction that a rank test has found, which the medians can hide or even contradict.
+ */
+export function dominance(a: readonly number[], b: readonly number[]): number {
+  const others = Float64Array.from(b).sort();
+  let below = 0;
+  let notAbove = 0;
+  let balance = 0;
+  for (const value of Float64Array.from(a).sort()) {
+    while ((others[below] ?? Infinity) < value) below++;
+    while ((others[notAbove] ?? Infinity) <= value) notAbove++;
+    balance += below - (others.length - notAbove);
+  }
+  return balance / (a.length * b.length);
 }

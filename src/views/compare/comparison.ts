@@ -1,11 +1,13 @@
 import type { Summary } from '../../report/summary.ts';
 import { UserError } from '../../util/errors.ts';
-import { isSignificant, runsToConfirmFix } from '../../util/stats/confirm-fix.ts';
-import { dominance } from '../../util/stats/dominance.ts';
-import { fisherExact } from '../../util/stats/fisher.ts';
-import { holmAdjust } from '../../util/stats/holm.ts';
 import { median } from '../../util/stats/quantile.ts';
-import { mannWhitney } from '../../util/stats/rank.ts';
+import { dominance, mannWhitney } from '../../util/stats/rank.ts';
+import {
+  fisherExact,
+  holmAdjust,
+  isSignificant,
+  runsToConfirmFix,
+} from '../../util/stats/significance.ts';
 import { betterOf, namedSteps } from '../digest/steps.ts';
 import { explainVerdict } from '../explain.ts';
 import { pairSteps, type StepPair } from './pair.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { runsToConfirmFix } from '../../../src/util/stats/confirm-fix.ts';
+import { runsToConfirmFix } from '../../../src/util/stats/significance.ts';
 
 // The expected values come from trying 1, 2, 3… clean runs with fisher_exact of scipy 1.10.1.
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { dominance } from '../../../src/util/stats/dominance.ts';
+import { dominance } from '../../../src/util/stats/rank.ts';
 
 test('dominance is the mean sign over all pairs', () => {
   const sample = fc.array(fc.integer({ min: -3, max: 3 }), { minLength: 1 });

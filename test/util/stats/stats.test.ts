@@ -1,9 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { fisherExact } from '../../../src/util/stats/fisher.ts';
-import { holmAdjust } from '../../../src/util/stats/holm.ts';
 import { rateInterval, ruledOutRate } from '../../../src/util/stats/interval.ts';
 import { median, quantile } from '../../../src/util/stats/quantile.ts';
 import { mannWhitney } from '../../../src/util/stats/rank.ts';
+import { fisherExact, holmAdjust } from '../../../src/util/stats/significance.ts';
 import scipy from './fixtures/scipy.json';
 
 describe('rateInterval', () => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { stratifiedTest } from '../../../src/util/stats/stratified.ts';
+import { stratifiedTest } from '../../../src/util/stats/significance.ts';
 
 test('a difference within every group is significant', () => {
   expect(
