@@ -8,14 +8,14 @@ import { LineSplitter } from '../../util/lines.ts';
 import { sleep } from '../../util/time.ts';
 
 const KILL_SECONDS = 5;
-/** For the last lines of a launcher that has exited, though a child of it holds its pipes. */
-const LAST_WORDS_SECONDS = 0.5;
+/** How long to read a launcher's output after it exits. A child of it may keep the pipes open. */
+const DRAIN_SECONDS = 0.5;
 
 /**
  * ssh hands its arguments to a shell and srun does not, so no quoting suits both. The launcher
  * therefore starts a bare `sh`, which reads this line and becomes the worker.
  */
-function bootstrap(): string {
+function workerCommand(): string {
   const [node, bisector] = [process.execPath, join(packageDir, 'bin', 'bisector')].map(quote);
   return `if [ -x ${node} ]; then exec ${node} ${bisector} worker; else exec ${bisector} worker; fi\n`;
 }
@@ -24,7 +24,7 @@ function bootstrap(): string {
 export class Launcher {
   readonly input: Writable;
   readonly output: Readable;
-  /** Says how it ended. */
+  /** Resolves with a description of how the launcher ended. */
   readonly ended: Promise<string>;
   readonly #pid: number | undefined;
 
@@ -32,7 +32,7 @@ export class Launcher {
   constructor(prefix: string, env: Record<string, string>, onLine: (line: string) => void) {
     const subprocess = execa('/bin/sh', ['-c', `${prefix.trim()} sh`], {
       env: { SLURM_JOB_NAME: 'bisector', ...env },
-      // Ctrl-C must reach the steps through us, in good order.
+      // The launcher must not get Ctrl-C itself: bisector tells the worker to end its steps.
       detached: true,
       buffer: false,
       reject: false,
@@ -48,18 +48,18 @@ export class Launcher {
     });
     subprocess.stderr.on('data', (chunk: Buffer) => errors.write(chunk));
     subprocess.once('exit', () => {
-      void sleep(LAST_WORDS_SECONDS).then(() => {
+      void sleep(DRAIN_SECONDS).then(() => {
         for (const stream of [subprocess.stdout, subprocess.stderr]) stream.destroy();
       });
     });
-    this.input.write(bootstrap());
+    this.input.write(workerCommand());
     this.ended = subprocess.then(({ exitCode, signal }) => {
       errors.end();
       return `its launcher ${signal ? `died of ${signal}` : `exited ${exitCode}`}${lastLine}`;
     });
   }
 
-  /** srun answers SIGTERM by cancelling its job, queued or running. */
+  /** Ends the launcher. On SIGTERM, srun cancels its job, whether queued or running. */
   async kill(force: AbortSignal): Promise<void> {
     if (this.#pid !== undefined) await terminate(processGroups(this.#pid), KILL_SECONDS, force);
   }
