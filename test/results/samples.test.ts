@@ -1,75 +1,141 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { describe, expect, it } from 'vitest';
+// Whole files, each in a shape that some runner writes, read from disk.
+import { expect, it } from 'vitest';
 import { readResultFile } from '../../src/results/reader.ts';
+import { Sandbox } from '../support/sandbox.ts';
+import { lines, summary } from './read.ts';
 
-const SAMPLES = fileURLToPath(new URL('../../../shared/samples', import.meta.url));
+const PROLOG = '<?xml version="1.0" encoding="UTF-8"?>';
+const incomplete = (why: string) => expect.stringMatching(`^incomplete: .*${why}`);
 
-type Expected = [
-  passed: number,
-  failed: number,
-  error: number,
-  skipped: number,
-  incomplete?: RegExp,
-];
+async function summaryOfFile(texts: string[]) {
+  return summary(await readResultFile(new Sandbox().write('results', lines(...texts))));
+}
 
-// Model-labelled, from the text of each file.
-const EXPECTED: Record<string, Expected> = {
-  'junit/bazel-suite-logs.xml': [0, 0, 1, 0],
-  'junit/jest-jest-junit.xml': [2, 0, 0, 0],
-  'junit/junit.multiresult.xml': [1, 1, 1, 1],
-  'junit/minimal-attributes.xml': [1, 1, 1, 1],
-  'junit/mocha-latex-utensils.xml': [109, 0, 0, 0],
-  'junit/no-attributes.xml': [1, 1, 1, 1],
-  'junit/no-cases-but-tests.xml': [0, 0, 0, 0, /no test case/],
-  'junit/no-cases.xml': [0, 0, 0, 0, /no test case/],
-  'junit/non-junit.xml': [0, 0, 0, 0, /no JUnit XML/],
-  'junit/pytest-corrupt-xml.xml': [1, 0, 0, 0, /cut off/],
-  'junit/pytest-junit.fail.xml': [3, 1, 0, 1],
-  'junit/pytest-junit.gloo.standalone.xml': [80, 0, 0, 17],
-  'junit/testsuite-in-testsuite.xml': [5, 0, 0, 0],
-  'junit/testsuite-root.xml': [5, 0, 0, 0],
-  'junit/tst-disabled.xml': [6, 19, 1, 5],
-  'junit/unsupported-unicode.xml': [1, 2, 2, 2],
-  'junit/xunit-xunit.xml': [2, 0, 0, 0],
-  'tap/bailout.tap': [3, 0, 0, 0, /bailed out: GERONI/],
-  'tap/basic.tap': [3, 2, 0, 0, /5 of 6/],
-  'tap/common-with-explanation.tap': [6, 0, 0, 0],
-  'tap/die_unfinished.tap': [3, 0, 0, 0, /3 of 4/],
-  'tap/duplicates.tap': [11, 0, 0, 0, /plan of 10/],
-  'tap/escape_hash.tap': [3, 0, 0, 0],
-  'tap/junk_before_plan.tap': [1, 0, 0, 0],
-  'tap/no-numbers.tap': [2, 1, 0, 0],
-  'tap/no-plan.tap': [4, 0, 0, 0, /no plan/],
-  'tap/node-test-mjs.tap': [0, 2, 0, 0],
-  'tap/not-enough.tap': [4, 0, 0, 0, /4 of 5/],
-  'tap/not-ok-todo.tap': [3, 0, 0, 1],
-  'tap/not-ok.tap': [3, 1, 0, 0],
-  'tap/out_err_mix.tap': [0, 0, 0, 0, /no JUnit XML, TAP or KTAP/],
-  'tap/perl-test2-streamed.tap': [4, 0, 0, 0],
-  'tap/simple_yaml.tap': [5, 0, 0, 0],
-  'tap/skip-all.tap': [0, 0, 0, 1],
-  'tap/skipping-a-few.tap': [1, 0, 0, 4],
-  'tap/subtest-no-comment.tap': [6, 0, 0, 0],
-  'tap/too-many.tap': [4, 0, 0, 0, /plan of 3/],
-  'tap/version-14.tap': [5, 0, 0, 0],
-};
+it.each([
+  [
+    'suites within suites',
+    [
+      PROLOG,
+      '<testsuites><testsuite name="all">',
+      '  <testsuite name="uart"><testcase classname="Uart" name="opens"/></testsuite>',
+      '  <testsuite name="spi"><testsuite name="dma">',
+      '    <testcase classname="Dma" name="aligns"><failure/></testcase>',
+      '  </testsuite></testsuite>',
+      '</testsuite></testsuites>',
+    ],
+    ['passed: Uart.opens', 'failed: Dma.aligns'],
+  ],
+  [
+    'no attribute at all',
+    [
+      '<testsuites><testsuite>',
+      '<testcase><error/></testcase><testcase><failure/></testcase>',
+      '<testcase><skipped/></testcase><testcase/>',
+      '</testsuite></testsuites>',
+    ],
+    ['error: unnamed', 'failed: unnamed (2)', 'skipped: unnamed (3)', 'passed: unnamed (4)'],
+  ],
+  [
+    'several outcomes in one case',
+    [
+      '<testsuite name="s">',
+      '  <testcase name="a"><failure/><error/></testcase>',
+      '  <testcase name="b"><failure/><skipped/></testcase>',
+      '</testsuite>',
+    ],
+    ['error: s.a', 'failed: s.b'],
+  ],
+  [
+    "a suite's log that quotes results",
+    [
+      '<testsuite name="s"><testcase name="a" status="run"><error message="exit 3"/></testcase>',
+      '<system-out>The log:<![CDATA[',
+      '1..1',
+      'ok 1 quoted',
+      '<testcase name="quoted"/>]]></system-out></testsuite>',
+    ],
+    ['error: s.a'],
+  ],
+  [
+    'a byte order mark, properties, and totals that are wrong',
+    [
+      `\ufeff${PROLOG}`,
+      '<testsuites tests="40" failures="0"><properties><property name="skipped" value="2"/>',
+      '</properties><testsuite name="s"><testcase name="a"/></testsuite></testsuites>',
+    ],
+    ['passed: s.a'],
+  ],
+  [
+    'single quotes, and outcomes in a status',
+    [
+      "<testsuite name='s'><testcase name='a' status='passed'/>",
+      "<testcase name='b' status='failed'><failure/></testcase>",
+      "<testcase name='c' status='disabled'/></testsuite>",
+    ],
+    ['passed: s.a', 'failed: s.b', 'skipped: s.c'],
+  ],
+  [
+    'characters beyond 16 bits',
+    ['<testsuite name="s"><testcase name="𝛑 &#x1F50C;"/></testsuite>'],
+    ['passed: s.𝛑 🔌'],
+  ],
+  [
+    'a file that was cut off',
+    [PROLOG, '<testsuites><testsuite name="s"><testcase name="a"/><testcase na'],
+    ['passed: s.a', incomplete('cut off')],
+  ],
+  ['no case', ['<testsuites><testsuite tests="0"/></testsuites>'], [incomplete('no test case')]],
+  ['totals but no case', ['<testsuite tests="3" failures="1"/>'], [incomplete('no test case')]],
+  ['other XML', [PROLOG, '<run><check name="a"/></run>'], [incomplete('no JUnit XML')]],
+])('JUnit with %s', async (_, texts, expected) => {
+  expect(await summaryOfFile(texts)).toEqual(expected);
+});
 
-describe.skipIf(!existsSync(SAMPLES))("other projects' files, if ../shared/samples exists", () => {
-  it('has counts for every file', () => {
-    const files = ['junit', 'tap'].flatMap((folder) =>
-      readdirSync(join(SAMPLES, folder)).map((name) => `${folder}/${name}`),
-    );
-    expect(files.sort()).toEqual(Object.keys(EXPECTED).sort());
-  });
-
-  it.each(Object.entries(EXPECTED))('%s', async (name, [passed, failed, error, skipped, why]) => {
-    const { cases, incomplete } = await readResultFile(join(SAMPLES, name));
-    const counts = { passed: 0, failed: 0, error: 0, skipped: 0, undecided: 0 };
-    for (const { outcome } of cases) counts[outcome]++;
-    expect(counts).toEqual({ passed, failed, error, skipped, undecided: 0 });
-    expect(incomplete).toEqual(why && expect.stringMatching(why));
-    expect(new Set(cases.map(({ id }) => id)).size).toBe(cases.length);
-  });
+it.each([
+  ['no numbers', ['1..2', 'not ok', 'ok'], ['failed: unnamed', 'passed: unnamed (2)']],
+  ['text before its plan', ['make: entering', '# seed 4', '1..1', 'ok 1 a'], ['passed: a']],
+  [
+    'comments and YAML between results',
+    [
+      'TAP version 14',
+      'ok 1 a',
+      '  ---',
+      '  log:',
+      '    - not ok 9',
+      '  ...',
+      '# next',
+      'ok 2 b',
+      '1..2',
+    ],
+    ['passed: a', 'passed: b'],
+  ],
+  [
+    'subtests that nothing announces',
+    [
+      'TAP version 13',
+      '        ok 1 a',
+      '        1..1',
+      '    ok 1 p # time=2ms',
+      '    ok 2 b',
+      '    1..2',
+      'ok 1 q',
+      '1..1',
+    ],
+    ['passed: q > p > a', 'passed: q > b'],
+  ],
+  [
+    'more results than planned',
+    ['ok 1 a', 'ok 2 b', '1..1'],
+    ['passed: a', 'passed: b', incomplete('plan of 1')],
+  ],
+  [
+    'a number that comes twice',
+    ['1..2', 'ok 1 a', 'ok 1 b', 'ok 2 c'],
+    ['passed: a', 'passed: b', 'passed: c', incomplete('plan of 2')],
+  ],
+  ['too few results', ['not ok 1 a', '1..3'], ['failed: a', incomplete('1 of 3')]],
+  ['no plan', ['TAP version 13', 'ok 1 a', '# done'], ['passed: a', incomplete('no plan')]],
+  ['no result', ['starting', 'done'], [incomplete('no JUnit XML, TAP or KTAP')]],
+])('TAP with %s', async (_, texts, expected) => {
+  expect(await summaryOfFile(texts)).toEqual(expected);
 });
