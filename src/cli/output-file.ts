@@ -1,6 +1,6 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
-import { holdsReport } from '../report/identify.ts';
+import { holdsReport } from '../report/open.ts';
 import { UserError } from '../util/errors.ts';
 import { canonicalPath, fileError } from '../util/files.ts';
 import { terminal } from '../views/console/terminal.ts';

@@ -6,9 +6,8 @@ import { briefList, plural } from '../util/format.ts';
 import { compressionForName } from './compression.ts';
 import { copyJournal } from './copy.ts';
 import { openSource } from './decompress.ts';
-import { holdsReport } from './identify.ts';
 import { lockReport } from './lock.ts';
-import { prepareToAmend } from './open.ts';
+import { holdsReport, prepareToAmend } from './open.ts';
 import type { JournalRecord } from './records.ts';
 import { loadJournal, type Report } from './report.ts';
 

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { reopenJournal } from '../../src/report/copy.ts';
 import { openSource } from '../../src/report/decompress.ts';
-import { identify } from '../../src/report/identify.ts';
+import { identify } from '../../src/report/open.ts';
 import { loadJournal } from '../../src/report/report.ts';
 import { JournalWriter } from '../../src/report/writer.ts';
 import { Sandbox } from '../support/sandbox.ts';

@@ -65,7 +65,9 @@ function forClass(pattern: string, schema: Schema): Schema {
 
 function classSchema(stepClass: StepClass): Schema {
   const { properties, patternProperties } = optionKeys(stepClass.runOptions);
-  const own = stepClass.name === 'macro' ? { steps: { $ref: '#/definitions/steps' } } : undefined;
+  const own = stepClass.traits?.includes('has-children')
+    ? { steps: { $ref: '#/definitions/steps' } }
+    : undefined;
   return forClass(anyCase(spellingsOf(stepClass)), {
     properties: { class: {}, name: {}, cat: {}, ...properties, ...own },
     patternProperties,

@@ -7,10 +7,10 @@ import { type Plan, stepLabel, stepsById, type WorkerSpec } from '../../model/pl
 import type { Iteration, StepResult } from '../../model/result.ts';
 import { type Publication, publishRun } from '../../monitor/publish.ts';
 import type { ClassLoader } from '../../plan/classes.ts';
-import { recordEvents } from '../../report/recorder.ts';
 import type { EndRecord } from '../../report/records.ts';
 import { ARTIFACTS_SUFFIX } from '../../report/sidecar-suffixes.ts';
 import type { JournalWriter } from '../../report/writer.ts';
+import { recordEvents } from '../../report/writer.ts';
 import { hasTrait } from '../../steps/traits.ts';
 import type { BackgroundUpload } from '../../system/artifacts/background-upload.ts';
 import type { ArtifactService } from '../../system/artifacts/service.ts';
