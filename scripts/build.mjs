@@ -84,6 +84,7 @@ function bundleHtmlPage() {
     outdir: 'dist',
     bundle: true,
     minify: true,
+    metafile: true,
     target: ['chrome123', 'firefox120', 'safari17.5'],
   });
 }
@@ -127,9 +128,9 @@ await build({
   outfile: 'dist/bootstrap.cjs',
   define: { BUNDLE_HASH: JSON.stringify(hash) },
 });
-await bundleHtmlPage();
+const page = await bundleHtmlPage();
 const packages = await Promise.all(LAZY_PACKAGES.map(bundlePackage));
-writeLicences([metafile, ...packages.map((result) => result.metafile)]);
+writeLicences([metafile, page.metafile, ...packages.map((result) => result.metafile)]);
 fs.copyFileSync('src/model/custom-step.ts', 'dist/step.d.ts');
 fs.copyFileSync('src/results/exekall/value_db.py', 'dist/value_db.py');
 execFileSync(process.execPath, ['--import', 'tsx', 'scripts/write-manuals.ts']);

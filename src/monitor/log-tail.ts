@@ -22,7 +22,7 @@ export class LogTail {
 
   constructor(private readonly path: string) {}
 
-  /** Returns the next chunk. It is empty when there is nothing new, or the log is now another run's. */
+  /** Returns the next chunk. It is empty if nothing is new, or the log was overwritten. */
   read(): Buffer {
     const known = this.#last.length;
     const data = this.#readWithLast();

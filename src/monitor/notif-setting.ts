@@ -23,7 +23,7 @@ export function applySetting(enabled: Set<Property>, { enable, property }: Notif
   }
 }
 
-/** All properties are enabled by default. If the first setting enables one, the others start off. */
+/** All are enabled by default. If the first setting enables one, the others start off. */
 export function enabledBy(settings: readonly NotifSetting[]): Set<Property> {
   const enabled = new Set(settings[0]?.enable ? [] : PROPERTIES);
   for (const setting of settings) applySetting(enabled, setting);

@@ -1,7 +1,9 @@
 import type { Socket } from 'node:net';
 import * as dbus from 'dbus-next';
+import { messageOf, UserError } from '../../util/errors.ts';
 import { deferred } from '../../util/mutex.ts';
 import { ANSWER_SECONDS, withTimeout } from '../../util/timeout.ts';
+import { sessionBusAddresses } from './address.ts';
 import { DAEMON, type Endpoint } from './names.ts';
 
 /**
@@ -144,5 +146,20 @@ export class Bus {
     this.#stream.destroy();
     for (const reject of this.#waiting) reject(this.#cause);
     this.#closed.resolve(this.#cause);
+  }
+}
+
+/** Connects or throws a UserError. Desktop notifications are the only feature that needs a bus. */
+export async function requiredBus(): Promise<Bus> {
+  const address = process.env.DBUS_SESSION_BUS_ADDRESS;
+  const addresses = sessionBusAddresses(process.env);
+  try {
+    return await Bus.connect(addresses);
+  } catch (error) {
+    const unusable = address && addresses.length === 0;
+    const cause = unusable ? `the address ${address} is not supported` : messageOf(error);
+    throw new UserError(
+      `Desktop notifications need a D-Bus session bus: ${cause.replace('\0', '@')}. The rest of "bisector monitor" works without one.`,
+    );
   }
 }

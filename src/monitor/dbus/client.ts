@@ -3,7 +3,7 @@ import * as z from 'zod/mini';
 import { describeIssue } from '../../util/schema.ts';
 import type { NotifSetting } from '../notif-setting.ts';
 import { parseStatus, type RemoteRun, RunGone, type RunStatus } from '../status.ts';
-import { type Bus, BusClosed, isNameUnowned } from './bus.ts';
+import { type Bus, BusClosed, isNameUnowned, requiredBus } from './bus.ts';
 import {
   type BusLocation,
   DAEMON,
@@ -14,7 +14,6 @@ import {
   SERVER,
   STATUS_INTERFACE,
 } from './names.ts';
-import { requiredBus } from './required-bus.ts';
 
 const count = z.pipe(z.bigint(), z.transform(Number));
 

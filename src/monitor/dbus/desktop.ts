@@ -24,7 +24,7 @@ function escapeMarkup(text: string): string {
 }
 
 /** Shows desktop notifications in order, through whichever service is running at the time. */
-export class Desktop {
+export class DesktopNotifier {
   readonly #waiting: DesktopNotification[] = [];
   #busy = false;
   #failing = false;

@@ -1,4 +1,4 @@
-// Words a run's property changes as desktop notifications.
+// Turns a run's property changes into the text of desktop notifications.
 import * as z from 'zod/mini';
 import { clock } from '../../util/format.ts';
 import type { Property } from '../properties.ts';

@@ -9,7 +9,7 @@ async function register(bus: Bus): Promise<void> {
   await bus.call(SERVER, 'RegisterSlave', '(so)', [bus.uniqueName, RUN_PATH]).catch(() => {});
 }
 
-/** Puts a run on the session bus, in the background. If the bus fails, the run is just not on it. */
+/** Puts a run on the session bus, in the background. A failing bus is ignored. */
 export class BusPublisher {
   readonly #object: RunObject;
   readonly #joined: Promise<void>;

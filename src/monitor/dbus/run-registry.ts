@@ -8,7 +8,7 @@ import type { Property } from '../properties.ts';
 import type { RunStatus } from '../status.ts';
 import type { Bus } from './bus.ts';
 import { statusFromProperties } from './client.ts';
-import type { Desktop } from './desktop.ts';
+import type { DesktopNotifier } from './desktop.ts';
 import { type BusLocation, SERVER } from './names.ts';
 import { describeChanges, toNotification } from './notices.ts';
 
@@ -31,7 +31,7 @@ export class RunRegistry extends dbus.interface.Interface {
 
   constructor(
     private readonly bus: Bus,
-    private readonly desktop: Desktop,
+    private readonly desktop: DesktopNotifier,
     private readonly enabledAtFirst: ReadonlySet<Property>,
   ) {
     super(SERVER.interface);

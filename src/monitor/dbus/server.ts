@@ -4,27 +4,27 @@ import { UserError } from '../../util/errors.ts';
 import { deferred } from '../../util/mutex.ts';
 import { log } from '../../views/console/log.ts';
 import type { Property } from '../properties.ts';
-import { Desktop } from './desktop.ts';
+import { requiredBus } from './bus.ts';
+import { DesktopNotifier } from './desktop.ts';
 import { PROPERTIES_INTERFACE, RUN_INTERFACE, SERVER } from './names.ts';
-import { requiredBus } from './required-bus.ts';
 import { RunRegistry } from './run-registry.ts';
 
-/** Forwards the news of every run to the desktop, until a signal or a newer server ends it. */
+/** Turns the changes of every run into desktop notifications, until a signal or a newer server ends it. */
 export async function serve(enabled: ReadonlySet<Property>): Promise<void> {
   const bus = await requiredBus();
-  const book = new RunRegistry(bus, new Desktop(bus, log.warn), enabled);
+  const registry = new RunRegistry(bus, new DesktopNotifier(bus, log.warn), enabled);
   const ending = deferred<string>();
   onInterrupt((signal) => ending.resolve(`Ended by ${signal}.`));
 
-  bus.export(SERVER.path, book);
+  bus.export(SERVER.path, registry);
   await bus.onSignal(
     { interface: PROPERTIES_INTERFACE, member: 'PropertiesChanged', arg0: RUN_INTERFACE },
-    ({ sender, path, body }) => void book.forward([sender, path], body[1]),
+    ({ sender, path, body }) => void registry.forward([sender, path], body[1]),
   );
   let owning = false;
   await bus.onOwnerChanged((name, owner) => {
     if (name !== SERVER.destination) {
-      if (owner === '') book.forget(name);
+      if (owner === '') registry.forget(name);
     } else if (owner === bus.uniqueName) owning = true;
     else if (owning) ending.resolve('A newer monitor-server has taken over.');
   });

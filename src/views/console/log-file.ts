@@ -4,7 +4,7 @@ import { fileError, withFileError, writeAll } from '../../util/files.ts';
 
 const ACTION = 'write the log';
 
-/** A run's log file. It stays open until the process exits, so that the last error reaches it too. */
+/** A run's log file. It stays open until the process exits, so that it gets the last error. */
 export class LogFile {
   readonly #fd: number;
   #failed = false;

@@ -4,7 +4,7 @@ import { dumpArtifactLocations, exportArtifacts, uploadArtifacts } from './artif
 import { exportDatabases } from './database.ts';
 import { exportLogs } from './logs.ts';
 
-/** Does the uploads and exports that report options ask for. Returns the uploads, for `--export`. */
+/** Uploads and exports what report options ask for. Returns the uploads, for `--export`. */
 export async function writeRequestedFiles(summary: Summary): Promise<UploadRecord[]> {
   const uploads = await uploadArtifacts(summary);
   dumpArtifactLocations(summary);

@@ -6,7 +6,7 @@ import { isProblem, type Logs, type PageGroup, type PageResult } from './model.t
 const BYTES_EACH = 128 << 10;
 const BYTES_IN_ALL = 16 << 20;
 
-/** Takes one result from each group in turn, so that a common failure cannot crowd out a rare one. */
+/** Takes one result from each group in turn, so that rare failures keep their logs too. */
 function roundRobin(groups: readonly PageGroup[]): number[] {
   return groups
     .flatMap(({ results }) => results.map((result, turn) => ({ result, turn })))

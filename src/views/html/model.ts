@@ -1,4 +1,4 @@
-// What the program hands to the page's script. Both sides import it, so it uses neither Node nor the DOM.
+// The data embedded in the HTML page. Both sides import this, so it uses neither Node nor the DOM.
 import type { Overview } from '../digest/model.ts';
 import type { FailureRate } from '../rates.ts';
 
@@ -75,7 +75,7 @@ export interface PageResult {
   artifact?: string;
   /** `stream` is absent where nothing was printed. */
   trials: { ending: string; stream?: string }[];
-  /** The cases that did not simply pass. `text` indexes `PageData.texts`, and is absent past the limit. */
+  /** Cases other than plain passes. `text` indexes `PageData.texts`; it is absent past the limit. */
   cases: { row: number; mark: Mark; text?: number }[];
 }
 

@@ -22,7 +22,7 @@ export function code(text: string, longest = MAX_NAME_LENGTH): string {
   return fence + padding + line + padding + fence;
 }
 
-/** A sentence with a user's words in it. It must not start a line, where "- " or "1. " is markup. */
+/** Sets risky words as code. The result must not start a line, where "- " or "1. " is markup. */
 export function prose(text: string): string {
   return shorten(oneLine(text), MAX_PROSE_LENGTH).replace(/\S+/g, (word) =>
     INERT_WORD.test(word) && !LINKED_WORD.test(word) ? word : code(word, MAX_PROSE_LENGTH),

@@ -35,7 +35,7 @@ export function gridCell(
   const cell = html('td', { title, 'aria-label': title, tabindex: -1 });
   const problems = counts.reduce((sum, [mark, count]) => sum + (isProblem(mark) ? count : 0), 0);
   const isMixed = problems > 0 && problems < size;
-  // A bar with no sign means failures. Other problems keep their sign, so colour is not the only cue.
+  // A bar with no sign means failures. Other problems keep a sign, so as not to rely on colour.
   const sign = isMixed && worst === 'bad' ? '' : MARK_LABELS[worst].sign;
   const face = html('span', { class: `mark ${worst}${isMixed ? ' mixed' : ''}` }, sign);
   if (isMixed) face.style.setProperty('--share', String(problems / size));

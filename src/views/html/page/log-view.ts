@@ -1,14 +1,12 @@
 import { parseAnsi, type StyledText } from './ansi.ts';
 import { button, html, literal, searchField, setChildren } from './dom.ts';
 
-const MOST_MATCHES = 1000;
+const MAX_MATCHES = 1000;
 
 function styled({ style }: StyledText, children: (Node | string)[]): HTMLElement {
   const span = html('span', {}, children);
-  const { colour, background, inverse } = style;
-  const [ink, paper] = inverse ? [background, colour ?? 'var(--ansi-7)'] : [colour, background];
-  span.style.color = ink ?? (paper ? 'var(--log-paper)' : '');
-  span.style.backgroundColor = paper ?? '';
+  span.style.color = style.colour ?? (style.background ? 'var(--log-paper)' : '');
+  span.style.backgroundColor = style.background ?? '';
   for (const name of ['bold', 'faint', 'italic', 'underline'] as const) {
     if (style[name]) span.classList.add(name);
   }
@@ -40,7 +38,7 @@ export class LogView {
     });
   }
 
-  /** It opens at its first match, or else at its end, where a failure is. */
+  /** Scrolls to the first match, or else to the end, where a failure usually is. */
   show(output: string | undefined): void {
     this.element.hidden = output === undefined;
     this.#pieces = parseAnsi(output ?? '');
@@ -52,7 +50,7 @@ export class LogView {
     if (this.field.value === '') return [];
     const text = this.#pieces.map((piece) => piece.text).join('');
     return [...text.matchAll(literal(this.field.value, 'g'))]
-      .slice(0, MOST_MATCHES)
+      .slice(0, MAX_MATCHES)
       .map(({ 0: found, index }) => ({ start: index, end: index + found.length, parts: [] }));
   }
 
@@ -94,6 +92,6 @@ export class LogView {
     const parts = this.#matches[this.#current] ?? [];
     for (const part of parts) part.className = 'current';
     parts[0]?.scrollIntoView({ block: 'center' });
-    this.#status.textContent = `${this.#current + 1} of ${count === MOST_MATCHES ? 'the first ' : ''}${count}`;
+    this.#status.textContent = `${this.#current + 1} of ${count === MAX_MATCHES ? 'the first ' : ''}${count}`;
   }
 }
