@@ -1,4 +1,4 @@
-// The public contract for custom step classes. It imports nothing, because it is published on its own.
+// The public contract for custom step classes. It is published on its own, so it imports nothing.
 
 export type CustomVerdict = 'good' | 'bad' | 'untestable' | 'abort' | 'yield' | 'none';
 

@@ -73,7 +73,7 @@ async function findRange(request: HuntRequest, previous: Report | undefined): Pr
   );
 }
 
-/** A limit that a resumed hunt has already reached is lifted, or there would be nothing to resume. */
+/** Lifts a limit that a resumed hunt has already reached, or nothing would be left to resume. */
 function remainingLimit(previous: Report | undefined, range: CommitRange): number | null {
   const limit = previous?.plan.hunt?.maxRuns ?? null;
   if (!previous || limit === null) return null;

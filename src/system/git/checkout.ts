@@ -20,7 +20,7 @@ export async function forceCheckout(commit: string, where: GitOptions): Promise<
   await git([...CHECKOUT, '--force', '--detach', commit, '--'], where);
 }
 
-/** Drops changes to tracked files, but fails rather than overwrite a file that git does not track. */
+/** Drops changes to tracked files, but fails rather than overwrite an untracked file. */
 export async function carefulCheckout(
   { commit, branch }: HeadPosition,
   where: GitOptions,

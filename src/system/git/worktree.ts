@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { removeScratch, withFileError } from '../../util/files.ts';
 import { type GitOptions, git, tryGit } from './git.ts';
 
-/** Git sets these for hooks and aliases, and they would lead a command back to the user's checkout. */
+/** Git sets these for hooks and aliases. They would point a command at the user's checkout. */
 const LOCATING_VARIABLES = [
   'GIT_DIR',
   'GIT_WORK_TREE',
