@@ -92,7 +92,7 @@ export class Session {
   static async open({ earlier, openJournal, ...setup }: SessionSetup): Promise<Session> {
     const control = new RunControl();
     routeSignals(control);
-    onAbort(control.cancellation.signal, () => terminal.hurry());
+    onAbort(control.cancellation.signal, () => terminal.limitFlushWait());
     const file = new LogFile(setup.logPath, (error) => control.fail(error));
     const journal = await openJournal();
     if (!earlier) file.empty();

@@ -54,7 +54,7 @@ class WorkerServer {
     const message = failure ? messageOf(failure.error) : `it was ended by ${interruption}`;
     this.#channel.send({ type: 'failed', message });
     await this.#worker?.close();
-    terminal.hurry();
+    terminal.limitFlushWait();
   }
 
   #receive(message: ToWorker): void {

@@ -84,7 +84,7 @@ class Terminal {
   }
 
   /** From now on, `flush` gives up on a reader that has stopped reading. */
-  hurry(): void {
+  limitFlushWait(): void {
     this.#flushIsLimited = true;
     for (const sink of [this.#out, this.#err]) sink?.progress.announce();
   }
