@@ -212,6 +212,14 @@ describe('outcomes', () => {
     runToOutcome(state, (n, purpose) => measured(valueAt(n, purpose) + random() || undefined));
     expect(state.outcome).toMatchObject(expected);
   });
+
+  test('the recheck of the ends is kept from the search that it verifies', () => {
+    const state = newState({ metric: true });
+    const random = seededRandom(1);
+    const iterations = runToOutcome(state, (n) => measured(slowFrom5(n) + random()));
+    expect(iterations.map(({ purpose }) => purpose)).toContain('recheck');
+    expect(state.searched).toEqual(iterations.filter(({ purpose }) => purpose !== 'recheck'));
+  });
 });
 
 describe('replay', () => {
