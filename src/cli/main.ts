@@ -4,6 +4,7 @@ import { isatty } from 'node:tty';
 import { inspect } from 'node:util';
 import { version } from '../../package.json';
 import { EXIT_ERROR } from '../model/exit-codes.ts';
+import { currentRepository } from '../system/git/repository.ts';
 import { codeOf, messageOf, UserError } from '../util/errors.ts';
 import { fileError } from '../util/files.ts';
 import { log } from '../views/console/log.ts';
@@ -70,6 +71,8 @@ export async function main(argv: string[]): Promise<never> {
   });
 
   try {
+    // Every run needs git's answers. Asking now lets git work while the arguments are parsed.
+    if (argv[0] === 'run') void currentRepository();
     const commandLine = await parseArguments(argv, COMMANDS);
     const invoked = commandLine.kind === 'invocation' ? commandLine : undefined;
     debug ||= invoked?.invocation.flags.debug === true;
