@@ -2,8 +2,7 @@ import type { Listener, WorkerEvent } from '../model/events.ts';
 import type { Step } from '../model/plan.ts';
 import type { Iteration, Trial } from '../model/result.ts';
 import type { Cancellation } from '../system/process/cancellation.ts';
-import { runCommand } from '../system/process/run-command.ts';
-import { shellArguments } from '../system/process/shell.ts';
+import { runCommand, shellArguments } from '../system/process/run-command.ts';
 import { randomHex } from '../util/files.ts';
 import type { ProcessValues } from './command-options.ts';
 

@@ -35,6 +35,14 @@ export type Ending = Omit<Trial, 'output'>;
  */
 const SHARED_SIGNAL_SECONDS = 0.25;
 
+/**
+ * Returns the arguments that make a shell run a command. Node reports death by a real-time signal
+ * as exit 0. The trap stops the shell from exec-ing its last program, so it exits 128 + N instead.
+ */
+export function shellArguments(shell: string, command: string): string[] {
+  return ['-c', /(^|\/)(ba|da)?sh$/.test(shell) ? `trap ' ' EXIT; ${command}` : command];
+}
+
 function looksInterrupted({ exit, signal }: Ending): boolean {
   return INTERRUPTING_SIGNALS.some(
     (name) => name === signal || exit === 128 + constants.signals[name],
