@@ -7,6 +7,15 @@ export const jobSchema = z.object({
   /** In a hunt: the commit to test, and why. */
   commit: z.optional(z.string()),
   purpose: z.optional(z.enum(PURPOSES)),
+  stage: z.optional(z.number()),
+  /** A commit to revert on top. If that fails, a proof runs nothing; other jobs go on without. */
+  revert: z.optional(z.string()),
+  /** The build must have started from a folder with nothing of an earlier build in it. */
+  clean: z.optional(z.boolean()),
+  /** Keep the current build, in a second worktree, and use a kept build if it is the one wanted. */
+  keep: z.optional(z.boolean()),
+  /** Build again, even if this tree is built already. */
+  rebuild: z.optional(z.boolean()),
 });
 export type Job = z.output<typeof jobSchema>;
 

@@ -22,6 +22,28 @@ const evidence = {
   skipped: z.nullable(z.string()),
 };
 
+/** One of the two trees that a proof compares. */
+const proofSide = z.object({
+  commit: z.string(),
+  /** The commit that was reverted on top. */
+  revert: z.nullable(z.string()),
+  runs: z.number(),
+  failures: z.number(),
+  median: maybeNumber,
+});
+
+const proof = z.object({
+  method: z.enum(['revert', 'parent', 'none']),
+  /** The tree with the culprit, and the one without. Null if there was no proof. */
+  with: z.nullable(proofSide),
+  without: z.nullable(proofSide),
+  /** The pairs in which only the tree with the culprit was bad, and in which only the other was. */
+  wins: z.number(),
+  losses: z.number(),
+});
+export type Proof = z.output<typeof proof>;
+export const NO_PROOF: Proof = { method: 'none', with: null, without: null, wins: 0, losses: 0 };
+
 /** A hunt's result: stored in its journal, and the core of its public JSON. */
 export const huntResultSchema = z.object({
   outcome: z.enum(['found', 'ambiguous', 'no-difference', 'aborted']),
@@ -34,6 +56,14 @@ export const huntResultSchema = z.object({
   candidates: z.array(z.object({ ...evidence, probability: z.number() })),
   /** The culprit's parents. */
   parents: z.array(z.object(evidence)),
+  proof: z._default(proof, NO_PROOF),
+  /** The message of the failure that was hunted. */
+  failure: z._default(z.nullable(z.string()), null),
+  /** Failures unlike the bad end's, with the commits at which they were seen. */
+  otherFailures: z._default(
+    z.array(z.object({ message: z.string(), commits: z.array(z.string()) })),
+    [],
+  ),
   goodRate: rate,
   badRate: rate,
   /** For `no-difference`: any change of the failure rate or metric above this is ruled out. */

@@ -13,6 +13,11 @@ export const huntSettingsSchema = z.looseObject({
   maxRuns: z.nullable(z.number()),
   /** What a move to another commit costs, in test runs. Null means that the hunt measures it. */
   buildCost: z.nullable(z.number()),
+  /** False with --no-proof. */
+  proof: z._default(z.boolean(), true),
+  /** The failure rates that the user has stated, in percent. */
+  goodRate: z.optional(z.number()),
+  badRate: z.optional(z.number()),
   /** The content of --patch, in base64. */
   patch: z.nullable(z.string()),
   /** Where worktrees are made. Null means the temporary folder of each worker's machine. */
@@ -24,11 +29,28 @@ export type HuntSettings = z.output<typeof huntSettingsSchema>;
 
 const commit = { id: z.string().check(z.regex(/^[0-9a-f]+$/)), subject: z.string() };
 
+const rangeCommitSchema = z.object({
+  ...commit,
+  /** The parents as the search sees them. Paths and --first-parent change them. */
+  parents: z.array(z.string()),
+  /** The commit's own parents, where they differ from `parents`. */
+  realParents: z.optional(z.array(z.string())),
+  /** The clone is shallow, and lacks this commit's parents. */
+  shallow: z.optional(z.boolean()),
+  /** A bad end that touches none of the paths. It stands for all commits after those that do. */
+  outsidePaths: z.optional(z.boolean()),
+  /** How much likelier than others it is to be the culprit, before any run. Default 1. */
+  weight: z.optional(z.number().check(z.positive())),
+  /** Why it must not be tested. */
+  skip: z.optional(z.string()),
+});
+export type RangeCommit = z.output<typeof rangeCommitSchema>;
+
 export const rangeSchema = z.object({
   good: z.object(commit),
-  commits: z
-    .array(
-      z.object({ ...commit, parents: z.array(z.string()), outsidePaths: z.optional(z.boolean()) }),
-    )
-    .check(z.minLength(1)),
+  /** `good` is a merge base, which the user has not vouched for. It is tested first. */
+  goodIsMergeBase: z.optional(z.boolean()),
+  /** The commits of good..bad, children first, so that the bad end opens the list. */
+  commits: z.array(rangeCommitSchema).check(z.minLength(1)),
 });
+export type CommitRange = z.output<typeof rangeSchema>;

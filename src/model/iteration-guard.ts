@@ -40,6 +40,9 @@ const isArtifact: Guard = (artifact) =>
 const isVisit: Guard = (visit) =>
   isObject(visit) && typeof visit.seconds === 'number' && maybeText(visit.problem);
 
+const isFailure: Guard = (failure) =>
+  isObject(failure) && isText(failure.signature) && isText(failure.message);
+
 export const isResult: Guard = (result) =>
   isObject(result) &&
   typeof result.step === 'number' &&
@@ -61,6 +64,9 @@ export function isIteration(value: unknown): value is Iteration {
     typeof value.seconds === 'number' &&
     maybeText(value.worker) &&
     maybeText(value.commit) &&
+    maybeText(value.revert) &&
+    maybeNumber(value.stage) &&
+    (value.failure === undefined || isFailure(value.failure)) &&
     (value.visit === undefined || isVisit(value.visit)) &&
     Array.isArray(value.results) &&
     value.results.every(isResult)

@@ -44,8 +44,11 @@ export interface StepResult {
   data?: unknown;
 }
 
-/** A hunt for a slowdown measures both ends before its search, and again after it. */
-export const PURPOSES = ['threshold', 'search', 'recheck'] as const;
+/**
+ * Why a hunt ran an iteration. A hunt for a slowdown measures both ends before its search
+ * (`threshold`) and after it (`recheck`). A `check` asks whether one commit has the failure.
+ */
+export const PURPOSES = ['threshold', 'search', 'recheck', 'check', 'proof'] as const;
 export type Purpose = (typeof PURPOSES)[number];
 
 /** The checkout that starts a hunt's visit to a commit. */
@@ -53,8 +56,22 @@ export interface Checkout {
   seconds: number;
   /** Whether --patch applied, where one was given. */
   patched?: boolean;
+  /** What became of the job's revert. It is `empty` if it would change no file. */
+  reverted?: 'applied' | 'empty' | 'conflict';
+  /** The folder held nothing from an earlier build. */
+  clean?: true;
+  /** The worker went back to a build that it had kept, so no build step ran. */
+  kept?: true;
   /** Why no step could run. */
   problem?: string;
+}
+
+/** How a run of a hunt failed. */
+export interface Failure {
+  /** The same for two runs that failed in the same way. It has no numbers, times or addresses. */
+  signature: string;
+  /** The lines that say what went wrong, as the test printed them. */
+  message: string;
 }
 
 export interface Iteration {
@@ -65,6 +82,12 @@ export interface Iteration {
   /** In a hunt: the commit that was tested, and what for. */
   commit?: string;
   purpose?: Purpose;
+  /** In a hunt: the commit that was to be reverted on top of `commit`. */
+  revert?: string;
+  /** In a hunt: the number of the stage that asked for this iteration. Absent for the first. */
+  stage?: number;
+  /** In a hunt: how a bad iteration failed. */
+  failure?: Failure;
   /** In a hunt: the checkout that came before this iteration, if there was one. */
   visit?: Checkout;
 }

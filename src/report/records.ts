@@ -2,9 +2,9 @@
 
 import type { PoolEnding } from '../engine/pool.ts';
 import type { HuntResult } from '../model/hunt-result.ts';
+import type { CommitRange } from '../model/hunt-settings.ts';
 import type { Plan } from '../model/plan.ts';
 import type { Iteration } from '../model/result.ts';
-import type { CommitRange } from '../system/git/range.ts';
 
 export const FORMAT_NAME = 'bisector-report';
 export const FORMAT_VERSION = 1;

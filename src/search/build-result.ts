@@ -1,6 +1,6 @@
 /** Turns a hunt's state into the result that is stored in its journal and shown to the user. */
 import type { PoolEnding } from '../engine/pool.ts';
-import type { Evidence, HuntResult } from '../model/hunt-result.ts';
+import { type Evidence, type HuntResult, NO_PROOF } from '../model/hunt-result.ts';
 import { median } from '../util/stats/quantile.ts';
 import { findCaveats } from './caveats.ts';
 import { explainOutcome } from './explain-outcome.ts';
@@ -110,6 +110,9 @@ export function buildResult(state: HuntState, stop: Stop): HuntResult {
   const hunted = invert && !calibration ? 'passes' : 'failures';
   const facts = {
     ruledOut: null,
+    proof: NO_PROOF,
+    failure: null,
+    otherFailures: [],
     ...(outcome ? explainOutcome(outcome, state) : explainStop(stop, state)),
     culprit,
     confidence: candidates.reduce((most, { probability }) => Math.max(most, probability), 0),

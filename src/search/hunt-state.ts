@@ -1,9 +1,8 @@
-import type { HuntSettings } from '../model/hunt-settings.ts';
+import type { CommitRange, HuntSettings } from '../model/hunt-settings.ts';
 import type { Plan } from '../model/plan.ts';
 import { findResult, type Iteration, type Purpose } from '../model/result.ts';
 import { neverRan } from '../report/missing-command.ts';
 import type { Report } from '../report/report.ts';
-import type { CommitRange } from '../system/git/range.ts';
 import { type CommitRecord, CommitStats } from './commit-stats.ts';
 import type { End } from './end-sampler.ts';
 import type { Drift } from './inference/drift.ts';

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import type { HuntSettings } from '../../model/hunt-settings.ts';
+import type { CommitRange, HuntSettings } from '../../model/hunt-settings.ts';
 import type { LoopSettings } from '../../model/plan.ts';
 import { lockReport } from '../../report/lock.ts';
 import type { Report } from '../../report/report.ts';
 import { historyOf, replay } from '../../search/hunt-state.ts';
 import { adaptStepsToHunt } from '../../search/hunt-steps.ts';
 import { isPatch } from '../../system/git/checkout.ts';
-import { type CommitRange, readRange } from '../../system/git/range.ts';
+import { readRange } from '../../system/git/range.ts';
 import { currentRepository } from '../../system/git/repository.ts';
 import { UserError, type Warn } from '../../util/errors.ts';
 import { randomHex, withFileError } from '../../util/files.ts';
@@ -104,6 +104,7 @@ async function huntSettings(
     confidence: request.confidence ?? stored?.confidence ?? DEFAULT_CONFIDENCE,
     maxRuns: request.maxRuns === undefined ? remainingLimit(previous, range) : request.maxRuns,
     buildCost: request.buildCost ?? stored?.buildCost ?? null,
+    proof: stored?.proof ?? true,
     patch,
     worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
     origin: inPlace ? await findOrigin() : null,

@@ -1,6 +1,7 @@
 // The preparation that a run and a hunt have in common.
 
 import { resolve } from 'node:path';
+import type { CommitRange } from '../../model/hunt-settings.ts';
 import type { Plan, WorkerSpec } from '../../model/plan.ts';
 import {
   type Adjustments,
@@ -17,7 +18,6 @@ import { expandPlaceholders, placeholdersFor } from '../../report/placeholders.t
 import { newHeader } from '../../report/records.ts';
 import type { Report } from '../../report/report.ts';
 import { LOG_SUFFIX } from '../../report/sidecar-suffixes.ts';
-import type { CommitRange } from '../../system/git/range.ts';
 import type { Commit, Repository } from '../../system/git/repository.ts';
 import { UserError, type Warn } from '../../util/errors.ts';
 import { checkWorkerSpec, chooseWorkerSpec, workerSpecToStore } from '../workers/worker-spec.ts';

@@ -1,28 +1,14 @@
+import type { CommitRange, RangeCommit } from '../../model/hunt-settings.ts';
 import { UserError } from '../../util/errors.ts';
 import { shortId } from '../../util/format.ts';
 import { git, tryGit } from './git.ts';
 import { type Commit, findCommit } from './repository.ts';
-
-export interface RangeCommit extends Commit {
-  parents: string[];
-  /**
-   * Marks a bad end that touches none of the paths. It stands for every commit after the last one
-   * that does.
-   */
-  outsidePaths?: boolean;
-}
 
 export interface RangeRequest {
   good: string;
   bad: string;
   firstParent: boolean;
   paths: readonly string[];
-}
-
-/** The commits of good..bad, children first, so that the bad end opens the list. */
-export interface CommitRange {
-  good: Commit;
-  commits: RangeCommit[];
 }
 
 async function resolveEnd(flag: string, revision: string, cwd: string): Promise<Commit> {
