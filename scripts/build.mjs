@@ -104,10 +104,23 @@ function writeLicences(metafiles) {
 /** Runs the built program once, which checks the build and writes the code cache. */
 function warmUp() {
   const cwd = fs.mkdtempSync(join(tmpdir(), 'bisector-build-'));
-  const steps = 'steps:\n  - class: test\n    cmd: echo ok\n    shell: /bin/sh\n    timeout: 1m\n';
+  // The cache holds only the functions that this run calls, so it uses the common features.
+  const steps = `steps:\n  - class: test\n    cmd: echo ok\n    shell: /bin/sh\n    timeout: 1m\n  - {class: shell, cmd: "true", shell: '/bin/sh'}\n`;
   try {
     fs.writeFileSync(join(cwd, 'steps.yaml'), steps);
-    const args = ['run', '--steps', 'steps.yaml', '-n', '2', '-o', 'trials=1'];
+    fs.writeFileSync(join(cwd, 'r.yml'), '');
+    const args = [
+      'run',
+      '--steps',
+      'steps.yaml',
+      '-n',
+      '2',
+      '-o',
+      'trials=1',
+      '--report',
+      'r.yml',
+      '--overwrite',
+    ];
     const env = { PATH: process.env.PATH, GIT_CEILING_DIRECTORIES: tmpdir() };
     execFileSync(process.execPath, [join(root, 'bin/bisector'), ...args], {
       cwd,
