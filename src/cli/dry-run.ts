@@ -85,6 +85,7 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Sett
     setting('max-runs', hunt.maxRuns, request.maxRuns, base),
     setting('timeout', plan.settings.timeout, request.settings.timeout, base),
     setting('build-cost', hunt.buildCost ?? 'measured', request.buildCost, base),
+    setting('proof', hunt.proof, request.noProof, base),
     setting('invert', plan.settings.invert, request.settings.invert, base),
     setting('first-parent', hunt.firstParent, request.firstParent, base),
     setting('paths', paths, paths, base),

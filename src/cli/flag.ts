@@ -63,7 +63,7 @@ export function withShort<T>(short: string, flag: Flag<T>): Flag<T> {
   return { ...flag, short };
 }
 
-/** Flags are of generation 1 unless marked. Wrap those added since in `withGeneration(2, …)`. */
+/** Flags are of generation 1 unless marked. */
 export function withGeneration<F extends Flags>(generation: number, flags: F): F {
   const marked = Object.entries(flags).map(([name, flag]) => [name, { ...flag, generation }]);
   return Object.fromEntries(marked);
@@ -71,3 +71,6 @@ export function withGeneration<F extends Flags>(generation: number, flags: F): F
 
 /** Marks the flags that LISA's bisector has too. */
 export const fromLisa = <F extends Flags>(flags: F): F => withGeneration(0, flags);
+
+/** Marks the flags of the second release, as in `...generation2({ quick: toggle('…') })`. */
+export const generation2 = <F extends Flags>(flags: F): F => withGeneration(2, flags);

@@ -50,6 +50,8 @@ export const rangeSchema = z.object({
   good: z.object(commit),
   /** `good` is a merge base, which the user has not vouched for. It is tested first. */
   goodIsMergeBase: z.optional(z.boolean()),
+  /** The ids of the commits given as --good, unless that is just `good`. */
+  goodEnds: z.optional(z.array(z.string())),
   /** The commits of good..bad, children first, so that the bad end opens the list. */
   commits: z.array(rangeCommitSchema).check(z.minLength(1)),
 });

@@ -173,7 +173,6 @@ describe('the range', () => {
   });
 
   test.each([
-    [['--good', 'side', '--bad', 'main~2'], /not an ancestor.*merge base/],
     [['--good', 'main', '--bad', 'side'], /swap the two and add --invert/],
     [['--good', '@'], /the same commit/],
     [['--good', 'nope'], /"nope" is not a commit/],

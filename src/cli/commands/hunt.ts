@@ -3,13 +3,13 @@ import type { HuntRequest } from '../../runner/hunt/prepare.ts';
 import { limit, numberWhere, timeout } from '../../steps/scalar-types.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { huntSettings } from '../dry-run.ts';
-import { oneOf, toggle, typed, value } from '../flag.ts';
+import { generation2, oneOf, repeated, toggle, typed, value } from '../flag.ts';
 import { runSession, sessionFlags, sessionRequest } from '../session-command.ts';
 import { confidenceType } from '../shared-flags.ts';
 import { showReport } from '../show-report.ts';
 
 const flags = {
-  good: value('REV', 'A commit from before the problem.'),
+  good: repeated('REV', 'A commit without the problem, on any branch. May be repeated.'),
   bad: value('REV', 'A later commit that has it.'),
   test: value('CMD', 'The test command, in place of a steps file.'),
   build: value('CMD', 'With --test, the command that builds each commit.'),
@@ -30,6 +30,9 @@ const flags = {
     ['text', 'json'],
     "How to show the answer. With json, the steps' output goes to stderr.",
   ),
+  ...generation2({
+    'no-proof': toggle('Name the suspect without the experiment that proves it.'),
+  }),
   ...sessionFlags,
 };
 
@@ -51,6 +54,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     confidence: given.confidence,
     maxRuns: given['max-runs'],
     buildCost: given['build-cost'],
+    noProof: given['no-proof'],
     patch: given.patch,
     inPlace: given['in-place'],
     worktreeDir: given['worktree-dir'],

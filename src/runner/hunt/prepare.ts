@@ -24,7 +24,7 @@ import { claimCheckout } from '../workers/workspace.ts';
 const DEFAULT_CONFIDENCE = 95;
 
 export interface HuntRequest extends SessionRequest {
-  good: string | undefined;
+  good: string[];
   bad: string | undefined;
   firstParent: boolean;
   paths: string[];
@@ -32,6 +32,7 @@ export interface HuntRequest extends SessionRequest {
   confidence: number | undefined;
   maxRuns: number | null | undefined;
   buildCost: number | undefined;
+  noProof: boolean;
   patch: string | undefined;
   inPlace: boolean;
   worktreeDir: string | undefined;
@@ -53,15 +54,17 @@ async function readPatch(path: string, repo: string): Promise<string> {
   throw new UserError(`--patch: ${path} is not a patch that "git apply" reads.`);
 }
 
+const goodEndsOf = ({ good, goodEnds }: CommitRange): string[] => goodEnds ?? [good.id];
+
 async function findRange(request: HuntRequest, previous: Report | undefined): Promise<CommitRange> {
   const stored = previous?.header.range;
-  const good = request.good ?? stored?.good.id;
+  const good = request.good.length > 0 ? request.good : stored && goodEndsOf(stored);
   const bad = request.bad ?? stored?.commits[0]?.id;
   if (good === undefined || bad === undefined) {
     throw new UserError('A hunt needs both ends: --good REV --bad REV.');
   }
   const narrowed = request.firstParent || request.paths.length > 0;
-  if (stored && !narrowed && (request.good ?? request.bad) === undefined) return stored;
+  if (stored && !narrowed && (request.good[0] ?? request.bad) === undefined) return stored;
   const firstParent = request.firstParent || !!previous?.plan.hunt?.firstParent;
   const paths = request.paths.length > 0 ? request.paths : (previous?.plan.hunt?.paths ?? []);
   const range = await readRange({ good, bad, firstParent, paths }, process.cwd());
@@ -104,7 +107,7 @@ async function huntSettings(
     confidence: request.confidence ?? stored?.confidence ?? DEFAULT_CONFIDENCE,
     maxRuns: request.maxRuns === undefined ? remainingLimit(previous, range) : request.maxRuns,
     buildCost: request.buildCost ?? stored?.buildCost ?? null,
-    proof: stored?.proof ?? true,
+    proof: !request.noProof && (stored?.proof ?? true),
     patch,
     worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
     origin: inPlace ? await findOrigin() : null,

@@ -29,11 +29,32 @@ const toText = (bytes: Uint8Array | undefined): string =>
     .toString()
     .replace(/\n$/, '');
 
+export class GitError extends UserError {
+  /** What git printed, or why it could not be started. */
+  readonly reason: string;
+
+  constructor(args: readonly string[], reason: string) {
+    super(`git ${args.slice(0, 6).join(' ')} failed: ${reason}`);
+    this.reason = reason;
+  }
+}
+
 export async function git(args: readonly string[], options: GitOptions): Promise<string> {
   const result = await call(args, options);
   if (!result.failed) return toText(result.stdout);
-  const cause = toText(result.stderr) || result.shortMessage;
-  throw new UserError(`git ${args.slice(0, 6).join(' ')} failed: ${cause}`);
+  throw new GitError(args, toText(result.stderr) || (result.shortMessage ?? ''));
+}
+
+/** For a command that says "none" with exit code 1. Returns undefined then, and throws on others. */
+export async function queryGit(
+  args: readonly string[],
+  options: GitOptions,
+): Promise<string | undefined> {
+  const result = await call(args, options);
+  if (!result.failed) return toText(result.stdout);
+  const said = toText(result.stderr);
+  if (result.exitCode === 1 && said === '') return undefined;
+  throw new GitError(args, said || (result.shortMessage ?? ''));
 }
 
 /** Returns git's output, or undefined if it fails. */

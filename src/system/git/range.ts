@@ -1,67 +1,135 @@
+// Reads the commits that a hunt searches.
+import { existsSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { CommitRange, RangeCommit } from '../../model/hunt-settings.ts';
 import { UserError } from '../../util/errors.ts';
 import { shortId } from '../../util/format.ts';
-import { git, tryGit } from './git.ts';
-import { type Commit, findCommit } from './repository.ts';
+import { GitError, git, queryGit } from './git.ts';
+import type { Commit } from './repository.ts';
 
 export interface RangeRequest {
-  good: string;
+  /** At least one. */
+  good: readonly string[];
   bad: string;
   firstParent: boolean;
   paths: readonly string[];
 }
 
-async function resolveEnd(flag: string, revision: string, cwd: string): Promise<Commit> {
-  const commit = await findCommit(revision, { cwd });
-  if (commit) return commit;
-  throw new UserError(`--${flag}: "${revision}" is not a commit of this repository.`);
+/** One end of the range, with the name that the user gave it. */
+interface End {
+  name: string;
+  id: string;
 }
 
-async function checkAncestry(
-  request: RangeRequest,
-  good: string,
-  bad: string,
-  cwd: string,
-): Promise<void> {
-  if (good === bad) throw new UserError(`--good and --bad are the same commit, ${shortId(bad)}.`);
-  const base = await tryGit(['merge-base', good, bad], { cwd });
-  if (base === good) return;
-  const problem = `--good ${request.good} is not an ancestor of --bad ${request.bad}`;
-  if (base === undefined) {
-    throw new UserError(`${problem}: they share no history. If this clone is shallow, deepen it.`);
-  }
-  if (base === bad) {
-    throw new UserError(
-      `${problem}, but a descendant. To find the commit that fixed it, swap the two and add --invert.`,
-    );
-  }
-  throw new UserError(
-    `${problem}: their histories part at the merge base ${shortId(base)}. Hunt from there with --good ${shortId(base)}. If that commit fails too, the bug is older and was fixed on the way to ${request.good}.`,
-  );
+async function resolveEnd(flag: string, name: string, cwd: string): Promise<End> {
+  // All that follows ":/" is a pattern, and a suffix would become part of it.
+  const revision = name.startsWith(':/') ? name : `${name}^{commit}`;
+  const problem = `--${flag}: "${name}" is not a commit of this repository.`;
+  const args = ['rev-parse', '--verify', '--end-of-options', revision];
+  const id = await git(args, { cwd }).catch((error: unknown) => {
+    throw error instanceof GitError ? new UserError(`${problem} git says: ${error.reason}`) : error;
+  });
+  // rev-parse also accepts "^REV", which excludes a commit.
+  if (id.startsWith('^')) throw new UserError(problem);
+  return { name, id };
 }
 
-function parseCommits(listing: string, firstParent: boolean): RangeCommit[] {
+/** Lists what `git rev-list` selects with these arguments. */
+async function listCommits(selection: readonly string[], cwd: string): Promise<RangeCommit[]> {
+  const format = ['--parents', '--encoding=UTF-8', '--format=%x09%s'];
+  const listing = await git(['rev-list', ...format, ...selection], { cwd });
   return [...listing.matchAll(/^commit ([0-9a-f ]+)\n\t([^\n]*)/gm)].map(
     ([, ids = '', subject = '']) => {
       const [id = '', ...parents] = ids.trim().split(' ');
-      return { id, subject, parents: firstParent ? parents.slice(0, 1) : parents };
+      return { id, subject, parents };
     },
   );
 }
 
-export async function readRange(request: RangeRequest, cwd: string): Promise<CommitRange> {
-  const good = await resolveEnd('good', request.good, cwd);
-  const bad = await resolveEnd('bad', request.bad, cwd);
-  await checkAncestry(request, good.id, bad.id, cwd);
-  const flags = ['--topo-order', '--parents', '--format=%x09%s'];
-  if (request.firstParent) flags.push('--first-parent');
-  const args = ['rev-list', ...flags, bad.id, `^${good.id}`, '--', ...request.paths];
-  const commits = parseCommits(await git(args, { cwd }), request.firstParent);
-  const [newest] = commits;
-  if (!newest) {
-    const { good: from, bad: to, paths } = request;
-    throw new UserError(`No commit between ${from} and ${to} touches ${paths.join(' ')}.`);
+async function readCommit(id: string, cwd: string): Promise<Commit> {
+  const [commit] = await listCommits(['-1', id, '--'], cwd);
+  return { id, subject: commit?.subject ?? '' };
+}
+
+/** The newest commits that the bad end shares with the good ones. */
+async function mergeBases(good: readonly End[], bad: End, cwd: string): Promise<string[]> {
+  const ids = good.map(({ id }) => id);
+  if (ids.includes(bad.id)) {
+    throw new UserError(`--good and --bad are the same commit, ${shortId(bad.id)}.`);
   }
-  if (newest.id !== bad.id) commits.unshift({ ...bad, parents: [newest.id], outsidePaths: true });
-  return { good, commits };
+  const bases = (await queryGit(['merge-base', '--all', bad.id, ...ids], { cwd }))?.split('\n');
+  const given = good.map(({ name }) => `--good ${name}`).join(' or ');
+  const problem = `${given} is not an ancestor of --bad ${bad.name}`;
+  if (bases === undefined) {
+    throw new UserError(`${problem}: they share no history. If this clone is shallow, deepen it.`);
+  }
+  if (bases.includes(bad.id)) {
+    throw new UserError(
+      `${problem}, but a descendant. To find the commit that fixed it, swap the two and add --invert.`,
+    );
+  }
+  return bases;
+}
+
+/** The commits whose parents a shallow clone lacks. */
+async function shallowCommits(cwd: string): Promise<Set<string>> {
+  const path = resolve(cwd, await git(['rev-parse', '--git-path', 'shallow'], { cwd }));
+  return new Set(existsSync(path) ? readFileSync(path, 'utf8').split('\n') : []);
+}
+
+/** The commits of `walk` that touch the paths, after the bad end, which opens the list anyway. */
+async function keepTouching(
+  all: readonly RangeCommit[],
+  walk: readonly string[],
+  { good, bad, paths }: RangeRequest,
+  cwd: string,
+): Promise<RangeCommit[]> {
+  const touching = await listCommits([...walk, ...paths], cwd);
+  const [newest] = touching;
+  const [badEnd] = all;
+  if (!newest || !badEnd) {
+    const from = good.join(', ');
+    throw new UserError(`No commit between ${from} and ${bad} touches ${paths.join(' ')}.`);
+  }
+  if (newest.id === badEnd.id) return touching;
+  return [{ ...badEnd, parents: [newest.id], outsidePaths: true }, ...touching];
+}
+
+async function readCommits(
+  ends: readonly string[],
+  request: RangeRequest,
+  cwd: string,
+): Promise<RangeCommit[]> {
+  const { firstParent, paths } = request;
+  const walk = ['--topo-order', ...(firstParent ? ['--first-parent'] : []), ...ends, '--'];
+  const [all, shallow] = await Promise.all([listCommits(walk, cwd), shallowCommits(cwd)]);
+  const ownParents = new Map(all.map(({ id, parents }) => [id, parents]));
+  const kept = paths.length > 0 ? await keepTouching(all, walk, request, cwd) : all;
+  return kept.map((commit) => {
+    const parents = firstParent ? commit.parents.slice(0, 1) : commit.parents;
+    const realParents = ownParents.get(commit.id) ?? parents;
+    return {
+      ...commit,
+      parents,
+      ...(realParents.join() !== parents.join() && { realParents }),
+      ...(shallow.has(commit.id) && { shallow: true }),
+    };
+  });
+}
+
+export async function readRange(request: RangeRequest, cwd: string): Promise<CommitRange> {
+  const good: End[] = [];
+  for (const name of request.good) good.push(await resolveEnd('good', name, cwd));
+  const bad = await resolveEnd('bad', request.bad, cwd);
+  const goodEnds = [...new Set(good.map(({ id }) => id))];
+  const bases = await mergeBases(good, bad, cwd);
+  // A base that the user has not called good comes first, so that the search tests it.
+  const unvouched = bases.find((id) => !goodEnds.includes(id));
+  const start = unvouched ?? goodEnds.find((id) => bases.includes(id)) ?? '';
+  return {
+    good: await readCommit(start, cwd),
+    ...(unvouched !== undefined && { goodIsMergeBase: true }),
+    ...(goodEnds.join() !== start && { goodEnds }),
+    commits: await readCommits([bad.id, ...goodEnds.map((id) => `^${id}`)], request, cwd),
+  };
 }
