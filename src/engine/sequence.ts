@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Step } from '../model/plan.ts';
+import { allSteps, type Step } from '../model/plan.ts';
 import { endsRun, type Iteration, type StepResult, succeeded } from '../model/result.ts';
 import { type ExecutionEnvironment, StepContext } from '../steps/context.ts';
 import { withDefaults } from '../steps/option.ts';
@@ -42,6 +42,12 @@ export class Sequencer {
       if (endsRun(result) || this.#bailsOut(step, result, bailOutEarly)) break;
     }
     return { n: stack.at(-1) ?? 1, seconds: secondsSince(start), results };
+  }
+
+  /** Makes the `once` steps run again, except builds: a board may have been flashed meanwhile. */
+  forgetAllButBuilds(steps: readonly Step[]): void {
+    const onlyBuilds = (step: Step): boolean => step.steps?.every(onlyBuilds) ?? isBuild(step);
+    for (const step of allSteps(steps)) if (!onlyBuilds(step)) this.#done.delete(step.id);
   }
 
   #bailsOut(step: Step, { verdict }: StepResult, bailOutEarly: boolean): boolean {

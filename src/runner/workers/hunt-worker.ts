@@ -1,86 +1,120 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { Sequencer } from '../../engine/sequence.ts';
 import type { Job, Worker } from '../../engine/worker.ts';
 import type { HuntSettings } from '../../model/hunt-settings.ts';
 import type { Checkout, Iteration } from '../../model/result.ts';
-import { applyPatch } from '../../system/git/checkout.ts';
-import { withoutGitLocation } from '../../system/git/worktree.ts';
-import { messageOf } from '../../util/errors.ts';
 import { shortId } from '../../util/format.ts';
-import { oneLine } from '../../util/plain-text.ts';
 import { now, secondsSince } from '../../util/time.ts';
+import { gitWorkspaces } from './git-workspace.ts';
 import { type WorkerConfig, type WorkerServices, workerEnvironment } from './worker-config.ts';
-import { privateWorktree, usersCheckout, type Workspace } from './workspace.ts';
+import type { Tree, Workspace } from './workspace.ts';
 
-/** Runs each iteration at the commit that its job names, checking that commit out if needed. */
+type Visit = Omit<Checkout, 'seconds'>;
+
+/** A tree that a workspace holds. Each gets a new sequencer, so that `once` steps run again. */
+interface Build {
+  tree: Tree;
+  visit: Visit;
+  sequencer: Sequencer;
+}
+
+const describe = ({ commit, revert }: Tree): string =>
+  shortId(commit) + (revert === undefined ? '' : ` with ${shortId(revert)} reverted`);
+
+const holds = (build: Build | undefined, { commit, revert }: Tree): build is Build =>
+  build?.tree.commit === commit && build.tree.revert === revert;
+
+/** A proof compares a tree with its revert, so it has nothing to run if the revert failed. */
+function revertProblem({ purpose, revert }: Job, { reverted }: Visit): string | undefined {
+  if (purpose !== 'proof' || revert === undefined || reverted === 'applied') return undefined;
+  return `the revert of ${shortId(revert)} ${reverted === 'empty' ? 'changes nothing' : 'conflicts'}`;
+}
+
+/** Runs each iteration on the tree that its job names, loading that tree if needed. */
 export class HuntWorker implements Worker {
   readonly id: number;
-  readonly #hunt: HuntSettings;
-  readonly #env: NodeJS.ProcessEnv;
-  readonly #workspace: Workspace;
-  /** Each checkout gets a new sequencer, so that `once` steps run again. */
-  #current: { commit: string; sequencer: Sequencer } | undefined;
+  readonly #workspaces: Workspace[];
+  readonly #builds = new Map<Workspace, Build>();
+  #current: Workspace;
 
   constructor(
     private readonly config: WorkerConfig,
     private readonly services: WorkerServices,
   ) {
     this.id = config.id;
-    this.#hunt = config.plan.hunt as HuntSettings;
-    const env = { ...workerEnvironment(config), BISECT_REPO: this.#hunt.repo };
-    this.#env = this.#hunt.origin ? env : withoutGitLocation(env);
-    this.#workspace = this.#hunt.origin
-      ? usersCheckout(this.#hunt)
-      : privateWorktree(this.#hunt, this.#env, services.lockCheckout);
+    const hunt = config.plan.hunt as HuntSettings;
+    const workspaces = gitWorkspaces(hunt, workerEnvironment(config), services);
+    this.#workspaces = workspaces;
+    this.#current = workspaces[0];
   }
 
   async start(): Promise<void> {}
 
-  async run({ n, commit = '', purpose }: Job): Promise<Iteration> {
+  async run(job: Job): Promise<Iteration> {
+    const { n, commit = '', purpose, revert, stage } = job;
     const start = now();
-    const visited = this.#current?.commit === commit ? undefined : await this.#visit(commit);
+    const visited = await this.#prepare(job, { commit, revert });
     const visit = visited && { seconds: secondsSince(start), ...visited };
     const { steps, settings } = this.config.plan;
-    const iteration = await this.#current?.sequencer.runIteration(
-      steps,
-      [n],
-      settings.earlyBailout,
-    );
-    return { n, seconds: 0, results: [], ...iteration, commit, purpose, visit };
+    const sequencer = this.#builds.get(this.#current)?.sequencer;
+    const iteration = await sequencer?.runIteration(steps, [n], settings.earlyBailout);
+    return { n, seconds: 0, results: [], ...iteration, commit, purpose, revert, stage, visit };
   }
 
-  close(): Promise<void> {
-    return this.#workspace.close();
+  async close(): Promise<void> {
+    for (const workspace of this.#workspaces) await workspace.close();
   }
 
-  async #visit(commit: string): Promise<Omit<Checkout, 'seconds'>> {
-    const { classes, cancellation, emit } = this.services;
-    const logInfo = (text: string): void => emit({ type: 'message', level: 'info', text });
-    this.#current = undefined;
-    cancellation.signal.throwIfAborted();
-    logInfo(`Checking out ${shortId(commit)}`);
-    const top = await this.#workspace.checkOut(commit);
-    try {
-      await this.#workspace.updateSubmodules(top);
-    } catch (error) {
-      return { problem: `its submodules cannot be checked out: ${oneLine(messageOf(error))}` };
+  #log(text: string): void {
+    this.services.emit({ type: 'message', level: 'info', text });
+  }
+
+  /** Makes the current workspace the one for this job. Returns the visit, if that took one. */
+  async #prepare(job: Job, tree: Tree): Promise<Visit | undefined> {
+    const previous = this.#current;
+    if (job.keep) this.#current = this.#workspaceFor(tree);
+    const build = this.#builds.get(this.#current);
+    const isStale = job.rebuild || (job.clean && !build?.visit.clean);
+    if (!holds(build, tree) || isStale || revertProblem(job, build.visit)) {
+      return this.#load(job, tree);
     }
-    const { patch, subdirectory } = this.#hunt;
-    const where = { cwd: top, env: this.#env };
-    const patched =
-      patch === null ? undefined : await applyPatch(Buffer.from(patch, 'base64'), where);
-    if (patched === false)
-      logInfo('The patch does not fit this commit, which is tested without it.');
-    const cwd = join(top, subdirectory);
-    if (!existsSync(cwd)) return { patched, problem: `it has no folder ${subdirectory}` };
+    if (this.#current === previous) return undefined;
+    this.#log(`Going back to the build of ${describe(tree)}`);
+    build.sequencer.forgetAllButBuilds(this.config.plan.steps);
+    return { ...build.visit, kept: true };
+  }
 
-    const env = { ...this.#env, BISECT_COMMIT: commit, PWD: cwd };
+  /** Returns the workspace that holds the tree, or else one that spares the current build. */
+  #workspaceFor(tree: Tree): Workspace {
+    const all = [this.#current, ...this.#workspaces.filter((other) => other !== this.#current)];
+    const holder = all.find((workspace) => holds(this.#builds.get(workspace), tree));
+    return holder ?? (this.#builds.has(this.#current) ? all[1] : undefined) ?? this.#current;
+  }
+
+  async #load(job: Job, tree: Tree): Promise<Visit> {
+    const { classes, cancellation, emit } = this.services;
+    this.#builds.delete(this.#current);
+    cancellation.signal.throwIfAborted();
+    this.#log(`Checking out ${describe(tree)}${job.clean ? ', for a clean build' : ''}`);
+    const { cwd, env, visit } = await this.#current.load(tree, { clean: !!job.clean });
+    const problem = visit.problem ?? revertProblem(job, visit);
+    if (problem !== undefined) return { ...visit, problem };
+    if (visit.reverted === 'conflict') {
+      this.#log('The revert conflicts with this commit, which is tested without it.');
+    }
+    if (visit.patched === false) {
+      this.#log('The patch does not fit this commit, which is tested without it.');
+    }
     const sequencer = new Sequencer(
-      { cwd, env, artifactRoot: this.config.artifactRoot, cancellation, emit },
+      {
+        cwd,
+        env: { ...env, PWD: cwd },
+        artifactRoot: this.config.artifactRoot,
+        cancellation,
+        emit,
+      },
       { classOf: (step) => classes.classOf(step), stopAtFailedBuild: true },
     );
-    this.#current = { commit, sequencer };
-    return { patched };
+    this.#builds.set(this.#current, { tree, visit, sequencer });
+    return visit;
   }
 }

@@ -1,67 +1,37 @@
-import { tmpdir } from 'node:os';
 import type { HuntSettings } from '../../model/hunt-settings.ts';
+import type { Checkout } from '../../model/result.ts';
 import {
   applyPatch,
   carefulCheckout,
   currentPosition,
-  forceCheckout,
   type HeadPosition,
   stashChanges,
 } from '../../system/git/checkout.ts';
 import type { GitOptions } from '../../system/git/git.ts';
 import { modifiedFiles, workAtRisk } from '../../system/git/status.ts';
-import { updateActiveSubmodules, updateSubmodules } from '../../system/git/submodules.ts';
-import { addWorktree, removeWorktree } from '../../system/git/worktree.ts';
+import { updateActiveSubmodules } from '../../system/git/submodules.ts';
 import { messageOf, UserError, type Warn } from '../../util/errors.ts';
 import { briefList, shortId } from '../../util/format.ts';
 
-/** Where a hunt's worker checks commits out. */
+/** What a job tests: a commit, perhaps with another reverted on top of it. */
+export interface Tree {
+  commit: string;
+  revert?: string | undefined;
+}
+
+export interface LoadedTree {
+  /** The working directory and the environment of the steps. */
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  /** No step runs if this has a `problem`. */
+  visit: Omit<Checkout, 'seconds' | 'kept'>;
+}
+
+/** A place where a hunt's worker builds one tree at a time. It takes no room before `load`. */
 export interface Workspace {
-  /** Resolves with the top of the checkout. */
-  checkOut(commit: string): Promise<string>;
-  updateSubmodules(top: string): Promise<void>;
+  /** With `clean`, nothing of an earlier build is left. */
+  load(tree: Tree, options: { clean: boolean }): Promise<LoadedTree>;
   close(): Promise<void>;
-}
-
-/** A worktree that is added at the first checkout and then kept, so builds stay incremental. */
-export function privateWorktree(
-  hunt: HuntSettings,
-  env: NodeJS.ProcessEnv,
-  lock: () => Promise<() => void>,
-): Workspace {
-  const repository = { cwd: hunt.repo, env };
-  let top: string | undefined;
-  // Git can fail on a worktree that another git process is still adding, so workers take turns.
-  const add = async (commit: string): Promise<string> => {
-    const release = await lock();
-    const place = { parent: hunt.worktreeDir ?? tmpdir(), huntId: hunt.id, commit };
-    return addWorktree(repository, place).finally(release);
-  };
-  return {
-    async checkOut(commit) {
-      top ??= await add(commit);
-      await forceCheckout(commit, { cwd: top, env });
-      return top;
-    },
-    updateSubmodules: (cwd) => updateSubmodules({ cwd, env }, hunt.repo),
-    async close() {
-      if (top) await removeWorktree(repository, top);
-    },
-  };
-}
-
-/**
- * The workspace of --in-place. The hunt calls `restoreCheckout` itself, as a worker may be lost.
- */
-export function usersCheckout({ repo }: HuntSettings): Workspace {
-  return {
-    async checkOut(commit) {
-      await carefulCheckout({ commit }, { cwd: repo });
-      return repo;
-    },
-    updateSubmodules: (cwd) => updateActiveSubmodules({ cwd }),
-    async close() {},
-  };
 }
 
 export async function restoreCheckout(origin: HeadPosition, where: GitOptions): Promise<void> {

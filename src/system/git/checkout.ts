@@ -20,6 +20,12 @@ export async function forceCheckout(commit: string, where: GitOptions): Promise<
   await git([...CHECKOUT, '--force', '--detach', commit, '--'], where);
 }
 
+/** Deletes every untracked and ignored file, in submodules too. */
+export async function removeUntracked(where: GitOptions): Promise<void> {
+  await git(['clean', '-ffdxq'], where);
+  await git(['submodule', '--quiet', 'foreach', '--recursive', 'git clean -ffdxq'], where);
+}
+
 /** Drops changes to tracked files, but fails rather than overwrite an untracked file. */
 export async function carefulCheckout(
   { commit, branch }: HeadPosition,

@@ -1,0 +1,76 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Checkout } from '../../model/result.ts';
+import { removeScratch, scratchDirectory } from '../../util/files.ts';
+import { type GitOptions, git, tryGit } from './git.ts';
+
+/** A commit, with another commit reverted on top of it and then a patch applied. */
+export interface TreeRecipe {
+  commit: string;
+  revert?: string | undefined;
+  patch?: Buffer | undefined;
+}
+
+export interface ComposedTree extends Pick<Checkout, 'reverted' | 'patched'> {
+  /** The id of the tree object. Undefined if it is the commit's own. */
+  tree?: string;
+}
+
+/** These features would write to the repository, or expect a real work tree. */
+const PLAIN_INDEX = [
+  'core.hooksPath=/dev/null',
+  'core.fsmonitor=false',
+  'core.splitIndex=false',
+  'core.sparseCheckout=false',
+  'index.sparse=false',
+  'submodule.recurse=false',
+].flatMap((setting) => ['-c', setting]);
+
+const indexTree = (where: GitOptions): Promise<string> =>
+  git([...PLAIN_INDEX, 'write-tree'], where);
+
+/** Unlike `git revert`, this merge needs no identity, and writes no ref and no rerere record. */
+async function revertInIndex(
+  commit: string,
+  revert: string,
+  where: GitOptions,
+): Promise<Checkout['reverted']> {
+  const before = await indexTree(where);
+  const parent = await tryGit(['rev-parse', '--quiet', '--verify', `${revert}^`], where);
+  if (parent === undefined) {
+    // A shallow clone hides the parents of its oldest commits. What they changed is then unknown.
+    const [header = ''] = (await git(['cat-file', 'commit', revert], where)).split('\n\n');
+    if (/^parent /m.test(header)) return 'conflict';
+  }
+  const target = parent ?? (await git(['mktree'], { ...where, input: '' }));
+  const merge = [...PLAIN_INDEX, 'merge-recursive', revert, '--', commit, target];
+  if ((await tryGit(merge, where)) !== undefined) {
+    return (await indexTree(where)) === before ? 'empty' : 'applied';
+  }
+  await git([...PLAIN_INDEX, 'read-tree', commit], where);
+  return 'conflict';
+}
+
+/** Builds the tree in a scratch index, so that a revert or patch that fails touches no checkout. */
+export async function composeTree(
+  { commit, revert, patch }: TreeRecipe,
+  repository: GitOptions,
+): Promise<ComposedTree> {
+  if (revert === undefined && patch === undefined) return {};
+  const gitDir = await git(['rev-parse', '--absolute-git-dir'], repository);
+  const scratch = scratchDirectory();
+  try {
+    const cwd = join(scratch, 'tree');
+    mkdirSync(cwd);
+    const location = { GIT_DIR: gitDir, GIT_WORK_TREE: cwd, GIT_INDEX_FILE: `${cwd}.index` };
+    const where = { ...repository, cwd, env: { ...(repository.env ?? process.env), ...location } };
+    await git([...PLAIN_INDEX, 'read-tree', commit], where);
+    const reverted = revert === undefined ? undefined : await revertInIndex(commit, revert, where);
+    const apply = [...PLAIN_INDEX, 'apply', '--cached', '--whitespace=nowarn'];
+    const patched = patch && (await tryGit(apply, { ...where, input: patch })) !== undefined;
+    const changed = reverted === 'applied' || patched;
+    return { reverted, patched, tree: changed ? await indexTree(where) : undefined };
+  } finally {
+    removeScratch(scratch);
+  }
+}
