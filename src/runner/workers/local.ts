@@ -38,6 +38,8 @@ class RunWorker implements Worker {
 
 /** Makes workers that run steps as children of this process. */
 export async function localWorkers(plan: Plan): Promise<WorkerFactory> {
-  const WorkerClass = plan.hunt ? (await import('./hunt-worker.ts')).HuntWorker : RunWorker;
-  return (config, services) => new WorkerClass(config, services);
+  if (!plan.hunt) return (config, services) => new RunWorker(config, services);
+  const { HuntWorker } = await import('./hunt-worker.ts');
+  const { recordingFailures } = await import('./failure-recorder.ts');
+  return recordingFailures((config, services) => new HuntWorker(config, services));
 }
