@@ -1,5 +1,6 @@
 // What --dry-run prints.
 import { existsSync } from 'node:fs';
+import { patchesOf } from '../model/hunt-settings.ts';
 import type { HuntRequest, PreparedHunt } from '../runner/hunt/prepare.ts';
 import type { PreparedRun, RunRequest } from '../runner/run/prepare.ts';
 import type { Prepared, SessionRequest } from '../runner/session/prepare.ts';
@@ -18,6 +19,12 @@ function setting(name: string, value: unknown, given: unknown, otherwise = 'defa
 /** Where a setting comes from when the command line does not give it. */
 const fallbackOrigin = ({ destination }: Prepared): string =>
   destination.previous ? 'the report' : 'default';
+
+/** A report keeps the content of its patches, and not their names. */
+function patchSetting(given: readonly string[], count: number): Setting {
+  if (given.length > 0) return setting('patch', given.join(', '), given);
+  return setting('patch', count > 0 ? `${count} stored` : undefined, undefined, 'the report');
+}
 
 function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[] {
   const { destination, logPath, description } = prepared;
@@ -89,7 +96,7 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Sett
     setting('invert', plan.settings.invert, request.settings.invert, base),
     setting('first-parent', hunt.firstParent, request.firstParent, base),
     setting('paths', paths, paths, base),
-    setting('patch', request.patch, request.patch, base),
+    patchSetting(request.patches, patchesOf(hunt).length),
     setting('in-place', hunt.origin !== null, request.inPlace, base),
     setting('worktree-dir', hunt.worktreeDir ?? undefined, request.worktreeDir, base),
   ];

@@ -18,14 +18,20 @@ export const huntSettingsSchema = z.looseObject({
   /** The failure rates that the user has stated, in percent. */
   goodRate: z.optional(z.number()),
   badRate: z.optional(z.number()),
-  /** The content of --patch, in base64. */
+  /** The content of the first --patch, and of any others, in base64. See `patchesOf`. */
   patch: z.nullable(z.string()),
+  laterPatches: z.optional(z.array(z.string())),
   /** Where worktrees are made. Null means the temporary folder of each worker's machine. */
   worktreeDir: z.nullable(z.string()),
   /** With --in-place, where the checkout goes back to. */
   origin: z.nullable(z.object({ commit: z.string(), branch: z.optional(z.string()) })),
 });
 export type HuntSettings = z.output<typeof huntSettingsSchema>;
+
+/** Returns the content of each --patch, in the order in which they are applied. */
+export function patchesOf({ patch, laterPatches = [] }: HuntSettings): Buffer[] {
+  return patch === null ? [] : [patch, ...laterPatches].map((text) => Buffer.from(text, 'base64'));
+}
 
 const commit = { id: z.string().check(z.regex(/^[0-9a-f]+$/)), subject: z.string() };
 

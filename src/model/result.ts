@@ -54,8 +54,10 @@ export type Purpose = (typeof PURPOSES)[number];
 /** The checkout that starts a hunt's visit to a commit. */
 export interface Checkout {
   seconds: number;
-  /** Whether --patch applied, where one was given. */
+  /** Whether any --patch applied, where one was given. */
   patched?: boolean;
+  /** The numbers, from 1, of the patches that did not fit, where others did. */
+  unfitPatches?: number[];
   /** What became of the job's revert. It is `empty` if it would change no file. */
   reverted?: 'applied' | 'empty' | 'conflict';
   /** The folder held nothing from an earlier build. */

@@ -4,7 +4,7 @@ import type { StepTrait } from './step-class.ts';
 
 /** A category gives these traits to a step of any class, a custom one included. */
 const CATEGORY_TRAITS = new Map<string, readonly StepTrait[]>([
-  ['build', ['builds']],
+  ['build', ['builds', 'prepares-commit']],
   ['flash', ['touches-board']],
   ['reboot', ['touches-board']],
   ['boot', ['touches-board']],

@@ -23,7 +23,7 @@ const flags = {
     numberWhere('a number from 0', (cost) => cost >= 0),
     'What moving to another commit costs, in test runs. Default: measured.',
   ),
-  patch: value('FILE', 'Apply this patch to each commit that it fits.'),
+  patch: repeated('FILE', 'Apply this patch to each commit that it fits. May be repeated.'),
   'in-place': toggle('Use this checkout, and restore it afterwards, in place of a worktree.'),
   'worktree-dir': value('DIR', 'Where the worktrees go. Default: the temporary folder.'),
   format: oneOf(
@@ -55,7 +55,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     maxRuns: given['max-runs'],
     buildCost: given['build-cost'],
     noProof: given['no-proof'],
-    patch: given.patch,
+    patches: given.patch,
     inPlace: given['in-place'],
     worktreeDir: given['worktree-dir'],
   };

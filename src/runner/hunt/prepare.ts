@@ -1,16 +1,15 @@
-import { readFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import type { CommitRange, HuntSettings } from '../../model/hunt-settings.ts';
+import { type CommitRange, type HuntSettings, patchesOf } from '../../model/hunt-settings.ts';
 import type { LoopSettings } from '../../model/plan.ts';
 import { lockReport } from '../../report/lock.ts';
 import type { Report } from '../../report/report.ts';
 import { historyOf, replay } from '../../search/hunt-state.ts';
 import { adaptStepsToHunt } from '../../search/hunt-steps.ts';
-import { isPatch } from '../../system/git/checkout.ts';
+import { readPatches } from '../../system/git/patches.ts';
 import { readRange } from '../../system/git/range.ts';
-import { currentRepository } from '../../system/git/repository.ts';
+import { requireWorkTree } from '../../system/git/repository.ts';
 import { UserError, type Warn } from '../../util/errors.ts';
-import { randomHex, withFileError } from '../../util/files.ts';
+import { randomHex } from '../../util/files.ts';
 import { plural, shortId } from '../../util/format.ts';
 import {
   assemblePlan,
@@ -33,7 +32,7 @@ export interface HuntRequest extends SessionRequest {
   maxRuns: number | null | undefined;
   buildCost: number | undefined;
   noProof: boolean;
-  patch: string | undefined;
+  patches: string[];
   inPlace: boolean;
   worktreeDir: string | undefined;
 }
@@ -48,10 +47,17 @@ const changedOnResume = (flag: string): UserError =>
     `${flag} is not what the resumed hunt used, and their runs cannot be mixed. Start a new hunt.`,
   );
 
-async function readPatch(path: string, repo: string): Promise<string> {
-  const content = withFileError('read the patch', path, () => readFileSync(path));
-  if (await isPatch(content, { cwd: repo })) return content.toString('base64');
-  throw new UserError(`--patch: ${path} is not a patch that "git apply" reads.`);
+async function patchSettings(
+  paths: readonly string[],
+  repo: string,
+  stored: HuntSettings | undefined,
+  warn: Warn,
+): Promise<Pick<HuntSettings, 'patch' | 'laterPatches'>> {
+  const given = await readPatches(paths, repo, warn);
+  const patches = stored ? patchesOf(stored).map((patch) => patch.toString('base64')) : given;
+  if (given.length > 0 && given.join() !== patches.join()) throw changedOnResume('--patch');
+  const [patch = null, ...later] = patches;
+  return { patch, laterPatches: later.length > 0 ? later : undefined };
 }
 
 const goodEndsOf = ({ good, goodEnds }: CommitRange): string[] => goodEnds ?? [good.id];
@@ -96,8 +102,7 @@ async function huntSettings(
   // `claimCheckout` cleans up after a killed hunt, which a dry run must not do.
   const findOrigin = async (): Promise<HuntSettings['origin']> =>
     (request.readOnly && stored?.origin) || claimCheckout(repo, earlier, warn);
-  const patch = request.patch ? await readPatch(request.patch, repo) : (stored?.patch ?? null);
-  if (stored && patch !== stored.patch) throw changedOnResume('--patch');
+  const patches = await patchSettings(request.patches, repo, stored, warn);
   return {
     id: stored?.id ?? randomHex(8),
     repo,
@@ -108,16 +113,15 @@ async function huntSettings(
     maxRuns: request.maxRuns === undefined ? remainingLimit(previous, range) : request.maxRuns,
     buildCost: request.buildCost ?? stored?.buildCost ?? null,
     proof: !request.noProof && (stored?.proof ?? true),
-    patch,
+    ...patches,
     worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
     origin: inPlace ? await findOrigin() : null,
   };
 }
 
 export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<PreparedHunt> {
-  const repository = await currentRepository();
-  const repo = repository?.top;
-  if (!repo) throw new UserError('A hunt needs a git work tree, and this is not one.');
+  const repository = await requireWorkTree('A hunt');
+  const repo = repository.top;
   const resumable = ({ plan }: Report): boolean => plan.hunt !== undefined;
   const context = { kind: 'hunt', repository, commit: repository.head, resumable } as const;
   const base = await prepareSession(request, context, warn);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { HuntSettings } from '../../model/hunt-settings.ts';
+import { type HuntSettings, patchesOf } from '../../model/hunt-settings.ts';
 import { carefulCheckout, forceCheckout, removeUntracked } from '../../system/git/checkout.ts';
 import { composeTree } from '../../system/git/compose-tree.ts';
 import { type GitOptions, git } from '../../system/git/git.ts';
@@ -78,10 +78,10 @@ export function gitWorkspaces(
     BISECT_REPO: hunt.repo,
   };
   const repository = { cwd: hunt.repo, env };
-  const patch = hunt.patch === null ? undefined : Buffer.from(hunt.patch, 'base64');
+  const patches = patchesOf(hunt);
   const workspace = (files: WorkTree): Workspace => ({
     async load({ commit, revert }, options) {
-      const { tree, ...changes } = await composeTree({ commit, revert, patch }, repository);
+      const { tree, ...changes } = await composeTree({ commit, revert, patches }, repository);
       const { top, clean } = await files.checkOut(commit, tree, options.clean);
       const cwd = join(top, hunt.subdirectory);
       const problem = await files.updateSubmodules(top, options.clean).then(

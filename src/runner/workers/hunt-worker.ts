@@ -104,6 +104,9 @@ export class HuntWorker implements Worker {
     if (visit.patched === false) {
       this.#log('The patch does not fit this commit, which is tested without it.');
     }
+    for (const number of visit.unfitPatches ?? []) {
+      this.#log(`Patch ${number} does not fit this commit, which is tested without it.`);
+    }
     const sequencer = new Sequencer(
       {
         cwd,

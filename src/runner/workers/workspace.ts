@@ -1,4 +1,4 @@
-import type { HuntSettings } from '../../model/hunt-settings.ts';
+import { type HuntSettings, patchesOf } from '../../model/hunt-settings.ts';
 import type { Checkout } from '../../model/result.ts';
 import {
   applyPatch,
@@ -47,7 +47,7 @@ export async function restoreCheckout(origin: HeadPosition, where: GitOptions): 
 /**
  * Checks that --in-place would lose no work, and returns where HEAD must go back to. If HEAD is
  * still detached at a commit of the `earlier` hunt, that hunt was killed before it could restore
- * the checkout. Its origin is then kept, its patch is undone, and other changes are stashed.
+ * the checkout. Its origin is then kept, its patches are undone, and other changes are stashed.
  */
 export async function claimCheckout(
   repo: string,
@@ -58,8 +58,8 @@ export async function claimCheckout(
   const here = await currentPosition(where);
   const killedHunt = !here.branch && earlier?.visited(here.commit) ? earlier.hunt : undefined;
   const isDirty = async (): Promise<boolean> => (await modifiedFiles(where)).length > 0;
-  if (killedHunt?.origin && killedHunt.patch && (await isDirty())) {
-    await applyPatch(Buffer.from(killedHunt.patch, 'base64'), where, '--reverse');
+  for (const patch of killedHunt?.origin ? patchesOf(killedHunt).reverse() : []) {
+    if (await isDirty()) await applyPatch(patch, where, '--reverse');
   }
   if (killedHunt?.origin && (await isDirty())) {
     await stashChanges('left by a bisector hunt', where);

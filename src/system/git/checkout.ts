@@ -46,10 +46,6 @@ export async function applyPatch(
   return (await tryGit(args, { ...where, input: patch })) !== undefined;
 }
 
-export async function isPatch(content: Buffer, where: GitOptions): Promise<boolean> {
-  return !!(await tryGit(['apply', '--numstat'], { ...where, input: content }));
-}
-
 export async function stashChanges(message: string, where: GitOptions): Promise<void> {
   await git(['stash', 'push', '--quiet', '--message', message], where);
 }

@@ -4,14 +4,14 @@ import type { Checkout } from '../../model/result.ts';
 import { removeScratch, scratchDirectory } from '../../util/files.ts';
 import { type GitOptions, git, tryGit } from './git.ts';
 
-/** A commit, with another commit reverted on top of it and then a patch applied. */
+/** A commit, with another commit reverted on top of it and then each patch that fits. */
 export interface TreeRecipe {
   commit: string;
   revert?: string | undefined;
-  patch?: Buffer | undefined;
+  patches: readonly Buffer[];
 }
 
-export interface ComposedTree extends Pick<Checkout, 'reverted' | 'patched'> {
+export interface ComposedTree extends Pick<Checkout, 'reverted' | 'patched' | 'unfitPatches'> {
   /** The id of the tree object. Undefined if it is the commit's own. */
   tree?: string;
 }
@@ -51,12 +51,26 @@ async function revertInIndex(
   return 'conflict';
 }
 
+async function patchIndex(
+  patches: readonly Buffer[],
+  where: GitOptions,
+): Promise<Pick<Checkout, 'patched' | 'unfitPatches'>> {
+  if (patches.length === 0) return {};
+  const apply = [...PLAIN_INDEX, 'apply', '--cached', '--whitespace=nowarn'];
+  const unfit: number[] = [];
+  for (const [index, input] of patches.entries()) {
+    if ((await tryGit(apply, { ...where, input })) === undefined) unfit.push(index + 1);
+  }
+  const patched = unfit.length < patches.length;
+  return patched && unfit.length > 0 ? { patched, unfitPatches: unfit } : { patched };
+}
+
 /** Builds the tree in a scratch index, so that a revert or patch that fails touches no checkout. */
 export async function composeTree(
-  { commit, revert, patch }: TreeRecipe,
+  { commit, revert, patches }: TreeRecipe,
   repository: GitOptions,
 ): Promise<ComposedTree> {
-  if (revert === undefined && patch === undefined) return {};
+  if (revert === undefined && patches.length === 0) return {};
   const gitDir = await git(['rev-parse', '--absolute-git-dir'], repository);
   const scratch = scratchDirectory();
   try {
@@ -66,10 +80,9 @@ export async function composeTree(
     const where = { ...repository, cwd, env: { ...(repository.env ?? process.env), ...location } };
     await git([...PLAIN_INDEX, 'read-tree', commit], where);
     const reverted = revert === undefined ? undefined : await revertInIndex(commit, revert, where);
-    const apply = [...PLAIN_INDEX, 'apply', '--cached', '--whitespace=nowarn'];
-    const patched = patch && (await tryGit(apply, { ...where, input: patch })) !== undefined;
-    const changed = reverted === 'applied' || patched;
-    return { reverted, patched, tree: changed ? await indexTree(where) : undefined };
+    const fit = await patchIndex(patches, where);
+    const changed = reverted === 'applied' || fit.patched;
+    return { reverted, ...fit, tree: changed ? await indexTree(where) : undefined };
   } finally {
     removeScratch(scratch);
   }

@@ -37,6 +37,11 @@ export class GitError extends UserError {
     super(`git ${args.slice(0, 6).join(' ')} failed: ${reason}`);
     this.reason = reason;
   }
+
+  /** Returns an error that names the problem in the user's terms, and then git's reason. */
+  explain(problem: string): UserError {
+    return new UserError(`${problem} git says: ${this.reason}`);
+  }
 }
 
 export async function git(args: readonly string[], options: GitOptions): Promise<string> {

@@ -27,7 +27,7 @@ async function resolveEnd(flag: string, name: string, cwd: string): Promise<End>
   const problem = `--${flag}: "${name}" is not a commit of this repository.`;
   const args = ['rev-parse', '--verify', '--end-of-options', revision];
   const id = await git(args, { cwd }).catch((error: unknown) => {
-    throw error instanceof GitError ? new UserError(`${problem} git says: ${error.reason}`) : error;
+    throw error instanceof GitError ? error.explain(problem) : error;
   });
   // rev-parse also accepts "^REV", which excludes a commit.
   if (id.startsWith('^')) throw new UserError(problem);

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { existsSync, readFileSync, statSync } from 'node:fs';
-import { isAbsolute, join, relative, resolve } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { UserError } from '../../util/errors.ts';
 import { canonicalPath } from '../../util/files.ts';
-import { type GitOptions, tryGit, tryGitBytes } from './git.ts';
+import { GitError, type GitOptions, git, tryGit, tryGitBytes } from './git.ts';
 
 export interface Commit {
   id: string;
@@ -21,7 +22,7 @@ export interface Repository {
   bisectHead: Commit | undefined;
 }
 
-const SHOW_COMMIT = ['rev-list', '-1', '--format=%s', '--end-of-options'];
+const SHOW_COMMIT = ['rev-list', '-1', '--encoding=UTF-8', '--format=%s', '--end-of-options'];
 
 function parseCommit(shown: string | undefined): Commit | undefined {
   const [, id, subject = ''] = /^commit (\w+)\n?(.*)/.exec(shown ?? '') ?? [];
@@ -65,6 +66,35 @@ let current: Promise<Repository | undefined> | undefined;
 export function currentRepository(): Promise<Repository | undefined> {
   current ??= inspect(process.cwd());
   return current;
+}
+
+/** Asks git again, for its reason. The first probe discards that, as most runs have no use for it. */
+async function whyNoWorkTree(problem: string): Promise<UserError> {
+  return git(['rev-parse', '--show-toplevel'], { cwd: process.cwd() }).then(
+    () => new UserError(problem),
+    (error) => (error instanceof GitError ? error.explain(problem) : error),
+  );
+}
+
+/** The repository around the working directory. `user` is what cannot do without a work tree. */
+export async function requireWorkTree(user: string): Promise<Repository & { top: string }> {
+  const repository = await currentRepository();
+  if (repository?.top) return { ...repository, top: repository.top };
+  throw await whyNoWorkTree(`${user} needs a git work tree that git can use.`);
+}
+
+/** Returns a warning if git found no repository although the working directory is in one. */
+export async function describeUnusableRepository(): Promise<string | undefined> {
+  if (await currentRepository()) return undefined;
+  const ceilings = process.env.GIT_CEILING_DIRECTORIES?.split(':') ?? [];
+  let folder = process.cwd();
+  while (!existsSync(join(folder, '.git'))) {
+    const parent = dirname(folder);
+    if (parent === folder || ceilings.includes(parent)) return undefined;
+    folder = parent;
+  }
+  const problem = `The repository in ${folder} cannot be used, so this run knows of no commit.`;
+  return (await whyNoWorkTree(problem)).message;
 }
 
 /** When the bisection under way was started, in milliseconds since 1970. */
