@@ -2,9 +2,10 @@
 
 import * as z from 'zod/mini';
 import type { Verdict } from '../model/verdict.ts';
-import { messageOf, UserError } from '../util/errors.ts';
+import { UserError } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import { optionType } from './option.ts';
+import { checkPattern } from './patterns/spelling.ts';
 import { refuse, scalar, toChoice, toNonEmptyText, toText } from './scalar-types.ts';
 
 const oneOrMore = z.union([scalar, z.array(scalar)]);
@@ -25,22 +26,9 @@ function toCommaList(value: z.infer<typeof oneOrMore>): string[] {
 
 export const commaList = optionType('a comma-separated list', oneOrMore, toCommaList);
 
-/** Syntax from other regex dialects, which JavaScript would silently read as plain letters. */
-const UNSUPPORTED_SYNTAX = /\[:[a-z]+:\]|\\[AZz]/;
-
 function toRegExpSource(value: unknown): string {
-  const [unsupported] = UNSUPPORTED_SYNTAX.exec(String(value).replaceAll('\\\\', '')) ?? [];
-  if (unsupported) {
-    throw new UserError(
-      `JavaScript's expressions have no ${unsupported}. Use ^, $, \\d, \\s, \\w or a range.`,
-    );
-  }
-  try {
-    new RegExp(toNonEmptyText(value));
-    return String(value);
-  } catch (error) {
-    throw new UserError(`${messageOf(error).replace(/\.$/, '')}.`);
-  }
+  checkPattern(toNonEmptyText(value));
+  return String(value);
 }
 
 export const regExp = optionType('a regular expression', scalar, toRegExpSource);

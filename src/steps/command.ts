@@ -47,6 +47,9 @@ export async function runTrials(
     trials.push(trial);
     const byExit = trialVerdict(trial, badLine.end(), options, defaults);
     const outcome = { ...(reader ? await reader.finish(byExit, trial) : byExit), trials };
+    if (badLine.problem && outcome.verdict !== 'bad' && outcome.verdict !== 'abort') {
+      return { ...outcome, verdict: 'untestable', reason: badLine.problem };
+    }
     if (succeeded(outcome) || trials.length >= options.trials) return outcome;
     const cause = outcome.reason ?? describeEnding(trial);
     context.info(`trial ${trials.length} of ${options.trials} failed (${cause}); trying again`);
