@@ -44,6 +44,26 @@ const proof = z.object({
 export type Proof = z.output<typeof proof>;
 export const NO_PROOF: Proof = { method: 'none', with: null, without: null, wins: 0, losses: 0 };
 
+/** What git says of the culprit. It is stored, so that a report needs no repository. */
+const commitDetails = z.object({
+  author: z.string(),
+  /** The author's date, in ISO 8601 with the author's time zone. */
+  date: z.string(),
+  /** What `git describe` prints. Null if no tag comes before the commit. */
+  describe: z.nullable(z.string()),
+  parents: z.array(z.string()),
+  /** Against the first parent. Only the first of many `files` are listed. */
+  diffstat: z.object({
+    changed: z.number(),
+    added: z.number(),
+    removed: z.number(),
+    /** The counts are null for a binary file. */
+    files: z.array(z.object({ path: z.string(), added: maybeNumber, removed: maybeNumber })),
+  }),
+  hasSubmodules: z.boolean(),
+});
+export type CommitDetails = z.output<typeof commitDetails>;
+
 /** A hunt's result: stored in its journal, and the core of its public JSON. */
 export const huntResultSchema = z.object({
   outcome: z.enum(['found', 'ambiguous', 'no-difference', 'aborted']),
@@ -51,6 +71,7 @@ export const huntResultSchema = z.object({
   /** Warnings to read before acting on the result. */
   caveats: z._default(z.array(z.string()), []),
   culprit: z.nullable(z.string()),
+  culpritDetails: z.optional(commitDetails),
   /** The probability of the culprit, or else of the likeliest candidate. */
   confidence: z.number(),
   candidates: z.array(z.object({ ...evidence, probability: z.number() })),

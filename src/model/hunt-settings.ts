@@ -23,6 +23,8 @@ export const huntSettingsSchema = z.looseObject({
   laterPatches: z.optional(z.array(z.string())),
   /** Where worktrees are made. Null means the temporary folder of each worker's machine. */
   worktreeDir: z.nullable(z.string()),
+  /** The flags that say how a commit is tested, with their values, to repeat in a command. */
+  flags: z.optional(z.record(z.string(), z.array(z.string()))),
   /** With --in-place, where the checkout goes back to. */
   origin: z.nullable(z.object({ commit: z.string(), branch: z.optional(z.string()) })),
 });
@@ -58,6 +60,8 @@ export const rangeSchema = z.object({
   goodIsMergeBase: z.optional(z.boolean()),
   /** The ids of the commits given as --good, unless that is just `good`. */
   goodEnds: z.optional(z.array(z.string())),
+  /** The ends as the user named them. */
+  names: z.optional(z.object({ good: z.array(z.string()), bad: z.string() })),
   /** The commits of good..bad, children first, so that the bad end opens the list. */
   commits: z.array(rangeCommitSchema).check(z.minLength(1)),
 });

@@ -36,6 +36,23 @@ const flags = {
   ...sessionFlags,
 };
 
+/** The flags that belong to one range, one report or one sitting. */
+const NOT_REPEATED = new Set(
+  `good bad first-parent timeout max-runs build-cost format report overwrite resume desc log
+  log-format upload-report dbus no-dbus quiet dry-run`.split(/\s+/),
+);
+
+/** The flags that another hunt needs in order to test commits as this one does. */
+function flagsToRepeat(given: Invocation<typeof flags>['flags']): HuntRequest['flags'] {
+  const entries = Object.entries(given).flatMap(([name, value]) => {
+    if (!(name in flags) || NOT_REPEATED.has(name)) return [];
+    if (value === true) return [[name, []]];
+    const values = [value].flat().filter((one) => ['string', 'number'].includes(typeof one));
+    return values.length > 0 ? [[name, values.map(String)]] : [];
+  });
+  return Object.fromEntries(entries);
+}
+
 async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequest> {
   const { flags: given, operands: paths } = invocation;
   const inline = (['build', 'test'] as const).flatMap((kind) => {
@@ -56,6 +73,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     buildCost: given['build-cost'],
     noProof: given['no-proof'],
     patches: given.patch,
+    flags: flagsToRepeat(given),
     inPlace: given['in-place'],
     worktreeDir: given['worktree-dir'],
   };

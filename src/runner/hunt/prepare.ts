@@ -35,6 +35,7 @@ export interface HuntRequest extends SessionRequest {
   patches: string[];
   inPlace: boolean;
   worktreeDir: string | undefined;
+  flags: NonNullable<HuntSettings['flags']>;
 }
 
 export interface PreparedHunt extends Prepared {
@@ -89,6 +90,13 @@ function remainingLimit(previous: Report | undefined, range: CommitRange): numbe
   return replay(historyOf(previous.plan, range, previous)).stats.runs < limit ? limit : null;
 }
 
+/** A resumed hunt adds to the flags that it started with, unless its report lacks them. */
+function flagsToRepeat({ flags }: HuntRequest, stored: HuntSettings | undefined) {
+  if (!stored?.flags) return stored ? undefined : flags;
+  const option = [...(stored.flags.option ?? []), ...(flags.option ?? [])];
+  return { ...stored.flags, ...flags, ...(option.length > 0 && { option }) };
+}
+
 async function huntSettings(
   request: HuntRequest,
   { repo, range, previous }: { repo: string; range: CommitRange; previous: Report | undefined },
@@ -115,6 +123,7 @@ async function huntSettings(
     proof: !request.noProof && (stored?.proof ?? true),
     ...patches,
     worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
+    flags: flagsToRepeat(request, stored),
     origin: inPlace ? await findOrigin() : null,
   };
 }

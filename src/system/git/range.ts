@@ -130,6 +130,7 @@ export async function readRange(request: RangeRequest, cwd: string): Promise<Com
     good: await readCommit(start, cwd),
     ...(unvouched !== undefined && { goodIsMergeBase: true }),
     ...(goodEnds.join() !== start && { goodEnds }),
+    names: { good: [...request.good], bad: request.bad },
     commits: await readCommits([bad.id, ...goodEnds.map((id) => `^${id}`)], request, cwd),
   };
 }
