@@ -10,6 +10,8 @@ export interface TestCase {
   seconds?: number;
   /** What patterns match, where it differs from `id`: exekall's ID without its tags. */
   untaggedId?: string;
+  /** Other names that patterns match: the one that the runner prints, and those of its groups. */
+  aliases?: string[];
   uuid?: string;
   /** The class of the exception behind an error, then its base classes where they are known. */
   exceptions?: string[];
@@ -21,4 +23,6 @@ export interface CaseResults {
   cases: TestCase[];
   /** Why cases may be missing: a cut-off file, a bail-out, fewer results than planned. */
   incomplete?: string;
+  /** Why the runner, by design, left out the tests that come after a failure. */
+  stoppedEarly?: string;
 }

@@ -9,15 +9,24 @@ export function isFailure(outcome: CaseOutcome | undefined): boolean {
 
 /** Applies the size limits, and leaves out the fields that have no value. */
 export function buildCase(found: TestCase): TestCase {
-  const { id, outcome, seconds = Number.NaN, exceptions, failedAttempts } = found;
+  const { id, outcome, seconds = Number.NaN, aliases, exceptions, failedAttempts } = found;
   return {
     id,
     outcome,
     ...explanation(found),
     ...(Number.isFinite(seconds) && seconds >= 0 && { seconds: Number(seconds.toFixed(6)) }),
+    ...(aliases?.length ? { aliases } : {}),
     ...(exceptions?.length ? { exceptions } : {}),
     ...(failedAttempts?.length ? { failedAttempts: failedAttempts.map(explanation) } : {}),
   };
+}
+
+export const UNNAMED_TESTS = '(unnamed tests)';
+
+/** One case for all the tests that a terse runner did not name. `command` would name them. */
+export function unnamedTests(scope: string, outcome: CaseOutcome, command: string): TestCase {
+  const id = scope ? `${scope}.${UNNAMED_TESTS}` : UNNAMED_TESTS;
+  return { id, outcome, message: `only ${command} names the tests that pass` };
 }
 
 type Explanation = Pick<TestCase, 'message' | 'details'>;

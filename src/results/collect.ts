@@ -1,11 +1,14 @@
 // Gathers the test cases of one trial, from its output and from the files that it wrote.
 
-import { statSync } from 'node:fs';
-import { relative } from 'node:path';
+import { type Stats, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { relative, resolve } from 'node:path';
 import { escapePath, glob } from 'tinyglobby';
 import type { CaseResults } from '../model/test-case.ts';
+import { LineSplitter } from '../util/lines.ts';
 import { sleep } from '../util/time.ts';
 import { numberRepeats } from './build-case.ts';
+import { concatResults } from './format.ts';
 import { createResultReader, NO_CASES, readResultFile } from './reader.ts';
 
 export interface ResultCollector {
@@ -14,7 +17,7 @@ export interface ResultCollector {
   end(): Promise<CaseResults>;
 }
 
-/** Starts collecting. Call it before the command runs. Each source is a glob or `stdout`. */
+/** Starts collecting. Call it before the command runs. Each source is a glob, a folder or `stdout`. */
 export async function collectResults(
   sources: readonly string[],
   cwd: string,
@@ -23,11 +26,24 @@ export async function collectResults(
   const patterns = sources.filter((source) => source !== 'stdout');
   const output = sources.includes('stdout') ? createResultReader() : undefined;
   const files = patterns.length > 0 ? await FreshFiles.watch(patterns, cwd, env) : undefined;
+  let stoppedEarly: string | undefined;
+  const lines = new LineSplitter((line) => {
+    if (line.includes('!!! stopping after ')) stoppedEarly = PYTEST_STOPPED;
+  });
   return {
-    write: (chunk) => output?.write(chunk),
-    end: async () => joinResults([output?.end() ?? [], (await files?.read()) ?? []].flat()),
+    write(chunk) {
+      output?.write(chunk);
+      lines.write(chunk);
+    },
+    async end() {
+      const results = joinResults([output?.end() ?? [], (await files?.read()) ?? []].flat());
+      return stoppedEarly ? { ...results, stoppedEarly } : results;
+    },
   };
 }
+
+/** pytest says this only in its output: its XML looks like that of a whole run. */
+const PYTEST_STOPPED = 'pytest stopped at a failure (remove -x or --maxfail)';
 
 /** File times move in ticks: a few milliseconds, or on some file systems whole seconds. */
 const FINE_TICK_SECONDS = 0.02;
@@ -50,11 +66,34 @@ function stampOf(path: string): FileStamp | undefined {
   };
 }
 
-function expandVariables(pattern: string, env: NodeJS.ProcessEnv): string {
-  return pattern.replace(/\$(\w+)|\$\{(\w+)\}/g, (written, bare, braced) => {
-    const value = env[bare ?? braced];
-    return value === undefined ? written : escapePath(value);
+/** Expands `~` and variables, as a shell does in the command that writes the files. */
+function expand(pattern: string, env: NodeJS.ProcessEnv, quote = (text: string) => text): string {
+  return pattern.replace(/^~(?=\/|$)|\$(\w+)|\$\{(\w+)\}/g, (written, bare, braced) => {
+    const value = written === '~' ? env.HOME || homedir() : env[bare ?? braced];
+    return value === undefined ? written : quote(value);
   });
+}
+
+/** In a folder, other files are logs and attachments. */
+const RESULT_FILES = '**/*.{xml,tap,ktap}';
+
+function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The files that a path, a folder or a glob stands for. */
+async function listFiles(pattern: string, cwd: string, env: NodeJS.ProcessEnv): Promise<string[]> {
+  const path = resolve(cwd, expand(pattern, env));
+  const stats = statOf(path);
+  if (stats?.isFile()) return [path];
+  const options = { absolute: true, dot: true, expandDirectories: false };
+  if (stats?.isDirectory()) return (await glob(RESULT_FILES, { ...options, cwd: path })).sort();
+  const expanded = expand(pattern, env, escapePath).replace(/\/$/, `/${RESULT_FILES}`);
+  return (await glob(expanded, { ...options, cwd })).sort();
 }
 
 /** Reads the result files that were written after `watch` was called, and ignores older ones. */
@@ -66,9 +105,7 @@ class FreshFiles {
   ) {}
 
   static async watch(patterns: string[], cwd: string, env: NodeJS.ProcessEnv): Promise<FreshFiles> {
-    const options = { cwd, absolute: true, dot: true, expandDirectories: false };
-    const list = async (pattern: string): Promise<string[]> =>
-      (await glob(expandVariables(pattern, env), options)).sort();
+    const list = (pattern: string): Promise<string[]> => listFiles(pattern, cwd, env);
     const paths = (await Promise.all(patterns.map(list))).flat();
     const before = new Map(paths.map((path) => [path, stampOf(path)]));
     let until = 0;
@@ -92,15 +129,18 @@ class FreshFiles {
       for (const path of fresh) paths.add(path);
       if (fresh.length > 0) continue;
       const stale = found.length > 0 ? ' (older files are not read)' : '';
-      parts.push({
-        cases: [],
-        incomplete: `this trial wrote no file that matches ${pattern}${stale}`,
-      });
+      const isFolder =
+        pattern.endsWith('/') || statOf(resolve(this.where.cwd, pattern))?.isDirectory();
+      const wanted = isFolder ? '.xml, .tap or .ktap file in' : 'file that matches';
+      parts.push({ cases: [], incomplete: `this trial wrote no ${wanted} ${pattern}${stale}` });
     }
     for (const path of paths) {
-      const { cases, incomplete } = await readResultFile(path);
+      const results = await readResultFile(path);
       const name = relative(this.where.cwd, path);
-      parts.push({ cases, incomplete: incomplete && `${name}: ${incomplete}` });
+      parts.push({
+        ...results,
+        incomplete: results.incomplete && `${name}: ${results.incomplete}`,
+      });
     }
     return joinResults(parts);
   }
@@ -109,12 +149,11 @@ class FreshFiles {
 function joinResults(parts: readonly CaseResults[]): CaseResults {
   const [only] = parts;
   if (only && parts.length === 1) return only;
-  const unnumbered = parts.flatMap(({ cases }) =>
-    cases.map((testCase) => ({ ...testCase, id: testCase.untaggedId ?? testCase.id })),
-  );
+  const joined = concatResults(parts);
+  const unnumbered = joined.cases.map((one) => ({ ...one, id: one.untaggedId ?? one.id }));
   const cases = numberRepeats(unnumbered);
   // Some runners write a file for every class, even one with no test in it.
   const matters = ({ incomplete }: CaseResults): boolean =>
     incomplete !== undefined && (cases.length === 0 || !incomplete.endsWith(NO_CASES));
-  return { cases, incomplete: parts.find(matters)?.incomplete };
+  return { ...joined, cases, incomplete: parts.find(matters)?.incomplete };
 }

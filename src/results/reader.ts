@@ -2,18 +2,24 @@ import { createReadStream } from 'node:fs';
 import type { CaseResults } from '../model/test-case.ts';
 import { messageOf } from '../util/errors.ts';
 import { numberRepeats } from './build-case.ts';
-import { ByteSource, type Bytes, decoderFor, decodeUtf8 } from './encoding.ts';
-import { JunitDocument } from './junit/document.ts';
+import { cargo } from './cargo.ts';
+import { ByteSource, type Bytes, decodeUtf8 } from './encoding.ts';
+import { concatResults, type DocumentReader, type ResultFormat } from './format.ts';
+import { goJson } from './go/json.ts';
+import { goText } from './go/text.ts';
+import { junit } from './junit/format.ts';
 import { type Piece, Scanner } from './scanner.ts';
-import { TapParser } from './tap/parser.ts';
+import { tap } from './tap/format.ts';
 import { clip, MAX_MESSAGE, printable } from './text.ts';
+
+const FORMATS: readonly ResultFormat[] = [junit, tap, goText, goJson, cargo];
 
 export interface ResultReader {
   write(chunk: Buffer): void;
   end(): CaseResults;
 }
 
-/** Finds JUnit XML, TAP and KTAP in a stream that may hold anything else as well. Never throws. */
+/** Finds results of every format in a stream that may hold anything else as well. Never throws. */
 export function createResultReader(): ResultReader {
   return new MixedStreamReader();
 }
@@ -32,20 +38,19 @@ export async function readResultFile(path: string): Promise<CaseResults> {
 export const NO_CASES = 'the results hold no test case';
 
 const SLICE_SIZE = 64 * 1024;
-const LINE_END_OR_JUNIT_ROOT = /\r?\n|\r(?=[^\n])|<testsuites?(?=[ \t\r\n/>])/g;
-// `<testsuite` starts a document only at the start of a line, or after markup, a log prefix or
-// progress dots. Anywhere else it is taken for ordinary text.
-const BEFORE_JUNIT_ROOT = /(?:^|[>\].])$/;
-const DECLARED_ENCODING = /<\?xml\s[^<>]{0,80}encoding\s*=\s*["']([\w.:-]+)/;
+const LINE_END_OR_DOCUMENT = new RegExp(
+  [/\r?\n|\r(?=[^\n])/, ...FORMATS.flatMap(({ documentStart }) => documentStart ?? [])]
+    .map(({ source }) => source)
+    .join('|'),
+  'g',
+);
 
-/** Gives each JUnit document to a parser of its own, and the lines around them to TAP's. */
+/** Gives each line to every format, except while one of them reads a document. */
 class MixedStreamReader implements ResultReader {
   readonly #source = new ByteSource();
   readonly #scanner = new Scanner();
-  readonly #tap = new TapParser();
-  readonly #junitResults: CaseResults[] = [];
-  #junit: JunitDocument | undefined;
-  #declaredEncoding: string | undefined;
+  readonly #readers = FORMATS.map((format) => format.createReader());
+  #document: DocumentReader | undefined;
   #firstLine: string | undefined;
 
   write(chunk: Buffer): void {
@@ -58,62 +63,57 @@ class MixedStreamReader implements ResultReader {
     // The space completes a tag name that the stream ends on.
     this.#scan(`${this.#source.end()} `);
     const rest = this.#scanner.rest();
-    if (this.#junit) this.#junitResults.push(this.#junit.cutOff(rest));
-    else if (rest.trim()) this.#tap.readUnterminated(this.#readLine(rest));
+    if (this.#document) this.#document.cutOff(rest);
+    else if (rest.trim()) this.#readLine(rest, false);
 
-    const tap = this.#tap.end();
-    // Beside JUnit, TAP counts only with a version or plan: a test may just have printed "ok".
-    const tapCounts = tap && (this.#tap.isDeclared || this.#junitResults.length === 0);
-    return this.#merge(tapCounts ? [...this.#junitResults, tap] : this.#junitResults);
+    const found = this.#readers.flatMap((reader) => reader.end() ?? []);
+    const certain = found.filter(({ isTentative }) => !isTentative);
+    return this.#merge(certain.length > 0 ? certain : found);
   }
 
   #scan(bytes: Bytes): void {
     this.#scanner.feed(bytes);
     for (;;) {
-      const piece = this.#scanner.next(this.#junit?.marks ?? LINE_END_OR_JUNIT_ROOT);
+      const piece = this.#scanner.next(this.#document?.marks ?? LINE_END_OR_DOCUMENT);
       if (!piece) return;
-      if (this.#junit) this.#continueJunit(this.#junit, piece);
-      else if (piece.mark.startsWith('<')) this.#considerJunit(piece);
-      else this.#tap.read(this.#readLine(piece.run));
+      if (this.#document) this.#document = this.#document.read(piece) ? undefined : this.#document;
+      else if (/^[\r\n]/.test(piece.mark)) this.#readLine(piece.run, true);
+      else this.#considerDocument(piece);
     }
   }
 
-  #readLine(bytes: Bytes): string {
+  #decode(bytes: Bytes): string {
     const line = printable(decodeUtf8(bytes));
     this.#firstLine ??= clip(line, 60);
-    this.#declaredEncoding = DECLARED_ENCODING.exec(line)?.[1] ?? this.#declaredEncoding;
     return line;
   }
 
-  #considerJunit(piece: Piece): void {
-    const before = this.#readLine(piece.run);
-    if (!BEFORE_JUNIT_ROOT.test(before.trim()) || this.#tap.owns(before)) {
-      this.#scanner.rejoin(piece);
-      return;
-    }
-    const encoding = this.#source.isUnicode ? undefined : this.#declaredEncoding;
-    this.#declaredEncoding = undefined;
-    this.#junit = new JunitDocument(encoding ? decoderFor(encoding) : decodeUtf8);
-    this.#junit.read({ run: '', mark: piece.mark });
+  #readLine(bytes: Bytes, isWhole: boolean): void {
+    const line = this.#decode(bytes);
+    for (const reader of this.#readers) reader.readLine(line, isWhole);
   }
 
-  #continueJunit(document: JunitDocument, piece: Piece): void {
-    const results = document.read(piece);
-    if (!results) return;
-    this.#junitResults.push(results);
-    this.#junit = undefined;
+  #considerDocument(piece: Piece): void {
+    const before = this.#decode(piece.run);
+    const start = { before, mark: piece.mark, isUnicode: this.#source.isUnicode };
+    if (!this.#readers.some((reader) => reader.owns?.(before))) {
+      for (const reader of this.#readers) this.#document ??= reader.openDocument?.(start);
+    }
+    if (this.#document) this.#document.read({ run: '', mark: piece.mark });
+    else this.#scanner.rejoin(piece);
   }
 
   #merge(parts: CaseResults[]): CaseResults {
-    const cases = numberRepeats(parts.flatMap((part) => part.cases));
-    const problem = parts.find((part) => part.incomplete)?.incomplete;
-    const incomplete = problem ?? (cases.length === 0 ? this.#whyNoCases(parts) : undefined);
-    return incomplete ? { cases, incomplete: clip(incomplete, MAX_MESSAGE) } : { cases };
+    const joined = concatResults(parts);
+    const cases = numberRepeats(joined.cases);
+    const problem = joined.incomplete ?? (cases.length === 0 ? this.#whyNoCases(parts) : undefined);
+    return { ...joined, cases, ...(problem && { incomplete: clip(problem, MAX_MESSAGE) }) };
   }
 
   #whyNoCases(parts: CaseResults[]): string {
     if (parts.length > 0) return NO_CASES;
     if (this.#firstLine === undefined) return 'the results are empty';
-    return `no JUnit XML, TAP or KTAP was found in content that starts with: ${this.#firstLine}`;
+    const names = FORMATS.map(({ name }) => name);
+    return `no ${names.slice(0, -1).join(', ')} or ${names.at(-1)} results were found in content that starts with: ${this.#firstLine}`;
   }
 }

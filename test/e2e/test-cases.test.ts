@@ -7,6 +7,9 @@ import { ROOT, Sandbox } from '../support/sandbox.ts';
 const tap = (...lines) => `printf '%s\\n' ${lines.map((line) => `'${line}'`).join(' ')}`;
 const MIXED = tap('1..3', 'ok 1 - alpha', 'not ok 2 - beta', 'ok 3 - gamma # SKIP');
 const junit = (body) => `echo '<testsuite>${body}</testsuite>'`;
+const pytest = (last) =>
+  `echo '<testsuite name="pytest"><testcase name="a"/><testcase name="b"><failure/></testcase>${last}</testsuite>'`;
+const INTERNAL_ERROR = '<testcase classname="pytest" name="internal"><error/></testcase>';
 
 async function outcome(step, ...args) {
   const box = new Sandbox();
@@ -31,7 +34,17 @@ describe('which cases decide', () => {
     [tap('1..2', 'ok 1 - alpha'), ['-otestcase=alpha'], 125],
     [tap('1..3', 'not ok 1'), [], 1],
     [`${MIXED}; kill -SEGV $$`, ['-oignore-testcase=beta'], 125],
-    [`${MIXED}; kill -SEGV $$`, ['-otestcase=alpha'], 0],
+    [`${MIXED}; kill -SEGV $$`, ['-otestcase=alpha'], 125],
+    [`${MIXED}; no-such-command`, ['-otestcase=alpha'], 125],
+    [`${tap('1..1', 'ok 1 a')}; exit 3`, ['-oignore-testcase=flaky'], 125],
+    [`${pytest('<testcase time="0"/>')}; exit 2`, ['-oignore-testcase=b'], 125],
+    [`${pytest(INTERNAL_ERROR)}; exit 3`, ['-otestcase=a'], 125],
+    [
+      `${pytest('')}; echo '!!! stopping after 1 failures !!!'; exit 1`,
+      ['-oignore-testcase=b'],
+      125,
+    ],
+    [`${pytest('')}; echo '!!! stopping after 1 failures !!!'; exit 1`, ['-otestcase=a'], 0],
     [`${tap('1..1', 'ok 1')} > a.tap`, ['-oresults=a.tap,b.tap'], 125],
     [tap('1..2', '# 1..1', '# ok 1 send', 'ok 1 tls', 'not ok 2 tls2'), ['-otestcase=tls'], 0],
     [tap('1..2', 'not ok 1 adds', 'ok 2 adds, removes'), ['-oignore-testcase=adds\\, removes'], 1],
@@ -74,6 +87,18 @@ describe('which cases decide', () => {
     );
   });
 
+  test('in report too, a filter does not excuse an exit that no case explains', async () => {
+    const { box } = await outcome({ cmd: `${tap('1..1', 'ok 1 - a')}; exit 3` });
+    const { code, stdout } = await box.bisector('report', '-otestcase=a');
+    expect([code, stdout]).toEqual([125, expect.stringContaining('no failed case explains')]);
+  });
+
+  test('a name that matches nothing gets the near ones', async () => {
+    expect((await outcome({ cmd: MIXED }, '-otestcase=alhpa')).stdout).toMatch(
+      'Did you mean "alpha"?',
+    );
+  });
+
   test('report filters judge the stored cases again', async () => {
     const body =
       '<testcase name="a"/><testcase name="b"><error type="net.Timeout" message="no route"/></testcase>';
@@ -109,6 +134,16 @@ describe('result files', () => {
     expect(results[0].cases).toEqual([{ id: 'a', outcome: 'passed' }]);
     expect(results[3].reason).toMatch(/wrote no file.*older files are not read/);
   });
+
+  test.each(['out/', 'out', 'o*/', '~/out/sub (1)/r.xml', 'out/sub (1)/r.xml'])(
+    'are found as %s',
+    async (results) => {
+      const cmd = `mkdir -p 'out/sub (1)'; echo log > out/log; ${junit('<testcase name="a"/>')} > 'out/sub (1)/r.xml'`;
+      const box = new Sandbox();
+      box.steps([{ class: 'test', cmd, results, env: { HOME: box.path('.') } }]);
+      expect((await box.run('-n', '1')).code).toBe(0);
+    },
+  );
 
   test('may be in the artifact folder, in several formats', async () => {
     const cmd = `cd $BISECT_ARTIFACT_DIR; ${junit('<testcase name="a"/>')} > a.xml; ${junit('')} > none.xml; ${tap('1..1', 'ok 1 - a')} > b.tap`;

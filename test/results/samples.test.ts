@@ -135,7 +135,7 @@ it.each([
   ],
   ['too few results', ['not ok 1 a', '1..3'], ['failed: a', incomplete('1 of 3')]],
   ['no plan', ['TAP version 13', 'ok 1 a', '# done'], ['passed: a', incomplete('no plan')]],
-  ['no result', ['starting', 'done'], [incomplete('no JUnit XML, TAP or KTAP')]],
+  ['no result', ['starting', 'done'], [incomplete('no JUnit XML, TAP, KTAP, go test')]],
 ])('TAP with %s', async (_, texts, expected) => {
   expect(await summaryOfFile(texts)).toEqual(expected);
 });

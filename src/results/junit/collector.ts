@@ -5,6 +5,7 @@ import {
   type Attributes,
   type CaseElement,
   isResultTag,
+  pytestCrash,
   type ResultElement,
   toCase,
 } from './to-case.ts';
@@ -22,6 +23,8 @@ export class CaseCollector {
   #caseTag = '';
   #resultElement: ResultElement | undefined;
   #inOutput = false;
+  /** Why the runner did not finish, where a well-formed document shows that. */
+  crash: string | undefined;
 
   open(tag: string, attributes: Attributes): void {
     if (tag === 'testsuite') this.#suites.push(attributes.name?.trim() ?? '');
@@ -83,8 +86,10 @@ export class CaseCollector {
   #closeCase(): void {
     if (!this.#case) return;
     const testCase = toCase(this.#case);
+    const crash = pytestCrash(this.#case);
+    this.crash ??= crash;
     const isWhole = this.#caseIsWhole && this.#documentIsWhole;
-    if (isWhole || isFailure(testCase.outcome)) this.#cases.push(testCase);
+    if (!crash && (isWhole || isFailure(testCase.outcome))) this.#cases.push(testCase);
     this.#case = undefined;
     this.#caseTag = '';
     this.#resultElement = undefined;

@@ -1,6 +1,7 @@
 import { SaxesParser } from 'saxes';
 import type { CaseResults } from '../../model/test-case.ts';
 import type { Bytes, Decode } from '../encoding.ts';
+import type { DocumentReader } from '../format.ts';
 import type { Piece } from '../scanner.ts';
 import { CaseCollector } from './collector.ts';
 import { CLOSERS, type Context, contextAfter, MARKUP_DELIMITERS, wellFormed } from './markup.ts';
@@ -11,7 +12,7 @@ const MAX_XML_ERRORS = 100;
  * One JUnit document, from its root tag on. The XML parser holds a whole text or attribute in
  * memory, so it is fed the scanner's bounded runs instead of the stream.
  */
-export class JunitDocument {
+export class JunitDocument implements DocumentReader {
   readonly #xml = new SaxesParser({ position: false, xmlns: false } as const);
   readonly #collector = new CaseCollector();
   readonly #decode: Decode;
@@ -21,7 +22,10 @@ export class JunitDocument {
   #errors = 0;
   #problem: string | undefined;
 
-  constructor(decode: Decode) {
+  constructor(
+    decode: Decode,
+    private readonly onEnd: (results: CaseResults) => void,
+  ) {
     this.#decode = decode;
     this.#xml.on('opentag', ({ name, attributes }) => {
       this.#depth++;
@@ -42,34 +46,34 @@ export class JunitDocument {
     });
   }
 
-  /** The delimiters that can end the next piece, in the current XML context. */
   get marks(): RegExp {
     return MARKUP_DELIMITERS[this.#context];
   }
 
-  /** Returns the results once the document is over. */
-  read({ run, mark }: Piece): CaseResults | undefined {
+  read({ run, mark }: Piece): boolean {
     if (this.#context === 'text') this.#lastTagMark = mark;
     this.#write(run, mark);
     this.#context = contextAfter(this.#context, mark);
     const rootIsClosed = this.#depth === 0 && this.#context === 'text';
     // So many errors mean that the document broke off, and that this is other output.
-    return rootIsClosed || this.#errors > MAX_XML_ERRORS ? this.#results() : undefined;
+    const isOver = rootIsClosed || this.#errors > MAX_XML_ERRORS;
+    if (isOver) this.#end();
+    return isOver;
   }
 
-  /** The results of a document that the stream ended in. */
-  cutOff(rest: Bytes): CaseResults {
+  cutOff(rest: Bytes): void {
     this.#problem ??= 'the JUnit XML is cut off';
     this.#collector.markDocumentIncomplete();
     this.#write(rest, CLOSERS[this.#context]);
-    return this.#results();
+    this.#end();
   }
 
   #write(run: Bytes, mark: string): void {
     this.#xml.write(run ? wellFormed(this.#context, this.#decode(run)) + mark : mark);
   }
 
-  #results(): CaseResults {
-    return { cases: this.#collector.end(), incomplete: this.#problem };
+  #end(): void {
+    const cases = this.#collector.end();
+    this.onEnd({ cases, incomplete: this.#problem ?? this.#collector.crash });
   }
 }

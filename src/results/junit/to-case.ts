@@ -49,6 +49,14 @@ export function toCase(element: CaseElement): TestCase {
   });
 }
 
+/** pytest records its own crash as a case, and a test that it never finished as one with no name. */
+export function pytestCrash({ suites, attributes }: CaseElement): string | undefined {
+  const { classname, name } = attributes;
+  if (classname === 'pytest' && name === 'internal') return 'pytest had an internal error';
+  const isUnfinished = suites.at(-1) === 'pytest' && name === undefined;
+  return isUnfinished ? 'pytest was interrupted in the middle of a test' : undefined;
+}
+
 function decide({ attributes, resultElements }: CaseElement): {
   outcome: CaseOutcome;
   reasons: ResultElement[];

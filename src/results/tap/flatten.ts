@@ -1,5 +1,6 @@
 import type { CaseResults, TestCase } from '../../model/test-case.ts';
 import { buildCase, isFailure, UNNAMED } from '../build-case.ts';
+import { splitTiming } from '../text.ts';
 import { countedTests, type TapLevel, type TestNode, whyIncomplete } from './level.ts';
 
 const SEPARATOR = ' > ';
@@ -24,7 +25,7 @@ function flattenTest(test: TestNode, path: string[]): CaseResults {
   // A test that skips itself midway is not expected to finish its plan.
   let incomplete = test.outcome === 'skipped' ? undefined : below.incomplete;
   if (test.isCutOff) incomplete ??= `the results end inside "${id}"`;
-  if (isCaseItself(test, { cases, incomplete })) cases.push(toCase(test, id));
+  if (isCaseItself(test, { cases, incomplete })) cases.push(toCase(test, path));
   return { cases, incomplete };
 }
 
@@ -43,15 +44,19 @@ function skipIfFailed(testCase: TestCase): TestCase {
   return isFailure(testCase.outcome) ? { ...testCase, outcome: 'skipped' } : testCase;
 }
 
-function toCase(test: TestNode, id: string): TestCase {
+function toCase(test: TestNode, path: string[]): TestCase {
+  const printed = path.join(SEPARATOR);
+  const id = path.map((name) => splitTiming(name).name).join(SEPARATOR);
   const { outcome, message, details, seconds, exception } = test;
   const emptyPlan = test.subtests?.plan?.count === 0 ? test.subtests.plan : undefined;
   return buildCase({
     id,
+    // What looks like a timing may be part of the name, so patterns still match it.
+    aliases: id === printed ? [] : [printed],
     outcome: emptyPlan && outcome === 'passed' ? 'skipped' : outcome,
     message: message || emptyPlan?.reason,
     details,
-    seconds,
+    seconds: seconds ?? splitTiming(test.name).seconds,
     exceptions: exception ? [exception] : [],
   });
 }

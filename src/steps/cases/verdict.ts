@@ -2,10 +2,11 @@
 
 import type { StepResult, Trial } from '../../model/result.ts';
 import type { CaseResults, TestCase } from '../../model/test-case.ts';
+import { UNNAMED_TESTS } from '../../results/build-case.ts';
+import { casesNamed, nearNames } from '../../results/names.ts';
 import {
   type CaseChoice,
   type CaseFilter,
-  caseMatcher,
   hasChoice,
   isFailedCase,
   selectCases,
@@ -37,50 +38,79 @@ function verdictFromFailedCases(failed: readonly TestCase[], options: RunValues)
   return { verdict: 'untestable', reason: `${reason}, but no line matched bad-if` };
 }
 
+function adviceOnName(cases: readonly TestCase[], pattern: string): string {
+  const unnamed = cases.find(({ id }) => id.endsWith(UNNAMED_TESTS));
+  if (unnamed) return `: ${unnamed.message}`;
+  const near = nearNames(cases, pattern).map((id) => `"${id}"`);
+  return near.length > 0 ? `. Did you mean ${near.join(' or ')}?` : '';
+}
+
 /**
  * Returns a reason if some `testcase` pattern has no case that passed. The absence of failures then
  * does not show that the commit is good.
  */
-function whyNoPass(chosen: readonly TestCase[], choice: CaseChoice): string | undefined {
+function whyNoPass(cases: TestCase[], choice: CaseChoice): string | undefined {
   for (const pattern of choice.testcase ?? ['*']) {
-    const matching = chosen.filter(caseMatcher([pattern]));
+    const matching = selectCases(cases, { ...choice, testcase: [pattern] });
     if (matching.some(passed)) continue;
-    const unless = choice['ignore-testcase'] ? ', beyond those of ignore-testcase' : '';
     const which = choice.testcase ? ` that matches ${pattern}` : '';
     const [first] = matching;
-    return first
-      ? `no case${which} passed: ${first.id} is ${first.outcome}`
-      : `there is no case${which}${unless}`;
+    if (first) {
+      const advice = first.id.endsWith(UNNAMED_TESTS) ? `, as ${first.message}` : '';
+      return `no case${which} passed: ${first.id} is ${first.outcome}${advice}`;
+    }
+    return casesNamed(cases, pattern).length > 0
+      ? `there is no case${which}, beyond those of ignore-testcase`
+      : `there is no case${which}${adviceOnName(cases, pattern)}`;
   }
   return undefined;
 }
 
-/**
- * Returns a reason if the command timed out or was killed (a shell exits with 128 + the signal). A
- * pattern with `*` may then match cases that were never written.
- */
-function whyCutShort(trial: Trial, { testcase = ['*'] }: CaseChoice): string | undefined {
-  const died = trial.exit === null || (trial.exit > 128 && trial.exit < 128 + 65);
-  if (!died || !testcase.some((pattern) => pattern.includes('*'))) return undefined;
-  return `it was cut short (${describeEnding(trial)}), so cases may be missing`;
+/** From here on, exit codes come from timeout(1), a shell, a signal or ssh, and not from a runner. */
+const FIRST_ABNORMAL_EXIT = 124;
+
+/** Whether a pattern stands for a set of cases, to which some that never ran could belong. */
+function namesSeveral(cases: readonly TestCase[], pattern: string): boolean {
+  return pattern === '*' || pattern.includes('*', 1) || casesNamed(cases, pattern).length > 1;
 }
+
+/** Returns a reason unless the failures that a filter left out explain why the command failed. */
+function whyExitStands(
+  trial: Trial,
+  { cases, stoppedEarly }: CaseResults,
+  { testcase }: CaseChoice,
+): string | undefined {
+  const ending = describeEnding(trial);
+  const failures = cases.filter(isFailedCase).length;
+  // mocha and Perl exit with the number of failures.
+  const isAbnormal = (trial.exit ?? Infinity) >= FIRST_ABNORMAL_EXIT && trial.exit !== failures;
+  if (trial.timedOut || isAbnormal) return `it was cut short (${ending}), so cases may be missing`;
+  if (failures === 0) return `it failed (${ending}), and no failed case explains that`;
+  const mayLackCases = testcase?.some((pattern) => namesSeveral(cases, pattern)) ?? true;
+  return stoppedEarly && mayLackCases ? `${stoppedEarly}, so cases may be missing` : undefined;
+}
+
+const isFailedExit = ({ verdict }: TrialVerdict): boolean =>
+  verdict === 'bad' || verdict === 'untestable';
 
 /** The verdict of a trial that has test cases, given what its exit code alone would say. */
 export function verdictFromCases(
   { byExit, trial }: { byExit: TrialVerdict; trial: Trial },
-  { cases, incomplete }: CaseResults,
+  results: CaseResults,
   options: RunValues,
   noPassVerdict: NoPassVerdict,
 ): TrialVerdict {
   if (isUserDefinedFailure(byExit, trial, options)) return byExit;
+  const { cases, incomplete } = results;
   const chosen = hasChoice(options) ? selectCases(cases, options) : cases;
   const failed = chosen.filter(isFailedCase);
   if (failed.length > 0) return verdictFromFailedCases(failed, options);
-  const exitFailed = byExit.verdict === 'bad' || byExit.verdict === 'untestable';
+  const exitFailed = isFailedExit(byExit);
   if (exitFailed && !hasChoice(options)) return byExit;
-  const whyIncomplete = incomplete ?? (exitFailed ? whyCutShort(trial, options) : undefined);
+  const whyIncomplete =
+    incomplete ?? (exitFailed ? whyExitStands(trial, results, options) : undefined);
   if (whyIncomplete) return { verdict: 'untestable', reason: whyIncomplete };
-  const noPass = whyNoPass(chosen, options);
+  const noPass = whyNoPass(cases, options);
   if (noPass) return { verdict: hasChoice(options) ? 'untestable' : noPassVerdict, reason: noPass };
   return exitFailed ? { verdict: 'good', reason: 'the chosen cases passed' } : byExit;
 }
@@ -98,7 +128,7 @@ export function rejudgeCases(
   const { testcase, 'ignore-testcase': ignored } = { ...options, ...filter };
   const choice = { testcase, 'ignore-testcase': ignored };
   const chosen = selectCases(result.cases, choice);
-  const cases = selectCases(chosen, filter);
+  const cases = selectCases(result.cases, { ...filter, ...choice });
   const byExit = trialVerdict(trial, matchedLine(result), options, TEST_VERDICTS);
   // The stored verdict stands if the user's options decided it, or if the only filter is
   // `ignore-excep` and no case failed.
@@ -113,9 +143,11 @@ export function rejudgeCases(
   });
   const failed = cases.filter(isFailedCase);
   if (failed.length > 0) return withVerdict(verdictFromFailedCases(failed, options));
-  const whyIncomplete = result.incomplete ?? whyCutShort(trial, choice);
+  const stored = { ...result, cases: result.cases };
+  const whyIncomplete =
+    result.incomplete ?? (isFailedExit(byExit) ? whyExitStands(trial, stored, choice) : undefined);
   if (whyIncomplete) return withVerdict({ verdict: 'untestable', reason: whyIncomplete });
-  const noPass = chosen.some(isFailedCase) ? undefined : whyNoPass(chosen, choice);
+  const noPass = chosen.some(isFailedCase) ? undefined : whyNoPass(result.cases, choice);
   const strict = noPassVerdict === 'untestable' || hasChoice(options);
   if (noPass && strict) return withVerdict({ verdict: 'untestable', reason: noPass });
   return withVerdict({ verdict: cases.some(passed) ? 'good' : 'none' });
