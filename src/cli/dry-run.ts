@@ -80,6 +80,8 @@ export function runSettings(request: RunRequest, run: PreparedRun): Setting[] {
     setting('stop-early', settings.stopEarly, given.stopEarly, base),
     setting('invert', settings.invert, given.invert, base),
     setting('git-clean', request.gitClean, request.gitClean),
+    patchSetting(request.patches, run.plan.patches?.length ?? 0),
+    setting('pin-steps', request.pinSteps || undefined, request.pinSteps),
   ];
 }
 

@@ -5,6 +5,7 @@ import { inspect } from 'node:util';
 import { version } from '../../package.json';
 import { EXIT_ERROR } from '../model/exit-codes.ts';
 import { currentRepository } from '../system/git/repository.ts';
+import { pinInputFiles } from '../system/input-file.ts';
 import { codeOf, messageOf, UserError } from '../util/errors.ts';
 import { fileError } from '../util/files.ts';
 import { log } from '../views/console/log.ts';
@@ -73,6 +74,10 @@ export async function main(argv: string[]): Promise<never> {
   try {
     // Every run needs git's answers. Asking now lets git work while the arguments are parsed.
     if (argv[0] === 'run') void currentRepository();
+    // Files of arguments are read during parsing, so this flag cannot wait for its result.
+    if (argv.some((word) => word.startsWith('--pi') && '--pin-steps'.startsWith(word))) {
+      pinInputFiles();
+    }
     const commandLine = await parseArguments(argv, COMMANDS);
     const invoked = commandLine.kind === 'invocation' ? commandLine : undefined;
     debug ||= invoked?.invocation.flags.debug === true;

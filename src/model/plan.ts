@@ -47,6 +47,8 @@ export interface Plan {
   inputs?: string[];
   /** The workers, stored only if they have variables, which a resumed run must reuse. */
   crew?: WorkerSpec;
+  /** The contents of a run's --patch files, in base64. A hunt keeps its own in `hunt`. */
+  patches?: string[];
   /** Absent in a run. */
   hunt?: HuntSettings;
 }

@@ -1,7 +1,7 @@
 // Reads a steps file into drafts, which `validate.ts` turns into steps.
 
 import { normalizeKey } from '../steps/option.ts';
-import { readInputFile } from '../system/input-file.ts';
+import { inputFilesArePinned, readInputFile } from '../system/input-file.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import { duplicateKey, type Entry, parseYaml, type YamlNode } from './yaml-tree.ts';
@@ -69,12 +69,14 @@ const documents = new Map<string, YamlNode>();
 
 /** Returns a file's top-level keys. It is cached, as --steps and --cli-options may share a file. */
 async function readTopLevel(path: string, warn: Warn): Promise<Map<string, Entry>> {
-  const root = documents.get(path) ?? parseYaml(await readInputFile(path, warn), path);
+  // The file's own `cmd-line` may hold --pin-steps, and it must then be read again.
+  const key = `${inputFilesArePinned()} ${path}`;
+  const root = documents.get(key) ?? parseYaml(await readInputFile(path, warn), path);
   if (!root) throw new UserError(`${path}:1:1: the file is empty. "bisector init" writes one.`);
   if (root.kind !== 'map') {
     throw new UserError(`${root.at}: the file must be a map, with the steps under "steps:".`);
   }
-  documents.set(path, root);
+  documents.set(key, root);
   return entriesByKey(root.entries);
 }
 

@@ -9,6 +9,8 @@ import type { Report } from './report.ts';
 
 const ENTRY = /^\d{8}T\d{6}\.\d{3}Z-.*\.yml$/;
 
+const timeStamp = (time: number): string => new Date(time).toISOString().replace(/[-:]/g, '');
+
 /** The reports made in one worktree, or outside a repository in one folder. */
 export class History {
   readonly directory: string;
@@ -19,8 +21,9 @@ export class History {
 
   /** Returns a report path that no other run has, and that sorts by time. */
   freshPath(commit: string | undefined): string {
-    const date = new Date().toISOString().replace(/[-:]/g, '');
-    const name = [date, commit && shortId(commit), process.pid].filter(Boolean).join('-');
+    const name = [timeStamp(Date.now()), commit && shortId(commit), process.pid]
+      .filter(Boolean)
+      .join('-');
     return join(this.directory, `${name}.yml`);
   }
 
@@ -35,11 +38,21 @@ export class History {
     }
   }
 
+  #entries(): string[] {
+    const names = existsSync(this.directory) ? readdirSync(this.directory) : [];
+    return names.filter((name) => ENTRY.test(name));
+  }
+
+  /** The short ids of the commits that have had a run since that time. It opens no report. */
+  commitsSince(time: number): Set<string> {
+    const stamp = timeStamp(time);
+    const recent = this.#entries().filter((name) => name >= stamp);
+    return new Set(recent.flatMap((name) => /Z-([0-9a-f]+)-/.exec(name)?.[1] ?? []));
+  }
+
   /** Returns the reports that still exist, oldest first. */
   paths(): string[] {
-    const names = existsSync(this.directory) ? readdirSync(this.directory) : [];
-    const newestFirst = names
-      .filter((name) => ENTRY.test(name))
+    const newestFirst = this.#entries()
       .sort()
       .reverse()
       .map((name) => join(this.directory, name))

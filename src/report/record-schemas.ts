@@ -41,6 +41,7 @@ export const planSchema: z.ZodMiniType<Plan> = z.looseObject({
       launcher: z.optional(z.string()),
     }),
   ),
+  patches: z.optional(z.array(z.string())),
   hunt: z.optional(huntSettingsSchema),
   settings: z.looseObject({
     iterations: z.nullable(z.number()),

@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { codeOf, UserError, type Warn } from '../util/errors.ts';
-import { fileError } from '../util/files.ts';
+import { canonicalPath, fileError } from '../util/files.ts';
+import { git } from './git/git.ts';
 import { readAtBisectStart } from './git/repository.ts';
 
 const MAX_INPUT_BYTES = 1 << 20;
@@ -21,20 +22,38 @@ function readBounded(path: string): Buffer {
   }
 }
 
+let pinned = false;
+
+/** For --pin-steps: from now on, tracked files are read from where the bisect started. */
+export function pinInputFiles(): void {
+  pinned = true;
+}
+
+export const inputFilesArePinned = (): boolean => pinned;
+
+async function hasUncommittedChanges(path: string): Promise<boolean> {
+  const status = ['status', '--porcelain', '--ignored', '-uall', '--', canonicalPath(path)];
+  return (await git(['--literal-pathspecs', ...status], { cwd: process.cwd() })) !== '';
+}
+
 async function readBytes(path: string, warn: Warn): Promise<Buffer> {
   const original = await readAtBisectStart(path);
   const where = `${original?.start}, where the bisect started`;
   try {
     const bytes = readBounded(path);
-    if (original?.content.equals(bytes) === false) {
-      warn(
-        `${path} is tracked, and differs from its version at ${where}. If the commits change it, use a copy outside the tree.`,
-      );
-    }
+    if (!original || original.content.equals(bytes)) return bytes;
+    // git carries such changes from commit to commit, so they were there at the start too.
+    const isEdited = await hasUncommittedChanges(path);
+    if (pinned && !isEdited) return original.content;
+    const advice = isEdited
+      ? 'It has uncommitted changes, so it is used as it is.'
+      : 'Add --pin-steps to use that version at every commit.';
+    warn(`${path} is tracked, and differs from its version at ${where}. ${advice}`);
     return bytes;
   } catch (error) {
+    if (error instanceof UserError) throw error;
     if (codeOf(error) !== 'ENOENT' || !original) throw fileError('read', path, error);
-    warn(`${path} is absent at this commit: using it from ${where}.`);
+    if (!pinned) warn(`${path} is absent at this commit: using it from ${where}.`);
     return original.content;
   }
 }

@@ -152,6 +152,8 @@ test('says what to do about modified files and stale submodules', async () => {
   const { stderr } = await box.bisector('run', ...STEPS);
   expect(stderr).toMatch(/Tracked files are left modified: n\..*--git-clean/);
   expect(stderr).toMatch(/Submodules do not match this commit: lib\..*git submodule update/);
+  const updating = await box.bisector('run', ...STEPS, '-ocmd=git submodule update');
+  expect(updating.stderr).not.toMatch(/Submodules do not match/);
 });
 
 test('a bisect in a linked worktree keeps its own reports, and is no bisect elsewhere', async () => {
@@ -223,6 +225,64 @@ test('a tracked steps file that the commits change gets a warning', async () => 
     'steps.yaml': `steps: [{class: test, cmd: exit ${n % 11}}]`,
   }));
   expect((await box.run()).stderr).toMatch(
-    /steps.yaml is tracked, and differs from its version at main/,
+    /steps.yaml is tracked, and differs from its version at main.*--pin-steps/,
   );
+});
+
+test('--pin-steps judges every commit by the steps and arguments of the start', async () => {
+  const stepsAt = (n) =>
+    n < 11
+      ? 'steps: [{class: test, cmd: "true"}]'
+      : JSON.stringify({ 'cmd-line': '-n 2', steps: [badFrom(4)] });
+  const { box, commits } = project([], (n) => ({ 'steps.yaml': stepsAt(n) }));
+  const args = ['--cli-options', 'steps.yaml', '--steps', 'steps.yaml', '--pin-steps'];
+  const { culprit, stderr } = await box.bisect(commits, ...args);
+  expect(culprit).toBe(commits[4]);
+  expect(stderr).not.toMatch(/warning/);
+  expect((await box.json()).iterations).toBe(2);
+});
+
+test('--pin-steps does not drop uncommitted edits to the steps file', async () => {
+  const { box } = midBisect([], () => ({ 'steps.yaml': 'steps: [{class: test, cmd: "true"}]' }));
+  box.steps([badFrom(0)]);
+  expect(await box.run('--pin-steps')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/has uncommitted changes, so it is used as it is/),
+  });
+});
+
+test.each([
+  ['false', '', '', /has said good, and the good end, \w+, was never tested/],
+  ['true', '--term-old=fast --term-new=slow', '', /the slow end, \w+, was never tested/],
+  ['[ $(cat n) = 1 ] && exit 125; false', '', '', /the good end/],
+  ['false', '', `-- "it's"`, /the good end/],
+  ['[ $(cat n) -lt 2 ]', '', '', undefined],
+])('an untested end is named once, for %j %s %s', async (cmd, flags, paths, warning) => {
+  const box = new Sandbox();
+  box.steps([{ class: 'test', cmd, verdicts: { 125: 'untestable' } }], '../steps.yaml');
+  const [first] = box.history(6, (n) => (n > 2 ? { "it's": `${n}` } : {}));
+  const { stderr } = await box.shell(
+    `git bisect start ${flags} main ${first} ${paths}; git bisect run bisector run ${STEPS.join(' ')}`,
+  );
+  const warnings = stderr.match(/.*never tested.*/g) ?? [];
+  expect(warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
+  if (warning) expect(stderr.split('never tested')[1]).not.toMatch(/Running one iteration/);
+});
+
+test("a repository that git cannot read is reported with git's reason", async () => {
+  const { box } = project([badFrom(20)]);
+  box.write('.git/config', `${box.read('.git/config')}[broken\n`);
+  const reason = /git says: .*\.git\/config/;
+  const hunt = await box.bisector('hunt', '--good=@~2', '--bad=@', '--test=true');
+  expect(hunt).toMatchObject({ code: 254, stderr: expect.stringMatching(reason) });
+  const run = await box.bisector('run', ...STEPS, '-n1');
+  expect(run).toMatchObject({ code: 0, stderr: expect.stringMatching(reason) });
+});
+
+test("a commit's subject is stored whatever git's output encoding", async () => {
+  const { box } = project([badFrom(20)]);
+  box.commit('déjà vu');
+  box.git('config', 'i18n.logOutputEncoding', 'UTF-16');
+  await box.bisector('run', ...STEPS, '-n1');
+  expect((await box.json()).subject).toBe('déjà vu');
 });

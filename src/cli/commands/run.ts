@@ -3,12 +3,22 @@ import { inlineDraft } from '../../plan/steps-file.ts';
 import { executeRun } from '../../runner/run/execute.ts';
 import { overrideExitCode } from '../../runner/run/exit-code.ts';
 import { prepareRun, type RunRequest } from '../../runner/run/prepare.ts';
+import { warnOfUntestedEnd } from '../../runner/run/untested-end.ts';
 import { limit, percentage, timeout } from '../../steps/scalar-types.ts';
 import { UserError } from '../../util/errors.ts';
 import { terminal } from '../../views/console/terminal.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { runSettings } from '../dry-run.ts';
-import { type FlagValues, fromLisa, pairs, toggle, typed, withShort } from '../flag.ts';
+import {
+  type FlagValues,
+  fromLisa,
+  generation2,
+  pairs,
+  repeated,
+  toggle,
+  typed,
+  withShort,
+} from '../flag.ts';
 import { runSession, sessionFlags, sessionRequest } from '../session-command.ts';
 import { allowedBadFlag, confidenceType } from '../shared-flags.ts';
 import { showReport } from '../show-report.ts';
@@ -50,6 +60,13 @@ const flags = {
   confidence: typed('PCT', confidenceType, 'With --bad-rate: how sure to be. Default 99.5.'),
   'stop-early': toggle('End the run once the remaining iterations cannot change its verdict.'),
   invert: toggle('Swap good and bad in the exit code, to find the commit that fixed something.'),
+  ...generation2({
+    patch: repeated(
+      'FILE',
+      'Apply this patch for the run if it fits, and undo it. May be repeated.',
+    ),
+    'pin-steps': toggle('During a git bisect, read a tracked steps file from where it started.'),
+  }),
   ...sessionFlags,
 };
 
@@ -72,6 +89,8 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<RunReque
     ),
     outputTo: 'out',
     gitClean: given['git-clean'],
+    patches: given.patch,
+    pinSteps: given['pin-steps'],
     // A switch that was not given is undefined, so that a resumed run keeps its stored setting.
     settings: {
       iterations: given.iterations,
@@ -112,10 +131,12 @@ export const run = defineCommand({
       prepare: prepareRun,
       dryRunSettings: runSettings,
       execute: executeRun,
-      async show(summary, { bisecting, steps }) {
+      async show(summary, prepared) {
+        const { bisecting, steps } = prepared;
         const override = overrideExitCode(summary, bisecting);
         terminal.out('\n');
         const code = await showReport(summary, { format: 'text', classes: steps.classes });
+        await warnOfUntestedEnd(prepared, override ?? code);
         return override ?? code;
       },
     });

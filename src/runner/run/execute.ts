@@ -20,7 +20,10 @@ function guardFor(
     reports: [request.report, destination.path],
     log: request.log,
   });
-  return new GitGuard(repository, spared, request.gitClean);
+  return new GitGuard(repository, spared, {
+    cleans: request.gitClean,
+    patches: plan.patches ?? [],
+  });
 }
 
 /** Runs the loop and stores its results in the report. `warnings` come from its preparation. */

@@ -1,11 +1,13 @@
 import { expandPlaceholders } from '../../report/placeholders.ts';
 import * as sidecarSuffixes from '../../report/sidecar-suffixes.ts';
 import { ANY, cleanWorkTree } from '../../system/git/clean.ts';
-import { findCommit, pathInTree, type Repository } from '../../system/git/repository.ts';
+import { queryGit } from '../../system/git/git.ts';
+import { pathInTree, type Repository } from '../../system/git/repository.ts';
 import { modifiedFiles, staleSubmodules } from '../../system/git/status.ts';
 import { canonicalPath } from '../../util/files.ts';
 import { briefList, shortId } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
+import { PatchGuard } from './patch-guard.ts';
 
 /**
  * Lists what --git-clean must keep. Placeholders become wildcards, to keep other commits' files.
@@ -25,41 +27,52 @@ export function sparedPaths(files: {
   ];
 }
 
-/** Cleans and checks the checkout around a run, so that `git bisect` marks the right commit. */
+/** This is checked after the run, when any step that updates them has done so. */
+async function warnOfStaleSubmodules(top: string): Promise<void> {
+  const stale = await staleSubmodules(top);
+  if (stale.length === 0) return;
+  log.warn(
+    `Submodules do not match this commit: ${briefList(stale)}. git bisect does not update them: make "git submodule update --init --recursive" your first step.`,
+  );
+}
+
+/** Cleans, patches and checks the checkout around a run, so that git marks the right commit. */
 export class GitGuard {
+  readonly #patches: PatchGuard | undefined;
+
   constructor(
     private readonly repository: Repository | undefined,
     private readonly spared: readonly string[],
-    private readonly cleans: boolean,
-  ) {}
+    private readonly options: { cleans: boolean; patches: readonly string[] },
+  ) {
+    const top = repository?.top;
+    if (top) this.#patches = new PatchGuard({ ...repository, top }, options.patches);
+  }
 
   async #clean(): Promise<void> {
-    if (this.cleans && this.repository?.top) await cleanWorkTree(this.repository.top, this.spared);
+    const top = this.repository?.top;
+    if (this.options.cleans && top) await cleanWorkTree(top, this.spared);
   }
 
   async before(): Promise<void> {
     await this.#clean();
-    if (!this.repository?.bisecting || !this.repository.top) return;
-    const stale = await staleSubmodules(this.repository.top);
-    if (stale.length === 0) return;
-    log.warn(
-      `Submodules do not match this commit: ${briefList(stale)}. git bisect does not update them: make "git submodule update --init --recursive" your first step.`,
-    );
+    await this.#patches?.apply();
   }
 
   /** Returns why the run must abort rather than give git a verdict, if it must. */
   async after(): Promise<string | undefined> {
-    await this.#clean();
+    await this.#clean().finally(() => this.#patches?.undo());
     if (!this.repository?.bisecting) return undefined;
     const { top, bisectHead } = this.repository;
     // With --no-checkout, git marks BISECT_HEAD, and the steps may check out what they like.
     const [ref, head] = bisectHead ? ['BISECT_HEAD', bisectHead] : ['HEAD', this.repository.head];
     const [now] = await Promise.all([
-      findCommit(ref, { cwd: top ?? process.cwd() }),
+      queryGit(['rev-parse', '--quiet', '--verify', ref], { cwd: top ?? process.cwd() }),
       top && this.#warnOfModifiedFiles(top),
+      top && warnOfStaleSubmodules(top),
     ]);
-    if (now?.id === head?.id) return undefined;
-    const [from, to] = [head, now].map((commit) => (commit ? shortId(commit.id) : 'nothing'));
+    if (now === head?.id) return undefined;
+    const [from, to] = [head?.id, now].map((id) => (id ? shortId(id) : 'nothing'));
     return `${ref} moved from ${from} to ${to} during the run, so git would mark the wrong commit. Make the steps put it back`;
   }
 

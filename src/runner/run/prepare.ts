@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { LoopSettings } from '../../model/plan.ts';
 import type { Report } from '../../report/report.ts';
 import { huntedMetric } from '../../search/hunt-steps.ts';
@@ -5,8 +6,11 @@ import {
   bisectStartTime,
   type Commit,
   currentRepository,
+  describeUnusableRepository,
   type Repository,
+  requireWorkTree,
 } from '../../system/git/repository.ts';
+import { pinInputFiles } from '../../system/input-file.ts';
 import { UserError, type Warn } from '../../util/errors.ts';
 import { shortId } from '../../util/format.ts';
 import {
@@ -20,6 +24,9 @@ import { resolveSettings } from '../session/settings.ts';
 export interface RunRequest extends SessionRequest {
   settings: Partial<LoopSettings>;
   gitClean: boolean;
+  /** The files of --patch. */
+  patches: string[];
+  pinSteps: boolean;
 }
 
 export interface PreparedRun extends Prepared {
@@ -45,11 +52,33 @@ function checkSameCommit({ destination, commit, bisecting }: PreparedRun, warn: 
   else throw new UserError(`${clash}. Put {commit} in --report to resume during a git bisect.`);
 }
 
+/** A resumed run has the patches of its report, as results with and without them cannot be mixed. */
+async function choosePatches(
+  { patches: paths }: RunRequest,
+  previous: Report | undefined,
+  warn: Warn,
+): Promise<string[] | undefined> {
+  const stored = previous?.plan.patches;
+  if (paths.length === 0 && !stored) return undefined;
+  const { top, bisecting, bisectHead } = await requireWorkTree('--patch');
+  if (bisecting && bisectHead) {
+    throw new UserError(
+      '--patch needs the commit checked out, and this bisect uses --no-checkout.',
+    );
+  }
+  if (paths.length === 0) return stored;
+  const { readPatches } = await import('../../system/git/patches.ts');
+  const given = await readPatches(paths, top, warn);
+  if (!previous || given.join() === stored?.join()) return given;
+  throw new UserError(`--patch is not what ${previous.path} used, and their runs cannot be mixed.`);
+}
+
 export async function prepareRun(request: RunRequest, warn: Warn): Promise<PreparedRun> {
   const repository = await currentRepository();
-  if (request.gitClean && !repository?.top) {
-    throw new UserError('--git-clean needs a git work tree, and this is not one.');
-  }
+  if (request.gitClean) await requireWorkTree('--git-clean');
+  const unusable = await describeUnusableRepository();
+  if (unusable) warn(unusable);
+  if (request.pinSteps) pinInputFiles();
   const bisecting = repository?.bisecting ?? false;
   const commit = commitUnderTest(repository, warn);
   // An earlier bisection may have tested the same commit for another bug, so it is not resumed.
@@ -63,8 +92,10 @@ export async function prepareRun(request: RunRequest, warn: Warn): Promise<Prepa
     base.destination.previous,
     bisecting,
   );
-  const plan = assemblePlan(base, { settings }, warn);
-  const run = { ...base, repository, bisecting, opening, plan };
+  const patches = await choosePatches(request, base.destination.previous, warn);
+  const inputs = [...new Set([...base.inputs, ...request.patches.map((path) => resolve(path))])];
+  const plan = { ...assemblePlan({ ...base, inputs }, { settings }, warn), patches };
+  const run = { ...base, inputs, repository, bisecting, opening, plan };
   checkSameCommit(run, warn);
   const unlimitedMetric = bisecting && huntedMetric(plan.steps);
   if (unlimitedMetric)

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { UserError } from '../../util/errors.ts';
 import { canonicalPath } from '../../util/files.ts';
-import { GitError, type GitOptions, git, tryGit, tryGitBytes } from './git.ts';
+import { GitError, git, tryGitBytes } from './git.ts';
 
 export interface Commit {
   id: string;
@@ -27,10 +27,6 @@ const SHOW_COMMIT = ['rev-list', '-1', '--encoding=UTF-8', '--format=%s', '--end
 function parseCommit(shown: string | undefined): Commit | undefined {
   const [, id, subject = ''] = /^commit (\w+)\n?(.*)/.exec(shown ?? '') ?? [];
   return id ? { id, subject } : undefined;
-}
-
-export async function findCommit(revision: string, where: GitOptions): Promise<Commit | undefined> {
-  return parseCommit(await tryGit([...SHOW_COMMIT, `${revision}^{commit}`, '--'], where));
 }
 
 /**
