@@ -9,7 +9,7 @@ import { now, secondsSince, sleep, startTimer } from '../../util/time.ts';
 import { type Cancellation, INTERRUPTING_SIGNALS } from './cancellation.ts';
 import { OutputPipe } from './output-pipe.ts';
 import { descendants, processGroups, terminate } from './terminate.ts';
-import { registerWithWatchdog } from './watchdog.ts';
+import { registerWithWatchdog, watchdogVariable } from './watchdog.ts';
 
 export interface CommandSpec {
   program: string;
@@ -53,18 +53,22 @@ async function startProcess(
   spec: CommandSpec,
   outputFd: number,
   marker: string | undefined,
-): Promise<{ subprocess: ChildProcess; pid: number }> {
+): Promise<{ subprocess: ChildProcess; pid: number; start: number; unregister?: () => void }> {
+  const watched = !spec.interactive;
+  const env = { ...spec.env, ...(watched && watchdogVariable()), ...(marker && { [marker]: '1' }) };
+  const start = now();
   try {
     // execa would add time to every step, and none of its features is needed here.
     const subprocess = spawn(spec.program, spec.args, {
       cwd: spec.cwd,
-      env: marker ? { ...spec.env, [marker]: '1' } : spec.env,
+      env,
       stdio: [spec.interactive ? 'inherit' : 'ignore', outputFd, outputFd],
       // `detached` gives it a process group, but also a new session, which has no terminal.
       detached: !spec.interactive,
     });
-    if (subprocess.pid !== undefined) return { subprocess, pid: subprocess.pid };
-    throw (await once(subprocess, 'error'))[0];
+    const { pid } = subprocess;
+    if (pid === undefined) throw (await once(subprocess, 'error'))[0];
+    return { subprocess, pid, start, unregister: watched ? registerWithWatchdog(pid) : undefined };
   } catch (error) {
     // A missing folder gives the same error as a missing program.
     if (!existsSync(spec.cwd)) throw fileError('enter', spec.cwd, error);
@@ -78,8 +82,7 @@ async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   // A unique variable in the environment identifies the descendants that leave the process group.
   const marker =
     spec.interactive || spec.leaveNothing ? `BISECT_SCOPE_${randomHex(12)}` : undefined;
-  const start = now();
-  const { subprocess, pid } = await startProcess(spec, outputFd, marker);
+  const { subprocess, pid, start, unregister } = await startProcess(spec, outputFd, marker);
 
   let termination: Promise<void> | undefined;
   let timedOut = false;
@@ -93,7 +96,6 @@ async function supervise(spec: CommandSpec, outputFd: number): Promise<Ending> {
   };
   const cancelTimer = spec.timeout === null ? undefined : startTimer(spec.timeout, expire);
   const stopListening = onAbort(signal, end);
-  const unregister = spec.interactive ? undefined : registerWithWatchdog(pid);
   const [exit, killedBy] = (await once(subprocess, 'exit')) as [number | null, string | null];
   spec.onExit?.(secondsSince(start));
   cancelTimer?.();

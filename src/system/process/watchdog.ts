@@ -2,16 +2,25 @@
 // flash cannot run on into a resumed run.
 import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
-import { startTimer } from '../../util/time.ts';
+import { randomHex } from '../../util/files.ts';
 
-/** A quicker command would end before anyone could resume the run, so it is not watched. */
-const WATCH_AFTER_SECONDS = 0.5;
+/**
+ * Bisector may die between starting a command and reporting its process group. So each command has
+ * a value of its own in this variable, which the watchdog is told in advance and can search for.
+ */
+const VARIABLE = 'BISECTOR_COMMAND';
 
-/** Each input line lists the live groups. When bisector dies, the last line's groups are killed. */
-const SCRIPT = `while read -r line; do groups=$line; done
+/** Each line has the next command's value, then the live groups. Only the last line counts. */
+const SCRIPT = `while read -r a b; do next=$a groups=$b; done
+[ -n "$next" ] || exit 0
+for file in $(grep -lsxz "${VARIABLE}=$next" /proc/[0-9]*/environ); do
+  pid=\${file%/*}; groups="$groups -\${pid##*/}"
+done
 if [ -n "$groups" ]; then kill -s TERM -- $groups; sleep 3; kill -s KILL -- $groups; fi`;
 
+const prefix = randomHex(10);
 const watched = new Set<number>();
+let commands = 0;
 let input: Socket | undefined;
 
 function start(): Socket {
@@ -21,22 +30,28 @@ function start(): Socket {
     cwd: '/',
   });
   watchdog.on('error', () => {}).unref();
+  // After an orderly exit there is nothing to search for.
+  process.once('exit', () => watched.size === 0 && input?.write('\n'));
   return (watchdog.stdin as Socket).on('error', () => {}).unref();
 }
 
-function sendGroups(): void {
+function sendState(): void {
   input ??= start();
-  input.write(`${[...watched].map((leader) => -leader).join(' ')}\n`);
+  input.write(`${prefix}.${commands} ${[...watched].map((leader) => -leader).join(' ')}\n`);
+}
+
+/** Returns what to add to a command's environment. Start and register it without an `await`. */
+export function watchdogVariable(): Record<string, string> {
+  if (!input) sendState();
+  return { [VARIABLE]: `${prefix}.${commands}` };
 }
 
 /** Returns the function to call when the command has ended. */
 export function registerWithWatchdog(leader: number): () => void {
-  const cancel = startTimer(WATCH_AFTER_SECONDS, () => {
-    watched.add(leader);
-    sendGroups();
-  });
+  commands++;
+  watched.add(leader);
+  sendState();
   return () => {
-    cancel();
-    if (watched.delete(leader)) sendGroups();
+    if (watched.delete(leader)) sendState();
   };
 }
