@@ -10,7 +10,6 @@ export const worker = defineCommand({
     ["bisector run --steps steps.yaml --jobs 8 --launcher 'srun'", 'Start eight of them.'],
   ],
   async run() {
-    await (await import('../../runner/workers/serve.ts')).serveWorker();
-    return 0;
+    return (await import('../../runner/workers/serve.ts')).serveWorker();
   },
 });

@@ -91,7 +91,7 @@ export async function prepareSession(
   if (previous && was !== kind) {
     throw new UserError(`${previous.path} is a ${was}: use "bisector ${was} --resume".`);
   }
-  const spec = chooseWorkerSpec(request.workers, previous?.plan.crew);
+  const spec = chooseWorkerSpec(request.workers, previous?.plan.crew, warn);
   const steps = adjustSteps(await load(request, previous?.plan, warn), request, warn);
   const given = [request.stepsFile ?? [], request.argumentFiles, steps.classes.modulePaths].flat();
   const inputs = [

@@ -5,7 +5,7 @@ import { messageOf } from '../../util/errors.ts';
 import { describeIssue } from '../../util/schema.ts';
 
 /** Sets messages apart from what a login script or a launcher prints on the same stream. */
-const MARK = '@bisector ';
+export const MARK = '@bisector ';
 const MISSED_BEATS = 12;
 
 export interface ChannelHandlers<In> {

@@ -6,7 +6,9 @@ import { isIteration } from '../../model/iteration-guard.ts';
 import type { Iteration } from '../../model/result.ts';
 import { planSchema } from '../../report/record-schemas.ts';
 
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
+
+const strings = z.record(z.string(), z.string());
 
 /** All that a worker needs to know, as plain data that can be sent to another machine. */
 const workerConfigSchema = z.object({
@@ -15,23 +17,54 @@ const workerConfigSchema = z.object({
   /** The user's working directory. */
   cwd: z.string(),
   /** Added to the environment of the process that runs the steps. */
-  env: z.record(z.string(), z.string()),
+  env: strings,
   artifactRoot: z.string(),
 });
 export type WorkerConfig = z.output<typeof workerConfigSchema>;
 
+/** What a worker must have before it takes a job. Files are given as digests, by path. */
+const expectedSchema = z.object({
+  /** A random name for this run. */
+  run: z.string(),
+  checkout: z.optional(z.object({ heads: strings, changes: strings })),
+  /** A commit that must be in the repository, but need not be checked out. */
+  commit: z.optional(z.string()),
+  scripts: strings,
+  inputs: strings,
+});
+export type Expected = z.output<typeof expectedSchema>;
+
 export const fromWorker = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('hello'), protocol: z.number() }),
+  // Only the version is required, so that a worker of any version can be refused by name.
+  z.object({
+    type: z.literal('hello'),
+    protocol: z.number(),
+    /** A random name, which tells apart the copies that one launcher may start. */
+    copy: z.optional(z.string()),
+    sshConnection: z.optional(z.string()),
+    /** Whether its input is a terminal. */
+    terminal: z.optional(z.boolean()),
+  }),
+  z.object({ type: z.literal('exited'), code: z.number() }),
   z.object({ type: z.literal('event'), event: workerEventSchema }),
   z.object({ type: z.literal('iteration'), iteration: z.custom<Iteration>(isIteration) }),
-  z.object({ type: z.literal('failed'), message: z.string() }),
+  // After `failed` the other workers go on. An `error` would be the same on any, and ends the run.
+  z.object({ type: z.literal(['failed', 'error']), message: z.string() }),
   z.object({ type: z.literal(['ready', 'lock', 'unlock', 'beat']) }),
 ]);
 
 export const toWorker = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('configure'), beatSeconds: z.number(), config: workerConfigSchema }),
+  z.object({
+    type: z.literal('configure'),
+    copy: z.string(),
+    beatSeconds: z.number(),
+    config: workerConfigSchema,
+    expected: expectedSchema,
+    /** The variables that hold the run's exported shell functions. */
+    functions: strings,
+  }),
   z.object({ type: z.literal('job'), job: jobSchema }),
-  z.object({ type: z.literal(['locked', 'beat']) }),
+  z.object({ type: z.literal(['locked', 'beat', 'stop']) }),
 ]);
 
 export type FromWorker = z.output<typeof fromWorker>;

@@ -1,14 +1,19 @@
+import { isatty } from 'node:tty';
 import { RunControl, routeSignals } from '../../engine/control.ts';
 import type { Job, Worker } from '../../engine/worker.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { ClassLoader } from '../../plan/classes.ts';
+import { CustomStepError } from '../../steps/custom/adapter.ts';
 import { onAbort, unlessAborted } from '../../util/abort.ts';
-import { messageOf } from '../../util/errors.ts';
-import { withFileError } from '../../util/files.ts';
+import { messageOf, UserError } from '../../util/errors.ts';
+import { randomHex, withFileError } from '../../util/files.ts';
 import { deferred } from '../../util/mutex.ts';
+import { oneLine } from '../../util/plain-text.ts';
 import { sleep } from '../../util/time.ts';
 import { terminal } from '../../views/console/terminal.ts';
+import { EXIT_UNUSED } from './boot-script.ts';
 import { Channel } from './channel.ts';
+import { requireCommit, requireExpected } from './checkout-check.ts';
 import { localWorkers } from './local.ts';
 import {
   eventMessage,
@@ -17,13 +22,19 @@ import {
   type ToWorker,
   toWorker,
 } from './protocol.ts';
-import type { WorkerConfig, WorkerServices } from './worker-config.ts';
+import { restoreFunctions } from './shell-functions.ts';
+import type { WorkerServices } from './worker-config.ts';
 
 /**
  * How long to wait before reporting a failed iteration. A scheduler that cancels a job may kill the
  * step just before it signals this process, and that must not count as a test failure.
  */
 const CANCELLATION_SECONDS = 0.1;
+
+/** Whether an error comes from code, and so is no reason to try the job on another machine. */
+function endsRun(error: unknown): boolean {
+  return error instanceof CustomStepError || !(error instanceof UserError);
+}
 
 /** The far side of a `RemoteWorker`: a local worker, driven from standard input. */
 class WorkerServer {
@@ -38,31 +49,55 @@ class WorkerServer {
       broken: (cause) => this.#control.interrupt(cause),
     },
   );
+  readonly #copy = randomHex(16);
+  readonly #knownCommits = new Set<string>();
+  #repository = '';
+  #chosen = false;
   #worker: Worker | undefined;
   #work: Promise<void> = Promise.resolve();
   #locked = deferred<void>();
 
-  async serve(): Promise<void> {
+  /** Resolves with the exit code. */
+  async serve(): Promise<number> {
     const control = this.#control;
     routeSignals(control);
     process.stdin.on('close', () => control.interrupt('the end of its input'));
     process.stdin.on('end', () => control.interrupt('the end of its input'));
-    this.#channel.send({ type: 'hello', protocol: PROTOCOL_VERSION });
+    const reportExit = (): void =>
+      this.#channel.send({ type: 'error', message: 'A custom step ended the process.' });
+    process.on('exit', reportExit);
+    this.#channel.send({
+      type: 'hello',
+      protocol: PROTOCOL_VERSION,
+      copy: this.#copy,
+      sshConnection: process.env.SSH_CONNECTION,
+      terminal: isatty(0),
+    });
     await new Promise<void>((resolve) => onAbort(control.cancellation.signal, resolve));
     await this.#work;
+    process.off('exit', reportExit);
+    if (!this.#chosen) return EXIT_UNUSED;
     const { failure, interruption } = control;
     const message = failure ? messageOf(failure.error) : `it was ended by ${interruption}`;
-    this.#channel.send({ type: 'failed', message });
+    const isError = failure && this.#worker && endsRun(failure.error);
+    this.#channel.send(
+      isError ? { type: 'error', message } : { type: 'failed', message: oneLine(message) },
+    );
     await this.#worker?.close();
     terminal.limitFlushWait();
+    return 0;
   }
 
   #receive(message: ToWorker): void {
+    if (message.type === 'stop') this.#control.interrupt('the run');
+    // srun gives the same input to every task, and only one of them may act on it.
+    if (message.type === 'configure') this.#chosen = message.copy === this.#copy;
+    if (!this.#chosen) return;
     if (message.type === 'locked') this.#locked.resolve();
     else if (message.type === 'job') this.#queue(() => this.#run(message.job));
     else if (message.type === 'configure') {
       this.#channel.startHeartbeat(message.beatSeconds);
-      this.#queue(() => this.#configure(message.config));
+      this.#queue(() => this.#configure(message));
     }
   }
 
@@ -77,8 +112,12 @@ class WorkerServer {
     return () => this.#channel.send({ type: 'unlock' });
   };
 
-  async #configure(config: WorkerConfig): Promise<void> {
+  async #configure(message: Extract<ToWorker, { type: 'configure' }>): Promise<void> {
+    const { config, expected, functions } = message;
     withFileError('enter', config.cwd, () => process.chdir(config.cwd));
+    this.#repository = config.plan.hunt?.repo ?? config.cwd;
+    await requireExpected(expected);
+    restoreFunctions(functions, config.plan);
     const emit: WorkerServices['emit'] = (event) => this.#channel.send(eventMessage(event));
     const warn = (text: string): void => emit({ type: 'message', level: 'hint', text });
     const classes = new ClassLoader(config.plan.stepsDir, warn);
@@ -93,6 +132,11 @@ class WorkerServer {
   async #run(job: Job): Promise<void> {
     if (!this.#worker) throw new Error('a job came before the configuration');
     const { signal } = this.#control.cancellation;
+    // A commit that only this machine lacks must not be taken for an untestable one.
+    for (const commit of [job.commit, job.revert]) {
+      if (commit && !this.#knownCommits.has(commit)) await requireCommit(commit, this.#repository);
+      if (commit) this.#knownCommits.add(commit);
+    }
     const iteration = await this.#worker.run(job);
     if (iterationVerdict(iteration.results) !== 'good') {
       await sleep(CANCELLATION_SECONDS, signal);
@@ -102,6 +146,6 @@ class WorkerServer {
   }
 }
 
-export function serveWorker(): Promise<void> {
+export function serveWorker(): Promise<number> {
   return new WorkerServer().serve();
 }

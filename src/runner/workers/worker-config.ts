@@ -17,6 +17,9 @@ export interface WorkerServices {
 /** Returns the environment variables of this worker's steps. */
 export function workerEnvironment({ id, plan, env }: WorkerConfig): NodeJS.ProcessEnv {
   const { BISECT_COMMIT: _outerCommit, BISECT_REPO: _outerRepo, ...inherited } = process.env;
+  // Under ssh, a `bash -c` that no other shell started reads ~/.bashrc, and each step would.
+  const overSsh = inherited.SSH_CLIENT ?? inherited.SSH2_CLIENT;
+  if (overSsh !== undefined && !(Number(inherited.SHLVL) >= 1)) inherited.SHLVL = '1';
   return { ...inherited, BISECT_STEPS_DIR: plan.stepsDir, BISECT_WORKER: String(id), ...env };
 }
 

@@ -4,7 +4,7 @@ import { allSteps, type Plan, type WorkerSpec } from '../../model/plan.ts';
 import { UserError, type Warn } from '../../util/errors.ts';
 import { Mutex } from '../../util/mutex.ts';
 import { localWorkers } from './local.ts';
-import type { WorkerConfig, WorkerFactory, WorkerServices } from './worker-config.ts';
+import type { WorkerConfig, WorkerServices } from './worker-config.ts';
 
 /** Parses `A=1,B=2`. A comma that no `NAME=` follows is part of the value. */
 export function parseWorker(written: string): Record<string, string> {
@@ -33,16 +33,35 @@ export function workerNames({ variables }: WorkerSpec): (string | undefined)[] {
 }
 
 export function workerSpecToStore(spec: WorkerSpec): WorkerSpec | undefined {
-  return spec.variables.some((own) => Object.keys(own).length > 0) ? spec : undefined;
+  const hasVariables = spec.variables.some((own) => Object.keys(own).length > 0);
+  return hasVariables || spec.launcher !== undefined ? spec : undefined;
 }
 
-/** Workers given on the command line replace those stored in a resumed report. */
+/** Returns a variable that the stored launcher takes from its workers, and that a new one lacks. */
+function missingForLauncher(
+  stored: WorkerSpec,
+  variables: WorkerSpec['variables'],
+): string | undefined {
+  const used = [...(stored.launcher ?? '').matchAll(/\$\{?(\w+)/g)].map(([, name = '']) => name);
+  return used.find(
+    (name) =>
+      stored.variables.some((own) => name in own) && variables.some((own) => !(name in own)),
+  );
+}
+
+/** What the command line gives replaces what a resumed report stores. An empty launcher is none. */
 export function chooseWorkerSpec(
   given: Partial<WorkerSpec>,
   stored: WorkerSpec | undefined,
+  warn: Warn,
 ): WorkerSpec {
-  if (given.variables) return { variables: given.variables, launcher: given.launcher };
-  return { variables: stored?.variables ?? [{}], launcher: given.launcher ?? stored?.launcher };
+  const variables = given.variables ?? stored?.variables ?? [{}];
+  if (given.launcher !== undefined)
+    return { variables, launcher: given.launcher.trim() || undefined };
+  const missing = stored && missingForLauncher(stored, variables);
+  if (!given.variables || !missing) return { variables, launcher: stored?.launcher };
+  warn(`The report's launcher needs $${missing}, which the new workers lack, so they run here.`);
+  return { variables };
 }
 
 /** Refuses what cannot work with these workers, and warns of what may mislead. */
@@ -62,18 +81,19 @@ export function checkWorkerSpec({ variables, launcher }: WorkerSpec, plan: Plan,
   }
 }
 
-async function factoryFor({ launcher }: WorkerSpec, plan: Plan): Promise<WorkerFactory> {
-  if (launcher === undefined) return localWorkers(plan);
-  const { RemoteWorker } = await import('./remote.ts');
-  return (config, services) => new RemoteWorker(launcher, config, services);
-}
-
 export async function createWorkers(
   spec: WorkerSpec,
   common: Omit<WorkerConfig, 'id'>,
   shared: Pick<WorkerServices, 'classes' | 'cancellation'> & { emit: Listener },
 ): Promise<Worker[]> {
-  const create = await factoryFor(spec, common.plan);
+  const create =
+    spec.launcher === undefined
+      ? await localWorkers(common.plan)
+      : await (await import('./remote.ts')).remoteWorkers(
+          spec.launcher,
+          common,
+          shared.classes.modulePaths,
+        );
   const { lock } = new Mutex();
   return spec.variables.map((variables, index) => {
     const id = index + 1;

@@ -14,6 +14,9 @@ import { declaredOptions, declaredValues } from './declared-options.ts';
 
 type Context = RunContext<Record<string, unknown>>;
 
+/** The code of a custom step failed, as opposed to the machine that it ran on. */
+export class CustomStepError extends UserError {}
+
 const KEPT_OUTPUT_BYTES = 1 << 20;
 const NOTIFICATION_SECONDS = 3;
 
@@ -94,7 +97,7 @@ export function adaptCustomStep(name: string, custom: CustomStep): StepClass {
       } catch (error) {
         context.signal.throwIfAborted();
         const message = `Step "${context.step.name}" (${context.step.class}) failed`;
-        throw new UserError(`${message}: ${messageOf(error)}`, { cause: error });
+        throw new CustomStepError(`${message}: ${messageOf(error)}`, { cause: error });
       }
     },
   };

@@ -7,20 +7,11 @@ function sandboxWith(cmd, options = {}) {
   return box;
 }
 
-test('works through something like ssh: a banner, a shell, another folder and no environment', async () => {
+test('works behind a banner, in another folder and with no environment', async () => {
   const box = sandboxWith(`echo "$HOST $PWD" > seen`);
-  box.standIn(
-    'ssh',
-    'printf "Welcome to $1"; shift; cd /; exec env -i PATH=/usr/bin:/bin sh -c "$*"',
-  );
-  const { code, stderr } = await box.run(
-    '-n',
-    '1',
-    '--launcher',
-    'ssh "$HOST"',
-    '--worker',
-    "HOST=it's far",
-  );
+  box.standIn('go', 'printf "Welcome to $1"; shift; cd /; exec env -i PATH=/usr/bin:/bin "$@"');
+  const worker = ['--worker', "HOST=it's far"];
+  const { code, stderr } = await box.run('-n', '1', '--launcher', 'go "$HOST"', ...worker);
   expect(code, stderr).toBe(0);
   expect(box.read('seen')).toBe(`it's far ${box.dir}\n`);
 });
@@ -94,4 +85,49 @@ test('workers end their steps when the run is killed', async () => {
   await run.waitFor(/ready/);
   await run.kill('SIGKILL');
   expect((await box.shell(awaitFile('ended'))).code).toBe(0);
+});
+
+test('a queued launcher ends when the run is killed', async () => {
+  const box = sandboxWith('true');
+  box.standIn('launch', `trap 'touch ended' TERM; echo queued >&2; sleep 100 & wait`);
+  const run = box.start('run', '--steps', 'steps.yaml', '--launcher', 'launch');
+  await run.waitFor(/queued/);
+  await run.kill('SIGKILL');
+  expect((await box.shell(awaitFile('ended'))).code).toBe(0);
+});
+
+test('--resume keeps the launcher, unless it is dropped or its variables are gone', async () => {
+  const box = sandboxWith('printenv FAR >> where || echo here >> where');
+  const resume = (...args) => box.bisector('run', '--resume', ...args);
+  await box.run('-n', '1', '--launcher', 'env FAR=far');
+  await resume('-n', '2');
+  await resume('-n', '3', '-j', '2');
+  await resume('-n', '4', '--launcher', '');
+  await resume('-n', '5', '--launcher', 'env FAR=$HOST', '--worker', 'HOST=a');
+  await resume('-n', '6', '--worker', 'HOST=b');
+  expect((await resume('-n', '7', '-j', '1')).stderr).toMatch(/launcher needs \$HOST/);
+  expect(box.lines('where')).toEqual(['far', 'far', 'far', 'here', 'a', 'b', 'here']);
+});
+
+test.each([
+  ['throws', 'throw new Error("oops")', /failed: oops/],
+  ['throws from a timer', 'return new Promise(() => setTimeout(() => { throw "oops"; }))', /oops/],
+  ['ends the process', 'process.exit(0)', /custom step ended the process/],
+])('a custom step that %s is an error, not a lost worker', async (_, body, message) => {
+  const box = new Sandbox();
+  box.write('step.mjs', `export const step = { run() { ${body} } };`);
+  box.steps([{ class: './step.mjs:step' }]);
+  const { code, stdout, stderr } = await box.run('-n', '1', '--launcher', 'env');
+  expect(code).toBe(254);
+  expect(stdout + stderr).toMatch(message);
+  expect(stdout).not.toMatch(/retired/);
+});
+
+test('exported shell functions reach the steps through a launcher that passes the environment', async () => {
+  const box = sandboxWith('bash ./uses.sh');
+  box.write('uses.sh', 'greet > said');
+  await box.shell(
+    'greet() { echo hi; }; export -f greet; bisector run --steps steps.yaml -n 1 --launcher env',
+  );
+  expect(box.read('said')).toBe('hi\n');
 });

@@ -81,6 +81,16 @@ describe.skipIf(lacks('slurmctld', 'slurmd', 'srun', 'munged'))('on a one-node S
     await queueEmpties(box);
   });
 
+  test('of two tasks, only one runs the steps', async () => {
+    const box = new Sandbox();
+    const start = onCluster(box, 'echo $BISECT_ITERATION >> ran; [ $BISECT_ITERATION != 3 ]');
+    const { code } = await start('-n', '4', '--launcher', 'srun --ntasks=2').done;
+    expect(code).toBe(1);
+    expect(box.lines('ran')).toEqual(['1', '2', '3', '4']);
+    expect((await box.json()).counts).toMatchObject({ good: 3, bad: 1 });
+    await queueEmpties(box);
+  });
+
   test('a hunt', async () => {
     const { box, commits, hunt } = huntRepository();
     onCluster(box);

@@ -1,0 +1,96 @@
+import { expect, test } from 'vitest';
+import { awaitFile, Sandbox } from '../../support/sandbox.ts';
+
+/** The launcher runs `change` first, so the worker finds other files than the run saw. */
+function runAfter(box, change, ...args) {
+  const launcher = `{ ${change}; } </dev/null && env`;
+  return box.bisector(
+    'run',
+    '--steps',
+    '../steps.yaml',
+    '-n',
+    '1',
+    '--launcher',
+    launcher,
+    ...args,
+  );
+}
+
+function repository(cmd = 'touch ../ran') {
+  const box = new Sandbox();
+  const commits = box.history(3, () => ({ '.gitignore': 'generated.sh\n', other: 'x' }));
+  box.steps([{ class: 'test', cmd }], '../steps.yaml');
+  return { box, commits };
+}
+
+test.each([
+  ['another commit', 'git checkout -q HEAD~', /checkout is at \w{12}, not at \w{12}/],
+  ['an edit of its own', 'echo 9 > n', /uncommitted changes differ from those here, in n\./],
+  ['not our edit', 'git checkout -q other', /differ from those here, in other\./],
+  ['an edit hidden from git', 'git update-index --assume-unchanged n; echo 9 > n', /in n\./],
+  ['no repository', 'mv .git ../git', /not a git repository/],
+  ['another steps file', 'echo >> ../steps.yaml', /another version of \S+steps.yaml/],
+  ['another script', 'echo >> test.sh', /another version of \S+work\/test.sh/],
+  ['no library for the script', 'rm "../my lib/inner.sh"', /it lacks \S+my lib\/inner.sh/],
+])('a worker that has %s runs nothing', async (_, change, message) => {
+  const { box } = repository('./test.sh && sh "$BISECT_STEPS_DIR/my lib/outer.sh"');
+  box.write('test.sh', '#!/bin/sh\ntouch ../ran', 0o755);
+  box.write('../my lib/outer.sh', '. "$(dirname "$0")/inner.sh"');
+  box.write('../my lib/inner.sh', 'true');
+  box.write('other', 'edited');
+  const { code, stdout } = await runAfter(box, change, '--report', '../r.yml');
+  expect(stdout).toMatch(message);
+  expect(code).toBe(253);
+  expect(box.exists('../ran')).toBe(false);
+});
+
+test('a submodule at another commit is refused', async () => {
+  const { box } = repository();
+  box.git('clone', '-q', '.', '../library');
+  box.git('-c', 'protocol.file.allow=always', 'submodule', 'add', box.path('../library'), 'sub');
+  box.commit('add a submodule');
+  const { code, stdout } = await runAfter(box, 'git -C sub checkout -q HEAD~');
+  expect([code, stdout]).toEqual([253, expect.stringMatching(/its submodule sub is at/)]);
+});
+
+test('another version of what a custom step imports is refused', async () => {
+  const { box } = repository();
+  box.write('../verdict.mjs', 'export default "bad";');
+  box.write(
+    '../step.mjs',
+    "import verdict from './verdict.mjs'; export const step = { run: () => ({ verdict }) };",
+  );
+  box.steps([{ class: './step.mjs:step' }], '../steps.yaml');
+  expect((await runAfter(box, 'sed -i s/bad/good/ ../verdict.mjs')).code).toBe(253);
+});
+
+test('the same edits pass, whatever a build has left and without the steps file', async () => {
+  const { box } = repository('sh generated.sh; cat output');
+  box.write('n', 'edited');
+  for (const name of ['generated.sh', 'output']) box.write(name, 'true');
+  const change = 'git add n; echo | tee -a generated.sh output; rm ../steps.yaml';
+  expect((await runAfter(box, change)).code).toBe(0);
+});
+
+test('a worker that starts late accepts what the steps did to a shared checkout', async () => {
+  const { box } = repository(`echo built > n; touch ../$BISECT_WORKER; ${awaitFile('../2')}`);
+  const wait = `[ $BISECT_WORKER = 1 ] || ${awaitFile('../1')}`;
+  const { code, stdout } = await runAfter(box, wait, '-n', '2', '-j', '2');
+  expect([code, stdout]).toEqual([0, expect.not.stringMatching(/retired/)]);
+});
+
+test('a commit that a hunt worker lacks loses the worker, and is not untestable', async () => {
+  const { box, commits } = repository();
+  box.git('init', '-q', '--bare', '../empty');
+  const ends = ['--good', commits[0], '--bad', commits[2]];
+  const launcher = `env GIT_DIR=${box.path('../empty')}`;
+  const { code, stdout } = await box.bisector(
+    'hunt',
+    ...ends,
+    '--test',
+    'true',
+    '--launcher',
+    launcher,
+  );
+  expect([code, stdout]).toEqual([253, expect.stringMatching(/lost: its repository lacks commit/)]);
+});
