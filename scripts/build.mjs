@@ -25,7 +25,15 @@ const compact = {
 };
 
 /** Few runs need these packages, so each is bundled apart and read only when it is imported. */
-const LAZY_PACKAGES = ['dbus-next', 'execa', 'saxes', 'tar', 'tinyglobby'];
+const LAZY_PACKAGES = [
+  'dbus-next',
+  'execa',
+  'http-proxy-agent',
+  'https-proxy-agent',
+  'saxes',
+  'tar',
+  'tinyglobby',
+];
 
 const excludeLazyPackages = {
   name: 'lazy-packages',
@@ -42,8 +50,8 @@ function bundlePackage(name) {
     stdin: { contents: `module.exports = require('${name}');`, resolveDir: root },
     outfile: `dist/packages/${name}.cjs`,
     metafile: true,
-    // Optional dependencies of dbus-next.
-    external: ['x11', 'usocket'],
+    // Optional dependencies of dbus-next and of the proxy agents.
+    external: ['x11', 'usocket', 'kerberos'],
   });
 }
 
