@@ -43,6 +43,11 @@ const isVisit: Guard = (visit) =>
 const isFailure: Guard = (failure) =>
   isObject(failure) && isText(failure.signature) && isText(failure.message);
 
+const isCrash: Guard = (crash) => isObject(crash) && isText(crash.title) && isText(crash.trace);
+
+const isServiceLog: Guard = (log) =>
+  isObject(log) && typeof log.step === 'number' && isText(log.output);
+
 export const isResult: Guard = (result) =>
   isObject(result) &&
   typeof result.step === 'number' &&
@@ -51,6 +56,8 @@ export const isResult: Guard = (result) =>
   maybeList(result.trials, isTrial) &&
   maybeList(result.iterations, isIteration) &&
   maybeList(result.cases, isCase) &&
+  maybeList(result.services, isServiceLog) &&
+  (result.crash === undefined || isCrash(result.crash)) &&
   maybeNumber(result.value) &&
   maybeText(result.reason) &&
   maybeText(result.incomplete) &&

@@ -9,9 +9,11 @@ export function emptyVerdictCounts(): VerdictCounts {
   return { good: 0, bad: 0, untestable: 0, abort: 0 };
 }
 
-/** Returns the strongest verdict, or undefined if all the steps were `once` steps already done. */
+/** Returns the strongest verdict, or undefined if no step ran but for `always` steps. */
 export function iterationVerdict(results: readonly StepResult[]): IterationVerdict | undefined {
-  if (results.every(({ done }) => done)) return undefined;
+  if (results.every(({ done, cleanup, verdict }) => done || (cleanup && verdict === 'none'))) {
+    return undefined;
+  }
   let strongest: IterationVerdict = 'good';
   for (const { verdict } of results) {
     if (verdict !== 'none' && verdict !== 'yield') strongest = stronger(strongest, verdict);

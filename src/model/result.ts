@@ -17,6 +17,22 @@ export interface Artifact {
   url?: string;
 }
 
+/** A kernel's report of its own fault. */
+export interface Crash {
+  /** The same for each occurrence of one bug, such as "KASAN: use-after-free in foo". */
+  title: string;
+  trace: string;
+  /** It came before the board was up. */
+  boot?: true;
+}
+
+/** What a service printed while a step ran. */
+export interface ServiceLog {
+  /** The service's id in the plan. */
+  step: number;
+  output: string;
+}
+
 /** What one execution of a step gave. */
 export interface StepResult {
   /** The step's id in the plan. */
@@ -30,6 +46,12 @@ export interface StepResult {
   skipped?: true;
   /** It was skipped because it is a `once` step that has already succeeded. */
   done?: true;
+  /** It is an `always` step, or inside one, so it says nothing about the commit. */
+  cleanup?: 'succeeded' | 'failed';
+  /** A crash or a service's fault decided the verdict. Only `always` steps ran after it. */
+  endsIteration?: true;
+  crash?: Crash;
+  services?: ServiceLog[];
   /** A macro's own iterations. */
   iterations?: Iteration[];
   /** A metric's value. */
@@ -95,7 +117,10 @@ export interface Iteration {
 }
 
 /** Whether a step succeeded. A success ends its trials, and marks a `once` step as done. */
-export function succeeded(result: Pick<StepResult, 'verdict' | 'trials' | 'skipped'>): boolean {
+export function succeeded(
+  result: Pick<StepResult, 'verdict' | 'trials' | 'skipped' | 'cleanup'>,
+): boolean {
+  if (result.cleanup === 'failed') return false;
   if (result.verdict !== 'none') return result.verdict === 'good';
   const last = result.trials?.at(-1);
   return !result.skipped && (last === undefined || last.exit === 0);
@@ -123,4 +148,10 @@ export function yields(result: StepResult): boolean {
 
 export function endsRun(result: StepResult): boolean {
   return result.verdict === 'abort' || yields(result);
+}
+
+/** Whether the steps after this one are left out, in its own loop and in those around it. */
+export function skipsTheRest(result: StepResult): boolean {
+  const inner = result.iterations?.at(-1)?.results;
+  return endsRun(result) || !!result.endsIteration || !!inner?.some(skipsTheRest);
 }

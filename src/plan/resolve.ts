@@ -3,6 +3,7 @@
 import { dirname, resolve } from 'node:path';
 import { allSteps, type Plan, type Step } from '../model/plan.ts';
 import { choiceOptions } from '../steps/cases/options.ts';
+import { restoreSecrets } from '../steps/service/dialog.ts';
 import { readsTestCases } from '../steps/traits.ts';
 import type { Warn } from '../util/errors.ts';
 import { ClassLoader } from './classes.ts';
@@ -51,8 +52,8 @@ export async function loadStepsFile(path: string, warn: Warn): Promise<LoadedSte
 }
 
 /**
- * Updates a stored plan whose files have moved: it takes its folder, and the paths of its custom
- * classes, from the steps file.
+ * Updates a stored plan whose files have moved: it takes its folder, the paths of its custom
+ * classes and its dialogs' secrets from the steps file.
  */
 export async function relocate(plan: Plan, stepsFile: string, warn: Warn): Promise<ClassLoader> {
   const current = await loadStepsFile(stepsFile, warn);
@@ -63,6 +64,7 @@ export async function relocate(plan: Plan, stepsFile: string, warn: Warn): Promi
     if (moved) Object.assign(step, { class: moved.class, declares: moved.declares });
   }
   plan.stepsDir = current.stepsDir;
+  restoreSecrets(plan.steps, current.steps);
   const commandOf = (step: Step): string => JSON.stringify([step.name, step.options.cmd]);
   const inFile = allSteps(current.steps).map(commandOf);
   if (allSteps(plan.steps).some((step) => !inFile.includes(commandOf(step)))) {

@@ -8,6 +8,7 @@ import { suggest } from '../util/suggest.ts';
 import type { ClassLoader } from './classes.ts';
 import type { Origins } from './origins.ts';
 import type { Field, StepDraft } from './steps-file.ts';
+import { checkVia } from './via.ts';
 
 const IDENTITY_KEYS = ['class', 'name', 'cat'];
 
@@ -106,10 +107,13 @@ export function checkRunnable(
   for (const step of allSteps(steps)) {
     const stepClass = classes.classOf(step);
     const values = withDefaults(stepClass.runOptions, step.options);
-    const problem = stepClass.check?.(values) ?? missingOption(step, values);
+    const problem =
+      stepClass.check?.(values) ?? missingOption(step, values) ?? checkVia(step, steps);
     if (problem) {
       const at = origins.get(step, 'class');
-      throw new UserError(`${at}: step "${step.name}" cannot run: ${problem}.`);
+      throw new UserError(
+        `${at}: step "${step.name}" cannot run: ${problem}${problem.endsWith('?') ? '' : '.'}`,
+      );
     }
   }
 }

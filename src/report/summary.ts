@@ -102,6 +102,8 @@ function resultFilter(
     if (options.iterations?.some(([first, last]) => first <= n && n <= last) === false) {
       return undefined;
     }
+    // Test cases did not decide these.
+    if (result.cleanup || result.endsIteration) return result;
     return (given && stepClass?.rejudge?.(result, given, runOptions)) ?? result;
   };
 }

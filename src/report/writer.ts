@@ -1,4 +1,5 @@
 import type { Listener } from '../model/events.ts';
+import { withoutSecrets } from '../steps/service/dialog.ts';
 import { fileError, withFileError } from '../util/files.ts';
 import { type Compression, compress } from './compression.ts';
 import { Chunker, encodeRecord } from './encode.ts';
@@ -7,6 +8,11 @@ import type { HeaderRecord, JournalRecord } from './records.ts';
 
 const ACTION = 'write the report';
 const MEMBER_BYTES = 1 << 20;
+
+function storable(record: JournalRecord): JournalRecord {
+  if (record.type !== 'header' && record.type !== 'amendment') return record;
+  return { ...record, plan: { ...record.plan, steps: withoutSecrets(record.plan.steps) } };
+}
 
 /**
  * Appends records. After a failed write the file ends at a whole record, and later writes throw.
@@ -29,7 +35,7 @@ export class JournalWriter {
   static create(path: string, compression: Compression, header: HeaderRecord): JournalWriter {
     return withFileError(ACTION, path, () => {
       // Compressed first, so that a missing xz is found before anything is overwritten.
-      const first = compress(compression, encodeRecord(header));
+      const first = compress(compression, encodeRecord(storable(header)));
       const file = new JournalFile(path, 'replace');
       file.append(first);
       return new JournalWriter(path, file, compression, 0);
@@ -50,7 +56,7 @@ export class JournalWriter {
   record(record: JournalRecord): void {
     if (this.flushEachRecord) this.#guarded(() => this.file.keepInPlace());
     this.#queue(
-      encodeRecord(record.type === 'iteration' ? { ...record, seq: ++this.seq } : record),
+      encodeRecord(record.type === 'iteration' ? { ...record, seq: ++this.seq } : storable(record)),
     );
     if (this.flushEachRecord) this.#flush();
   }

@@ -1,6 +1,6 @@
 import { environment, ranges, regExps, verdictMap } from './collection-types.ts';
 import { option, type Values } from './option.ts';
-import { boolean, count, delay, text, timeout } from './scalar-types.ts';
+import { boolean, choice, count, delay, text, timeout } from './scalar-types.ts';
 
 /** Options that the engine itself reads, for a step of any class. */
 export const sequenceOptions = {
@@ -12,6 +12,11 @@ export const sequenceOptions = {
   once: option(
     boolean,
     'Run only until the step has succeeded once in this invocation, on each worker.',
+    false,
+  ),
+  always: option(
+    boolean,
+    'Clean up: run even after a failure, an abort or a first Ctrl-C, and have no say in the verdict.',
     false,
   ),
 };
@@ -47,11 +52,19 @@ export const commandOptions = {
     'A line of output that matches is bad, even on exit 0. A failure with no match is untestable.',
     [],
   ),
+  crashes: option(
+    choice(['linux', 'none']),
+    "Look for a kernel's panics, oopses, warnings and stalls in the output. A crash is bad.",
+    'none',
+  ),
+  'ignore-crashes': option(regExps, 'A crash whose title matches does not count.', []),
+  via: option(text, 'Run the command in the shell of the service that has this name.'),
+  'via-input': option(text, "With via: a small file here, to be the command's standard input."),
   ...processOptions,
   ...sequenceOptions,
 };
 
-export type ProcessValues = Values<typeof processOptions>;
+export type ProcessValues = Values<typeof processOptions> & { via?: string; 'via-input'?: string };
 export type CommandValues = Values<typeof commandOptions>;
 
 export const commandReportOptions = {

@@ -35,18 +35,29 @@ export async function runTrials(
   for (;;) {
     const reader = await createReader?.();
     const badLine = new FirstMatch(options['bad-if']);
+    const crashes =
+      options.crashes === 'none'
+        ? undefined
+        : new (await import('./crashes.ts')).TrialCrashes(context, options);
     const trial = await context.exec(options.cmd ?? '', options, {
       trial: trials.length + 1,
       env: reader?.env,
       onExit: reader?.onExit,
+      stop: crashes?.signal,
+      onConsole: (lines) => crashes?.write(lines),
       onOutput(chunk) {
+        crashes?.write(chunk);
         badLine.write(chunk);
         reader?.write?.(chunk);
       },
     });
     trials.push(trial);
-    const byExit = trialVerdict(trial, badLine.end(), options, defaults);
+    const matched = badLine.end();
+    const crashed = crashes?.end(matched);
+    const byExit = trialVerdict(trial, matched, options, defaults);
     const outcome = { ...(reader ? await reader.finish(byExit, trial) : byExit), trials };
+    // Another trial would meet a board that is down, or hide the crash.
+    if (crashed || context.stop.aborted) return { ...outcome, ...crashed };
     if (badLine.problem && outcome.verdict !== 'bad' && outcome.verdict !== 'abort') {
       return { ...outcome, verdict: 'untestable', reason: badLine.problem };
     }

@@ -2,9 +2,17 @@ import type { Listener, WorkerEvent } from '../model/events.ts';
 import type { Step } from '../model/plan.ts';
 import type { Iteration, Trial } from '../model/result.ts';
 import type { Cancellation } from '../system/process/cancellation.ts';
-import { runCommand, shellArguments } from '../system/process/run-command.ts';
+import {
+  type CommandSpec,
+  type Ending,
+  runCommand,
+  shellArguments,
+} from '../system/process/run-command.ts';
+import { anyOf } from '../util/abort.ts';
 import { randomHex } from '../util/files.ts';
 import type { ProcessValues } from './command-options.ts';
+import type { ServiceSupervisor } from './service/supervisor.ts';
+import type { StepTrait } from './step-class.ts';
 
 /** Where a worker runs its steps. */
 export interface ExecutionEnvironment {
@@ -16,24 +24,46 @@ export interface ExecutionEnvironment {
   emit: Listener<WorkerEvent>;
 }
 
-interface TrialRequest {
+/** What the engine lends to one execution of a step. */
+export interface StepControls {
+  /** Runs one iteration of a macro's children. */
+  runChildren(n: number, bailOutEarly: boolean): Promise<Iteration>;
+  hasTrait(trait: StepTrait): boolean;
+  /** Undefined until the worker has reached a service. */
+  services: ServiceSupervisor | undefined;
+  /** Aborts when a service's fault ends the step. Undefined if no service watches it. */
+  stop: AbortSignal | undefined;
+}
+
+export interface TrialRequest {
   trial: number;
   env?: Record<string, string>;
   onOutput(chunk: Buffer): void;
   onExit?(seconds: number): void;
+  /** Ends the command early. Unlike a cancellation, that still gives a trial. */
+  stop?: AbortSignal;
+  /** With `via`: receives the lines that the console shows besides the command's output. */
+  onConsole?(lines: Buffer): void;
 }
 
 // A stream is a named piece of output in the report. The random prefix keeps names unique across
 // workers and resumed runs, with no coordination between them.
 const STREAM_PREFIX = randomHex(10);
 let streamCount = 0;
-const newStream = (): string => `${STREAM_PREFIX}.${++streamCount}`;
+export const newStream = (): string => `${STREAM_PREFIX}.${++streamCount}`;
+
+const NEVER = new AbortController().signal;
 
 /** What a step class gets for one execution: its environment, and ways to run commands and log. */
 export class StepContext {
   readonly cwd: string;
   readonly artifactRoot: string;
   readonly signal: AbortSignal;
+  readonly force: AbortSignal;
+  readonly stop: AbortSignal;
+  readonly services: StepControls['services'];
+  readonly runChildren: StepControls['runChildren'];
+  readonly hasTrait: StepControls['hasTrait'];
   /** The number of the innermost iteration, which inside a macro is the macro's own. */
   readonly iteration: number;
 
@@ -41,12 +71,16 @@ export class StepContext {
     readonly step: Step,
     readonly stack: readonly number[],
     private readonly environment: ExecutionEnvironment,
-    /** Runs one iteration of a macro's children. */
-    readonly runChildren: (n: number, bailOutEarly: boolean) => Promise<Iteration>,
+    controls: StepControls,
   ) {
     this.cwd = environment.cwd;
     this.artifactRoot = environment.artifactRoot;
     this.signal = environment.cancellation.signal;
+    this.force = environment.cancellation.force;
+    this.stop = controls.stop ?? NEVER;
+    this.services = controls.services;
+    this.runChildren = controls.runChildren;
+    this.hasTrait = controls.hasTrait;
     this.iteration = stack.at(-1) ?? 1;
   }
 
@@ -70,6 +104,7 @@ export class StepContext {
 
   async exec(command: string, options: ProcessValues, request: TrialRequest): Promise<Trial> {
     const { emit, cancellation } = this.environment;
+    this.stop.throwIfAborted();
     const env = Object.assign(this.envWith(options.env), request.env);
     env.BISECT_TRIAL = String(request.trial);
     let stream: string | undefined;
@@ -89,14 +124,35 @@ export class StepContext {
         request.onOutput(data);
       },
     };
+    const stops = [this.stop, request.stop ?? NEVER].filter((signal) => signal !== NEVER);
     try {
-      const hint = (text: string): void => emit({ type: 'message', level: 'hint', text });
-      const ending = options['use-systemd-run']
-        ? await (await import('../system/process/scope.ts')).runScoped(spec, hint)
-        : await runCommand(spec);
+      const ending = options.via
+        ? await (await import('./service/via.ts')).runVia(
+            this,
+            { command, options, spec, stops },
+            request,
+          )
+        : await this.#runHere(spec, options, stops);
       return stream ? { ...ending, output: stream } : ending;
     } finally {
       if (stream) emit({ type: 'stream-ended', stream });
+    }
+  }
+
+  async #runHere(spec: CommandSpec, options: ProcessValues, stops: AbortSignal[]): Promise<Ending> {
+    const { signal, release } = anyOf([this.signal, ...stops]);
+    const stoppable = { ...spec, cancellation: { signal, force: this.force } };
+    const hint = (text: string): void =>
+      this.environment.emit({ type: 'message', level: 'hint', text });
+    try {
+      return options['use-systemd-run']
+        ? await (await import('../system/process/scope.ts')).runScoped(stoppable, hint)
+        : await runCommand(stoppable);
+    } catch (error) {
+      if (this.signal.aborted || error !== signal.reason) throw error;
+      return { exit: null, signal: 'SIGTERM' };
+    } finally {
+      release();
     }
   }
 

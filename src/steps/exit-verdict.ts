@@ -20,6 +20,10 @@ export function describeEnding(trial: Trial): string {
 
 const MATCHED = 'bad-if matched: ';
 
+export function badIfVerdict(line: string): TrialVerdict {
+  return { verdict: 'bad', reason: MATCHED + line };
+}
+
 /** The line that `bad-if` found in a stored result. */
 export function matchedLine({ reason }: TrialVerdict): string | undefined {
   return reason?.startsWith(MATCHED) ? reason.slice(MATCHED.length) : undefined;
@@ -51,7 +55,7 @@ export function trialVerdict(
   options: Pick<CommandValues, 'verdicts' | 'bad-if'>,
   defaults: DefaultVerdicts,
 ): TrialVerdict {
-  if (matched !== undefined) return { verdict: 'bad', reason: MATCHED + matched };
+  if (matched !== undefined) return badIfVerdict(matched);
   const mapped = mappedVerdict(trial, options.verdicts);
   if (mapped) return { verdict: mapped, reason: `verdicts maps ${describeEnding(trial)}` };
   if (trial.exit === 0) return { verdict: defaults.success };

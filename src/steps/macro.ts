@@ -1,5 +1,5 @@
 import { mergeIterations } from '../model/merge-verdicts.ts';
-import { endsRun, type Iteration } from '../model/result.ts';
+import { type Iteration, skipsTheRest } from '../model/result.ts';
 import { now } from '../util/time.ts';
 import { sequenceOptions } from './command-options.ts';
 import { option } from './option.ts';
@@ -29,7 +29,7 @@ export const macro = defineStepClass({
     for (let n = 1; n <= (options.iterations ?? Infinity) && (n === 1 || now() < deadline); n++) {
       const iteration = await context.runChildren(n, options['bail-out-early']);
       iterations.push(iteration);
-      if (iteration.results.some(endsRun)) break;
+      if (iteration.results.some(skipsTheRest)) break;
     }
     return { verdict: mergeIterations(iterations), iterations };
   },

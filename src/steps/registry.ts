@@ -4,6 +4,7 @@ import { lisaTest } from './lisa-test.ts';
 import { macro } from './macro.ts';
 import { metric } from './metric.ts';
 import { reboot } from './reboot.ts';
+import { service } from './service.ts';
 import { shell } from './shell.ts';
 import type { StepClass } from './step-class.ts';
 import { test } from './test.ts';
@@ -14,6 +15,7 @@ export const BUILT_IN_CLASSES: readonly StepClass[] = [
   build,
   flash,
   reboot,
+  service,
   test,
   lisaTest,
   metric,

@@ -17,6 +17,8 @@ export type StepTrait =
   | 'measures'
   /** It leaves an exekall artifact folder, whose database holds its test cases. */
   | 'runs-exekall'
+  /** Its command keeps running beside the steps that follow. */
+  | 'serves'
   /** It lists other steps under its `steps` key. */
   | 'has-children';
 

@@ -24,3 +24,8 @@ export function isBuild(step: Step): boolean {
 export function readsTestCases(step: Step): boolean {
   return hasTrait(step, 'runs-exekall') || !!step.options.results;
 }
+
+/** A custom class may have an `always` of its own, which means something else. */
+export function isCleanupStep(step: Step): boolean {
+  return step.options.always === true && !step.declares?.always;
+}

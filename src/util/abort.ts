@@ -5,6 +5,16 @@ export function onAbort(signal: AbortSignal, callback: () => void): () => void {
   return () => signal.removeEventListener('abort', callback);
 }
 
+/** `AbortSignal.any`, but with a way to let go: Node 20 keeps those while any source lives. */
+export function anyOf(sources: readonly AbortSignal[]): { signal: AbortSignal; release(): void } {
+  const either = new AbortController();
+  const listening = sources.map((source) => onAbort(source, () => either.abort(source.reason)));
+  const release = (): void => {
+    for (const stopListening of listening) stopListening();
+  };
+  return { signal: either.signal, release };
+}
+
 /** Rejects as soon as the signal aborts. The work itself is not cancelled. */
 export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {

@@ -2,6 +2,7 @@
 import { type Step, stepLabel } from '../model/plan.ts';
 import { optionsOf } from '../plan/classes.ts';
 import type { Origins } from '../plan/origins.ts';
+import { withoutSecrets } from '../steps/service/dialog.ts';
 import { indent } from '../util/format.ts';
 import { plainText } from '../util/plain-text.ts';
 import { displayWidth, padToWidth } from '../util/table.ts';
@@ -36,7 +37,8 @@ function renderSettings(title: string, settings: readonly Setting[]): string {
 }
 
 function renderStep(step: Step, origins: Origins): string {
-  const given = Object.entries(step.options).map(([name, value]) => {
+  const [{ options } = step] = withoutSecrets([step]);
+  const given = Object.entries(options).map(([name, value]) => {
     return { name, value, origin: origins.get(step, name) };
   });
   const defaults = sortedOptions(optionsOf(step).runOptions)

@@ -23,6 +23,7 @@ import type { WorkerFactory } from './worker-config.ts';
 /** Output up to this size is only scanned if its step fails, so it does not slow a measurement. */
 const MAX_UNSCANNED_BYTES = 1 << 20;
 const MAX_CASE_LINES = 5;
+const MAX_TRACE_LINES = 5;
 
 /** The output of one trial. */
 class TrialOutput {
@@ -104,6 +105,21 @@ function failureOfStep(step: Step, result: StepResult, output: TrialOutput | und
   return { signature: normalizeLine(reason), message };
 }
 
+/** A crash or a service's fault. It has no step's name, as it may end any step that is running. */
+function failureOfFault(result: StepResult): Failure {
+  if (result.crash) {
+    const { title, trace } = result.crash;
+    return {
+      signature: title,
+      message: quote([title, ...trace.split('\n').slice(0, MAX_TRACE_LINES)]),
+    };
+  }
+  const matched = matchedLine(result);
+  if (matched !== undefined) return { signature: 'bad-if', message: matched };
+  const reason = oneLine(result.reason ?? 'bad');
+  return { signature: normalizeLine(reason), message: reason };
+}
+
 /** Makes the paths into a hunt's worktree relative, as it is gone by the time they are read. */
 function withoutWorktree(text: string, { hunt }: Plan): string {
   if (!hunt) return text;
@@ -141,9 +157,11 @@ class FailureRecorder {
     }
   }
 
-  /** Adds the failure of the first bad step, unless the iteration has a failure already. */
+  /** Adds the failure of a crash, or else of the first bad step, unless there is one already. */
   annotate(iteration: Iteration): Iteration {
     if (iteration.failure || iterationVerdict(iteration.results) !== 'bad') return iteration;
+    const fault = findResult(iteration.results, ({ endsIteration }) => !!endsIteration);
+    if (fault) return { ...iteration, failure: failureOfFault(fault) };
     const first = findResult(iteration.results, (result) => this.#failures.has(result));
     return first ? { ...iteration, failure: this.#failures.get(first) } : iteration;
   }

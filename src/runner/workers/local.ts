@@ -33,7 +33,9 @@ class RunWorker implements Worker {
     return this.#sequencer.runIteration(steps, [n], settings.earlyBailout);
   }
 
-  async close(): Promise<void> {}
+  close(): Promise<void> {
+    return this.#sequencer.endServices();
+  }
 }
 
 /** Makes workers that run steps as children of this process. */

@@ -1,0 +1,46 @@
+// The options `crashes` and `ignore-crashes`.
+import { CrashWatcher } from '../results/crashes/watcher.ts';
+import type { CommandValues } from './command-options.ts';
+import type { StepContext } from './context.ts';
+import { Pattern } from './patterns/pattern.ts';
+import { bootOutcome, faultOutcome } from './service/faults.ts';
+import type { StepOutcome } from './step-class.ts';
+
+export function watchForCrashes(
+  options: Pick<CommandValues, 'ignore-crashes'>,
+  onSettled: () => void,
+): CrashWatcher {
+  const patterns = options['ignore-crashes'].map((written) => new Pattern(written));
+  const isIgnored = (title: string): boolean =>
+    patterns.some((pattern) => pattern.search((expression) => expression.test(title)));
+  return new CrashWatcher(isIgnored, onSettled);
+}
+
+/** Watches the output of one trial of a command. */
+export class TrialCrashes {
+  readonly #crashed = new AbortController();
+  /** Aborts once a crash's trace is in. */
+  readonly signal = this.#crashed.signal;
+  readonly #watcher: CrashWatcher;
+
+  constructor(
+    private readonly context: StepContext,
+    private readonly options: CommandValues,
+  ) {
+    this.#watcher = watchForCrashes(options, () => this.#watcher.crash && this.#crashed.abort());
+  }
+
+  write(chunk: Buffer): void {
+    this.#watcher.write(chunk);
+  }
+
+  /** Returns what a crash makes of the trial. `matched` is the line that `bad-if` found. */
+  end(matched: string | undefined): StepOutcome | undefined {
+    const crash = this.#watcher.end();
+    if (!crash) return undefined;
+    const outcome = this.context.hasTrait('touches-board')
+      ? bootOutcome({ crash, matched }, 'kernel', this.options)
+      : faultOutcome({ crash }, this.options);
+    return { ...outcome, value: undefined };
+  }
+}
