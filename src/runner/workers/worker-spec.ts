@@ -6,6 +6,9 @@ import { Mutex } from '../../util/mutex.ts';
 import { localWorkers } from './local.ts';
 import type { WorkerConfig, WorkerServices } from './worker-config.ts';
 
+/** `--launcher none` drops the launcher of a resumed report. */
+const NO_LAUNCHER = 'none';
+
 /** Parses `A=1,B=2`. A comma that no `NAME=` follows is part of the value. */
 export function parseWorker(written: string): Record<string, string> {
   const assignments = written.split(/,\s*(?=[a-z_]\w*=)/i).map((assignment) => {
@@ -49,7 +52,7 @@ function missingForLauncher(
   );
 }
 
-/** What the command line gives replaces what a resumed report stores. An empty launcher is none. */
+/** What the command line gives replaces what a resumed report stores. */
 export function chooseWorkerSpec(
   given: Partial<WorkerSpec>,
   stored: WorkerSpec | undefined,
@@ -57,7 +60,7 @@ export function chooseWorkerSpec(
 ): WorkerSpec {
   const variables = given.variables ?? stored?.variables ?? [{}];
   if (given.launcher !== undefined)
-    return { variables, launcher: given.launcher.trim() || undefined };
+    return { variables, launcher: given.launcher === NO_LAUNCHER ? undefined : given.launcher };
   const missing = stored && missingForLauncher(stored, variables);
   if (!given.variables || !missing) return { variables, launcher: stored?.launcher };
   warn(`The report's launcher needs $${missing}, which the new workers lack, so they run here.`);

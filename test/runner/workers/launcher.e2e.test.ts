@@ -102,7 +102,7 @@ test('--resume keeps the launcher, unless it is dropped or its variables are gon
   await box.run('-n', '1', '--launcher', 'env FAR=far');
   await resume('-n', '2');
   await resume('-n', '3', '-j', '2');
-  await resume('-n', '4', '--launcher', '');
+  await resume('-n', '4', '--launcher', 'none');
   await resume('-n', '5', '--launcher', 'env FAR=$HOST', '--worker', 'HOST=a');
   await resume('-n', '6', '--worker', 'HOST=b');
   expect((await resume('-n', '7', '-j', '1')).stderr).toMatch(/launcher needs \$HOST/);
