@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { codeOf, UserError } from '../util/errors.ts';
 
 export type Compression = 'plain' | 'gzip' | 'xz';
@@ -10,7 +11,7 @@ export const MAGIC = {
 };
 
 /** Loads zlib on first use, as most reports are not compressed. */
-export const zlib = (): typeof import('node:zlib') => process.getBuiltinModule('node:zlib');
+export const zlib = (): typeof import('node:zlib') => createRequire('/')('node:zlib');
 
 /** Chooses the compression of a new file from its extension. */
 export function compressionForName(path: string): Compression {
