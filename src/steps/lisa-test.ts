@@ -84,7 +84,10 @@ export const lisaTest = defineStepClass({
   },
   rejudge: (result, given, options) => rejudgeCases(result, given, options, 'none'),
   async run(context, options) {
-    const folder = freshArtifactPath(exekallRoot(context.envWith(options.env), context.cwd));
+    const folder = freshArtifactPath(
+      context.artifactRoot,
+      exekallRoot(context.envWith(options.env), context.cwd),
+    );
     const reader: TrialReader = {
       env: { EXEKALL_ARTIFACT_DIR: folder },
       async finish(byExit, trial) {

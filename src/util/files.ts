@@ -1,8 +1,9 @@
-import { mkdtempSync, realpathSync, rmSync, writeSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdtempSync, readlinkSync, realpathSync, rmSync, statSync, writeSync } from 'node:fs';
+import { hostname, tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { messageOf, UserError } from './errors.ts';
+import { shortHash } from './hash.ts';
 
 /** Writes all the data. A single `writeSync` may write only part of it, as when a disk fills up. */
 export function writeAll(fd: number, data: Uint8Array, position?: number): void {
@@ -42,6 +43,16 @@ export function canonicalPath(path: string): string {
   }
 }
 
+/** Whether two paths name one file, which need not exist yet, through links of either kind. */
+export function isSameFile(first: string, second: string): boolean {
+  try {
+    const [one, other] = [statSync(first, { bigint: true }), statSync(second, { bigint: true })];
+    return one.dev === other.dev && one.ino === other.ino;
+  } catch {
+    return canonicalPath(first) === canonicalPath(second);
+  }
+}
+
 export function removeTree(path: string): void {
   rmSync(path, { recursive: true, force: true });
 }
@@ -57,11 +68,33 @@ export function removeScratch(directory: string): void {
   }
 }
 
+function pidNamespace(): string {
+  try {
+    return readlinkSync('/proc/self/ns/pid');
+  } catch {
+    return '';
+  }
+}
+
+let prefix: string | undefined;
+
+/** Machines and containers may share a temporary folder, and each has process ids of its own. */
+function scratchPrefix(): string {
+  prefix ??= `bisector-${shortHash(hostname() + pidNamespace())}-`;
+  return prefix;
+}
+
+/** Returns the id of the process that made a scratch folder of this name, if it ran here. */
+export function scratchOwner(name: string): number | undefined {
+  const pid = new RegExp(`^${scratchPrefix()}([1-9]\\d*)-\\w{6}$`).exec(name)?.[1];
+  return pid === undefined ? undefined : Number(pid);
+}
+
 /** Creates a private temporary folder, which `removeScratch` or the process's exit deletes. */
 export function scratchDirectory(): string {
   if (!process.listeners('exit').includes(removeAllScratch)) process.on('exit', removeAllScratch);
   const directory = withFileError('create a folder in', tmpdir(), () =>
-    mkdtempSync(join(resolve(tmpdir()), 'bisector-')),
+    mkdtempSync(join(resolve(tmpdir()), `${scratchPrefix()}${process.pid}-`)),
   );
   scratchDirectories.add(directory);
   return directory;

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import type { LoopSettings } from '../../model/plan.ts';
 import type { Report } from '../../report/report.ts';
 import { huntedMetric } from '../../search/hunt-steps.ts';
@@ -93,9 +92,8 @@ export async function prepareRun(request: RunRequest, warn: Warn): Promise<Prepa
     bisecting,
   );
   const patches = await choosePatches(request, base.destination.previous, warn);
-  const inputs = [...new Set([...base.inputs, ...request.patches.map((path) => resolve(path))])];
-  const plan = { ...assemblePlan({ ...base, inputs }, { settings }, warn), patches };
-  const run = { ...base, inputs, repository, bisecting, opening, plan };
+  const plan = { ...assemblePlan(base, { settings }, warn), patches };
+  const run = { ...base, repository, bisecting, opening, plan };
   checkSameCommit(run, warn);
   const unlimitedMetric = bisecting && huntedMetric(plan.steps);
   if (unlimitedMetric)

@@ -34,6 +34,8 @@ export interface SessionRequest
   inline: StepDraft[];
   /** Files that the arguments came from. */
   argumentFiles: readonly string[];
+  /** The files of --patch. */
+  patches?: readonly string[];
   report: string | undefined;
   log: string | undefined;
   description: string | undefined;
@@ -93,7 +95,12 @@ export async function prepareSession(
   }
   const spec = chooseWorkerSpec(request.workers, previous?.plan.crew, warn);
   const steps = adjustSteps(await load(request, previous?.plan, warn), request, warn);
-  const given = [request.stepsFile ?? [], request.argumentFiles, steps.classes.modulePaths].flat();
+  const given = [
+    request.stepsFile ?? [],
+    request.argumentFiles,
+    request.patches ?? [],
+    steps.classes.modulePaths,
+  ].flat();
   const inputs = [
     ...new Set([...(previous?.plan.inputs ?? []), ...given.map((path) => resolve(path))]),
   ];
@@ -147,5 +154,6 @@ export async function openSession(
     openJournal: () => destination.open(header, prepared.history, (text) => warnings.push(text)),
   });
   session.announce(prepared.opening, warnings);
+  if (destination.previous) (await import('./leftovers.ts')).removeLeftovers(destination.previous);
   return session;
 }

@@ -10,7 +10,7 @@ import type { HeaderRecord } from '../../report/records.ts';
 import type { Report } from '../../report/report.ts';
 import { JournalWriter } from '../../report/writer.ts';
 import { UserError, type Warn } from '../../util/errors.ts';
-import { canonicalPath } from '../../util/files.ts';
+import { canonicalPath, isSameFile } from '../../util/files.ts';
 
 export interface DestinationRequest {
   /** With its placeholders filled in. Undefined for the default. */
@@ -60,7 +60,9 @@ export class ReportDestination {
     const [report, log] = [canonicalPath(this.path), canonicalPath(logPath)];
     const isDevice = existsSync(log) && !statSync(log).isFile();
     if (report === log && !isDevice) throw new UserError('The report and the log are one file.');
-    const clash = inputs.find((input) => [report, log].includes(canonicalPath(input)));
+    const clash = inputs.find(
+      (input) => isSameFile(input, report) || (!isDevice && isSameFile(input, log)),
+    );
     if (clash) throw new UserError(`${clash} is an input, so no report or log can go there.`);
     if (await holdsReport(log)) throw new UserError(`--log ${logPath} would overwrite a report.`);
     if (this.state !== 'unlocked') return;

@@ -4,6 +4,7 @@ import type { Job, Worker } from '../../engine/worker.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { ClassLoader } from '../../plan/classes.ts';
 import { CustomStepError } from '../../steps/custom/adapter.ts';
+import { removeStaleScratch } from '../../system/stale-scratch.ts';
 import { onAbort, unlessAborted } from '../../util/abort.ts';
 import { messageOf, UserError } from '../../util/errors.ts';
 import { randomHex, withFileError } from '../../util/files.ts';
@@ -116,6 +117,7 @@ class WorkerServer {
     const { config, expected, functions } = message;
     withFileError('enter', config.cwd, () => process.chdir(config.cwd));
     this.#repository = config.plan.hunt?.repo ?? config.cwd;
+    removeStaleScratch();
     await requireExpected(expected);
     restoreFunctions(functions, config.plan);
     const emit: WorkerServices['emit'] = (event) => this.#channel.send(eventMessage(event));
