@@ -87,6 +87,7 @@ export function runSettings(request: RunRequest, run: PreparedRun): Setting[] {
 
 export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Setting[] {
   const { hunt, plan } = prepared;
+  const copied = hunt.copy && (briefList(prepared.copies) || 'nothing');
   const paths = hunt.paths.length > 0 ? hunt.paths : undefined;
   const base = fallbackOrigin(prepared);
   return [
@@ -101,5 +102,6 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Sett
     patchSetting(request.patches, patchesOf(hunt).length),
     setting('in-place', hunt.origin !== null, request.inPlace, base),
     setting('worktree-dir', hunt.worktreeDir ?? undefined, request.worktreeDir, base),
+    setting('copy', copied, request.copy[0] ?? request.noCopy, base),
   ];
 }

@@ -16,8 +16,12 @@ import { type CommandLine, parseArguments } from './parse.ts';
 async function dispatch(commandLine: CommandLine): Promise<number> {
   if (commandLine.kind === 'invocation') {
     const { command, invocation } = commandLine;
-    if (!command.ownsLog) for (const warning of invocation.warnings) log.warn(warning);
-    return command.run(invocation);
+    const showWarnings = (): void => {
+      for (const warning of invocation.warnings.splice(0)) log.warn(warning);
+    };
+    if (!command.ownsLog) showWarnings();
+    // A command that fails before its log is open has not shown them.
+    return command.run(invocation).finally(showWarnings);
   }
   if (commandLine.kind === 'version') terminal.out(`${version}\n`);
   else {

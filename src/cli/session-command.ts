@@ -93,7 +93,7 @@ export async function runSession<R extends SessionRequest, P extends Prepared>(
 ): Promise<number> {
   const prepared = await stages.prepare(request, (text) => warnings.push(text));
   if (request.readOnly) {
-    for (const warning of warnings) log.warn(warning);
+    for (const warning of warnings.splice(0)) log.warn(warning);
     showDryRun(request, prepared, stages.dryRunSettings(request, prepared));
     return 0;
   }

@@ -1,5 +1,15 @@
 import * as z from 'zod/mini';
 
+/** Which untracked and ignored files a worktree gets. Paths start at the top of the checkout. */
+const copyRulesSchema = z.object({
+  /** False with --no-copy. */
+  untracked: z.boolean(),
+  patterns: z.array(z.string()),
+  /** Our own reports and logs. */
+  except: z.array(z.string()),
+});
+export type CopyRules = z.output<typeof copyRulesSchema>;
+
 export const huntSettingsSchema = z.looseObject({
   /** Names this hunt's worktrees, so that those of a killed hunt can be found. */
   id: z.string().check(z.regex(/^[0-9a-f]+$/)),
@@ -25,6 +35,8 @@ export const huntSettingsSchema = z.looseObject({
   worktreeDir: z.nullable(z.string()),
   /** The flags that say how a commit is tested, with their values, to repeat in a command. */
   flags: z.optional(z.record(z.string(), z.array(z.string()))),
+  /** Absent with --in-place and in format version 1, where nothing is copied. */
+  copy: z.optional(copyRulesSchema),
   /** With --in-place, where the checkout goes back to. */
   origin: z.nullable(z.object({ commit: z.string(), branch: z.optional(z.string()) })),
 });

@@ -32,6 +32,11 @@ const flags = {
   ),
   ...generation2({
     'no-proof': toggle('Name the suspect without the experiment that proves it.'),
+    copy: repeated(
+      'PATTERN',
+      'Copy these untracked or ignored files into the worktree, even if they are large or tied to their path. May be repeated.',
+    ),
+    'no-copy': toggle('Copy no untracked or ignored file into the worktree, except by --copy.'),
   }),
   ...sessionFlags,
 };
@@ -76,6 +81,8 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     flags: flagsToRepeat(given),
     inPlace: given['in-place'],
     worktreeDir: given['worktree-dir'],
+    copy: given.copy,
+    noCopy: given['no-copy'],
   };
 }
 
@@ -91,6 +98,8 @@ export const hunt = defineCommand({
     ['steps', 'build'],
     ['jobs', 'worker'],
     ['in-place', 'worktree-dir'],
+    ['in-place', 'copy'],
+    ['in-place', 'no-copy'],
   ],
   examples: [
     [

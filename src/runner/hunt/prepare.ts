@@ -1,5 +1,10 @@
 import { join, relative, resolve } from 'node:path';
-import { type CommitRange, type HuntSettings, patchesOf } from '../../model/hunt-settings.ts';
+import {
+  type CommitRange,
+  type CopyRules,
+  type HuntSettings,
+  patchesOf,
+} from '../../model/hunt-settings.ts';
 import type { LoopSettings } from '../../model/plan.ts';
 import { lockReport } from '../../report/lock.ts';
 import type { Report } from '../../report/report.ts';
@@ -18,11 +23,12 @@ import {
   type SessionRequest,
 } from '../session/prepare.ts';
 import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
-import { claimCheckout } from '../workers/workspace.ts';
+import { claimCheckout } from '../workspace/in-place-folder.ts';
+import { announceCopies, type CopyRequest, copyRules } from './copies.ts';
 
 const DEFAULT_CONFIDENCE = 95;
 
-export interface HuntRequest extends SessionRequest {
+export interface HuntRequest extends SessionRequest, CopyRequest {
   good: string[];
   bad: string | undefined;
   firstParent: boolean;
@@ -41,6 +47,8 @@ export interface HuntRequest extends SessionRequest {
 export interface PreparedHunt extends Prepared {
   range: CommitRange;
   hunt: HuntSettings;
+  /** The untracked and ignored paths that each worktree gets. */
+  copies: string[];
 }
 
 const changedOnResume = (flag: string): UserError =>
@@ -59,6 +67,18 @@ async function patchSettings(
   if (given.length > 0 && given.join() !== patches.join()) throw changedOnResume('--patch');
   const [patch = null, ...later] = patches;
   return { patch, laterPatches: later.length > 0 ? later : undefined };
+}
+
+function copySettings(
+  request: CopyRequest,
+  given: CopyRules,
+  stored: HuntSettings | undefined,
+): CopyRules | undefined {
+  if (!stored) return given;
+  if (request.noCopy && stored.copy?.untracked) throw changedOnResume('--no-copy');
+  const isNew = (pattern: string): boolean => !stored.copy?.patterns.includes(pattern);
+  if (given.patterns.some(isNew)) throw changedOnResume('--copy');
+  return stored.copy && { ...stored.copy, except: given.except };
 }
 
 const goodEndsOf = ({ good, goodEnds }: CommitRange): string[] => goodEnds ?? [good.id];
@@ -99,7 +119,12 @@ function flagsToRepeat({ flags }: HuntRequest, stored: HuntSettings | undefined)
 
 async function huntSettings(
   request: HuntRequest,
-  { repo, range, previous }: { repo: string; range: CommitRange; previous: Report | undefined },
+  {
+    repo,
+    range,
+    previous,
+    copy,
+  }: { repo: string; range: CommitRange; previous: Report | undefined; copy: CopyRules },
   warn: Warn,
 ): Promise<HuntSettings> {
   const stored = previous?.plan.hunt;
@@ -107,9 +132,6 @@ async function huntSettings(
   const visited = (commit: string): boolean =>
     [range.good, ...range.commits].some(({ id }) => id === commit);
   const earlier = stored && { hunt: stored, visited };
-  // `claimCheckout` cleans up after a killed hunt, which a dry run must not do.
-  const findOrigin = async (): Promise<HuntSettings['origin']> =>
-    (request.readOnly && stored?.origin) || claimCheckout(repo, earlier, warn);
   const patches = await patchSettings(request.patches, repo, stored, warn);
   return {
     id: stored?.id ?? randomHex(8),
@@ -124,7 +146,10 @@ async function huntSettings(
     ...patches,
     worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
     flags: flagsToRepeat(request, stored),
-    origin: inPlace ? await findOrigin() : null,
+    copy: inPlace ? undefined : copySettings(request, copy, stored),
+    origin: inPlace
+      ? await claimCheckout({ repo, readOnly: request.readOnly }, earlier, warn)
+      : null,
   };
 }
 
@@ -147,11 +172,13 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   if (inPlace && !request.readOnly)
     await lockReport(join(repository.gitDir, 'bisector', 'checkout'));
   const range = await findRange(request, previous);
-  const hunt = await huntSettings(request, { repo, range, previous }, warn);
+  const copy = copyRules(request, repo, base);
+  const hunt = await huntSettings(request, { repo, range, previous, copy }, warn);
+  const copies = await announceCopies(hunt, base.inputs, warn);
   const settings = mergeSettings(previous?.plan.settings ?? DEFAULT_SETTINGS, request.settings);
   const plan = assemblePlan(base, { settings, hunt }, warn);
   const [bad = range.good] = range.commits;
   const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
   const opening = `Hunting through ${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(bad.id)}, to ${hunt.confidence}% confidence.`;
-  return { ...base, commit: bad, plan, opening, range, hunt };
+  return { ...base, commit: bad, plan, opening, range, hunt, copies };
 }

@@ -103,13 +103,13 @@ export class Session {
     return session;
   }
 
-  /** The first lines of the log. */
-  announce(opening: string, warnings: readonly string[]): void {
+  /** The first lines of the log. It takes the warnings out of their list. */
+  announce(opening: string, warnings: string[]): void {
     log.info(opening);
     const { completed } = this.progress;
     const resumed = completed > 0 ? `, resumed after ${plural(completed, 'iteration')}` : '';
     log.info(`Report: ${this.setup.reportPath}${resumed} (PID ${process.pid})`);
-    for (const warning of warnings) log.warn(warning);
+    for (const warning of warnings.splice(0)) log.warn(warning);
   }
 
   listen(listener: Listener): void {

@@ -1,12 +1,12 @@
 import { Sequencer } from '../../engine/sequence.ts';
 import type { Job, Worker } from '../../engine/worker.ts';
 import type { HuntSettings } from '../../model/hunt-settings.ts';
-import type { Checkout, Iteration } from '../../model/result.ts';
+import type { Checkout, Iteration, StepResult } from '../../model/result.ts';
 import { shortId } from '../../util/format.ts';
 import { now, secondsSince } from '../../util/time.ts';
-import { gitWorkspaces } from './git-workspace.ts';
+import { gitWorkspaces } from '../workspace/git-workspace.ts';
+import type { Tree, Workspace } from '../workspace/workspace.ts';
 import { type WorkerConfig, type WorkerServices, workerEnvironment } from './worker-config.ts';
-import type { Tree, Workspace } from './workspace.ts';
 
 type Visit = Omit<Checkout, 'seconds'>;
 
@@ -27,6 +27,13 @@ const holds = (build: Build | undefined, { commit, revert }: Tree): build is Bui
 function revertProblem({ purpose, revert }: Job, { reverted }: Visit): string | undefined {
   if (purpose !== 'proof' || revert === undefined || reverted === 'applied') return undefined;
   return `the revert of ${shortId(revert)} ${reverted === 'empty' ? 'changes nothing' : 'conflicts'}`;
+}
+
+/** An abort stops the hunt, and makes the iteration count for nothing. */
+function abortedAtEnd(results: readonly StepResult[], reason: string): StepResult[] {
+  return results.map((result, index) =>
+    index < results.length - 1 ? result : { ...result, verdict: 'abort', reason },
+  );
 }
 
 /** Runs each iteration on the tree that its job names, loading that tree if needed. */
@@ -57,6 +64,8 @@ export class HuntWorker implements Worker {
     const { steps, settings } = this.config.plan;
     const sequencer = this.#builds.get(this.#current)?.sequencer;
     const iteration = await sequencer?.runIteration(steps, [n], settings.earlyBailout);
+    const fault = iteration && (await this.#current.verify());
+    if (fault) iteration.results = abortedAtEnd(iteration.results, fault);
     return { n, seconds: 0, results: [], ...iteration, commit, purpose, revert, stage, visit };
   }
 

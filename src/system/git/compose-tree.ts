@@ -2,7 +2,8 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Checkout } from '../../model/result.ts';
 import { removeScratch, scratchDirectory } from '../../util/files.ts';
-import { type GitOptions, git, tryGit } from './git.ts';
+import { gitDirOf } from './checkout.ts';
+import { type GitOptions, git, tryGit, withSettings } from './git.ts';
 
 /** A commit, with another commit reverted on top of it and then each patch that fits. */
 export interface TreeRecipe {
@@ -17,14 +18,14 @@ export interface ComposedTree extends Pick<Checkout, 'reverted' | 'patched' | 'u
 }
 
 /** These features would write to the repository, or expect a real work tree. */
-const PLAIN_INDEX = [
+const PLAIN_INDEX = withSettings(
   'core.hooksPath=/dev/null',
   'core.fsmonitor=false',
   'core.splitIndex=false',
   'core.sparseCheckout=false',
   'index.sparse=false',
   'submodule.recurse=false',
-].flatMap((setting) => ['-c', setting]);
+);
 
 const indexTree = (where: GitOptions): Promise<string> =>
   git([...PLAIN_INDEX, 'write-tree'], where);
@@ -71,7 +72,7 @@ export async function composeTree(
   repository: GitOptions,
 ): Promise<ComposedTree> {
   if (revert === undefined && patches.length === 0) return {};
-  const gitDir = await git(['rev-parse', '--absolute-git-dir'], repository);
+  const gitDir = await gitDirOf(repository);
   const scratch = scratchDirectory();
   try {
     const cwd = join(scratch, 'tree');

@@ -1,40 +1,16 @@
-import { UserError } from '../../util/errors.ts';
-
-export interface GitOptions {
-  cwd: string;
-  /** Replaces the environment. */
-  env?: NodeJS.ProcessEnv;
-  input?: string | Uint8Array;
-}
-
 // Callers read only exit codes and formats meant for scripts, because git translates its messages.
-async function call(args: readonly string[], { cwd, env = process.env, input }: GitOptions) {
-  const { execa } = await import('execa');
-  return execa('git', args, {
-    cwd,
-    env: { ...env, GIT_OPTIONAL_LOCKS: '0' },
-    extendEnv: false,
-    ...(input === undefined ? { stdin: 'ignore' } : { input }),
-    encoding: 'buffer',
-    stripFinalNewline: false,
-    maxBuffer: 2 ** 30,
-    // In its own process group git gets no Ctrl-C, so a checkout is never left half done.
-    detached: true,
-    reject: false,
-  });
-}
+import { UserError } from '../../util/errors.ts';
+import { type GitOptions, runGitProcess } from './git-process.ts';
 
-const toText = (bytes: Uint8Array | undefined): string =>
-  Buffer.from(bytes ?? [])
-    .toString()
-    .replace(/\n$/, '');
+export type { GitOptions };
 
 export class GitError extends UserError {
   /** What git printed, or why it could not be started. */
   readonly reason: string;
 
   constructor(args: readonly string[], reason: string) {
-    super(`git ${args.slice(0, 6).join(' ')} failed: ${reason}`);
+    const command = args.find((arg, at) => !arg.startsWith('-') && args[at - 1] !== '-c');
+    super(`git ${command} failed: ${reason}`);
     this.reason = reason;
   }
 
@@ -44,10 +20,17 @@ export class GitError extends UserError {
   }
 }
 
+const toText = (bytes: Buffer): string => bytes.toString().replace(/\n$/, '');
+
+/** Returns the arguments that set these `name=value` settings for one command. */
+export function withSettings(...settings: string[]): string[] {
+  return settings.flatMap((setting) => ['-c', setting]);
+}
+
 export async function git(args: readonly string[], options: GitOptions): Promise<string> {
-  const result = await call(args, options);
-  if (!result.failed) return toText(result.stdout);
-  throw new GitError(args, toText(result.stderr) || (result.shortMessage ?? ''));
+  const { stdout, failure } = await runGitProcess('git', args, options);
+  if (failure === undefined) return toText(stdout);
+  throw new GitError(args, failure);
 }
 
 /** For a command that says "none" with exit code 1. Returns undefined then, and throws on others. */
@@ -55,11 +38,10 @@ export async function queryGit(
   args: readonly string[],
   options: GitOptions,
 ): Promise<string | undefined> {
-  const result = await call(args, options);
-  if (!result.failed) return toText(result.stdout);
-  const said = toText(result.stderr);
-  if (result.exitCode === 1 && said === '') return undefined;
-  throw new GitError(args, said || (result.shortMessage ?? ''));
+  const { stdout, failure } = await runGitProcess('git', args, options);
+  if (failure === undefined) return toText(stdout);
+  if (failure === 'exit code 1') return undefined;
+  throw new GitError(args, failure);
 }
 
 /** Returns git's output, or undefined if it fails. */
@@ -67,8 +49,8 @@ export async function tryGitBytes(
   args: readonly string[],
   options: GitOptions,
 ): Promise<Buffer | undefined> {
-  const result = await call(args, options);
-  return result.failed ? undefined : Buffer.from(result.stdout);
+  const { stdout, failure } = await runGitProcess('git', args, options);
+  return failure === undefined ? stdout : undefined;
 }
 
 export async function tryGit(

@@ -1,15 +1,31 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { removeTree } from '../../util/files.ts';
-import { type GitOptions, git, splitNul, tryGit } from './git.ts';
+import { type GitOptions, git, splitNul, tryGit, withSettings } from './git.ts';
+import { NO_HOOKS } from './hooks.ts';
+import { removeIndexLock } from './index-lock.ts';
 import { hasSubmodules } from './status.ts';
 
-interface Submodule {
+export interface Submodule {
   name: string;
   path: string;
+  /** The commit that the index records. */
+  commit: string;
 }
 
-async function listSubmodules(where: GitOptions): Promise<Submodule[]> {
+export const isCheckedOut = (folder: string): boolean => existsSync(join(folder, '.git'));
+
+/** Returns where the `.git` file of a submodule or a worktree points, if the folder has one. */
+export function linkedGitDir(folder: string): string | undefined {
+  try {
+    const [, path] = /^gitdir: (.*)/.exec(readFileSync(join(folder, '.git'), 'utf8')) ?? [];
+    return path && resolve(folder, path);
+  } catch {
+    return undefined;
+  }
+}
+
+export async function listSubmodules(where: GitOptions): Promise<Submodule[]> {
   if (!hasSubmodules(where.cwd)) return [];
   const query = [
     'config',
@@ -29,8 +45,35 @@ async function listSubmodules(where: GitOptions): Promise<Submodule[]> {
     await git(['--literal-pathspecs', 'ls-files', '-sz', '--', ...paths], where),
   );
   const links = staged.filter((entry) => entry.startsWith('160000 '));
-  return declared.filter(({ path }) => links.some((entry) => entry.endsWith(`\t${path}`)));
+  return declared.flatMap(({ name, path }) => {
+    const commit = links.find((entry) => entry.endsWith(`\t${path}`))?.split(' ')[1];
+    return commit === undefined ? [] : { name, path, commit };
+  });
 }
+
+/** Lists the paths of the submodules that are checked out, at any depth, each after its parent. */
+export async function checkedOutSubmodules(where: GitOptions): Promise<string[]> {
+  const found: string[] = [];
+  for (const { path } of await listSubmodules(where)) {
+    const cwd = join(where.cwd, path);
+    if (!isCheckedOut(cwd)) continue;
+    const nested = await checkedOutSubmodules({ ...where, cwd });
+    found.push(path, ...nested.map((inner) => join(path, inner)));
+  }
+  return found;
+}
+
+/** Git keeps a submodule's repository under its name, which stays the same when its path changes. */
+export async function storedRepository(
+  name: string,
+  where: GitOptions,
+): Promise<string | undefined> {
+  const path = await tryGit(['rev-parse', '--git-path', `modules/${name}`], where);
+  const absolute = path && resolve(where.cwd, path);
+  return absolute && existsSync(join(absolute, 'HEAD')) ? absolute : undefined;
+}
+
+export const UPDATE_SUBMODULE = [...NO_HOOKS, 'submodule', 'update', '--progress', '--checkout'];
 
 /**
  * Updates one submodule. Settings go on the command line, because `--init` and `sync` would write
@@ -38,56 +81,49 @@ async function listSubmodules(where: GitOptions): Promise<Submodule[]> {
  */
 async function update(
   { name, path }: Submodule,
-  usersClone: string,
+  usersClone: string | undefined,
   where: GitOptions,
 ): Promise<void> {
   const folder = join(where.cwd, path);
+  const gitDir = linkedGitDir(folder);
+  if (gitDir) removeIndexLock(gitDir);
   // The path may have been a plain folder at the previous commit, with build output left in it.
-  if (!existsSync(join(folder, '.git'))) removeTree(folder);
-  const command = [
-    '-c',
-    `submodule.${name}.active=true`,
-    'submodule',
-    '--quiet',
-    'update',
-    '--force',
-    '--checkout',
-    '--',
-    path,
-  ];
-  if (existsSync(join(usersClone, '.git'))) {
-    const fromUsersClone = [
-      '-c',
-      'protocol.file.allow=always',
-      '-c',
-      `submodule.${name}.url=${usersClone}`,
-    ];
-    if ((await tryGit([...fromUsersClone, ...command], where)) !== undefined) return;
+  if (!isCheckedOut(folder)) removeTree(folder);
+  const active = withSettings(`submodule.${name}.active=true`);
+  const command = [...active, ...UPDATE_SUBMODULE, '--force', '--', path];
+  if (usersClone) {
+    const local = withSettings('protocol.file.allow=always', `submodule.${name}.url=${usersClone}`);
+    if ((await tryGit([...local, ...command], where)) !== undefined) return;
     // The user's clone lacks this commit, so the next fetch has to go to its remote.
-    const url = await git(['remote', 'get-url', 'origin'], { ...where, cwd: usersClone });
-    if (existsSync(join(folder, '.git'))) {
+    const url = await tryGit(['remote', 'get-url', 'origin'], { ...where, cwd: usersClone });
+    if (url && isCheckedOut(folder)) {
       await git(['config', 'remote.origin.url', url], { ...where, cwd: folder });
     }
   }
   await git(command, where);
 }
 
+async function findUsersClone(
+  { name, path }: Submodule,
+  parent: GitOptions,
+): Promise<string | undefined> {
+  const folder = join(parent.cwd, path);
+  const stored = await storedRepository(name, parent);
+  const isThere = isCheckedOut(folder) && (!stored || linkedGitDir(folder) === stored);
+  return isThere ? folder : stored;
+}
+
 /**
  * Brings a worktree's submodules to the commits that it records. They are cloned from those of
  * the user's checkout where it has them, which needs no network and no password.
  */
-export async function updateSubmodules(where: GitOptions, usersClone: string): Promise<void> {
+export async function updateSubmodules(
+  where: GitOptions,
+  usersClone: string | undefined,
+): Promise<void> {
   for (const submodule of await listSubmodules(where)) {
-    const inner = join(usersClone, submodule.path);
+    const inner = usersClone && (await findUsersClone(submodule, { ...where, cwd: usersClone }));
     await update(submodule, inner, where);
     await updateSubmodules({ ...where, cwd: join(where.cwd, submodule.path) }, inner);
   }
-}
-
-/** Updates the user's own checkout, touching only the submodules that they have set up. */
-export async function updateActiveSubmodules(where: GitOptions): Promise<void> {
-  if (!hasSubmodules(where.cwd)) return;
-  // With --force, the update would overwrite untracked files too.
-  await git(['submodule', '--quiet', 'foreach', '--recursive', 'git reset --quiet --hard'], where);
-  await git(['submodule', '--quiet', 'update', '--checkout', '--recursive'], where);
 }

@@ -20,6 +20,9 @@ export function withoutGitLocation(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 
 const folderPrefix = (huntId: string): string => `bisector-hunt-${huntId}-`;
 
+export const isHuntFolder = (path: string): boolean =>
+  /^bisector-hunt-[0-9a-f]+-/.test(basename(path));
+
 /** Adds an empty worktree with a detached HEAD, in a private folder named after the hunt's id. */
 export async function addWorktree(
   repository: GitOptions,

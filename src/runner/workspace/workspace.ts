@@ -1,0 +1,24 @@
+import type { Checkout } from '../../model/result.ts';
+
+/** What a job tests: a commit, perhaps with another reverted on top of it. */
+export interface Tree {
+  commit: string;
+  revert?: string | undefined;
+}
+
+export interface LoadedTree {
+  /** The working directory and the environment of the steps. */
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  /** No step runs if this has a `problem`. */
+  visit: Omit<Checkout, 'seconds' | 'kept'>;
+}
+
+/** A place where a hunt's worker builds one tree at a time. It takes no room before `load`. */
+export interface Workspace {
+  /** With `clean`, nothing of an earlier build is left. */
+  load(tree: Tree, options: { clean: boolean }): Promise<LoadedTree>;
+  /** Called after each iteration. Returns how the steps left the loaded tree, if they did. */
+  verify(): Promise<string | undefined>;
+  close(): Promise<void>;
+}

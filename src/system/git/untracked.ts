@@ -1,0 +1,73 @@
+import { lstatSync, type Stats } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { PathChange } from './checkout.ts';
+import { type GitOptions, git, splitNul } from './git.ts';
+import { checkedOutSubmodules, isCheckedOut } from './submodules.ts';
+
+/** Undefined if nothing is there, which includes a path that leads through a file. */
+export function statIfThere(path: string): Stats | undefined {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Lists the folders that `path` is in, innermost first. It is relative, and so are they. */
+export function foldersAbove(path: string): string[] {
+  const folder = dirname(path);
+  return folder === '.' ? [] : [folder, ...foldersAbove(folder)];
+}
+
+async function listOthers(args: readonly string[], where: GitOptions): Promise<string[]> {
+  const listing = await git(['ls-files', '-z', '--others', ...args], where);
+  return splitNul(listing).map((path) => path.replace(/\/$/, ''));
+}
+
+/** Lists what is untracked or ignored. A folder with no tracked file in it is one entry. */
+export function listUntracked(where: GitOptions): Promise<string[]> {
+  return listOthers(['--directory'], where);
+}
+
+/** Lists the untracked and ignored files that a pathspec matches. */
+export function matchUntracked(pathspec: string, where: GitOptions): Promise<string[]> {
+  return listOthers(['--', pathspec], where);
+}
+
+/** Lists the files that have been added to the index, but not yet committed. */
+export async function listNewlyAdded(where: GitOptions): Promise<string[]> {
+  const flags = ['--cached', '--name-only', '-z', '--no-renames', '--diff-filter=A'];
+  return splitNul(await git(['diff-index', ...flags, 'HEAD', '--'], where));
+}
+
+/** Deletes every untracked and ignored file, in submodules too. */
+export async function removeUntracked(where: GitOptions): Promise<void> {
+  for (const path of ['', ...(await checkedOutSubmodules(where))]) {
+    await git(['clean', '-ffdxq'], { ...where, cwd: join(where.cwd, path) });
+  }
+}
+
+/** Lists what the changes would overwrite and git does not track. Git itself spares no ignored file. */
+export async function untrackedInTheWay(
+  changes: readonly PathChange[],
+  where: GitOptions,
+): Promise<string[]> {
+  const removed = new Set(changes.flatMap(({ path, action }) => (action === 'remove' ? path : [])));
+  const isOtherFile = (path: string): boolean =>
+    !removed.has(path) && statIfThere(join(where.cwd, path))?.isDirectory() === false;
+  const found = new Set<string>();
+  for (const { path, action, wasSubmodule, isSubmodule } of changes) {
+    const absolute = join(where.cwd, path);
+    if (action === 'rewrite' && wasSubmodule && !isSubmodule && isCheckedOut(absolute)) {
+      found.add(path);
+    }
+    if (action !== 'add') continue;
+    const above = foldersAbove(path);
+    const file = [path, ...above].findLast((part) => removed.has(part) || isOtherFile(part));
+    if (file !== undefined && isOtherFile(file)) found.add(file);
+    else if (!isSubmodule && statIfThere(absolute)?.isDirectory()) {
+      for (const inner of await matchUntracked(`:(literal)${path}`, where)) found.add(inner);
+    }
+  }
+  return [...found];
+}
