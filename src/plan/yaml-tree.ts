@@ -2,13 +2,16 @@
 // to.
 
 import {
+  Composer,
+  type CST,
   isAlias,
   isMap,
   isScalar,
+  Lexer,
   LineCounter,
   type Pair,
   type ParsedNode,
-  parseDocument,
+  Parser,
   type YAMLError,
 } from 'yaml';
 import { UserError } from '../util/errors.ts';
@@ -16,6 +19,7 @@ import { UserError } from '../util/errors.ts';
 const MAX_YAML_NODES = 200_000;
 const MAX_YAML_CHARACTERS = 16 << 20;
 const MAX_YAML_DEPTH = 256;
+const MAX_YAML_KEYS = 10_000;
 
 export interface Entry {
   key: string;
@@ -133,11 +137,37 @@ function explain({ code, message, pos }: YAMLError, text: string): string {
     return 'this line has a no-break space, where YAML needs a plain one.';
   if (line.startsWith('```')) return 'this is a markdown fence, not YAML.';
   if (code === 'TAB_AS_INDENT') return 'a tab is used to indent, and YAML takes only spaces.';
-  if (code === 'MULTIPLE_DOCS') return 'a second YAML document starts here; only one is read.';
+  if (code === 'BAD_DQ_ESCAPE') {
+    const written = text.slice(pos[0], pos[0] + 2);
+    return `in double quotes, YAML takes ${written} for an escape. Put the text in single quotes, or write \\${written}.`;
+  }
   if (code === 'BLOCK_AS_IMPLICIT_KEY') return `${message}. Quote text that holds ": ".`;
-  if (/call stack/.test(message))
-    return `nested deeper than the limit of ${MAX_YAML_DEPTH} levels.`;
   return `${message}.`;
+}
+
+function keyCount(token: CST.Token | undefined): number {
+  const isFlowMap = token?.type === 'flow-collection' && token.start.source === '{';
+  return isFlowMap || token?.type === 'block-map' ? token.items.length : 0;
+}
+
+/** Parses the syntax, and stops at the first token that is past a limit. */
+function* boundedTokens(
+  text: string,
+  lineCounter: LineCounter,
+  locate: (offset: number) => string,
+): Generator<CST.Token> {
+  const parser = new Parser(lineCounter.addNewLine);
+  lineCounter.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    // The stack also holds the document and a scalar, and a map may end in an empty item.
+    if (parser.stack.length > MAX_YAML_DEPTH + 2) throw tooDeep(locate(parser.offset));
+    if (keyCount(parser.stack.at(-1)) > MAX_YAML_KEYS + 1) {
+      const at = locate(parser.offset);
+      throw new UserError(`${at}: this map is past the limit of ${MAX_YAML_KEYS} keys.`);
+    }
+  }
+  yield* parser.end();
 }
 
 /** Returns undefined for a file with no value in it. */
@@ -148,10 +178,15 @@ export function parseYaml(text: string, path: string): YamlNode | undefined {
     return `${path}:${line}:${col}`;
   };
   // The library's own checks of keys and aliases take quadratic time.
-  const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter };
-  const { errors, contents } = parseDocument(text, options);
-  const [error] = errors;
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
+  const tokens = boundedTokens(text, lineCounter, locate);
+  const [document, second] = composer.compose(tokens, true, text.length);
+  const error = document?.errors[0];
   if (error) throw new UserError(`${locate(error.pos[0])}: ${explain(error, text)}`);
-  const root = new TreeBuilder(locate).build(contents, path, 0);
+  if (second) {
+    const at = locate(second.range[0]);
+    throw new UserError(`${at}: a second YAML document starts here; only one is read.`);
+  }
+  const root = new TreeBuilder(locate).build(document?.contents ?? null, path, 0);
   return root.kind === 'text' && root.text === '' ? undefined : root;
 }

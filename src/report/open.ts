@@ -14,7 +14,8 @@ async function readFirstLine(source: Source): Promise<{ start: Buffer; whole: bo
   try {
     for await (const piece of readContent(source)) {
       if (start.length < 256) start = Buffer.concat([start, piece.subarray(0, 256)]);
-      const ours = HEADER_PREFIX.startsWith(start.toString('latin1', 0, HEADER_PREFIX.length));
+      const text = start.toString().replace(/^\uFEFF/, '');
+      const ours = HEADER_PREFIX.startsWith(text.slice(0, HEADER_PREFIX.length));
       if (piece.includes(10) || !ours) return { start, whole: true };
     }
   } catch (error) {
@@ -30,12 +31,15 @@ export async function identify(source: Source): Promise<ReportKind> {
   const { start, whole } = await readFirstLine(source);
   if (!whole) return 'truncated-header';
   const text = start.toString();
-  if (text.startsWith('--- {"')) return 'journal';
+  if (/^\uFEFF?--- \{"/.test(text)) return 'journal';
   if (/^\uFEFF?(%.*\s+)*(--- )?!report/.test(text)) return 'lisa';
   if (start[0] === PICKLE_MARK) {
     throw new UserError(
       `${source.path} is a Python pickle, which can run code when it is opened. Convert it with LISA's bisector first: bisector report ${source.path} --export report.yml`,
     );
+  }
+  if (/^\uFFFD*(?:--- |!rep|%YAM)/.test(text.replaceAll('\0', '')) && start.includes(0)) {
+    throw new UserError(`${source.path} was saved as UTF-16. Save it as UTF-8.`);
   }
   throw new UserError(`${source.path} is not a bisector report.`);
 }

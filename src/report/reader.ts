@@ -90,7 +90,9 @@ class RecordDecoder {
       return undefined;
     }
     if (end === start) return undefined;
-    const value = parseLine(this.#lines.decode(bytes, start, end));
+    const line = this.#lines.decode(bytes, start, end);
+    // An editor may have put a byte order mark before the header.
+    const value = parseLine(this.line === 1 ? line.replace(/^\uFEFF/, '') : line);
     if (this.line === 1) this.#checkVersion(Object(value));
     return checkRecord(value);
   }

@@ -55,6 +55,9 @@ function splitPair(item: string, separator: string, expected: string): [string, 
   return at < 0 ? refuse(expected, item) : [item.slice(0, at), item.slice(at + 1)];
 }
 
+/** bash takes quadratic time to read its environment. */
+const MAX_VARIABLES = 10_000;
+
 export const environment = optionType(
   'variables, each with one or more values',
   z.union([z.string(), z.record(z.string(), oneOrMore)]),
@@ -66,6 +69,9 @@ export const environment = optionType(
             return [name, values.split('%')] as const;
           })
         : Object.entries(value);
+    if (entries.length > MAX_VARIABLES) {
+      throw new UserError(`${entries.length} variables are past the limit of ${MAX_VARIABLES}.`);
+    }
     return Object.fromEntries(
       entries.map(([name, given]) => {
         if (!/^[^=\0]+$/.test(name)) refuse('the name of a variable', name);

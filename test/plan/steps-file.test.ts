@@ -112,6 +112,7 @@ describe('errors give the place and the cause', () => {
     ['bad-if: "("', /:4:13: bad-if: Invalid regular expression/],
     ['verdicts: {256: bad}', /:4:15: verdicts: expected an exit code/],
     ['verdicts: {1: untestible}', /Did you mean "untestable"/],
+    ['bad-if: "took \\d+"', /:4:19: .*takes \\d for an escape.*single quotes, or write \\\\d\./],
     ['env: {A: []}', /at least one value for A/],
     ['verbose: yes', /an option of "bisector report"/],
     ['steps: [{class: test}]', /only a macro has "steps"/],
@@ -146,11 +147,14 @@ describe('limits', () => {
     { length: 30 },
     (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`,
   ).join('\n');
+  const names = Array.from({ length: 20_000 }, (_, n) => `V${n}`);
   const macros = `${'[{class: macro, steps: '.repeat(101)}[{class: test}]${'}]'.repeat(101)}`;
 
   test.each([
     ['size', `${CLEAN}#${'x'.repeat(1 << 20)}`, /larger than the limit of 1 MiB/],
     ['aliases', `a0: &a0 x\n${bomb}\n${CLEAN}`, /aliases expanded.*limit of 200000 values/],
+    ['keys', `steps: {${names.join(',')}}`, /limit of 10000 keys/],
+    ['variables', `${CLEAN}    env: ${names.join('=1%%')}=1`, /limit of 10000\./],
     ['macros', `steps: ${macros}`, /deeper than the limit of 100/],
     ['nesting', `steps: ${'['.repeat(300)}${']'.repeat(300)}`, /deeper than the limit of 256/],
     [

@@ -87,6 +87,7 @@ describe('reading', () => {
   test.each([
     ['an unknown record type', (content) => `${content}--- {"type":"novelty"}\n`],
     ['unknown fields', (content) => content.replaceAll('{"type"', '{"novelty":1,"type"')],
+    ['a byte order mark', (content) => `\ufeff${content}`],
     ['Windows line ends', (content) => content.replaceAll('\n', '\r\n')],
   ])('passes over %s', async (_, edit) => {
     expect((await load(edit)).iterations).toHaveLength(3);
