@@ -5,7 +5,7 @@ export const init = defineCommand({
   name: 'init',
   summary: 'Write a steps file that fits this project',
   description:
-    'Writes a commented steps file, by default steps.yaml, for the npm, make or cargo project or the kernel tree in this folder, or else a general one. It never overwrites a file.',
+    'Writes a commented steps file, by default steps.yaml, for the npm, cargo, Go, CMake, Python or make project or the kernel tree in this folder, or else a general one. It never overwrites a file.',
   operands: { usage: '[FILE]', least: 0, most: 1 },
   flags: {},
   examples: [

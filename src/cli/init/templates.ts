@@ -1,11 +1,31 @@
 // The steps that `bisector init` writes, as YAML that goes under "steps:".
 
-export const PARALLEL_MAKE = 'make -j"$(getconf _NPROCESSORS_ONLN)"';
+import { indent } from '../../util/format.ts';
+
+export const PROCESSORS = '"$(getconf _NPROCESSORS_ONLN)"';
+export const PARALLEL_MAKE = `make -j${PROCESSORS}`;
+
+const CHOOSE_CASE = `# To let one test decide, whatever the others do:
+# testcase: NAME`;
+
+export const RESULTS_IN_OUTPUT = `results: stdout
+${CHOOSE_CASE}`;
+
+/** The file is outside the checkout, and each worker has its own. */
+export const JUNIT_FILE = '$BISECT_ARTIFACT_DIR/results.xml';
+
+export const RESULTS_IN_FILE = `results: ${JUNIT_FILE}
+artifacts: true
+delete-artifact: true
+${CHOOSE_CASE}`;
+
+/** YAML would end a value that starts with a quote at the next one. */
+const cmdLine = (cmd: string): string => (cmd.startsWith('"') ? `cmd: '${cmd}'` : `cmd: ${cmd}`);
 
 export function buildStep(cmd: string): string {
   return `# A commit that does not build is skipped, not blamed.
 - class: build
-  cmd: ${cmd}
+  ${cmdLine(cmd)}
   # Once for each commit, however often it is tested.
   once: true`;
 }
@@ -29,10 +49,10 @@ const PLACEHOLDER = `cmd: echo 'Put your test command in the steps file.'; exit 
   # An exit code can mean something else: 253 stops the bisection, and 125 skips the commit.
   verdicts: {253: abort, 125: untestable}`;
 
-export function testStep(cmd: string | undefined): string {
+export function testStep(cmd: string | undefined, options?: string): string {
   return `# Exit 0 makes the commit good, and a failure bad. The narrower the test, the better.
 - class: test
-  ${cmd === undefined ? PLACEHOLDER : `cmd: ${cmd}`}
+  ${cmd === undefined ? PLACEHOLDER : cmdLine(cmd)}${options ? `\n${indent(options, '  ')}` : ''}
   # To count a hang as bad:
   # timeout: 10m
   # To blame only the failure that you are after, and skip commits that have another:

@@ -14,12 +14,12 @@ Bisect:     git bisect start BAD GOOD && git bisect run bisector run --steps ${q
 If flaky:   bisector hunt --good GOOD --bad BAD --steps ${quote(path)}`;
 }
 
-function stepsFile(path: string, { kind, setup, test }: Project): string {
+function stepsFile(path: string, { kind, setup, test, testOptions }: Project): string {
   return `# yaml-language-server: $schema=${pathToFileURL(SCHEMA_PATH)}
 # Steps for ${kind}. "bisector step-help" lists the classes and their options.
 ${indent(usage(path), '#   ')}
 steps:
-${indent([...setup, testStep(test)].join('\n\n'), '  ')}
+${indent([...setup, testStep(test, testOptions)].join('\n\n'), '  ')}
 `;
 }
 

@@ -30,12 +30,6 @@ describe('what init writes finds the culprit', () => {
     await expectCulprit(new Sandbox(), { Makefile }, 'a make project');
   });
 
-  test('with cargo', async () => {
-    const box = new Sandbox();
-    box.standIn('cargo', `case $* in 'test --no-run') ${BUILD};; test) ${TEST};; *) exit 9;; esac`);
-    await expectCulprit(box, { 'Cargo.toml': '' }, 'a cargo project');
-  });
-
   test('in a kernel tree, given a test', async () => {
     const box = new Sandbox();
     box.standIn(
@@ -47,7 +41,68 @@ describe('what init writes finds the culprit', () => {
   });
 });
 
+/** Each project has one case, `sum`, which compares `value` with 2. */
+const REAL_PROJECTS = [
+  [
+    'a Python project',
+    'pytest',
+    'tests/test_m.py::test_sum',
+    (value) => ({
+      'pyproject.toml': '',
+      'src/m.py': `value = ${value}\n`,
+      'tests/test_m.py': 'import m\ndef test_sum(): assert m.value == 2\n',
+    }),
+  ],
+  [
+    'a Go project',
+    'go',
+    'TestSum',
+    (value) => ({
+      'go.mod': 'module m\n',
+      'm_test.go': `package m\nimport "testing"\nfunc TestSum(t *testing.T) { if v := ${value}; v != 2 { t.Fail() } }\n`,
+    }),
+  ],
+  [
+    'a cargo project',
+    'cargo',
+    'sum',
+    (value) => ({
+      'Cargo.toml': '[package]\nname = "m"\nversion = "0.1.0"\n',
+      'src/main.rs': `fn main() {}\n#[test] fn sum() { assert_eq!(${value}, 2); }\n`,
+    }),
+  ],
+  [
+    'a CMake project',
+    'cmake',
+    'sum',
+    (value) => ({
+      'CMakeLists.txt': `cmake_minimum_required(VERSION 3.21)\nproject(m NONE)\nenable_testing()\nadd_test(NAME sum COMMAND test ${value} = 2)\n`,
+    }),
+  ],
+];
+
+for (const [kind, program, name, filesWith] of REAL_PROJECTS) {
+  test.skipIf(lacks(program))(
+    `in ${kind}, it tells good, bad and broken apart`,
+    async () => {
+      const box = new Sandbox();
+      // Toolchains and their caches are found through the real home folder.
+      box.env.HOME = process.env.HOME;
+      const codes = [];
+      for (const value of ['2', '3', '"(']) {
+        for (const [path, content] of Object.entries(filesWith(value))) box.write(path, content);
+        if (value === '2') expect((await box.bisector('init')).stdout).toContain(`for ${kind}.`);
+        codes.push((await box.run('-n1', `-otestcase=${name}`)).code);
+      }
+      expect(codes).toEqual([0, 1, 125]);
+    },
+    180_000,
+  );
+}
+
 test.each([
+  [{ 'CMakeLists.txt': 'project(m)' }],
+  [{ 'pyproject.toml': '' }],
   [{}],
   [{ 'package.json': '{"scripts":{"test":"echo \\"Error: no test specified\\" && exit 1"}}' }],
   [{ Makefile: 'all:\n' }],
