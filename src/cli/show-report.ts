@@ -43,7 +43,7 @@ async function render(
     case 'text':
       return renderText(summary, hunt, await custom());
     case 'json':
-      return `${JSON.stringify(hunt ? huntJson(summary, hunt) : reportJson(summary))}\n`;
+      return `${JSON.stringify(hunt ? await huntJson(summary, hunt) : reportJson(summary))}\n`;
     case 'html':
       return (await import('../views/html/document.ts')).renderHtml(summary, hunt, await custom());
     case 'markdown':

@@ -5,7 +5,7 @@ import { summarize, wholeReport } from '../report/summary.ts';
 import { messageOf } from '../util/errors.ts';
 import { localDateTime, plural, shorten, shortId } from '../util/format.ts';
 import { oneLine } from '../util/plain-text.ts';
-import { table } from '../util/table.ts';
+import { displayWidth, TEXT_WIDTH, table } from '../util/table.ts';
 import { huntOf } from './hunt-of.ts';
 
 const MAX_SUBJECT_LENGTH = 50;
@@ -41,7 +41,8 @@ export async function readHistoryEntry(path: string): Promise<HistoryEntry> {
   }
 }
 
-export function renderHistory(entries: readonly HistoryEntry[]): string {
+/** For a script, a report is one line. Within a terminal's `width`, its path may go below that. */
+export function renderHistory(entries: readonly HistoryEntry[], width = Infinity): string {
   const rows = entries.map(({ report, commit, subject, verdict, iterations, created }) => [
     commit ? shortId(commit) : '-',
     shorten(oneLine(subject ?? '-'), MAX_SUBJECT_LENGTH),
@@ -50,7 +51,18 @@ export function renderHistory(entries: readonly HistoryEntry[]): string {
     created ? localDateTime(new Date(created)) : '-',
     oneLine(relative('.', report)),
   ]);
-  return table(rows)
-    .map((line) => `${line}\n`)
+  const whole = table(rows);
+  if (whole.every((line) => displayWidth(line) <= width))
+    return whole.map((line) => `${line}\n`).join('');
+  // The time loses its seconds, which leaves room for the subject.
+  const brief = rows.map(([id = '', subject = '', verdict = '', count = '', time = '']) => [
+    id,
+    subject,
+    verdict,
+    count.replace(/ .*/, '×'),
+    time.slice(0, 16),
+  ]);
+  return table(brief, { width: Math.max(width, TEXT_WIDTH), cut: 1 })
+    .map((line, at) => `${line}\n    ${rows[at]?.at(-1)}\n`)
     .join('');
 }

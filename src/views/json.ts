@@ -27,7 +27,9 @@ function resultJson(execution: Execution, report: Report): object {
     skipped: result.skipped,
     superseded: report.superseded.has(iteration.n) || undefined,
     worker: iteration.worker,
-    commit: iteration.commit,
+    // A run with a revert did not test the plain commit, and must not be counted as if it had.
+    commit: iteration.revert ? null : iteration.commit,
+    revert: iteration.revert && { commit: iteration.revert, on: iteration.commit },
     value: result.value,
     cases: result.cases,
     incomplete: result.incomplete,
@@ -55,9 +57,18 @@ function headJson({ path, description, header }: Report): object {
   return { report: path, description, created, commit, subject };
 }
 
-export function huntJson(summary: Summary, { answer, commits }: HuntSummary): object {
+export async function huntJson(
+  summary: Summary,
+  { answer, commits }: HuntSummary,
+): Promise<object> {
+  const { huntInsideCommand, reproduceCommand } = await import('./answer/commands.ts');
+  const { plan, header } = summary.report;
   return {
     ...answer,
+    culpritDetails: answer.culpritDetails ?? null,
+    reproduce: reproduceCommand(answer, plan)?.line ?? null,
+    huntInside: huntInsideCommand(answer, plan)?.line ?? null,
+    endNames: header.range?.names ?? null,
     ...headJson(summary.report),
     iterations: summary.report.iterations.length,
     visited: commits.filter(({ visits }) => visits > 0),

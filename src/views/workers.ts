@@ -20,13 +20,14 @@ export interface WorkerSummary {
 
 /** Tests one worker against the rest within each commit, as a hunt's workers get different ones. */
 function pValue(name: string, iterations: readonly IterationRecord[]): number {
-  const tables = new Map<string | undefined, Table>();
-  for (const { worker, commit, results } of iterations) {
-    const table = tables.get(commit) ?? [0, 0, 0, 0];
+  const tables = new Map<string, Table>();
+  for (const { worker, commit, revert, results } of iterations) {
+    const tree = `${commit} ${revert}`;
+    const table = tables.get(tree) ?? [0, 0, 0, 0];
     const [failures, runs] = worker === name ? ([0, 1] as const) : ([2, 3] as const);
     table[failures] += Number(iterationVerdict(results) === 'bad');
     table[runs]++;
-    tables.set(commit, table);
+    tables.set(tree, table);
   }
   const [only, ...others] = tables.values();
   return only && others.length === 0 ? fisherExact(...only) : stratifiedTest([...tables.values()]);

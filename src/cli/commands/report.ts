@@ -1,3 +1,4 @@
+import { isatty } from 'node:tty';
 import { filterSteps } from '../../plan/filter.ts';
 import { parseOverride, resolveReportOptions } from '../../plan/overrides.ts';
 import { relocate } from '../../plan/resolve.ts';
@@ -56,7 +57,8 @@ async function list({ format = 'text', output }: Given): Promise<number> {
   }
   if (format === 'text' && entries.length === 0) log.info('No report has been made here.');
   const json = `${JSON.stringify({ reports: entries })}\n`;
-  await writeOutput(format === 'json' ? json : renderHistory(entries), output);
+  const width = output === undefined && isatty(1) ? process.stdout.columns || 80 : undefined;
+  await writeOutput(format === 'json' ? json : renderHistory(entries, width), output);
   return 0;
 }
 

@@ -5,8 +5,9 @@ import type { Plan } from '../../model/plan.ts';
 import { echoOutput } from './echo.ts';
 import { logEvents } from './event-logger.ts';
 import type { LiveStatus } from './live/live-status.ts';
-import { logIsText } from './log.ts';
+import { log, logIsText } from './log.ts';
 import { QuietOutput } from './quiet-output.ts';
+import { SlowStepWatch } from './slow-steps.ts';
 import { type Screen, terminal } from './terminal.ts';
 
 export interface DisplayOptions {
@@ -33,6 +34,7 @@ export class Display {
   /** These read `progress`, so call them after it has been updated with the event. */
   readonly listeners: Listener[];
   readonly #screen: Screen | undefined;
+  readonly #slowSteps: SlowStepWatch;
   #status: LiveStatus | undefined;
 
   constructor(
@@ -44,7 +46,12 @@ export class Display {
     const show = (data: Buffer): void => terminal[options.outputTo](data);
     const quiet = options.quiet ? new QuietOutput(progress, show) : undefined;
     this.#screen = screenForStatus(options);
+    this.#slowSteps = new SlowStepWatch(plan.steps, (worker, text) => {
+      const name = nameOf(worker);
+      log.warn(name === undefined ? text : `[${name}] ${text}`);
+    });
     this.listeners = [
+      this.#slowSteps.listen,
       logEvents(plan.steps, progress, nameOf, { brief: this.#screen !== undefined }),
       echoOutput({ nameOf, show: quiet?.write ?? show }),
       (event) => quiet?.listen(event),
@@ -59,6 +66,7 @@ export class Display {
   }
 
   stop(): void {
+    this.#slowSteps.stop();
     this.#status?.stop();
     this.#status = undefined;
   }

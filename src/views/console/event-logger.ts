@@ -29,7 +29,10 @@ function describeResult({ verdict, trials, reason, value, seconds, skipped }: St
 function describeIteration(iteration: Iteration, progress: Progress): string {
   const { total, counts, secondsLeft } = progress;
   const which = `${iteration.n}${total === null ? '' : ` of ${total}`}`;
-  const where = iteration.commit ? ` at ${shortId(iteration.commit)}` : '';
+  const { commit, revert } = iteration;
+  const where = commit
+    ? ` at ${shortId(commit)}${revert ? ` with ${shortId(revert)} reverted` : ''}`
+    : '';
   const verdict = iterationVerdict(iteration.results) ?? 'not tested';
   const left = secondsLeft ? `, about ${briefDuration(secondsLeft)} left` : '';
   return `Iteration ${which}${where}: ${verdict} (${counts.good} good and ${counts.bad} bad so far${left})`;

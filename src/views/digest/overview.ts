@@ -1,7 +1,9 @@
 import { allSteps, stepLabel } from '../../model/plan.ts';
 import type { Summary } from '../../report/summary.ts';
-import { briefDuration, briefList, percent, plural, shortId } from '../../util/format.ts';
+import { briefDuration, briefList, percent, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
+import { describeRange } from '../answer/ends.ts';
+import { answerPassages } from '../answer/passages.ts';
 import { explainVerdict } from '../explain.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeRate, failureRate } from '../rates.ts';
@@ -37,7 +39,7 @@ const HUNT_OUTCOMES = {
 
 /** Capitalises only known first words, as the clause may begin with a step's name. */
 const sentence = (clause: string): string =>
-  `${oneLine(clause).replace(/^(?:the|no|a|both|untestable) /, (word) => word.charAt(0).toUpperCase() + word.slice(1))}.`;
+  `${oneLine(clause).replace(/^(?:the|no|a|at|both|there|two|failures|reverting|untestable) /, (word) => word.charAt(0).toUpperCase() + word.slice(1))}.`;
 
 function huntHeadline({ answer }: HuntSummary, invert: boolean): Headline {
   const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
@@ -63,15 +65,9 @@ function runFacts({ report, accumulator }: Summary): Overview['facts'] {
   return facts;
 }
 
-function rangeFacts(hunt: HuntSummary): Overview['facts'] {
-  const { commits, answer } = hunt;
-  const ends = [commits[0], commits.at(-1)].map((end) => shortId(end?.commit ?? ''));
-  const culprit: Overview['facts'] = answer.culprit ? [['Commit', answer.culprit]] : [];
-  return [
-    ...culprit,
-    ['Range', `${ends.join('..')} (${plural(commits.length - 1, 'commit')})`],
-    ...huntFacts(hunt),
-  ];
+function rangeFacts({ report }: Summary, hunt: HuntSummary): Overview['facts'] {
+  const { range } = report.header;
+  return range ? [['Range', describeRange(range)], ...huntFacts(hunt)] : [];
 }
 
 /** Whoever is sent the report did not see the command line, so it has to say what was filtered. */
@@ -104,7 +100,10 @@ function warnings(summary: Summary): string[] {
 }
 
 /** The verdict, why, and what a reader must know to trust it. */
-export function overviewOf(summary: Summary, hunt: HuntSummary | undefined): Overview {
+export async function overviewOf(
+  summary: Summary,
+  hunt: HuntSummary | undefined,
+): Promise<Overview> {
   const { report, verdict, settings } = summary;
   const created = `${report.header.created.slice(0, 19).replace('T', ' ')} UTC`;
   return {
@@ -112,8 +111,13 @@ export function overviewOf(summary: Summary, hunt: HuntSummary | undefined): Ove
       ? huntHeadline(hunt, settings.invert)
       : { ...VERDICTS[verdict], reason: sentence(explainVerdict(summary)) }),
     description: oneLine(report.description),
-    facts: [...(hunt ? rangeFacts(hunt) : runFacts(summary)), ['Started', created]],
-    notes: [...warnings(summary), ...selectionNotes(summary)],
+    facts: [...(hunt ? rangeFacts(summary, hunt) : runFacts(summary)), ['Started', created]],
+    notes: [
+      ...(hunt?.answer.caveats.map(sentence) ?? []),
+      ...warnings(summary),
+      ...selectionNotes(summary),
+    ],
+    passages: hunt ? await answerPassages(report, hunt.answer) : [],
   };
 }
 

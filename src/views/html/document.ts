@@ -7,6 +7,7 @@ import { withFileError } from '../../util/files.ts';
 import { packageDir } from '../../util/installation.ts';
 import type { CustomTexts } from '../custom-text.ts';
 import type { HuntSummary } from '../hunt.ts';
+import { passagesText } from '../text/passages.ts';
 import { escapeText } from '../xml.ts';
 import { pageData } from './page-data.ts';
 
@@ -25,12 +26,13 @@ export async function renderHtml(
   customTexts: CustomTexts,
 ): Promise<string> {
   const data = await pageData(summary, hunt, customTexts);
-  const { title, reason, description, facts, notes } = data.overview;
+  const { title, reason, description, facts, notes, passages } = data.overview;
   const [script, style] = [readAsset('page.js'), readAsset('page.css')];
   const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}; base-uri 'none'; form-action 'none'`;
   // Logs compress well, and base64 keeps a user's text from closing the <script> element.
   const packed = gzipSync(JSON.stringify(data)).toString('base64');
-  const lines = [reason, ...notes, ...facts.map((fact) => fact.join(': '))];
+  const paragraphs = (lines: string[]): string =>
+    lines.map((line) => `<p>${escapeText(line)}</p>`).join('\n');
   // The content of <main> is for the previews of bug trackers, which run no script.
   return `<!doctype html>
 <html lang="en">
@@ -44,7 +46,9 @@ export async function renderHtml(
 <body>
 <main>
 <h1>${escapeText(title)}</h1>
-${lines.map((line) => `<p>${escapeText(line)}</p>`).join('\n')}
+${paragraphs([reason, ...notes])}
+<pre>${escapeText(passagesText(passages))}</pre>
+${paragraphs(facts.map((fact) => fact.join(': ')))}
 <p class="quiet">The rest of this report needs JavaScript. Save the file and open it in a browser.</p>
 </main>
 <script type="application/gzip" id="data">${packed}</script>

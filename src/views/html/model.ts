@@ -37,8 +37,10 @@ export interface Column {
   n: number;
   mark: Mark;
   worker?: string;
-  /** An index into `PageHunt.commits`. */
+  /** An index into `PageHunt.commits`. A run with a revert has `reverted` instead. */
   commit?: number;
+  /** An index into `PageHunt.reverted`. */
+  reverted?: number;
 }
 
 /** A step, or one of its test cases. */
@@ -100,6 +102,8 @@ export interface PageCommit {
   id: string;
   subject: string;
   probability: number;
+  /** Which end it is, if it is one. */
+  end?: string;
   /** Absent if the hunt never checked out this commit. */
   seen?: { evidence: string; rate?: FailureRate; median?: number; untestable: boolean };
 }
@@ -107,6 +111,8 @@ export interface PageCommit {
 export interface PageHunt {
   /** The good end first. */
   commits: PageCommit[];
+  /** The trees that were tested with a commit reverted. */
+  reverted: { name: string; evidence: string }[];
   culprit?: number;
   /** False if no commit is suspected, as when both ends behave alike. Probabilities are then hidden. */
   hasSuspects: boolean;

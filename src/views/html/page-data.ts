@@ -1,10 +1,13 @@
 import { version } from '../../../package.json';
+import type { CommitRange } from '../../model/hunt-settings.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { stepLabel } from '../../model/plan.ts';
 import type { Summary } from '../../report/summary.ts';
 import { huntedMetric } from '../../search/hunt-steps.ts';
 import { briefList, shortId } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
+import { endLabel } from '../answer/ends.ts';
+import { type RevertedTree, revertedTrees } from '../answer/reverted-trees.ts';
 import type { CustomTexts } from '../custom-text.ts';
 import { groupFailures } from '../digest/failure-groups.ts';
 import { overviewOf, workerNote } from '../digest/overview.ts';
@@ -19,7 +22,7 @@ import { ResultTable } from './results.ts';
 
 const MAX_GROUPS = 500;
 
-function describeCommit(commit: HuntCommit): PageCommit {
+function describeCommit(commit: HuntCommit, range: CommitRange | undefined): PageCommit {
   const { runs, failures, median, skipped, patched, visits } = commit;
   const seen = {
     evidence: describeEvidence(commit) + (patched ? ', patched' : ''),
@@ -31,16 +34,22 @@ function describeCommit(commit: HuntCommit): PageCommit {
     id: shortId(commit.commit),
     subject: oneLine(commit.subject),
     probability: Number(commit.probability.toPrecision(6)),
+    end: range && endLabel(range, commit.commit),
     seen: visits > 0 ? seen : undefined,
   };
 }
 
-function describeHunt({ commits, answer }: HuntSummary, { report, steps }: Summary): PageHunt {
+function describeHunt(
+  { commits, answer }: HuntSummary,
+  { report, steps }: Summary,
+  reverted: readonly RevertedTree[],
+): PageHunt {
   const { culprit, metric, candidates } = answer;
   const hunted = huntedMetric(report.plan.steps);
   const step = steps.findIndex((summary) => summary.step.id === hunted?.id);
   return {
-    commits: commits.map(describeCommit),
+    commits: commits.map((commit) => describeCommit(commit, report.header.range)),
+    reverted: reverted.map(({ name, evidence }) => ({ name, evidence })),
     culprit: culprit ? commits.findIndex(({ commit }) => commit === culprit) : undefined,
     hasSuspects: candidates.length > 0,
     metric: metric
@@ -62,13 +71,19 @@ function describeStep(named: NamedStep, customTexts: CustomTexts): PageStep {
   };
 }
 
-function columnsOf({ iterations }: Summary, hunt: HuntSummary | undefined): Column[] {
+function columnsOf(
+  { iterations }: Summary,
+  hunt: HuntSummary | undefined,
+  reverted: readonly RevertedTree[],
+): Column[] {
+  const trees = new Map(reverted.flatMap(({ iterations }, at) => iterations.map((n) => [n, at])));
   const positions = new Map(hunt?.commits.map(({ commit }, position) => [commit, position]));
   return iterations.map(({ n, results, worker, commit = '' }) => ({
     n,
     mark: iterationVerdict(results) ?? 'absent',
     worker,
-    commit: positions.get(commit),
+    commit: trees.has(n) ? undefined : positions.get(commit),
+    reverted: trees.get(n),
   }));
 }
 
@@ -82,6 +97,7 @@ export async function pageData(
   const { rows, texts, results: described } = new ResultTable(summary, steps);
   const results = described.map(([, result]) => result);
   const positions = new Map(described.map(([execution], position) => [execution, position]));
+  const reverted = revertedTrees(summary.report);
   const allGroups = await groupFailures(steps, source);
   const groups = allGroups.slice(0, MAX_GROUPS).map((group) => ({
     step: steps.indexOf(group.step),
@@ -92,9 +108,9 @@ export async function pageData(
   }));
   return {
     version,
-    overview: overviewOf(summary, hunt),
+    overview: await overviewOf(summary, hunt),
     steps: steps.map((step) => describeStep(step, customTexts)),
-    columns: columnsOf(summary, hunt),
+    columns: columnsOf(summary, hunt, reverted),
     rows,
     results,
     texts,
@@ -107,6 +123,6 @@ export async function pageData(
       note: workerNote(worker),
     })),
     logs: await collectLogs(source, results, groups),
-    hunt: hunt && describeHunt(hunt, summary),
+    hunt: hunt && describeHunt(hunt, summary, reverted),
   };
 }

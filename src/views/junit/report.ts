@@ -3,6 +3,7 @@ import { groupFailures } from '../digest/failure-groups.ts';
 import { overviewOf } from '../digest/overview.ts';
 import { namedSteps } from '../digest/steps.ts';
 import type { HuntSummary } from '../hunt.ts';
+import { passagesText } from '../text/passages.ts';
 import { element, type XmlAttributes } from '../xml.ts';
 import { type Check, caseCheck, stepCheck, totalSeconds } from './checks.ts';
 
@@ -20,10 +21,10 @@ function overallOutcome({ verdict, settings }: Summary, hunt?: HuntSummary): Che
   return (verdict === 'good') !== settings.invert ? 'passed' : 'failure';
 }
 
-function verdictSuite(summary: Summary, hunt: HuntSummary | undefined): Suite {
-  const { title, reason, notes, facts } = overviewOf(summary, hunt);
+async function verdictSuite(summary: Summary, hunt: HuntSummary | undefined): Promise<Suite> {
+  const { title, reason, notes, facts, passages } = await overviewOf(summary, hunt);
   const message = `${title}. ${reason}`;
-  const details = [message, ...notes, ...facts.map((fact) => fact.join(': '))].join('\n');
+  const details = `${[message, ...notes].join('\n')}\n${passagesText(passages)}${facts.map((fact) => fact.join(': ')).join('\n')}`;
   const outcome = overallOutcome(summary, hunt);
   const name = hunt ? 'hunt' : 'verdict';
   return {
@@ -90,7 +91,7 @@ export async function renderJunit(
 ): Promise<string> {
   const { description, header } = summary.report;
   // A hunt's steps are meant to fail, at many commits, so only its answer is a result.
-  const suites = [verdictSuite(summary, hunt), ...(hunt ? [] : await stepSuites(summary))];
+  const suites = [await verdictSuite(summary, hunt), ...(hunt ? [] : await stepSuites(summary))];
   const root = element(
     'testsuites',
     { name: description || 'bisector', ...totals(suites) },

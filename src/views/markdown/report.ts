@@ -1,3 +1,4 @@
+import type { CommitRange } from '../../model/hunt-settings.ts';
 import { labelOf, type Summary } from '../../report/summary.ts';
 import {
   briefDuration,
@@ -9,9 +10,10 @@ import {
   shortId,
 } from '../../util/format.ts';
 import { median, quantile } from '../../util/stats/quantile.ts';
+import { endLabel } from '../answer/ends.ts';
 import { caseCounts } from '../cases.ts';
 import { type FailureGroup, groupFailures } from '../digest/failure-groups.ts';
-import type { Overview } from '../digest/model.ts';
+import type { Overview, Passage } from '../digest/model.ts';
 import { overviewOf, workerNote } from '../digest/overview.ts';
 import {
   betterOf,
@@ -30,6 +32,7 @@ import { code, codeBlock, markdownTable, prose } from './markup.ts';
 const MAX_ROWS = 30;
 const MAX_GROUPS = 8;
 const MAX_EXCERPT_LENGTH = 1500;
+const MAX_PASSAGE_LENGTH = 3500;
 const MAX_MESSAGE_LENGTH = 300;
 
 const RATE_HEAD = ['Failed', '95% interval'];
@@ -44,13 +47,27 @@ function rateCells(counts: { good: number; bad: number }): string[] {
   return [`${rate.failures}/${rate.runs} (${percent(rate.rate)})`, prose(describeInterval(rate))];
 }
 
-function head({ title, reason, description, facts, notes }: Overview): string[] {
-  const all = description ? [['Description', description], ...facts] : facts;
+function factList(facts: Overview['facts'] = []): string {
+  return facts.map(([label, fact]) => `- **${prose(label)}:** ${prose(fact)}`).join('\n');
+}
+
+function passageBlocks({ title, facts, prose: sentence, text }: Passage): string[] {
+  // Half a command would do harm, so a long text is left out whole.
+  const block =
+    text && text.length > MAX_PASSAGE_LENGTH
+      ? 'It is too long to show here.'
+      : text && codeBlock(text);
+  return section(title, factList(facts), prose(sentence ?? ''), block ?? '');
+}
+
+function head({ title, reason, description, facts, notes, passages }: Overview): string[] {
+  const all: Overview['facts'] = description ? [['Description', description], ...facts] : facts;
   return [
     `## ${title}`,
     `**Why:** ${prose(reason)}`,
     ...notes.slice(0, MAX_GROUPS).map((note) => `> **Note:** ${prose(note)}`),
-    all.map(([label = '', fact = '']) => `- **${prose(label)}:** ${prose(fact)}`).join('\n'),
+    ...passages.flatMap(passageBlocks),
+    ...(passages.length > 0 ? section('The hunt', factList(all)) : [factList(all)]),
   ];
 }
 
@@ -120,17 +137,21 @@ function failureBlocks(groups: readonly FailureGroup[]): string[] {
   return rest > 0 ? [...blocks, `And ${plural(rest, 'other message')}.`] : blocks;
 }
 
-function huntSections({ answer, commits }: HuntSummary): string[] {
+function huntSections({ answer, commits }: HuntSummary, range: CommitRange | undefined): string[] {
   const candidates = (answer.outcome === 'found' ? [] : answer.candidates).map((candidate) => [
     prose(percent(candidate.probability)),
     shortId(candidate.commit),
     code(candidate.subject),
     prose(shorten(describeEvidence(candidate), 100)),
   ]);
+  const label = (commit: string): string => {
+    const end = range && endLabel(range, commit);
+    return commit === answer.culprit ? ' **← culprit**' : end ? ` ← ${prose(end)}` : '';
+  };
   const visited = commits
     .filter(({ visits }) => visits > 0)
     .map((commit) => [
-      shortId(commit.commit) + (commit.commit === answer.culprit ? ' **← culprit**' : ''),
+      shortId(commit.commit) + label(commit.commit),
       code(commit.subject),
       prose(shorten(describeEvidence(commit), 100)),
     ]);
@@ -152,8 +173,8 @@ export async function renderMarkdown(
     ...section('Metrics', metricTable(steps)),
   ];
   const blocks = [
-    ...head(overviewOf(summary, hunt)),
-    ...(hunt ? huntSections(hunt) : runSections()),
+    ...head(await overviewOf(summary, hunt)),
+    ...(hunt ? huntSections(hunt, summary.report.header.range) : runSections()),
     ...section('Workers', workerTable(summary)),
     ...section('Failures', ...failureBlocks(await groupFailures(steps, summary.report.source))),
   ];

@@ -16,7 +16,8 @@ const SHOWN: Record<CaseOutcome, { word: string; letter: string }> = {
 const IN_ORDER = Object.keys(SHOWN) as CaseOutcome[];
 /** Beyond this, cases that always passed are only counted, unless they are asked for. */
 const MAX_PASSES_LISTED = 200;
-const WIDEST_ID = 100;
+/** A longer id is never cut, but it does not push the other rows beyond 80 columns. */
+const WIDEST_ID = 45;
 
 const alwaysPassed = ({ runs, counts }: CaseHistory): boolean => counts.passed === runs.length;
 const retriedCount = ({ runs }: CaseHistory): number =>

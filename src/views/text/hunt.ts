@@ -1,45 +1,46 @@
 import type { Evidence, HuntResult } from '../../model/hunt-result.ts';
-import {
-  briefDuration,
-  indent,
-  measurement,
-  percent,
-  plural,
-  shorten,
-  shortId,
-} from '../../util/format.ts';
+import type { CommitRange } from '../../model/hunt-settings.ts';
+import type { Report } from '../../report/report.ts';
+import { briefDuration, indent, measurement, percent, plural, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
+import { endLabel } from '../answer/ends.ts';
+import { answerPassages } from '../answer/passages.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeInterval } from '../rates.ts';
+import { factTable, INDENTED_WIDTH, passagesText } from './passages.ts';
 
-const MAX_SUBJECT_LENGTH = 50;
 const MAX_CANDIDATES = 40;
 
-export function describeEvidence({ runs, failures, median, skipped }: Evidence): string {
+export function describeEvidence({
+  runs,
+  failures,
+  median,
+  skipped,
+}: Omit<Evidence, 'commit' | 'subject'>): string {
   if (skipped) return `untestable: ${oneLine(skipped)}`;
   if (runs === 0) return 'not tested';
   if (median !== null) return `median ${measurement(median)} in ${plural(runs, 'run')}`;
   return `${failures} of ${runs} failed`;
 }
 
-const nameOf = ({ commit, subject }: Evidence): string[] => [
-  shortId(commit),
-  shorten(oneLine(subject), MAX_SUBJECT_LENGTH),
-];
+const nameOf = ({ commit, subject }: Evidence): string[] => [shortId(commit), oneLine(subject)];
 
-const block = (title: string, rows: string[][]): string[] =>
-  rows.length > 0 ? [title, indent(table(rows).join('\n')), ''] : [];
+/** `cut` is the column of the subjects. */
+function block(title: string, rows: string[][], cut: number): string[] {
+  const lines = table(rows, { width: INDENTED_WIDTH, cut });
+  return rows.length > 0 ? [title, indent(lines.join('\n')), ''] : [];
+}
 
-function visitedCommits({ commits, answer }: HuntSummary): string[] {
+function visitedCommits({ commits, answer }: HuntSummary, range: CommitRange): string[] {
   const rows = commits
     .filter(({ visits }) => visits > 0)
-    .map((commit) => [
-      ...nameOf(commit),
-      describeEvidence(commit) + (commit.patched ? ', patched' : ''),
-      commit.commit === answer.culprit ? '<- culprit' : '',
-    ]);
-  return block('Commits visited, oldest first:', rows);
+    .map((commit) => {
+      const label = commit.commit === answer.culprit ? 'culprit' : endLabel(range, commit.commit);
+      const evidence = describeEvidence(commit) + (commit.patched ? ', patched' : '');
+      return [...nameOf(commit), label ? `${evidence}  <- ${label}` : evidence];
+    });
+  return block('Commits visited, oldest first:', rows, 1);
 }
 
 function candidates({ outcome, candidates: all }: HuntResult): string[] {
@@ -53,7 +54,7 @@ function candidates({ outcome, candidates: all }: HuntResult): string[] {
     ]);
   const more =
     all.length > rows.length ? ` (${rows.length} of ${all.length}; --format json has all)` : '';
-  return block(`Candidates${more}:`, rows);
+  return block(`Candidates${more}:`, rows, 2);
 }
 
 function describeHuntRate(rate: HuntResult['goodRate'], confidence: number): string {
@@ -94,8 +95,7 @@ export function huntFacts({ answer, settings }: HuntSummary): [label: string, fa
       `${plural(answer.runs, 'run')} and ${plural(answer.builds, 'build')} in ${briefDuration(answer.seconds)}`,
     ],
   ];
-  const caveats = answer.caveats.map((caveat): [string, string] => ['Warning', caveat]);
-  return [...facts.filter((fact) => !!fact), ...caveats];
+  return facts.filter((fact) => !!fact);
 }
 
 /** The answer in one line. */
@@ -108,13 +108,25 @@ function resultLine({ outcome, reason, culprit, confidence, candidates: all }: H
   return `${title}: ${reason}.`;
 }
 
-export function huntSections(hunt: HuntSummary): string {
-  const facts = table(huntFacts(hunt).map(([label, fact]) => [`${label}:`, fact]));
-  return [
-    ...visitedCommits(hunt),
-    ...candidates(hunt.answer),
-    ...facts,
-    resultLine(hunt.answer),
-    '',
-  ].join('\n');
+/** `preamble` and `details` are the parts that a run's report has too. */
+export async function huntText(
+  report: Report,
+  hunt: HuntSummary,
+  { preamble, details }: { preamble: string; details: string },
+): Promise<string> {
+  const { answer } = hunt;
+  const passages = passagesText(await answerPassages(report, answer));
+  const evidence = [
+    ...visitedCommits(hunt, report.header.range as CommitRange),
+    ...candidates(answer),
+    ...factTable(huntFacts(hunt)),
+  ];
+  const middle = `${preamble}${details}${evidence.join('\n')}\n`;
+  const ending = [
+    ...answer.caveats.map((caveat) => `Warning: ${oneLine(caveat)}`),
+    resultLine(answer),
+  ];
+  // With no culprit to lead with, the output belongs beside the reason, which is the last line.
+  const body = answer.culprit ? passages + middle : `${middle}\n${passages}`;
+  return `${body}${ending.join('\n')}\n`;
 }

@@ -3,22 +3,24 @@ import type { Summary } from '../../report/summary.ts';
 import { clock, indent, localDateTime, percent, plural, shortId } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
+import { describeRange } from '../answer/ends.ts';
 import type { CustomTexts } from '../custom-text.ts';
 import { explainVerdict } from '../explain.ts';
 import { firstFailures } from '../failure-output.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeRate, failureRate } from '../rates.ts';
 import { summarizeWorkers } from '../workers.ts';
-import { huntSections } from './hunt.ts';
+import { INDENTED_WIDTH } from './passages.ts';
 import { stepSection } from './step-section.ts';
 
 function preamble({ header, description }: Report): string[] {
   const { commit, subject, range } = header;
-  const about = range ? `Range: ${shortId(range.good.id)}..` : 'Commit: ';
+  const atCommit = commit && `Commit: ${shortId(commit)} ${subject ?? ''}`.trimEnd();
+  const about = range ? `Range: ${describeRange(range)}` : atCommit;
   return [
     `Description: ${description}`,
     `Creation time: ${localDateTime(new Date(header.created))}`,
-    ...(commit ? [`${about}${shortId(commit)} ${range ? '' : (subject ?? '')}`.trimEnd()] : []),
+    ...(about ? [about] : []),
   ];
 }
 
@@ -45,7 +47,7 @@ function workerTable(summary: Summary): string {
       ({ name }) =>
         `Warning: the failure rate of worker ${name} stands apart. Suspect its board, not the commit.\n`,
     );
-  return `Workers:\n${indent(table(rows).join('\n'))}\n${warnings.join('')}\n`;
+  return `Workers:\n${indent(table(rows, { width: INDENTED_WIDTH }).join('\n'))}\n${warnings.join('')}\n`;
 }
 
 function conclusion(summary: Summary): string[] {
@@ -79,12 +81,13 @@ export async function renderText(
   // A hunt's steps ran at many commits, so their sections are detail, shown on request.
   const detailed =
     !hunt || summary.steps.some(({ options }) => options.verbose || options['show-basic']);
-  const parts = [
-    `${preamble(summary.report).join('\n')}\n\n`,
-    hunt ? '' : `${averageRuntime(summary)}\n\n`,
-    detailed ? await stepSections(summary, customTexts) : '',
-    workerTable(summary),
-    hunt ? huntSections(hunt) : `${conclusion(summary).join('\n')}\n`,
-  ];
-  return plainText(parts.join(''));
+  const head = `${preamble(summary.report).join('\n')}\n\n`;
+  const details = (detailed ? await stepSections(summary, customTexts) : '') + workerTable(summary);
+  if (hunt) {
+    const { huntText } = await import('./hunt.ts');
+    return plainText(await huntText(summary.report, hunt, { preamble: head, details }));
+  }
+  return plainText(
+    `${head}${averageRuntime(summary)}\n\n${details}${conclusion(summary).join('\n')}\n`,
+  );
 }

@@ -151,7 +151,9 @@ export function gridSection(page: Page): HTMLElement | undefined {
     page.rows.some(({ marks }) => marks.includes(String.fromCharCode(letterOf(mark))));
   return section(
     'Iterations',
-    quiet('Choose a cell to read its log: click it, or use the arrow keys and Enter.'),
+    quiet(
+      `In the order in which they started${page.hunt ? ', whatever their commit' : ''}. Choose a cell to read its log: click it, or use the arrow keys and Enter.`,
+    ),
     new Grid(page).build(),
     legend(new Set(MARKS.filter(isUsed))),
   );

@@ -1,5 +1,5 @@
 import { measurement, percent } from '../../../util/format.ts';
-import { isProblem, type PageCommit, type PageHunt } from '../model.ts';
+import { type Column, isProblem, type PageCommit, type PageHunt } from '../model.ts';
 import { button, html, literal, onWidth, quiet, searchField, section, setChildren } from './dom.ts';
 import type { Span } from './grid-window.ts';
 import { huntChart } from './hunt-chart.ts';
@@ -44,10 +44,10 @@ function zoomableChart(hunt: PageHunt): HTMLElement {
   );
 }
 
-/** A button for each run at a commit, failures first. */
-function runButtons(page: Page, position: number): HTMLElement {
+/** A button for each of the chosen runs, failures first. */
+function runButtons(page: Page, isChosen: (column: Column) => boolean): HTMLElement {
   const own = [...page.columns.entries()]
-    .filter(([, { commit, mark }]) => commit === position && mark !== 'absent')
+    .filter(([, column]) => isChosen(column) && column.mark !== 'absent')
     .sort(([, a], [, b]) => Number(isProblem(b.mark)) - Number(isProblem(a.mark)));
   const measured = page.results.filter(({ step }) => step === page.hunt?.metric?.step);
   const values = new Map(measured.map(({ column, value }) => [column, value]));
@@ -77,13 +77,9 @@ function commitRow(
   hunt: PageHunt,
   [position, commit]: [number, PageCommit],
 ): HTMLElement {
-  const { id, subject, probability, seen } = commit;
+  const { id, subject, probability, seen, end } = commit;
   const isCulprit = position === hunt.culprit;
-  const tags = [
-    position === 0 && 'good end',
-    position === hunt.commits.length - 1 && 'bad end',
-    isCulprit && 'culprit',
-  ];
+  const tags = [end, isCulprit && 'culprit'];
   return html(
     'tr',
     { class: isCulprit ? 'culprit' : undefined },
@@ -101,8 +97,27 @@ function commitRow(
       hunt.hasSuspects && percent(probability),
     ),
     html('td', { class: 'wraps' }, seen?.evidence ?? 'not tested'),
-    html('td', {}, seen && runButtons(page, position)),
+    html('td', {}, seen && runButtons(page, (column) => column.commit === position)),
   );
+}
+
+function revertTable(page: Page, { reverted }: PageHunt): HTMLElement | undefined {
+  if (reverted.length === 0) return undefined;
+  const head = ['With a revert', 'Observed', 'Runs'];
+  const table = pagedTable(head, [...reverted.entries()], FIRST_COMMITS, ([at, tree]) =>
+    html(
+      'tr',
+      {},
+      html('th', { scope: 'row' }, tree.name),
+      html('td', { class: 'wraps' }, tree.evidence),
+      html(
+        'td',
+        {},
+        runButtons(page, (column) => column.reverted === at),
+      ),
+    ),
+  );
+  return html('div', { class: 'reverts' }, table);
 }
 
 export function huntSection(page: Page): HTMLElement | undefined {
@@ -129,7 +144,9 @@ export function huntSection(page: Page): HTMLElement | undefined {
     'div',
     { class: 'toolbar' },
     searchField('Find any commit of the range', list),
-    quiet('Those that were tested or are likely, oldest first.'),
+    quiet(
+      'Those that were tested or are likely, oldest first. A commit shows its failed runs first, and then the others in the order in which they ran.',
+    ),
   );
-  return section('Commits', zoomableChart(hunt), toolbar, table);
+  return section('Commits', zoomableChart(hunt), toolbar, table, revertTable(page, hunt));
 }

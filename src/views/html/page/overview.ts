@@ -1,4 +1,4 @@
-import type { Overview } from '../../digest/model.ts';
+import type { Overview, Passage } from '../../digest/model.ts';
 import type { PageData } from '../model.ts';
 import { html, section } from './dom.ts';
 import { MARK_LABELS } from './marks.ts';
@@ -10,7 +10,24 @@ export function factList(facts: readonly (readonly [string, string | undefined])
   return html('dl', {}, items);
 }
 
-export function header({ mark, title, reason, description, facts, notes }: Overview): HTMLElement {
+function passage({ title, facts, prose, text }: Passage): HTMLElement {
+  const body = [
+    facts && factList(facts),
+    prose && html('p', {}, prose),
+    text && html('pre', {}, text),
+  ];
+  return html('div', {}, html('h2', {}, title), html('div', {}, body));
+}
+
+export function header({
+  mark,
+  title,
+  reason,
+  description,
+  facts,
+  notes,
+  passages,
+}: Overview): HTMLElement {
   const sign = html(
     'span',
     { class: `mark ${mark}`, 'aria-hidden': 'true' },
@@ -27,6 +44,7 @@ export function header({ mark, title, reason, description, facts, notes }: Overv
       html('div', {}, html('h1', {}, title), html('p', {}, reason)),
     ),
     notes.map((note) => html('p', { class: 'note' }, note)),
+    passages.length > 0 && html('div', { class: 'card passages' }, passages.map(passage)),
     factList(facts),
   );
 }

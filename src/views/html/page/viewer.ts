@@ -137,7 +137,7 @@ export class Viewer {
   }
 
   #facts({ mark, column, trials, seconds, reason, value, artifact }: PageResult): HTMLElement {
-    const { worker, commit: position = -1 } = this.data.columns[column] ?? {};
+    const { worker, commit: position = -1, reverted = -1 } = this.data.columns[column] ?? {};
     const commit = this.data.hunt?.commits[position];
     const outcome = [
       MARK_LABELS[mark].word,
@@ -149,7 +149,10 @@ export class Viewer {
       ['Result', outcome.filter(Boolean).join(' · ')],
       ['Reason', reason],
       ['Value', value === undefined ? undefined : measurement(value)],
-      ['Commit', commit && `${commit.id} ${commit.subject}`],
+      [
+        'Commit',
+        commit ? `${commit.id} ${commit.subject}` : this.data.hunt?.reverted[reverted]?.name,
+      ],
       ['Artifacts', artifact],
     ]);
   }

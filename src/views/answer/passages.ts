@@ -1,0 +1,111 @@
+// Tells a hunt's answer as a case: the culprit, the proof, the failure and how to see it.
+import type { CommitDetails, HuntResult, Proof } from '../../model/hunt-result.ts';
+import type { CommitRange } from '../../model/hunt-settings.ts';
+import type { Report } from '../../report/report.ts';
+import { briefList, measurement, percent, plural, shortId } from '../../util/format.ts';
+import { oneLine, plainText } from '../../util/plain-text.ts';
+import { table } from '../../util/table.ts';
+import type { Passage } from '../digest/model.ts';
+import { type Command, huntInsideCommand, parentsOf, reproduceCommand } from './commands.ts';
+import { endNames } from './ends.ts';
+import { type SampleOutput, sampleOutput } from './sample-output.ts';
+
+const MAX_FILES = 8;
+const MAX_PATH_LENGTH = 56;
+const MAX_OTHER_FAILURES = 5;
+
+function describeDiffstat({ changed, added, removed, files }: CommitDetails['diffstat']): string {
+  const rows = files.slice(0, MAX_FILES).map((file) => {
+    const path = oneLine(file.path);
+    return [
+      path.length > MAX_PATH_LENGTH ? `…${path.slice(1 - MAX_PATH_LENGTH)}` : path,
+      file.added === null ? 'binary' : `+${file.added} -${file.removed}`,
+    ];
+  });
+  const more = changed > rows.length ? [`and ${changed - rows.length} more`] : [];
+  const total = `${plural(changed, 'file')} changed, ${plural(added, 'insertion')}, ${plural(removed, 'deletion')}`;
+  return [...table(rows), ...more, total].join('\n');
+}
+
+function culpritPassage(answer: HuntResult, invert: boolean): Passage | undefined {
+  const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
+  if (!found) return undefined;
+  const details = answer.culpritDetails;
+  const parents = parentsOf(answer).map(shortId);
+  const facts = {
+    Commit: found.commit,
+    Subject: found.subject,
+    Author: details?.author,
+    Date: details?.date.replace(/T(.{8})/, ' $1 '),
+    Describe: details?.describe,
+    [parents.length > 1 ? 'Merge of' : 'Parent']: parents.join(' and '),
+  };
+  return {
+    title: `The ${invert ? 'fix' : 'culprit'}${parents.length > 1 ? ' is a merge' : ''}`,
+    facts: Object.entries(facts).flatMap(([label, fact]) => (fact ? [[label, oneLine(fact)]] : [])),
+    text: details && describeDiffstat(details.diffstat),
+  };
+}
+
+function describeSide({ runs, failures, median }: NonNullable<Proof['with']>): string {
+  return median === null
+    ? `failed ${failures} of ${plural(runs, 'run')}`
+    : `measured a median of ${measurement(median)} in ${plural(runs, 'run')}`;
+}
+
+function proofSentence({ proof, confidence }: HuntResult, range: CommitRange): string {
+  const sure = percent(confidence);
+  if (!proof.with || !proof.without) {
+    return `There is none: the probability of ${sure} rests on the search alone.`;
+  }
+  const [own, other] = [describeSide(proof.with), describeSide(proof.without)];
+  const base =
+    proof.with.commit === range.commits[0]?.id ? endNames(range).bad : shortId(proof.with.commit);
+  const comparison =
+    proof.method === 'revert'
+      ? `${base} ${own}, and with this commit reverted it ${other}`
+      : `this commit ${own}, and its parent ${shortId(proof.without.commit)} ${other}`;
+  return `Tested in random order, ${comparison}, which gives ${sure} confidence.`;
+}
+
+function outputPassage({ commit, failed, lines }: SampleOutput): Passage {
+  const title = `The output of a ${failed ? 'failing' : 'passing'} run at ${shortId(commit)}`;
+  return lines.length > 0
+    ? { title, text: lines.join('\n') }
+    : { title, prose: 'It printed nothing.' };
+}
+
+function otherFailurePassages({ otherFailures }: HuntResult, range: CommitRange): Passage[] {
+  const order = new Map(range.commits.map(({ id }, position) => [id, position]));
+  const age = (commit: string): number => order.get(commit) ?? order.size;
+  const passages = otherFailures.slice(0, MAX_OTHER_FAILURES).map(({ message, commits }) => ({
+    title: 'Another failure',
+    prose: `Seen at ${briefList(commits.toSorted((a, b) => age(b) - age(a)).map(shortId), 10)}.`,
+    text: plainText(message),
+  }));
+  const rest = otherFailures.length - passages.length;
+  if (rest === 0) return passages;
+  return [...passages, { title: 'More failures', prose: `The report's JSON lists ${rest} more.` }];
+}
+
+const commandPassage = (title: string, command: Command | undefined): Passage | undefined =>
+  command && { title, prose: command.purpose, text: command.line };
+
+export async function answerPassages(report: Report, answer: HuntResult): Promise<Passage[]> {
+  const { plan, header } = report;
+  const range = header.range as CommitRange;
+  const isUniform = answer.outcome === 'no-difference' && !answer.metric;
+  const output = isUniform ? await sampleOutput(report) : undefined;
+  const failure = answer.failure && plainText(answer.failure);
+  const passages = [
+    culpritPassage(answer, plan.settings.invert),
+    answer.culprit && { title: 'The proof', prose: proofSentence(answer, range) },
+    failure &&
+      !output?.lines.join('\n').includes(failure) && { title: 'The failure', text: failure },
+    output && outputPassage(output),
+    commandPassage('To reproduce it', reproduceCommand(answer, plan)),
+    commandPassage('To look inside the merge', huntInsideCommand(answer, plan)),
+    ...otherFailurePassages(answer, range),
+  ];
+  return passages.filter((passage) => !!passage);
+}

@@ -1,0 +1,48 @@
+import { iterationVerdict } from '../../model/merge-verdicts.ts';
+import { findResult, type Iteration } from '../../model/result.ts';
+import type { Report } from '../../report/report.ts';
+import { shortId } from '../../util/format.ts';
+import { median } from '../../util/stats/quantile.ts';
+import { describeEvidence } from '../text/hunt.ts';
+
+/** A commit with another reverted on top. Its runs say nothing about the plain commit. */
+export interface RevertedTree {
+  name: string;
+  evidence: string;
+  iterations: number[];
+}
+
+function describeRuns(all: readonly Iteration[], { superseded, answer }: Report): string {
+  const counted = all.filter(({ n }) => !superseded.has(n));
+  const verdicts = counted.map(({ results }) => iterationVerdict(results));
+  const values = (answer?.metric ? counted : []).flatMap(
+    ({ results }) => findResult(results, ({ value }) => value !== undefined)?.value ?? [],
+  );
+  const runs = verdicts.filter((verdict) => verdict === 'good' || verdict === 'bad').length;
+  const problem = all.find(({ visit }) => visit?.problem)?.visit?.problem ?? 'no run gave a result';
+  const evidence = describeEvidence({
+    runs,
+    failures: verdicts.filter((verdict) => verdict === 'bad').length,
+    median: values.length > 0 ? median(values) : null,
+    skipped: runs === 0 ? problem : null,
+  });
+  const conflicts = runs > 0 && all.some(({ visit }) => visit?.reverted === 'conflict');
+  return conflicts ? `${evidence}, without the revert, which conflicts` : evidence;
+}
+
+export function revertedTrees(report: Report): RevertedTree[] {
+  const trees = new Map<string, Iteration[]>();
+  for (const iteration of report.iterations) {
+    const { commit = '', revert } = iteration;
+    if (revert === undefined) continue;
+    const name = `${shortId(commit)} with ${shortId(revert)} reverted`;
+    const own = trees.get(name) ?? [];
+    own.push(iteration);
+    trees.set(name, own);
+  }
+  return [...trees].map(([name, own]) => ({
+    name,
+    evidence: describeRuns(own, report),
+    iterations: own.map(({ n }) => n),
+  }));
+}

@@ -1,0 +1,37 @@
+import { iterationVerdict } from '../../model/merge-verdicts.ts';
+import { findResult } from '../../model/result.ts';
+import type { Report } from '../../report/report.ts';
+import { readTails } from '../../report/streams.ts';
+import { lastLines } from '../failure-output.ts';
+
+const TAIL_BYTES = 8192;
+
+/** The end of one run's output, in a hunt whose runs all had one verdict. */
+export interface SampleOutput {
+  commit: string;
+  failed: boolean;
+  lines: string[];
+}
+
+/** Returns undefined unless the test never failed, or always failed. */
+export async function sampleOutput(report: Report): Promise<SampleOutput | undefined> {
+  const runs = report.iterations.filter(({ n, revert, results }) => {
+    const verdict = iterationVerdict(results);
+    return (verdict === 'good' || verdict === 'bad') && !revert && !report.superseded.has(n);
+  });
+  const verdicts = new Set(runs.map(({ results }) => iterationVerdict(results)));
+  const failed = verdicts.has('bad');
+  // The end that behaves unexpectedly is the one to look at.
+  const { good, commits = [] } = report.header.range ?? {};
+  const surprising = failed === report.plan.settings.invert ? commits[0] : good;
+  const run = runs.findLast(({ commit }) => commit === surprising?.id) ?? runs.at(-1);
+  if (verdicts.size !== 1 || !run?.commit) return undefined;
+  const result = findResult(
+    failed ? run.results : run.results.toReversed(),
+    ({ verdict, trials }) => trials !== undefined && verdict === (failed ? 'bad' : 'good'),
+  );
+  const stream = result?.trials?.at(-1)?.output;
+  const tails = stream ? await readTails(report.source, new Set([stream]), TAIL_BYTES) : undefined;
+  const text = tails?.get(stream ?? '')?.text.trim();
+  return { commit: run.commit, failed, lines: text ? lastLines(text) : [] };
+}
