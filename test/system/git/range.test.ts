@@ -22,6 +22,7 @@ describe('parents', () => {
     const ids = box.history(3);
     expect(await read(box, { good: [ids[0]] })).toEqual({
       good: { id: ids[0], subject: 'commit 0' },
+      names: { good: [ids[0]], bad: 'main' },
       commits: [2, 1].map((n) => ({ id: ids[n], subject: `commit ${n}`, parents: [ids[n - 1]] })),
     });
   });
