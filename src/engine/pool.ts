@@ -38,6 +38,8 @@ export interface PoolSetup {
   emit: Listener;
   /** Seconds after which no job starts. */
   timeout: number | null;
+  /** May correct an iteration, with knowledge of the others, before anything acts on it. */
+  review?(iteration: Iteration): Iteration;
   /** Returns why an abort is the fault of one worker's board, or undefined if it ends the run. */
   boardFault(abort: StepResult): string | undefined;
 }
@@ -130,6 +132,7 @@ export class Pool {
       source.giveBack(job, worker.id);
       return this.#retireIfLost(worker, error);
     }
+    iteration = this.setup.review?.(iteration) ?? iteration;
     const abort = findResult(iteration.results, ({ verdict }) => verdict === 'abort');
     const fault = abort && boardFault(abort);
     if (fault && this.#alive.size > 1) {

@@ -59,6 +59,8 @@ export const isResult: Guard = (result) =>
   maybeList(result.services, isServiceLog) &&
   (result.crash === undefined || isCrash(result.crash)) &&
   maybeNumber(result.value) &&
+  maybeText(result.unit) &&
+  maybeText(result.printedUnit) &&
   maybeText(result.reason) &&
   maybeText(result.incomplete) &&
   maybeText(result.database) &&

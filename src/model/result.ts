@@ -56,6 +56,10 @@ export interface StepResult {
   iterations?: Iteration[];
   /** A metric's value. */
   value?: number;
+  /** The unit of `value`, which is the same throughout a report. Empty for a plain number. */
+  unit?: string;
+  /** The unit that the command printed, if `value` was converted from it. */
+  printedUnit?: string;
   cases?: TestCase[];
   /** Why `cases` may lack some. */
   incomplete?: string;
@@ -124,6 +128,14 @@ export function succeeded(
   if (result.verdict !== 'none') return result.verdict === 'good';
   const last = result.trials?.at(-1);
   return !result.skipped && (last === undefined || last.exit === 0);
+}
+
+/** Yields results at any depth. */
+export function* everyResult(results: readonly StepResult[]): Generator<StepResult> {
+  for (const result of results) {
+    for (const inner of result.iterations ?? []) yield* everyResult(inner.results);
+    yield result;
+  }
 }
 
 /** Returns the first result that passes the test. A macro's children come before the macro. */

@@ -11,6 +11,7 @@ import type {
   JournalRecord,
   RetirementRecord,
 } from './records.ts';
+import { recoverUnits } from './recover-units.ts';
 import type { ScanEnd } from './scan.ts';
 
 /** A journal with its amendments applied. Output stays on disk: see `streams.ts`. */
@@ -106,5 +107,6 @@ export async function loadJournal(path: string): Promise<Report> {
   });
   if (!report) throw noHeader(path);
   report.iterations.sort((first, second) => first.n - second.n);
+  await recoverUnits(report);
   return { ...report, tail };
 }

@@ -1,11 +1,23 @@
+import type { FoundNumber } from '../results/metrics/number.ts';
 import { measurement } from '../util/format.ts';
+import { hasMultiples, isMultiplier } from '../util/units.ts';
 import { regExp } from './collection-types.ts';
 import { requireCommand, runTrials, type TrialReader } from './command.ts';
 import { commandOptions, commandReportOptions } from './command-options.ts';
+import type { StepContext } from './context.ts';
 import { isUserDefinedFailure } from './exit-verdict.ts';
+import {
+  adviseUnit,
+  checkLimits,
+  dependsOnUnit,
+  hasBareLimit,
+  judge,
+  type Limits,
+  limitType,
+} from './metrics/limits.ts';
+import { type FoundValue, valueReader } from './metrics/value-reader.ts';
 import { option, type Values } from './option.ts';
-import { outputLines, withoutColours } from './output-lines.ts';
-import { choice, number, percentageWhere } from './scalar-types.ts';
+import { choice, percentageWhere, text } from './scalar-types.ts';
 import { defineStepClass, type StepOutcome } from './step-class.ts';
 
 export const metricOptions = {
@@ -19,8 +31,16 @@ export const metricOptions = {
     regExp,
     'Its first group holds the value, on the last line that matches. Default: the last number printed.',
   ),
-  max: option(number, 'A value above this is bad.'),
-  min: option(number, 'A value below this is bad.'),
+  benchmark: option(
+    text,
+    'The name of a result of hyperfine, time, Google Benchmark, go test -bench, Criterion, pytest-benchmark or perf stat.',
+  ),
+  figure: option(
+    text,
+    "Which of the benchmark's figures, such as median or B/op. Default: its time.",
+  ),
+  max: option(limitType, 'A value above this is bad. It may have a unit, as in 1.5s or 200 MB/s.'),
+  min: option(limitType, 'A value below this is bad. It may have a unit.'),
   better: option(choice(['lower', 'higher']), 'The good direction, for hunt and compare.', 'lower'),
   'min-change': option(
     percentageWhere('a percentage from 0', (value) => value >= 0),
@@ -30,47 +50,54 @@ export const metricOptions = {
 };
 type MetricValues = Values<typeof metricOptions>;
 
-/** Matches a number. A dash after a letter or digit is not a sign, and commas group thousands. */
-const NUMBER =
-  /(?:(?<![\w.])-)?(?:\d{1,3}(?:,\d{3})+(?!\d)(?:\.\d+)?|\d+(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d+)?/gi;
+const untestable = (reason: string): StepOutcome => ({ verdict: 'untestable', reason });
 
-function lastNumber(text: string): number | undefined {
-  const value = Number(text.match(NUMBER)?.at(-1)?.replaceAll(',', ''));
-  return Number.isFinite(value) ? value : undefined;
+/** Text with several readings has no value, but it has a verdict if they all give the same. */
+function judgeAmbiguous({ text, readings }: FoundNumber, limits: Limits): StepOutcome {
+  if (readings.length === 0) return untestable(`"${text}" is not a number`);
+  const doubt = `"${text}" may be ${readings.map(({ value, unit }) => measurement(value, unit)).join(' or ')}`;
+  const [verdict, other] = new Set(readings.map((reading) => judge(reading, limits).verdict));
+  if (!other && (verdict === 'good' || verdict === 'bad')) {
+    return { verdict, reason: `${doubt}, which is ${verdict} either way` };
+  }
+  return untestable(`${doubt}. Give a pattern whose group holds exactly the number`);
 }
 
-function verdictFromValue(value: number, { max, min }: MetricValues): StepOutcome {
-  const bad = (side: string, limit: number): StepOutcome => {
-    return { verdict: 'bad', value, reason: `${side} of ${measurement(limit)}` };
-  };
-  if (max !== undefined && value > max) return bad('above the max', max);
-  if (min !== undefined && value < min) return bad('below the min', min);
-  return { verdict: (max ?? min) === undefined ? 'none' : 'good', value };
+function judgeFound(found: FoundValue, limits: Limits, context: StepContext): StepOutcome {
+  if ('problem' in found) return untestable(found.problem);
+  if (found.hint) context.hint(found.hint);
+  const [measured, other] = found.readings;
+  if (!measured || other) return judgeAmbiguous(found, limits);
+  const { unit } = measured;
+  if (hasBareLimit(limits)) {
+    const advice = adviseUnit(limits, [unit]);
+    if (found.unitVaries) {
+      return { ...measured, ...untestable(`this tool changes its unit with the value. ${advice}`) };
+    }
+    if (isMultiplier(unit) && dependsOnUnit(measured, limits, [''])) {
+      const reason = `the limit may or may not be in ${unit}. ${adviseUnit(limits, ['', unit])}`;
+      return { ...measured, ...untestable(reason) };
+    }
+    if (hasMultiples(unit)) context.hint(`${advice}, in case the command prints another one day.`);
+  }
+  return { ...measured, ...judge(measured, limits) };
 }
 
-function valueReader(options: MetricValues): TrialReader {
-  const pattern = options.pattern === undefined ? undefined : new RegExp(options.pattern, 'gm');
-  let valueText = '';
+function trialReader(context: StepContext, options: MetricValues): TrialReader {
+  const output = options.measure === 'output' ? valueReader(options) : undefined;
   let seconds: number | undefined;
-  const lines = outputLines((printed) => {
-    const line = withoutColours(printed);
-    const match = pattern && [...line.matchAll(pattern)].at(-1);
-    if (match) valueText = match[1] ?? match[0];
-    else if (!pattern && /\d/.test(line)) valueText = line;
-  });
   return {
-    write: options.measure === 'output' ? (chunk) => lines.write(chunk) : undefined,
+    write: output?.write,
     onExit(measured) {
       seconds = measured;
     },
     finish(byExit, trial) {
       if (byExit.verdict === 'untestable' || isUserDefinedFailure(byExit, trial, options))
         return byExit;
-      lines.end();
-      const value = options.measure === 'duration' ? seconds : lastNumber(valueText);
-      if (value !== undefined) return verdictFromValue(value, options);
-      const reason = pattern ? 'the pattern found no number' : 'it printed no number';
-      return { verdict: 'untestable', reason };
+      if (output) return judgeFound(output.end(), options, context);
+      if (seconds === undefined) return untestable('it was not timed');
+      const measured = { value: seconds, unit: 's' };
+      return { ...measured, ...judge(measured, options) };
     },
   };
 }
@@ -85,14 +112,17 @@ export const metric = defineStepClass({
   runOptions: metricOptions,
   reportOptions: commandReportOptions,
   check(options) {
-    if ((options.min ?? -Infinity) > (options.max ?? Infinity)) return 'its min is above its max';
-    if (options.pattern && options.measure === 'duration') {
-      return 'a pattern has no use with "measure: duration"';
+    const [source, second] = (['pattern', 'benchmark', 'figure'] as const).filter(
+      (key) => options[key] !== undefined,
+    );
+    if (source && options.measure === 'duration') {
+      return `a ${source} has no use with "measure: duration"`;
     }
-    return requireCommand(options);
+    if (source === 'pattern' && second) return `a ${second} has no use with a pattern`;
+    return checkLimits(options) ?? requireCommand(options);
   },
   run: (context, options) =>
     runTrials(context, options, { success: 'none', failure: 'untestable' }, () =>
-      valueReader(options),
+      trialReader(context, options),
     ),
 });

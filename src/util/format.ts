@@ -31,8 +31,9 @@ export function percent(fraction: number): string {
 }
 
 /** A measured value, to six significant digits, or as a whole number from 100,000 up. */
-export function measurement(value: number): string {
-  return String(Math.abs(value) >= 1e5 ? Math.round(value) : Number(value.toPrecision(6)));
+export function measurement(value: number, unit = ''): string {
+  const digits = Math.abs(value) >= 1e5 ? Math.round(value) : Number(value.toPrecision(6));
+  return `${digits}${/^$|^[%/]|^[kKMGT]i?($|[ /])/.test(unit) ? '' : ' '}${unit}`;
 }
 
 export function localTime(date: Date): string {

@@ -1,6 +1,8 @@
 // Generates the JSON Schema of steps files, for editors, from the step classes' declarations.
+
 import * as z from 'zod/mini';
 import { sequenceOptions } from '../../steps/command-options.ts';
+import { limitType } from '../../steps/metrics/limits.ts';
 import type { Option, Options } from '../../steps/option.ts';
 import { BUILT_IN_CLASSES } from '../../steps/registry.ts';
 import { boolean, count, delay, limit, number, timeout } from '../../steps/scalar-types.ts';
@@ -27,6 +29,7 @@ const SHAPES = new Map<z.ZodMiniType, Schema>([
   [delay.schema, { ...NUMERAL_OR_INF, minimum: 0 }],
   [timeout.schema, { ...NUMERAL_OR_INF, minimum: 0 }],
   [number.schema, { pattern: NUMERAL }],
+  [limitType.schema, { pattern: NUMERAL }],
 ]);
 
 /** A choice's zod schema accepts any text and checks it later. This limits it to the choices. */

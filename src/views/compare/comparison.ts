@@ -29,7 +29,9 @@ export interface RateComparison extends RateSamples, Significance {
   iterationsToConfirmFix: number | null;
 }
 
-export interface MetricComparison extends Pick<MetricSamples, 'step' | 'better'>, Significance {
+export interface MetricComparison
+  extends Pick<MetricSamples, 'step' | 'better' | 'unit'>,
+    Significance {
   old: { median: number; runs: number };
   new: { median: number; runs: number };
   /** As a fraction of the old median. Null where that is 0. */
@@ -87,11 +89,12 @@ function changedDirections(pairs: readonly StepPair[]): string[] {
   );
 }
 
-function compareMedians({ step, better, ...values }: MetricSamples) {
+function compareMedians({ step, better, unit, ...values }: MetricSamples) {
   const [old, now] = [median(values.old), median(values.new)];
   return {
     step,
     better,
+    unit,
     old: { median: old, runs: values.old.length },
     new: { median: now, runs: values.new.length },
     change: old === 0 ? null : (now - old) / Math.abs(old),
@@ -106,6 +109,7 @@ export function compareReports(older: Summary, newer: Summary, confidence: numbe
     ...warningsAbout(older, 'OLD'),
     ...warningsAbout(newer, 'NEW'),
     ...changedDirections(pairs),
+    ...samples.warnings,
   ];
   const pValues = [
     ...samples.rates.map(({ old, new: now }) =>

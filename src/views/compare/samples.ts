@@ -1,5 +1,6 @@
+import { convert } from '../../util/units.ts';
 import { caseCounts } from '../cases.ts';
-import { betterOf, metricValues, type NamedStep } from '../digest/steps.ts';
+import { betterOf, metricUnit, metricValues, type NamedStep } from '../digest/steps.ts';
 import { type FailureRate, failureRate } from '../rates.ts';
 import type { StepPair } from './pair.ts';
 
@@ -17,6 +18,8 @@ export interface RateSamples extends ComparedItem {
 export interface MetricSamples {
   step: string;
   better: 'lower' | 'higher';
+  /** The unit of the old report, into which the new values are converted. */
+  unit: string;
   old: number[];
   new: number[];
 }
@@ -33,6 +36,7 @@ export class Samples {
   readonly rates: RateSamples[] = [];
   readonly metrics: MetricSamples[] = [];
   readonly unpaired: Unpaired[] = [];
+  readonly warnings: string[] = [];
 
   constructor(pairs: readonly StepPair[]) {
     for (const { name, older, newer } of pairs) {
@@ -72,10 +76,23 @@ export class Samples {
     this.#addRates(subject, oldRate, newRate);
     const [old, now] = [metricValues(older), metricValues(newer)];
     if (old.length > 0 && now.length > 0) {
-      this.metrics.push({ step: subject.step, better: betterOf(newer), old, new: now });
+      this.#addMetric(subject.step, older, newer);
     } else if (old.length + now.length > 0 && !oldRate && !newRate) {
       this.#addUnpaired(subject, old.length > 0 ? 'old' : 'new', undefined, 'no-result');
     }
+  }
+
+  #addMetric(step: string, older: NamedStep, newer: NamedStep): void {
+    const [old, now] = [metricValues(older), metricValues(newer)];
+    const newUnit = metricUnit(newer);
+    const unit = old.some((value) => value !== 0) ? metricUnit(older) : newUnit;
+    const converted = now.flatMap((value) => convert({ value, unit: newUnit }, unit) ?? []);
+    if (converted.length === now.length) {
+      this.metrics.push({ step, better: betterOf(newer), unit, old, new: converted });
+      return;
+    }
+    const [before, after] = [unit, newUnit].map((each) => (each ? `in ${each}` : 'without a unit'));
+    this.warnings.push(`${step} is ${before} in OLD and ${after} in NEW, so it is not compared.`);
   }
 
   #addCases(step: string, older: NamedStep, newer: NamedStep): void {

@@ -66,7 +66,7 @@ function metricBlock({ metrics }: Comparison): string[] {
   const rows = metrics.map((metric) => [
     oneLine(metric.step),
     ...[metric.old, metric.new].map(
-      ({ median, runs }) => `${measurement(median)} (${plural(runs, 'run')})`,
+      ({ median, runs }) => `${measurement(median, metric.unit)} (${plural(runs, 'run')})`,
     ),
     metric.change === null ? '' : signed(metric.change),
     ...pValueCells(metric),

@@ -51,6 +51,11 @@ export function betterOf({ step }: StepSummary): 'lower' | 'higher' {
   return step.options.better === 'higher' ? 'higher' : 'lower';
 }
 
+/** The unit that all of a metric step's values are in. */
+export function metricUnit({ executions }: StepSummary): string {
+  return executions.find(({ result }) => result.unit)?.result.unit ?? '';
+}
+
 /** A metric step's values, in the order of its iterations. */
 export function metricValues({ step, executions }: StepSummary): number[] {
   return hasTrait(step, 'measures') ? executions.flatMap(({ result }) => result.value ?? []) : [];

@@ -17,7 +17,7 @@ function describeInFull({ result, iteration }: Execution): string {
   const code = last && (last.timedOut ? '<timeout>' : (last.signal ?? last.exit));
   const notes = [
     trials.length > 1 && `trial ${trials.length}`,
-    value !== undefined && `value ${measurement(value)}`,
+    value !== undefined && `value ${measurement(value, result.unit)}`,
     reason && oneLine(reason),
     iteration.worker && `worker ${iteration.worker}`,
   ].filter(Boolean);

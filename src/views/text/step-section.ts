@@ -7,7 +7,7 @@ import { clock, indent, measurement } from '../../util/format.ts';
 import { quantile } from '../../util/stats/quantile.ts';
 import { artifactLocation, selectedArtifacts } from '../artifacts.ts';
 import { caseOptions, hasCases } from '../cases.ts';
-import { metricValues } from '../digest/steps.ts';
+import { metricUnit, metricValues } from '../digest/steps.ts';
 import { type FailureOutput, isFailedExecution } from '../failure-output.ts';
 import { caseTable } from './case-table.ts';
 import { listExecutions } from './listing.ts';
@@ -43,7 +43,9 @@ function basics(summary: StepSummary, report: Report): string[] {
 function values(summary: StepSummary): string[] {
   const all = metricValues(summary);
   if (all.length === 0) return [];
-  const [least, middle, most] = [0, 0.5, 1].map((share) => measurement(quantile(all, share)));
+  const [least, middle, most] = [0, 0.5, 1].map((share) =>
+    measurement(quantile(all, share), metricUnit(summary)),
+  );
   return [
     all.length === 1 ? `value: ${middle}` : `values: median ${middle}, from ${least} to ${most}`,
   ];

@@ -1,0 +1,87 @@
+import { BenchmarkReader } from '../../results/metrics/benchmark-reader.ts';
+import { capturedNumber, type FoundNumber, lastNumber } from '../../results/metrics/number.ts';
+import { type OutputReader, outputBatches, withoutColours } from '../output-lines.ts';
+import { Pattern } from '../patterns/pattern.ts';
+import { likelyIntent } from '../patterns/spelling.ts';
+
+/** The options that say where in the output a metric's value is. */
+export interface ValueSource {
+  pattern?: string | undefined;
+  benchmark?: string | undefined;
+  figure?: string | undefined;
+}
+
+export type FoundValue =
+  | { problem: string }
+  | (FoundNumber & {
+      /** The tool that printed it chooses a unit for each value. */
+      unitVaries?: boolean;
+      hint?: string;
+    });
+
+export interface ValueReader {
+  write: OutputReader['write'];
+  end(): FoundValue;
+}
+
+function reader(onLines: (lines: string[]) => void, result: () => FoundValue): ValueReader {
+  const batches = outputBatches((lines) => onLines(lines.map(withoutColours)));
+  return {
+    write: batches.write,
+    end() {
+      batches.end();
+      return result();
+    },
+  };
+}
+
+function patternReader(written: string): ValueReader {
+  const pattern = new Pattern(written, 'g');
+  let last: string | undefined;
+  const lastLine = (lines: string[]): void => {
+    last = pattern.search((regExp) => lines.findLast((line) => line.search(regExp) >= 0)) ?? last;
+  };
+  return reader(lastLine, () => {
+    const line = last;
+    const indices = pattern.search((regExp) =>
+      line === undefined
+        ? undefined
+        : [...line.matchAll(new RegExp(regExp, `${regExp.flags}d`))].at(-1)?.indices,
+    );
+    if (pattern.problem) return { problem: pattern.problem };
+    const [match, group = match] = indices ?? [];
+    const found = match && group && capturedNumber(line ?? '', { pattern: written, match, group });
+    if (found) return found;
+    const intent = line === undefined ? likelyIntent(written) : undefined;
+    const advice = intent ? `. In JavaScript it is written '${intent}'` : '';
+    return { problem: `the pattern found no number${advice}` };
+  });
+}
+
+function toolOrLastNumberReader({ benchmark, figure }: ValueSource): ValueReader {
+  const benchmarks = new BenchmarkReader();
+  let last = '';
+  const read = (lines: string[]): void => {
+    for (const line of lines) benchmarks.read(line);
+    last = lines.findLast((line) => /\d/.test(line)) ?? last;
+  };
+  return reader(read, () => {
+    if ((benchmark ?? figure) !== undefined || benchmarks.endsWithTool) {
+      const selected = benchmarks.select(benchmark, figure);
+      if ('problem' in selected) return selected;
+      return { text: '', readings: [selected.quantity], unitVaries: selected.unitVaries };
+    }
+    const found = lastNumber(last);
+    if (!found) return { problem: 'it printed no number' };
+    const { tool } = benchmarks;
+    const hint = `The value is the last number printed. For a result of ${tool}, set the option "benchmark".`;
+    return tool ? { ...found, hint } : found;
+  });
+}
+
+/** Finds a metric's value in the output of one trial. */
+export function valueReader(source: ValueSource): ValueReader {
+  return source.pattern === undefined
+    ? toolOrLastNumberReader(source)
+    : patternReader(source.pattern);
+}
