@@ -27,6 +27,9 @@ describe.each([
       '-oupload-artifact',
     );
     const url = [...stderr.matchAll(/Report uploaded to (\S+)/g)].at(-1)[1];
+    service.expire();
+    // Of a report's uploads only the last is kept, or they would fill the folder's quota for good.
+    expect(service.files.size).toBe(4);
     expect(service.files.get(new URL(url).pathname).toString()).toBe(box.read('r.yml'));
     expect((await box.shell('find r.yml.artifacts -type f')).stdout).toBe('');
     expect(box.read('r.yml') + box.read('r.yml.log') + stderr).not.toContain(TOKEN);

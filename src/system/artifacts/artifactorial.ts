@@ -5,12 +5,14 @@ import { httpUrl } from './config.ts';
 import type { Protocol } from './protocol.ts';
 
 export const artifactorial: Protocol = {
-  async prepareUpload({ folder, token }, content) {
+  async prepareUpload({ folder, token }, content, { mayExpire }) {
     const boundary = `bisector-${randomUUID()}`;
     const field = (name: string) =>
       `--${boundary}\r\nContent-Disposition: form-data; name="${name}"`;
+    // Without this field, the server deletes the file when the folder's time to live is over.
+    const permanent = mayExpire ? '' : `${field('is_permanent')}\r\n\r\n1\r\n`;
     const head = Buffer.from(
-      `${field('token')}\r\n\r\n${token}\r\n` +
+      `${field('token')}\r\n\r\n${token}\r\n${permanent}` +
         `${field('path')}; filename="${escapeFileName(content.name)}"\r\n` +
         'Content-Type: application/octet-stream\r\n\r\n',
     );

@@ -6,7 +6,15 @@ import { parseJson } from '../../util/schema.ts';
 import { httpUrl } from './config.ts';
 import type { Protocol } from './protocol.ts';
 
-const TOKEN_HEADER = 'X-JFrog-Art-Api';
+/** An access token is a JWT, or a reference token, which is "reftkn:…" in base64. */
+const ACCESS_TOKEN = /^eyJ[^.]*\.[^.]+\.[^.]+$|^cmVmdGtu/;
+
+/** API keys have a header of their own. */
+function authorization(token: string): Record<string, string> {
+  return ACCESS_TOKEN.test(token)
+    ? { Authorization: `Bearer ${token}` }
+    : { 'X-JFrog-Art-Api': token };
+}
 
 const DeployReply = z.object({
   downloadUri: z.string(),
@@ -25,7 +33,7 @@ export const artifactory: Protocol = {
     const filePath = `${path.replace(/\/+$/, '')}/${encodeURIComponent(content.name)}`;
     url.pathname = [filePath, ...properties].join(';');
     const headers = {
-      [TOKEN_HEADER]: token,
+      ...authorization(token),
       'X-Checksum-Md5': md5,
       'Content-Type': 'application/octet-stream',
       'Content-Length': content.size,
@@ -36,7 +44,7 @@ export const artifactory: Protocol = {
     };
   },
 
-  authenticatedGet: (url, token) => ({ method: 'GET', url, headers: { [TOKEN_HEADER]: token } }),
+  authenticatedGet: (url, token) => ({ method: 'GET', url, headers: authorization(token) }),
 };
 
 function storedUrl(reply: string, md5: string): URL {

@@ -14,6 +14,7 @@ export class BackgroundUpload {
   readonly #abort = new AbortController();
   #running: Promise<void> | undefined;
   #isWanted = false;
+  #isFinishing = false;
 
   constructor(options: BackgroundUploadOptions) {
     this.#options = options;
@@ -30,6 +31,7 @@ export class BackgroundUpload {
     const abort = () => this.#abort.abort(signal?.reason);
     if (signal?.aborted) abort();
     signal?.addEventListener('abort', abort);
+    this.#isFinishing = true;
     this.request();
     await this.#running;
     signal?.removeEventListener('abort', abort);
@@ -47,7 +49,8 @@ export class BackgroundUpload {
   async #uploadOnce(): Promise<void> {
     const { service, snapshot, onUploaded, onFailed } = this.#options;
     try {
-      onUploaded(await service.upload(snapshot(), this.#abort.signal));
+      const file = { ...snapshot(), mayExpire: !this.#isFinishing };
+      onUploaded(await service.upload(file, this.#abort.signal));
     } catch (error) {
       onFailed(error);
     }

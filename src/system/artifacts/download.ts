@@ -19,7 +19,7 @@ export async function download(
   const start = httpUrl(address);
   if (!start) throw new UserError('Cannot download: the address is not an http:// or https:// URL');
   const configs = usableConfigs(env);
-  const connection = { idleTimeoutMs: limits.idleTimeoutMs, signal };
+  const connection = { idleTimeoutMs: limits.idleTimeoutMs, env, signal };
   const attempt = async () => {
     const response = await send(start, (url) => getRequest(url, configs), connection);
     await writeAtomically(destination, response);

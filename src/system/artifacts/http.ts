@@ -1,10 +1,13 @@
-import { type IncomingMessage, request as requestHttp, STATUS_CODES } from 'node:http';
+import { type Agent, type IncomingMessage, request as requestHttp, STATUS_CODES } from 'node:http';
 import { request as requestHttps } from 'node:https';
 import { pipeline } from 'node:stream/promises';
+import { checkServerIdentity, type PeerCertificate } from 'node:tls';
+import { onAbort } from '../../util/abort.ts';
 import { codeOf, messageOf, UserError } from '../../util/errors.ts';
-import { httpUrl } from './config.ts';
+import { type Env, httpUrl } from './config.ts';
+import { hostOf, proxyAgent, proxyFor } from './proxy.ts';
 import { redact } from './redact.ts';
-import { TransientError } from './retry.ts';
+import { isTransient, TransientError } from './retry.ts';
 
 const MAX_REDIRECTS = 5;
 const MAX_REPLY_BYTES = 64 * 1024;
@@ -18,6 +21,8 @@ export interface HttpRequest {
 
 export interface Connection {
   idleTimeoutMs: number;
+  /** It may name a proxy. */
+  env: Env;
   signal?: AbortSignal;
 }
 
@@ -33,12 +38,15 @@ export async function send(
   let url = start;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     const request = requestFor(url);
-    const response = await exchange(request, connection);
+    const proxy = proxyFor(url, connection.env);
+    const response = await (proxy
+      ? exchangeThrough(proxy, request, connection)
+      : exchange(request, connection, false));
     const status = response.statusCode ?? 0;
     if (status >= 200 && status < 300) return response;
     response.destroy();
     const { location } = response.headers;
-    if (!location || !repeatsRequest(status, request)) throw statusError(status);
+    if (!location || !repeatsRequest(status, request)) throw statusError(status, proxy);
     const next = httpUrl(location, url);
     if (!next) throw new Error('the server redirected to something other than an HTTP(S) URL');
     url = next;
@@ -59,29 +67,78 @@ export async function readReply(response: IncomingMessage): Promise<string> {
 
 /** Builds the error for a failed transfer. It has no `cause`, since that could hold a token. */
 export function transferError(action: string, error: unknown, tokens: string[]): UserError {
-  // A host with several addresses fails with an empty message.
-  const reason = codeOf(error) === 'ECONNRESET' ? 'the connection broke' : messageOf(error);
-  return new UserError(redact(`Cannot ${action}: ${reason || codeOf(error)}`, tokens));
+  return new UserError(redact(`Cannot ${action}: ${describeFault(error)}`, tokens));
 }
 
+const UNTRUSTED_CERTIFICATE = /^UNABLE_TO_(VERIFY_LEAF|GET_ISSUER)|SELF_SIGNED_CERT/;
+
+function describeFault(error: unknown): string {
+  const code = codeOf(error) ?? '';
+  if (code === 'ECONNRESET') return 'the connection broke';
+  if (UNTRUSTED_CERTIFICATE.test(code)) {
+    return `${messageOf(error)}; to trust its issuer, name the certificate in NODE_EXTRA_CA_CERTS`;
+  }
+  // A host with several addresses fails with an empty message.
+  return messageOf(error) || code;
+}
+
+const silenceError = ({ idleTimeoutMs }: Connection): Error =>
+  new TransientError(`the server was silent for ${idleTimeoutMs / 1000} s`);
+
+/** Says in every error that a proxy was used, since the user may not know that one is set. */
+async function exchangeThrough(
+  proxy: URL,
+  request: HttpRequest,
+  connection: Connection,
+): Promise<IncomingMessage> {
+  // Until the proxy has answered, the request has no socket for its own timeout or signal to end.
+  const connecting = new AbortController();
+  const timer = setTimeout(() => connecting.abort(), connection.idleTimeoutMs);
+  const forget = connection.signal && onAbort(connection.signal, () => connecting.abort());
+  try {
+    const agent = await proxyAgent(request.url, proxy, connecting.signal);
+    return await exchange(request, connection, agent, () => clearTimeout(timer));
+  } catch (error) {
+    const cause = connecting.signal.aborted ? silenceError(connection) : error;
+    const message = `${describeFault(cause)} (through the proxy ${proxy.host})`;
+    throw isTransient(cause) ? new TransientError(message) : new Error(message);
+  } finally {
+    clearTimeout(timer);
+    forget?.();
+  }
+}
+
+/** No agent is shared: a socket kept alive across an hour-long iteration is dead by its next use. */
 function exchange(
   { method, url, headers, body }: HttpRequest,
-  { idleTimeoutMs, signal }: Connection,
+  connection: Connection,
+  agent: Agent | false,
+  onSocket = (): void => {},
 ): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
     const open = url.protocol === 'https:' ? requestHttps : requestHttp;
-    // No shared agent: a socket kept alive across an hour-long iteration is dead by its next use.
-    const request = open(url, { method, headers, signal, timeout: idleTimeoutMs, agent: false });
+    const request = open(url, {
+      method,
+      headers,
+      agent,
+      signal: connection.signal,
+      timeout: connection.idleTimeoutMs,
+      // In a tunnel to an IP address, Node would check the certificate against the proxy's name.
+      checkServerIdentity: (_: string, certificate: PeerCertificate) =>
+        checkServerIdentity(hostOf(url), certificate),
+    });
     let response: IncomingMessage | undefined;
     request.on('error', reject);
+    request.on('socket', onSocket);
+    // Only a tunnel has a status.
+    request.on('proxyConnect', ({ statusCode = 200 }: { statusCode?: number }) => {
+      if (statusCode !== 200) reject(tunnelError(statusCode));
+    });
     request.on('response', (received) => {
       response = received;
       resolve(received);
     });
-    request.on('timeout', () => {
-      const silence = new TransientError(`the server was silent for ${idleTimeoutMs / 1000} s`);
-      (response ?? request).destroy(silence);
-    });
+    request.on('timeout', () => (response ?? request).destroy(silenceError(connection)));
     if (!body) request.end();
     else {
       pipeline(body(), request).catch((error) => {
@@ -104,13 +161,22 @@ const HINTS: Record<number, string> = {
   401: 'check the token and the folder variables',
   403: "check the token and the folder variables, the token's rights and the folder's quota",
   404: 'check the URL',
+  407: 'check the user name and password in the proxy variable',
   409: 'the repository refuses this name or checksum',
 };
 
 /** Describes an HTTP status. It quotes nothing from the server, which may echo the token. */
-function statusError(status: number): Error {
+function httpError(status: number, detail: string): Error {
+  const message = `HTTP ${status} ${STATUS_CODES[status] ?? '(unknown status)'}${detail}`;
+  const mayPass = status >= 500 || status === 408 || status === 429;
+  return mayPass ? new TransientError(message) : new Error(message);
+}
+
+function statusError(status: number, proxy: URL | undefined): Error {
   const hint = HINTS[status] ? `; ${HINTS[status]}` : '';
-  const message = `HTTP ${status} ${STATUS_CODES[status] ?? '(unknown status)'}${hint}`;
-  const isTransient = status >= 500 || status === 408 || status === 429;
-  return isTransient ? new TransientError(message) : new Error(message);
+  return httpError(status, hint + (proxy ? ` (through the proxy ${proxy.host})` : ''));
+}
+
+function tunnelError(status: number): Error {
+  return httpError(status, `; ${status === 407 ? HINTS[407] : 'the proxy opened no tunnel'}`);
 }

@@ -17,7 +17,11 @@ export interface Upload {
 
 /** What differs between services. Redirects, retries and token redaction are shared. */
 export interface Protocol {
-  prepareUpload(config: ServiceConfig, content: Content): Promise<Upload>;
+  prepareUpload(
+    config: ServiceConfig,
+    content: Content,
+    options: { mayExpire: boolean },
+  ): Promise<Upload>;
   authenticatedGet(url: URL, token: string): HttpRequest;
 }
 

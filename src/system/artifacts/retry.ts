@@ -26,6 +26,10 @@ const NETWORK_FAULTS = new Set([
   'ETIMEDOUT',
 ]);
 
+export function isTransient(error: unknown): boolean {
+  return error instanceof TransientError || NETWORK_FAULTS.has(codeOf(error) ?? '');
+}
+
 export async function withRetries<T>(
   attempt: () => Promise<T>,
   limits: Limits,
@@ -36,9 +40,7 @@ export async function withRetries<T>(
     try {
       return await attempt();
     } catch (error) {
-      const isTransient =
-        error instanceof TransientError || NETWORK_FAULTS.has(codeOf(error) ?? '');
-      if (!isTransient || count >= limits.attempts) throw error;
+      if (!isTransient(error) || count >= limits.attempts) throw error;
     }
     await sleep(limits.retryDelayMs * 2 ** (count - 1), undefined, { signal });
   }

@@ -26,6 +26,8 @@ export interface UploadFile {
   name?: string;
   /** Upload only this many bytes: a consistent snapshot of a file that is being appended to. */
   size?: number;
+  /** A later upload replaces this one, so a server that deletes old files may delete it. */
+  mayExpire?: boolean;
 }
 
 export interface ArtifactService {
@@ -42,7 +44,7 @@ export function serviceFromEnv(env: Env, limits = DEFAULT_LIMITS): ArtifactServi
     return {
       name,
       upload: (file, signal) =>
-        upload(config, file, limits, signal).catch((error) => {
+        upload(config, file, { env, limits, signal }).catch((error) => {
           signal?.throwIfAborted();
           const action = `upload ${file.path} to ${displayUrl(config.folder)}`;
           throw transferError(action, error, [config.token]);
@@ -54,16 +56,17 @@ export function serviceFromEnv(env: Env, limits = DEFAULT_LIMITS): ArtifactServi
 
 async function upload(
   config: ServiceConfig,
-  { path, name = basename(path), size }: UploadFile,
-  limits: Limits,
-  signal?: AbortSignal,
+  { path, name = basename(path), size, mayExpire = false }: UploadFile,
+  { env, limits, signal }: { env: Env; limits: Limits; signal?: AbortSignal },
 ): Promise<string> {
   // One handle for every attempt, in case another file is renamed over this one meanwhile.
   const file = await open(path);
   try {
     const content = await contentOf(file, { name, size }, signal);
-    const { request, storedUrl } = await PROTOCOLS[config.name].prepareUpload(config, content);
-    const connection = { idleTimeoutMs: limits.idleTimeoutMs, signal };
+    const { request, storedUrl } = await PROTOCOLS[config.name].prepareUpload(config, content, {
+      mayExpire,
+    });
+    const connection = { idleTimeoutMs: limits.idleTimeoutMs, env, signal };
     const attempt = async () =>
       readReply(await send(request.url, (url) => redirected(request, url), connection));
     const url = withoutTokens(storedUrl(await withRetries(attempt, limits, signal)), [

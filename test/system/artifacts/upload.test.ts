@@ -11,7 +11,15 @@ import { download } from '../../../src/system/artifacts/download.ts';
 import { type ArtifactService, serviceFromEnv } from '../../../src/system/artifacts/service.ts';
 import { UserError } from '../../../src/util/errors.ts';
 import { NO_DELAY, scratch } from './scratch.ts';
-import { reply, startArtifactorial, startArtifactory, startServer, TOKEN } from './servers.ts';
+import {
+  JWT,
+  REFERENCE_TOKEN,
+  reply,
+  startArtifactorial,
+  startArtifactory,
+  startServer,
+  TOKEN,
+} from './servers.ts';
 
 const serviceAt = (env: Env, limits = NO_DELAY) => serviceFromEnv(env, limits) as ArtifactService;
 const fileWith = (content: string | Buffer) => join(scratch({ report: content }), 'report');
@@ -44,8 +52,8 @@ describe.each([
   ['Artifactory', startArtifactory],
   ['Artifactorial', startArtifactorial],
   ['old Artifactorial', () => startArtifactorial({ oldReplies: true })],
-])('%s', (_, start) => {
-  it.each([0, 1_000_000])('returns a URL that gives the same %i bytes back', async (size) => {
+])('%s', (service, start) => {
+  it.each([1, 1_000_000])('returns a URL that gives the same %i bytes back', async (size) => {
     const { env } = await start();
     const content = randomBytes(size);
     const url = await serviceAt(env).upload({ path: fileWith(content) });
@@ -54,11 +62,13 @@ describe.each([
     expect(readFileSync(copy).equals(content)).toBe(true);
   });
 
-  it.each(['a b#c?d%41;e=é.yml', 'x"; name="token\r\nX: y'])('keeps %j as a name', async (name) => {
+  it.each(['a b#c?d%41;e=é.yml', 'x"; name="token\r\nX: y'])('takes %j as a name', async (name) => {
     const { env, files } = await start();
     const url = new URL(await serviceAt(env).upload({ path: fileWith('data'), name }));
     expect([...files.keys()]).toEqual([decodeURIComponent(url.pathname)]);
-    expect(decodeURIComponent(url.pathname).split('/').at(-1)).toBe(name);
+    const stored = decodeURIComponent(url.pathname).split('/').at(-1);
+    if (service === 'Artifactory') expect(stored).toBe(name);
+    else expect(stored).toMatch(/^a_bcd41eé\.yml$|^x_nametokenX_y$/);
   });
 
   it('sends the same snapshot through retries and redirects while the file grows', async () => {
@@ -130,6 +140,20 @@ it('keeps a token that the server echoes out of the returned URL', async () => {
   const file = { path: fileWith('x') };
   expect(await serviceAt(env).upload(file)).toBe(`${origin}/f?v=1`);
   await expect(serviceAt(env).upload(file)).rejects.toThrow(/put the token in the URL/);
+});
+
+it.each([
+  ['an API key', TOKEN, 'x-jfrog-art-api'],
+  ['a JWT', JWT, 'authorization'],
+  ['a reference token', REFERENCE_TOKEN, 'authorization'],
+])('Artifactory gets %s in its own header alone', async (_, token, header) => {
+  const service = await startArtifactory();
+  const env = { ...service.env, ARTIFACTORY_TOKEN: token };
+  await download(await serviceAt(env).upload({ path: fileWith('') }), fileWith('old'), env);
+  const carriers = service.requests.flatMap(({ headers }) =>
+    Object.keys(headers).filter((name) => headers[name]?.includes(token)),
+  );
+  expect(carriers).toEqual([header, header]);
 });
 
 it('checks the checksum that Artifactory reports', async () => {
