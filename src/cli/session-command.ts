@@ -44,7 +44,7 @@ export const sessionFlags = {
   ),
   launcher: value(
     'PREFIX',
-    "Start each worker through this command, such as 'srun -p lab' or 'ssh $HOST'.",
+    "Start each worker through this command, such as 'srun -p lab' or 'ssh $HOST'. With --resume, 'none' drops the stored one.",
   ),
   'log-format': oneOf(LOG_FORMATS, 'Log as text, which is the default, or as JSON lines.'),
   quiet: withShort('q', toggle("Show a step's output only when it fails. The log keeps it all.")),

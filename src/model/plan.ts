@@ -45,7 +45,7 @@ export interface Plan {
   settings: LoopSettings;
   /** The user's files that the plan came from. --git-clean spares them, also in a resumed run. */
   inputs?: string[];
-  /** The workers, stored only if they have variables, which a resumed run must reuse. */
+  /** The workers, stored only if they have variables or a launcher, which a resumed run reuses. */
   crew?: WorkerSpec;
   /** The contents of a run's --patch files, in base64. A hunt keeps its own in `hunt`. */
   patches?: string[];
