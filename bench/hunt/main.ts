@@ -1,10 +1,11 @@
 /** Usage: npx tsx bench/hunt/main.ts [--hunts N] [TABLE…] */
 import { parseArgs } from 'node:util';
-import { type Scenario, summarise } from './simulate.ts';
+import { summarise } from './simulate.ts';
 import { timeChoices } from './timing.ts';
 import { bothEnds, scattered, stretchAnywhere, stretchOverCulprit } from './untestable.ts';
+import type { Rates, Scenario } from './world.ts';
+import { WORLDS } from './worlds.ts';
 
-type Rates = Scenario['rates'];
 type Row = readonly (string | number)[];
 
 const { values, positionals } = parseArgs({
@@ -23,27 +24,34 @@ const COST_RATES: Rates[] = [
   [0.2, 0.8],
 ];
 
+const WAYS: [string, Omit<Scenario, 'rates'>][] = [
+  ['With proof', {}],
+  ['`--no-proof`', { proof: false }],
+  ['`--no-proof --good-rate 0`', { proof: false, stated: { goodRate: 0 } }],
+  [
+    '`--no-proof --good-rate 0 --bad-rate 100`',
+    { proof: false, stated: { goodRate: 0, badRate: 100 } },
+  ],
+];
+
 function* cost(): Generator<Row> {
-  yield ['Failure rate', 'Right', 'Cost', 'Builds', 'Free builds: right', 'Free builds: runs'];
-  for (const rates of COST_RATES) {
-    const paid = summarise({ rates }, hunts(500));
-    const free = summarise({ rates, buildCost: 0 }, hunts(500));
-    yield [
-      label(rates),
-      percent(paid.right),
-      paid.cost,
-      paid.builds.toFixed(1),
-      percent(free.right),
-      free.runs,
-    ];
+  yield ['Cost (wrong)', ...COST_RATES.map(label)];
+  for (const [name, way] of WAYS) {
+    const cells = COST_RATES.map((rates) => {
+      const { goodRate = 100 * rates[0], badRate = 100 * rates[1] } = way.stated ?? {};
+      if (goodRate !== 100 * rates[0] || badRate !== 100 * rates[1]) return '';
+      const { cost, wrong } = summarise({ rates, ...way }, hunts(200));
+      return `${Math.round(cost)} (${percent(wrong)})`;
+    });
+    yield [name, ...cells];
   }
 }
 
 function* outcomes(cases: [string, Scenario][]): Generator<Row> {
   yield ['Failure rate', 'Case', 'Right', 'Wrong', 'Not found', 'Runs', 'Most runs', 'Builds'];
   for (const [name, scenario] of cases) {
-    const { right, wrong, outcomes, runs, mostRuns, builds } = summarise(scenario, hunts(200));
-    const others = Object.entries(outcomes)
+    const { right, wrong, kinds, runs, mostRuns, builds } = summarise(scenario, hunts(200));
+    const others = Object.entries(kinds)
       .filter(([outcome, share]) => outcome !== 'found' && share > 0)
       .map(([outcome, share]) => `${percent(share)} ${outcome}`);
     const answers = [percent(right), percent(wrong), others.join(', ')];
@@ -88,6 +96,7 @@ function* timing(): Generator<Row> {
 
 const TABLES: Record<string, () => Iterable<Row>> = {
   cost,
+  worlds: () => outcomes(WORLDS),
   rates: () =>
     outcomes([
       ['', { rates: [0, 0.03] }],

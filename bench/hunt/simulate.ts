@@ -1,116 +1,158 @@
-import { type GraphNode, Search, type SearchOutcome } from '../../src/search/inference/search.ts';
-import { affectedBy, GOOD, linearHistory, mergedHistory } from './history.ts';
-import { type Random, randomBelow, seededRandom } from './random.ts';
+/** Drives the real hunt, from its jobs to its result, with simulated workers and a simulated clock. */
+import type { Job } from '../../src/engine/worker.ts';
+import type { HuntResult } from '../../src/model/hunt-result.ts';
+import type { Plan } from '../../src/model/plan.ts';
+import type { Checkout, Iteration, StepResult } from '../../src/model/result.ts';
+import { HuntJobs } from '../../src/runner/hunt/jobs.ts';
+import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
+import { buildResult } from '../../src/search/build-result.ts';
+import type { HuntHistory } from '../../src/search/hunt-state.ts';
+import { isSameTree, type Tree, treeOf } from '../../src/search/run-log.ts';
+import { GOOD } from './history.ts';
+import { seededRandom } from './random.ts';
+import { type Scenario, World } from './world.ts';
 
-export interface Scenario {
-  /** The failure rates before and after the culprit. */
-  rates: readonly [good: number, bad: number];
-  size?: number;
-  merges?: boolean;
-  buildCost?: number;
-  confidence?: number;
-  workers?: number;
-  /** The two rates of one worker, picked at random, whose board is unlike the others. */
-  oddBoard?: Scenario['rates'];
-  /** From a random moment within this time, every run has this result, on all boards or on one. */
-  sticks?: { within: number; result: 'passed' | 'failed'; boards: 'all' | 'one' };
-  /** How long a failing run takes, where a passing one takes 1. */
-  failureTime?: number;
-  /** Makes the rule for which commits do not build. Commits are numbered from the oldest. */
-  untestable?: (culprit: number, random: Random) => (commit: number) => boolean;
+const [BUILD, FLASH, TEST] = [0, 1, 2];
+
+function planOf(
+  { buildCost = 20, confidence = 0.95, proof = true, stated }: Scenario,
+  seed: number,
+): Plan {
+  const steps = ['build', 'flash', 'test'].map((name, id) => {
+    return { id, name, class: name, category: name, options: { once: id !== TEST } };
+  });
+  const place = { repo: '', subdirectory: '', worktreeDir: null, origin: null, patch: null };
+  const limits = { firstParent: false, paths: [], maxRuns: null, confidence: 100 * confidence };
+  const hunt = { id: seed.toString(16), ...place, ...limits, buildCost, proof, ...stated };
+  return { steps, stepsDir: '', settings: DEFAULT_SETTINGS, hunt };
 }
 
-export interface Hunt {
+interface Build {
+  tree: Tree;
+  clean: boolean;
+  draw: number;
+}
+
+/** Does what a hunt's worker does, with its two worktrees, but only counts the time. */
+class SimulatedWorker {
+  task: { job: Job; iteration: Iteration; ends: number } | undefined;
+  #current: Build | undefined;
+  #kept: Build | undefined;
+
+  constructor(
+    readonly id: number,
+    private readonly world: World,
+  ) {}
+
+  #visit(job: Job): Checkout | undefined {
+    const tree = treeOf(job);
+    const serves = (build: Build | undefined): boolean =>
+      !!build && isSameTree(build.tree, tree) && (build.clean || !job.clean) && !job.rebuild;
+    if (serves(this.#current)) return undefined;
+    const isKept = job.keep && serves(this.#kept);
+    if (job.keep) [this.#current, this.#kept] = [this.#kept, this.#current];
+    if (isKept) return { seconds: 0, kept: true };
+    const reverted =
+      job.revert === undefined ? undefined : this.world.scenario.conflicts ? 'conflict' : 'applied';
+    const clean = job.clean || !this.#current || undefined;
+    this.#current = undefined;
+    if (reverted === 'conflict' && job.purpose === 'proof')
+      return { seconds: 0, reverted, problem: 'a conflict' };
+    if (this.world.builds(tree))
+      this.#current = { tree, clean: !!clean, draw: this.world.drawBuild(tree) };
+    return { seconds: 0, reverted, clean };
+  }
+
+  start(job: Job, now: number): void {
+    const { buildCost = 20, flashCost = 0, failureTime = 1 } = this.world.scenario;
+    const visit = this.#visit(job);
+    const build = this.#current;
+    const results: StepResult[] = [];
+    if (visit && !visit.kept && !visit.problem) {
+      results.push({ step: BUILD, verdict: build ? 'good' : 'untestable', seconds: buildCost });
+    }
+    if (visit && build) results.push({ step: FLASH, verdict: 'none', seconds: flashCost });
+    const elapsed = (): number => results.reduce((total, { seconds }) => total + seconds, 0);
+    if (build) {
+      const failed = this.world.fails(build.tree, build.draw, this.id, now + elapsed());
+      results.push({
+        step: TEST,
+        verdict: failed ? 'bad' : 'good',
+        seconds: failed ? failureTime : 1,
+      });
+    }
+    const { n, commit, revert, purpose, stage } = job;
+    const iteration = { n, commit, revert, purpose, stage, visit, results, seconds: elapsed() };
+    this.task = { job, iteration, ends: now + elapsed() };
+  }
+}
+
+export interface SimulatedHunt {
   culprit: string;
-  /** Undefined if the hunt did not end by itself. */
-  outcome: SearchOutcome | undefined;
-  runs: number;
-  builds: number;
+  result: HuntResult;
+  /** The kind of outcome, which says more than the result's. */
+  kind: string;
+  history: HuntHistory;
   /** The elapsed time, in passing runs. */
   time: number;
 }
 
-/** A build or a run in progress. */
-interface Task {
-  commit: string;
-  ends: number;
-  result: 'built' | 'untestable' | 'passed' | 'failed';
-}
-
-interface Worker {
-  board: string;
-  rates: Scenario['rates'];
-  at?: string;
-  task?: Task;
-}
-
-const GIVE_UP_AFTER = 20_000;
-
-/** Drives the real search through one hunt with a random culprit, on a simulated clock. */
-export function simulate(scenario: Scenario, seed: number): Hunt {
-  const { rates, size = 1024, buildCost = 20, confidence = 0.95, failureTime = 1 } = scenario;
-  const random = seededRandom(seed);
-  const commits: GraphNode[] = scenario.merges ? mergedHistory(size, random) : linearHistory(size);
-  const culprit = String(1 + randomBelow(size, random));
-  const affected = affectedBy(culprit, commits);
-  const isUntestable = scenario.untestable?.(Number(culprit), random);
-  const search = new Search({ commits, good: GOOD, bad: String(size), confidence });
-  const workers: Worker[] = Array.from({ length: scenario.workers ?? 1 }, (_, index) => {
-    return { board: String(index), rates };
-  });
-  const odd = scenario.oddBoard && workers[randomBelow(workers.length, random)];
-  if (odd) odd.rates = scenario.oddBoard ?? rates;
-  const { sticks } = scenario;
-  const sticksAt = sticks ? sticks.within * random() : Number.POSITIVE_INFINITY;
-  const hunt: Hunt = { culprit, outcome: undefined, runs: 0, builds: 0, time: 0 };
-
-  const build = (commit: string): Task => {
-    hunt.builds++;
-    const result = isUntestable?.(Number(commit)) ? 'untestable' : 'built';
-    return { commit, ends: hunt.time + buildCost, result };
+export function simulate(scenario: Scenario, seed: number): SimulatedHunt {
+  const world = new World(scenario, seededRandom(seed));
+  const commits = world.commits.map(({ id, parents }) => ({
+    id,
+    subject: '',
+    parents: [...parents],
+  }));
+  const range = { good: { id: GOOD, subject: '' }, commits };
+  const history = {
+    plan: planOf(scenario, seed),
+    range,
+    iterations: [],
+    superseded: new Set<number>(),
   };
-  const run = (commit: string, worker: Worker): Task => {
-    hunt.runs++;
-    const stuck = hunt.time >= sticksAt && (sticks?.boards === 'all' || worker === workers[0]);
-    const failed = stuck
-      ? sticks?.result === 'failed'
-      : random() < worker.rates[affected.has(commit) ? 1 : 0];
-    return failed
-      ? { commit, ends: hunt.time + failureTime, result: 'failed' }
-      : { commit, ends: hunt.time + 1, result: 'passed' };
-  };
-  const start = (worker: Worker): void => {
-    const underWay = workers.flatMap(({ task }) => (task ? [task.commit] : []));
-    const commit = search.choose({ board: worker.board, at: worker.at, buildCost, underWay });
-    worker.task = commit === worker.at ? run(commit, worker) : build(commit);
-  };
-  const finish = (worker: Worker, { commit, ends, result }: Task): void => {
-    hunt.time = ends;
-    worker.at = result === 'untestable' ? undefined : commit;
-    worker.task = result === 'built' ? run(commit, worker) : undefined;
-    if (result === 'untestable') search.markUntestable(commit);
-    else if (result !== 'built') search.observe(commit, result === 'failed', worker.board);
-  };
-  const isRunning = ({ task }: Worker): boolean =>
-    task?.result === 'passed' || task?.result === 'failed';
-
-  while (hunt.runs + hunt.builds < GIVE_UP_AFTER) {
-    // An outcome is final once the runs under way have ended. Builds are not waited for.
-    const outcome = search.outcome();
-    if (outcome && !workers.some(isRunning)) return { ...hunt, outcome };
-    if (!outcome) for (const worker of workers) if (!worker.task) start(worker);
-    const endOf = ({ task }: Worker): number => task?.ends ?? Number.POSITIVE_INFINITY;
+  let workers = Array.from(
+    { length: scenario.workers ?? 1 },
+    (_, index) => new SimulatedWorker(index + 1, world),
+  );
+  const jobs = new HuntJobs(
+    history,
+    workers.map(({ id }) => String(id)),
+    () => {},
+  );
+  let time = 0;
+  for (;;) {
+    for (const worker of workers) {
+      const job = worker.task ? undefined : jobs.take(worker.id);
+      if (job) worker.start(job, time);
+    }
+    const endOf = ({ task }: SimulatedWorker): number => task?.ends ?? Infinity;
     const next = workers.reduce((a, b) => (endOf(b) < endOf(a) ? b : a));
-    if (next.task) finish(next, next.task);
+    if (!next.task) break;
+    time = next.task.ends;
+    jobs.complete(next.task.job, next.task.iteration, next.id);
+    next.task = undefined;
+    if (!jobs.reasonToRetire(next.id)) continue;
+    workers = workers.filter((worker) => worker !== next);
+    jobs.forget(next.id);
   }
-  return hunt;
+  if (!jobs.exhausted) throw new Error(`hunt ${seed} has neither an outcome nor a job`);
+  jobs.close();
+  const result = buildResult(jobs.state, { ending: 'completed', abort: undefined });
+  return {
+    culprit: world.culprit,
+    result,
+    kind: jobs.state.outcome?.kind ?? 'limit',
+    history,
+    time,
+  };
 }
 
 export interface Summary {
   /** Fractions of the hunts. An ambiguous answer is right if it lists the culprit. */
   right: number;
   wrong: number;
-  outcomes: Record<SearchOutcome['kind'] | 'unfinished', number>;
+  kinds: Record<string, number>;
   /** Means. */
   runs: number;
   builds: number;
@@ -119,35 +161,30 @@ export interface Summary {
   mostRuns: number;
 }
 
-export function summarise(scenario: Scenario, count: number): Summary {
-  const hunts = Array.from({ length: count }, (_, seed) => simulate(scenario, seed));
-  const mean = (value: (hunt: Hunt) => number | boolean): number =>
-    hunts.reduce((total, hunt) => total + Number(value(hunt)), 0) / count;
-  const share = (kind?: SearchOutcome['kind']): number =>
-    mean(({ outcome }) => outcome?.kind === kind);
-  const { rates, oddBoard = rates } = scenario;
-  const hasCulprit = [rates, oddBoard].some(([good, bad]) => bad > good);
-  const isRight = (hunt: Hunt): boolean => hasCulprit && blamed(hunt).includes(hunt.culprit);
-  return {
-    right: mean(isRight),
-    wrong: mean((hunt) => blamed(hunt).length > 0 && !isRight(hunt)),
-    outcomes: {
-      found: share('found'),
-      ambiguous: share('ambiguous'),
-      'no-difference': share('no-difference'),
-      reversed: share('reversed'),
-      stuck: share('stuck'),
-      unfinished: share(),
-    },
-    runs: mean(({ runs }) => runs),
-    builds: mean(({ builds }) => builds),
-    cost: mean(({ runs, builds }) => runs + builds * (scenario.buildCost ?? 20)),
-    time: mean(({ time }) => time),
-    mostRuns: Math.max(...hunts.map(({ runs }) => runs)),
-  };
+function blamed({ result, kind }: SimulatedHunt): string[] {
+  if (result.culprit !== null) return [result.culprit];
+  return kind === 'ambiguous' ? result.candidates.map(({ commit }) => commit) : [];
 }
 
-function blamed({ outcome }: Hunt): string[] {
-  if (outcome?.kind === 'found') return [outcome.culprit];
-  return outcome?.kind === 'ambiguous' ? outcome.candidates : [];
+export function summarise(scenario: Scenario, count: number, firstSeed = 0): Summary {
+  const { rates, oddBoard = rates } = scenario;
+  const hasCulprit = [rates, oddBoard].some(([good, bad]) => bad > good);
+  const total = { right: 0, wrong: 0, runs: 0, builds: 0, time: 0 };
+  const kinds: Record<string, number> = {};
+  let mostRuns = 0;
+  for (let seed = firstSeed; seed < firstSeed + count; seed++) {
+    const hunt = simulate(scenario, seed);
+    if (hasCulprit && blamed(hunt).includes(hunt.culprit)) total.right++;
+    else if (blamed(hunt).length > 0) total.wrong++;
+    total.runs += hunt.result.runs;
+    total.builds += hunt.result.builds;
+    total.time += hunt.time;
+    mostRuns = Math.max(mostRuns, hunt.result.runs);
+    kinds[hunt.kind] = (kinds[hunt.kind] ?? 0) + 1;
+  }
+  const means = <T extends Record<string, number>>(sums: T): T =>
+    Object.fromEntries(Object.entries(sums).map(([name, sum]) => [name, sum / count])) as T;
+  const mean = means(total);
+  const cost = mean.runs + mean.builds * (scenario.buildCost ?? 20);
+  return { ...mean, cost, kinds: means(kinds), mostRuns };
 }

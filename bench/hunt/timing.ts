@@ -14,7 +14,13 @@ export function timeChoices(
     const random = seededRandom(seed);
     const commits = mergedHistory(size, random);
     const affected = affectedBy(String(1 + randomBelow(size, random)), commits);
-    const search = new Search({ commits, good: GOOD, bad: String(size), confidence: 0.95 });
+    const search = new Search({
+      commits,
+      good: GOOD,
+      bad: String(size),
+      confidence: 0.95,
+      maxError: 0.05,
+    });
     const built = new Map<string, string>();
     for (let turn = 0, done = false; !done; turn++) {
       const board = String(turn % boards);

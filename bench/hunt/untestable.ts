@@ -1,7 +1,7 @@
 /** Patterns of commits that do not build, for a range of 1,024. */
 
 import { randomBelow } from './random.ts';
-import type { Scenario } from './simulate.ts';
+import type { Scenario } from './world.ts';
 
 type Pattern = NonNullable<Scenario['untestable']>;
 

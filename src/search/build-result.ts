@@ -4,8 +4,11 @@ import { type Evidence, type HuntResult, NO_PROOF } from '../model/hunt-result.t
 import { median } from '../util/stats/quantile.ts';
 import { findCaveats } from './caveats.ts';
 import { explainOutcome } from './explain-outcome.ts';
-import type { HuntOutcome, HuntState } from './hunt-state.ts';
+import type { HuntEvidence } from './hunt-evidence.ts';
+import type { HuntOutcome } from './hunt-outcome.ts';
+import type { HuntState } from './hunt-state.ts';
 import type { Candidate, Estimate, RateEstimate } from './inference/search.ts';
+import { commitOf, parentsOf } from './strategy/subranges.ts';
 
 /** Candidates below this probability are not listed. */
 const MIN_LISTED_PROBABILITY = 0.001;
@@ -19,38 +22,34 @@ export interface Stop {
 const medianOf = (values: readonly number[]): number | null =>
   values.length > 0 ? median(values) : null;
 
-export function subjectsOf({ range }: HuntState): Map<string, string> {
+export function subjectsOf({ range }: HuntEvidence): Map<string, string> {
   return new Map([range.good, ...range.commits].map(({ id, subject }) => [id, subject]));
 }
 
-export function evidenceReader(state: HuntState): (commit: string) => Evidence {
-  const subjects = subjectsOf(state);
+export function evidenceReader(evidence: HuntEvidence): (commit: string) => Evidence {
+  const subjects = subjectsOf(evidence);
   return (commit) => {
     const {
       runs = 0,
       failures = 0,
       values = [],
       skipped = null,
-    } = state.stats.commits.get(commit) ?? {};
-    return {
-      commit,
-      subject: subjects.get(commit) ?? '',
-      runs,
-      failures,
-      median: medianOf(values),
-      skipped,
-    };
+    } = evidence.stats.commits.get(commit) ?? {};
+    const worse = values.filter((value) => evidence.isBad({ value })).length;
+    const subject = subjects.get(commit) ?? '';
+    return { commit, subject, runs, failures: failures + worse, median: medianOf(values), skipped };
   };
 }
 
 function explainStop(
   { ending, abort }: Stop,
-  { settings }: HuntState,
+  { settings }: HuntEvidence,
 ): Pick<HuntResult, 'outcome' | 'reason'> {
   const howToResume = 'Go on with "bisector hunt --resume"';
   if (abort) return { outcome: 'aborted', reason: `${abort}. ${howToResume}` };
   if (ending === 'completed' || ending === 'timeout') {
-    const limit = ending === 'timeout' ? '--timeout' : '--max-runs';
+    const byRuns = settings.maxRuns === null ? 'the limit on the runs of a hunt' : '--max-runs';
+    const limit = ending === 'timeout' ? '--timeout' : byRuns;
     return {
       outcome: 'ambiguous',
       reason: `${limit} came before any answer was ${settings.confidence}% sure. ${howToResume}`,
@@ -60,14 +59,37 @@ function explainStop(
 }
 
 function candidatesOf(outcome: HuntOutcome | undefined, estimate: Estimate): Candidate[] {
-  if (outcome?.kind === 'ambiguous') {
-    const hidden = new Set(outcome.candidates);
-    return estimate.probabilities().filter(({ id }) => hidden.has(id));
-  }
-  if (outcome && outcome.kind !== 'found') return [];
-  return estimate.leaders.filter(
+  const only = (ids: readonly string[]): Candidate[] => {
+    const wanted = new Set(ids);
+    return estimate.probabilities().filter(({ id }) => wanted.has(id));
+  };
+  const leaders = estimate.leaders.filter(
     ({ probability }, rank) => rank === 0 || probability >= MIN_LISTED_PROBABILITY,
   );
+  if (!outcome) return leaders;
+  if (outcome.kind === 'ambiguous') return only(outcome.candidates);
+  if (outcome.kind === 'masked' || outcome.kind === 'untested-parent')
+    return only([outcome.suspect]);
+  if (outcome.kind !== 'found') return [];
+  // The others share what the proof leaves, in the proportions that the search gave them.
+  const { culprit: id, probability } = outcome;
+  const others = leaders.filter((leader) => leader.id !== id);
+  const left = Math.max(
+    1 - probability,
+    1 - (leaders.find((leader) => leader.id === id)?.probability ?? 0),
+  );
+  const scaled = others.map((other) => ({
+    ...other,
+    probability: (other.probability * (1 - probability)) / left,
+  }));
+  return [{ id, probability }, ...scaled];
+}
+
+/** The message of the hunted failure: the bad end's latest, or else the culprit's, or else any. */
+function failureOf({ log, ends }: HuntEvidence, culprit: string | null): string | null {
+  const failed = log.runs.filter(({ failure, revert }) => failure && revert === undefined);
+  const at = (id: string | null) => failed.findLast(({ commit }) => commit === id);
+  return (at(ends.bad) ?? at(culprit) ?? failed.at(-1))?.failure?.message ?? null;
 }
 
 /** Converts the search's counts to failures. Under --invert the search counts passes. */
@@ -85,7 +107,7 @@ function failureRateOf(
   };
 }
 
-function metricOf({ calibration, classifier }: HuntState): HuntResult['metric'] {
+function metricOf({ calibration, classifier }: HuntEvidence): HuntResult['metric'] {
   if (!calibration || !classifier.metric) return null;
   const { decision, first } = calibration;
   return {
@@ -97,36 +119,40 @@ function metricOf({ calibration, classifier }: HuntState): HuntResult['metric'] 
 }
 
 export function buildResult(state: HuntState, stop: Stop): HuntResult {
-  const { stats, plan, range, calibration } = state;
+  const { evidence } = state;
+  const { stats, plan, range, calibration, failureKinds } = evidence;
   const { invert } = plan.settings;
-  const outcome = stop.abort ? undefined : state.outcome;
+  const atLimit = stop.ending === 'completed' || stop.ending === 'timeout';
+  const outcome = stop.abort
+    ? undefined
+    : (state.outcome ?? (atLimit ? state.outcomeAtLimit : undefined));
+  const found = outcome?.kind === 'found' ? outcome : undefined;
   const estimate = state.search.estimate();
-  const evidenceAt = evidenceReader(state);
-  const culprit = outcome?.kind === 'found' ? outcome.culprit : null;
+  const evidenceAt = evidenceReader(evidence);
+  const culprit = found?.culprit ?? null;
   const candidates = candidatesOf(outcome, estimate);
-  // A parent outside the range is an ancestor of the good end, so that end's runs stand for it.
-  const known = subjectsOf(state);
-  const parents = range.commits.find(({ id }) => id === culprit)?.parents ?? [];
+  const culpritCommit = found && commitOf(range, found.culprit);
   const hunted = invert && !calibration ? 'passes' : 'failures';
   const facts = {
     ruledOut: null,
-    proof: NO_PROOF,
-    failure: null,
-    otherFailures: [],
-    ...(outcome ? explainOutcome(outcome, state) : explainStop(stop, state)),
+    ...(outcome ? explainOutcome(outcome, state) : explainStop(stop, evidence)),
     culprit,
+    proof: found?.proof ?? NO_PROOF,
+    failure: failureOf(evidence, culprit),
+    otherFailures: failureKinds.others.map(({ message, commits }) => ({
+      message,
+      commits: [...commits],
+    })),
     confidence: candidates.reduce((most, { probability }) => Math.max(most, probability), 0),
     candidates: candidates.map(({ id, probability }) => ({ ...evidenceAt(id), probability })),
-    parents: [...new Set(parents.map((id) => (known.has(id) ? id : range.good.id)))].map(
-      evidenceAt,
-    ),
+    parents: (culpritCommit ? parentsOf(culpritCommit) : []).map(evidenceAt),
     goodRate: failureRateOf(estimate.goodRate, hunted),
     badRate: failureRateOf(estimate.badRate, hunted),
-    metric: metricOf(state),
+    metric: metricOf(evidence),
     runs: stats.runs,
     builds: stats.builds,
     seconds: stats.seconds,
-    buildCost: state.buildCost,
+    buildCost: evidence.buildCost,
   };
-  return { ...facts, caveats: findCaveats(facts, state) };
+  return { ...facts, caveats: findCaveats(facts, state, found) };
 }

@@ -1,10 +1,17 @@
 import type { HuntResult } from '../model/hunt-result.ts';
-import { briefList, measurement, percent } from '../util/format.ts';
+import { briefList, measurement, percent, shortId } from '../util/format.ts';
+import { rateInterval } from '../util/stats/interval.ts';
+import type { Found } from './hunt-outcome.ts';
 import type { HuntState } from './hunt-state.ts';
+import type { Counts } from './inference/rates.ts';
+import { commitOf } from './strategy/subranges.ts';
 
 type Facts = Omit<HuntResult, 'caveats'>;
 
-function aboutPatch({ culprit, parents }: Facts, { stats }: HuntState): string | undefined {
+function aboutPatch(
+  { culprit, parents }: Facts,
+  { evidence: { stats } }: HuntState,
+): string | undefined {
   const fits = [...stats.commits.values()].flatMap(({ patched }) => patched ?? []);
   if (fits.length > 0 && !fits.includes(true)) return 'the patch fitted no commit that was visited';
   const [own, ...others] = [culprit ?? '', ...parents.map(({ commit }) => commit)].map(
@@ -14,7 +21,10 @@ function aboutPatch({ culprit, parents }: Facts, { stats }: HuntState): string |
   return 'the patch fits only one of the culprit and its parent, so it may be the patch that makes the difference';
 }
 
-function aboutMissingCommand({ culprit }: Facts, { stats }: HuntState): string | undefined {
+function aboutMissingCommand(
+  { culprit }: Facts,
+  { evidence: { stats } }: HuntState,
+): string | undefined {
   if (!stats.commits.get(culprit ?? '')?.neverRan) return undefined;
   return 'at the culprit the test exits 126 or 127, so it could not even start. If that is another problem, hunt with -o verdicts=127:untestable';
 }
@@ -28,35 +38,111 @@ function aboutGradualChange({ culprit, candidates, parents, metric }: Facts): st
   return `the culprit makes only ${percent(Math.max(0, share))} of the change between the ends, and other commits the rest`;
 }
 
-function aboutRareOutliers({ outcome }: Facts, { calibration }: HuntState): string | undefined {
+function aboutRareOutliers(
+  { outcome }: Facts,
+  { evidence: { calibration } }: HuntState,
+): string | undefined {
   const outliers = outcome === 'no-difference' ? (calibration?.outliersOfBadEnd ?? []) : [];
   const [first] = outliers;
   if (first === undefined) return undefined;
   return `the bad end sometimes measures far worse than the good end ever did, such as ${measurement(first)}. To hunt that, give the metric a max or a min`;
 }
 
+const fraction = ({ failures, runs }: Counts): string =>
+  `${Math.round(failures)}/${Math.round(runs)}`;
+
 function aboutUnlikeBoards(
   { culprit }: Facts,
-  { search, plan, calibration }: HuntState,
+  { search, evidence: { plan, calibration } }: HuntState,
 ): string | undefined {
   // Under --invert the search counts passes.
   const counted = calibration ? 'Worse values' : plan.settings.invert ? 'Passes' : 'Failures';
   const groups = (culprit ? search.unlikeBoards() : []).map(
     ({ board, sides: { before, after } }) =>
-      `${board ?? 'the others'} ${before.failures}/${before.runs} and ${after.failures}/${after.runs}`,
+      `${board ?? 'the others'} ${fraction(before)} and ${fraction(after)}`,
   );
   if (groups.length === 0) return undefined;
   return `the workers are not alike. The probability allows for that, but the rates mix them. ${counted} before the culprit and after it: ${briefList(groups)}`;
 }
 
+function aboutProof(_: Facts, __: HuntState, found?: Found): string | undefined {
+  if (found?.unproven === 'limit') {
+    return 'a limit ended the hunt before its proof, so the probability rests on the search alone. "bisector hunt --resume" goes on with the proof';
+  }
+  if (found?.unproven === 'untestable') {
+    return 'there is no proof, as the culprit or its parent could not be built or tested again. The probability rests on the search alone';
+  }
+  if (found?.revert === 'other-failure')
+    return 'reverting the culprit on the bad end makes the test fail in another way';
+  if (found?.revert !== 'no-cure') return undefined;
+  const comesBack =
+    found.comesBackAt &&
+    `. With it reverted, the failure comes back at ${shortId(found.comesBackAt)}, which depends on it or is a second cause`;
+  return `the culprit brings the failure, but a revert does not cure the bad end${comesBack ?? ''}`;
+}
+
+function aboutEarlierCulprits(
+  _: Facts,
+  { evidence }: HuntState,
+  found?: Found,
+): string | undefined {
+  const names = found?.earlier?.map((id) =>
+    `${shortId(id)} ${commitOf(evidence.range, id)?.subject ?? ''}`.trim(),
+  );
+  return (
+    names &&
+    `a failure also came earlier, with ${briefList(names)}, but that is not what the bad end suffers from`
+  );
+}
+
+function aboutStaleBuilds(
+  _: Facts,
+  { staleBuilds: { commit }, evidence, outcome }: HuntState,
+): string | undefined {
+  if (commit === undefined || outcome?.kind === 'stuck') return undefined;
+  const remedy = evidence.canBuildClean
+    ? 'The hunt started again, and built every commit from clean'
+    : 'Make the build step start from clean, and hunt again';
+  return `two builds of ${shortId(commit)} gave steady but opposite results, so the incremental build seems to be unsound. ${remedy}`;
+}
+
+function aboutNoise(_: Facts, { progress: { noise } }: HuntState): string | undefined {
+  const kinds = [
+    ...(noise.burst > 1 ? ['failures come in bursts'] : []),
+    ...(noise.perBuild > 0 ? ['the failure rate differs between builds'] : []),
+  ];
+  if (kinds.length === 0) return undefined;
+  return `${kinds.join(' and ')}. The hunt allowed for that with more runs, but the rates' intervals are too narrow`;
+}
+
+/** A stated rate is contradicted if it lies outside this interval. */
+const CONTRADICTION_CONFIDENCE = 0.999;
+
+function aboutStatedRates(facts: Facts, { evidence: { settings } }: HuntState): string | undefined {
+  const wrong = (['good', 'bad'] as const).flatMap((side) => {
+    const stated = settings[`${side}Rate`];
+    const { failures, runs } = facts[`${side}Rate`];
+    const { low, high } = rateInterval(failures, runs, CONTRADICTION_CONFIDENCE);
+    if (stated === undefined || (stated / 100 >= low && stated / 100 <= high)) return [];
+    return `--${side}-rate ${stated}, as ${failures} of ${runs} runs failed on that side`;
+  });
+  if (wrong.length === 0) return undefined;
+  return `the runs contradict ${wrong.join(', and ')}. The hunt went by the runs`;
+}
+
 /** Lists the warnings that the user should read before acting on a result. */
-export function findCaveats(facts: Facts, state: HuntState): string[] {
+export function findCaveats(facts: Facts, state: HuntState, found?: Found): string[] {
   const checks = [
+    aboutProof,
+    aboutEarlierCulprits,
+    aboutStaleBuilds,
+    aboutNoise,
+    aboutStatedRates,
     aboutPatch,
     aboutMissingCommand,
     aboutGradualChange,
     aboutRareOutliers,
     aboutUnlikeBoards,
   ];
-  return checks.flatMap((check) => check(facts, state) ?? []);
+  return checks.flatMap((check) => check(facts, state, found) ?? []);
 }

@@ -1,8 +1,9 @@
-import type { Iteration } from '../model/result.ts';
+import type { Checkout, Iteration } from '../model/result.ts';
 import { median } from '../util/stats/quantile.ts';
-import type { Observation } from './iteration-classifier.ts';
+import type { Observation, SetupTime } from './iteration-classifier.ts';
+import { treeKey, treeOf } from './run-log.ts';
 
-/** What has happened at one commit. */
+/** What has happened at one tree. */
 export interface CommitRecord {
   commit: string;
   visits: number;
@@ -12,6 +13,7 @@ export interface CommitRecord {
   values: number[];
   /** Whether --patch fitted. */
   patched?: boolean;
+  reverted?: Checkout['reverted'];
   /** Its test failed because the command could not start. */
   neverRan?: boolean;
   /** Why it is untestable, once that is settled. */
@@ -35,12 +37,13 @@ const RECENT_BUILDS = 5;
 
 /** Counts the runs, failures and values at each commit, and the builds and time that they cost. */
 export class CommitStats {
-  /** In the order of their first visits. */
+  /** By `treeKey`, which for a commit with nothing reverted is its id. */
   readonly commits = new Map<string, CommitRecord>();
   runs = 0;
   builds = 0;
   seconds = 0;
   readonly #buildSeconds: number[] = [];
+  readonly #loadSeconds: number[] = [];
   #runSeconds = 0;
 
   at(commit: string): CommitRecord {
@@ -56,27 +59,29 @@ export class CommitStats {
     return record;
   }
 
-  record(
-    { commit = '', visit, seconds }: Iteration,
-    seen: Observation,
-    setupSeconds: number,
-  ): CommitRecord {
-    const record = this.at(commit);
+  record(iteration: Iteration, seen: Observation, { building, loading }: SetupTime): CommitRecord {
+    const { visit, seconds } = iteration;
+    const record = this.at(treeKey(treeOf(iteration)));
     this.seconds += seconds + (visit?.seconds ?? 0);
-    if (visit) {
-      this.builds++;
+    const built = visit && !visit.kept;
+    if (built) {
+      // A revert that does not apply stops a proof's visit before anything is built.
+      if (!visit.problem || (visit.reverted ?? 'applied') === 'applied') this.builds++;
       record.visits++;
       record.patched = visit.patched;
+      record.reverted = visit.reverted;
     }
     if (seen.kind !== 'unbuildable' && seen.kind !== 'nothing') {
       this.runs++;
-      this.#runSeconds += seconds - setupSeconds;
-      if (visit) this.#buildSeconds.push(visit.seconds + setupSeconds);
+      this.#runSeconds += seconds - building - loading;
+      if (built) this.#buildSeconds.push(visit.seconds + building + loading);
+      if (visit) this.#loadSeconds.push(loading);
     }
     if (seen.kind === 'verdict' || seen.kind === 'value') {
       record.runs++;
       record.consecutiveUntestable = 0;
       if (seen.kind === 'value') record.values.push(seen.value);
+      else record.failures += Number(seen.failed);
     } else if (seen.kind === 'untestable' || seen.kind === 'unbuildable') {
       const limit =
         MAX_CONSECUTIVE_UNTESTABLE[seen.kind][record.runs > 0 ? 'withRuns' : 'withoutRuns'];
@@ -85,9 +90,24 @@ export class CommitStats {
     return record;
   }
 
+  #inRuns(seconds: readonly number[]): number | undefined {
+    if (seconds.length === 0 || this.#runSeconds <= 0) return undefined;
+    return median(seconds.slice(-RECENT_BUILDS)) / (this.#runSeconds / this.runs);
+  }
+
   /** What a move to another commit costs, in test runs. */
   get buildCost(): number {
-    if (this.#buildSeconds.length === 0 || this.#runSeconds <= 0) return GUESSED_BUILD_COST;
-    return median(this.#buildSeconds.slice(-RECENT_BUILDS)) / (this.#runSeconds / this.runs);
+    return this.#inRuns(this.#buildSeconds) ?? GUESSED_BUILD_COST;
+  }
+
+  /** What a move to a kept build costs, in test runs. On a board that is a flash. */
+  get loadCost(): number {
+    return this.#inRuns(this.#loadSeconds) ?? 0;
+  }
+
+  /** The seconds of the first build, which started from nothing, and of a recent one. */
+  get buildSeconds(): { clean: number; incremental: number } {
+    const [clean = 0] = this.#buildSeconds;
+    return { clean, incremental: median(this.#buildSeconds.slice(-RECENT_BUILDS)) || 0 };
   }
 }

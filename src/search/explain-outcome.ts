@@ -1,10 +1,12 @@
 import type { HuntResult } from '../model/hunt-result.ts';
-import { measurement, percent, plural } from '../util/format.ts';
-import type { HuntOutcome, HuntState } from './hunt-state.ts';
+import { briefList, measurement, percent, plural, shortId } from '../util/format.ts';
+import type { HuntEvidence } from './hunt-evidence.ts';
+import type { Found, HuntOutcome } from './hunt-outcome.ts';
+import type { HuntState } from './hunt-state.ts';
 
-type Explanation = Pick<HuntResult, 'outcome' | 'reason'> & { ruledOut?: number };
+type Explanation = Pick<HuntResult, 'outcome' | 'reason'> & { ruledOut?: number | null };
 
-function explainHidden(candidates: readonly string[], { stats, ends }: HuntState): string {
+function explainHidden(candidates: readonly string[], { stats, ends }: HuntEvidence): string {
   const [good, bad] = [ends.good, ends.bad].map((commit) => stats.commits.get(commit)?.skipped);
   const tested = [...stats.commits.values()].some(({ runs }) => runs > 0);
   if (!tested) return `no commit that was visited could be tested: ${good ?? bad}`;
@@ -13,37 +15,93 @@ function explainHidden(candidates: readonly string[], { stats, ends }: HuntState
   return end ? `${hidden}, if there is one: the ${end} end itself is untestable` : hidden;
 }
 
+function explainFound({ proof, probability }: Found): string {
+  const sure = percent(probability);
+  if (proof.method === 'none') return `it is the culprit with probability ${sure}`;
+  const against =
+    proof.method === 'revert' ? 'reverting it on the bad end' : 'comparing it with its parent';
+  return `${against} shows with ${sure} confidence that it is the culprit`;
+}
+
+const points = (fraction: number): string => percent(fraction).replace('%', ' percentage points');
+
+/** Where every run had one result, the cause is more often in the set-up than in the history. */
+function explainOneResult({ log, settings, range }: HuntEvidence): string | undefined {
+  const results = new Set(log.runs.map(({ failed }) => failed));
+  if (results.size !== 1 || results.has(undefined)) return undefined;
+  const fact = `the test ${results.has(true) ? 'always failed' : 'never failed'}, in ${plural(log.runs.length, 'run')} that include both ends`;
+  if (results.has(true) && range.goodIsMergeBase) return `${fact}. ${mergeBaseIsBad(range)}`;
+  if (settings.origin) return `${fact}. Check that it tests what was just checked out and built`;
+  return `${fact}. The usual cause is steps that read your checkout and not the hunt's worktree, as an editable Python install does. --in-place hunts in the checkout`;
+}
+
+function mergeBaseIsBad({ good }: HuntEvidence['range']): string {
+  return `The good end here is the merge base ${shortId(good.id)}, so the bug is older, and was fixed on the way to the commit that you called good. Give an older --good`;
+}
+
+function explainNoDifference(ruledOut: number, evidence: HuntEvidence): string {
+  const { plan, range, stats } = evidence;
+  const alike = `both ends fail alike: a ${plan.settings.invert ? 'fall' : 'rise'} in the failure rate of more than ${points(ruledOut)} is ruled out`;
+  const mergeBaseFails = range.goodIsMergeBase && stats.commits.get(range.good.id)?.failures;
+  return (
+    explainOneResult(evidence) ?? (mergeBaseFails ? `${alike}. ${mergeBaseIsBad(range)}` : alike)
+  );
+}
+
+const ambiguous = (reason: string): Explanation => ({ outcome: 'ambiguous', reason });
+
 /** Says what an outcome means to the user, as a clause without a full stop. */
 export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanation {
-  const { invert } = state.plan.settings;
+  const { evidence } = state;
+  const { invert } = evidence.plan.settings;
   const otherWay = `${invert ? 'Drop' : 'Add'} --invert to find the commit that ${invert ? 'broke' : 'fixed'} it`;
   switch (outcome.kind) {
     case 'found':
-      return {
-        outcome: 'found',
-        reason: `it is the culprit with probability ${percent(outcome.probability)}`,
-      };
+      return { outcome: 'found', reason: explainFound(outcome) };
     case 'ambiguous':
-      return {
-        outcome: 'ambiguous',
-        reason: explainHidden(outcome.candidates, state),
-      };
+      return ambiguous(explainHidden(outcome.candidates, evidence));
     case 'no-difference':
       return {
         outcome: 'no-difference',
         ruledOut: outcome.ruledOut,
-        reason: `both ends fail alike: a ${invert ? 'fall' : 'rise'} in the failure rate of more than ${percent(outcome.ruledOut).replace('%', ' percentage points')} is ruled out`,
+        reason: explainNoDifference(outcome.ruledOut, evidence),
       };
+    case 'bad-end-is-good':
+      return {
+        outcome: 'no-difference',
+        ruledOut: outcome.ruledOut,
+        reason: `the bad end is no worse than the good end. Something changes at ${shortId(outcome.suspect)}, but it does not last to the bad end. To hunt that, give --bad ${shortId(outcome.suspect)}`,
+      };
+    case 'refuted': {
+      const suspects = briefList(outcome.suspects.map(shortId));
+      const fact = suspects
+        ? `the search pointed at ${suspects}, but no proof bore that out`
+        : 'the search found no suspect that held';
+      return ambiguous(
+        `${fact}. The results seem to depend on something other than the commit, such as the time, the machine or an earlier build`,
+      );
+    }
+    case 'masked':
+      return ambiguous(
+        `the bad end's failure first shows at ${shortId(outcome.suspect)}, but the commits before it fail in another way, which may hide it. Mend that with --patch, or say with bad-if or testcase which failure you mean`,
+      );
+    case 'shallow':
+      return ambiguous(
+        `the change is at or before ${shortId(outcome.suspect)}, whose parents this shallow clone lacks. Deepen it with "git fetch --unshallow", and start a new hunt`,
+      );
+    case 'untested-parent':
+      return ambiguous(
+        `the change is at or before ${shortId(outcome.suspect)}, but its parent ${shortId(outcome.parent)} cannot be tested: ${evidence.whyUntestable({ commit: outcome.parent }) ?? 'it gave no result'}. Make it testable with --patch, or find the merge that brought it in with --first-parent`,
+      );
     case 'reversed':
       return {
         outcome: 'no-difference',
         reason: `the ${invert ? 'bad' : 'good'} end is the one that fails more. ${otherWay}`,
       };
     case 'stuck':
-      return {
-        outcome: 'ambiguous',
-        reason: `the last ${outcome.runs} runs all had one result, even at commits that did otherwise before, so no commit is blamed. Check the machine or board; "bisector hunt --resume" then leaves those runs out`,
-      };
+      return ambiguous(
+        `the last ${outcome.runs} runs all had one result, even at commits that did otherwise before, so no commit is blamed. Check the machine or board; "bisector hunt --resume" then leaves those runs out`,
+      );
     case 'same-value':
       return {
         outcome: 'no-difference',
@@ -56,22 +114,18 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
         reason: `the ${invert ? 'bad' : 'good'} end is the one that measures worse, by ${percent(outcome.change)}. ${otherWay}`,
       };
     case 'end-unmeasurable':
-      return {
-        outcome: 'ambiguous',
-        reason: `the ${outcome.end} end cannot be measured: ${outcome.reason}`,
-      };
-    case 'outside-paths':
-      return {
-        outcome: 'ambiguous',
-        reason:
-          'the change came after the last commit that touches the paths. Hunt again without them',
-      };
+      return ambiguous(`the ${outcome.end} end cannot be measured: ${outcome.reason}`);
+    case 'outside-paths': {
+      const where = outcome.before
+        ? `before ${shortId(outcome.before)}, in a commit that does not touch`
+        : 'after the last commit that touches';
+      return ambiguous(`the change came ${where} the paths. Hunt again without them`);
+    }
     case 'drift': {
       const { end, first, fresh } = outcome.drift;
-      return {
-        outcome: 'ambiguous',
-        reason: `the machine has drifted: the ${end} end measured ${measurement(first)} at first and ${measurement(fresh)} at last, so no commit is blamed. Hunt again once it is steady`,
-      };
+      return ambiguous(
+        `the machine has drifted: the ${end} end measured ${measurement(first)} at first and ${measurement(fresh)} at last, so no commit is blamed. Hunt again once it is steady`,
+      );
     }
   }
 }

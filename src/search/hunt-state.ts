@@ -1,154 +1,138 @@
-import type { CommitRange, HuntSettings } from '../model/hunt-settings.ts';
+import type { CommitRange } from '../model/hunt-settings.ts';
 import type { Plan } from '../model/plan.ts';
-import { findResult, type Iteration, type Purpose } from '../model/result.ts';
-import { neverRan } from '../report/missing-command.ts';
+import type { Iteration } from '../model/result.ts';
 import type { Report } from '../report/report.ts';
-import { type CommitRecord, CommitStats } from './commit-stats.ts';
-import type { End } from './end-sampler.ts';
-import type { Drift } from './inference/drift.ts';
-import { Search, type SearchOutcome } from './inference/search.ts';
-import { isWorse } from './inference/threshold.ts';
-import { IterationClassifier, type Observation } from './iteration-classifier.ts';
-import { MetricCalibration } from './metric-calibration.ts';
-import { WorkerHealth } from './worker-health.ts';
+import { HuntEvidence } from './hunt-evidence.ts';
+import type { Found, HuntOutcome } from './hunt-outcome.ts';
+import type { Search } from './inference/search.ts';
+import { Streak } from './inference/streak.ts';
+import { type Run, treeKey } from './run-log.ts';
+import { SearchStage } from './stages/search-stage.ts';
+import type { HuntJob, JobRequest, Stage, Strategy } from './stages/stage.ts';
+import { StaleBuilds } from './stale-builds.ts';
+import { findCulprit } from './strategy/find-culprit.ts';
+import { newProgress, type Progress } from './strategy/find-suspect.ts';
 
-/** How a hunt can end by itself. */
-export type HuntOutcome =
-  | SearchOutcome
-  /** The metric is the same at both ends, or changes the wrong way. Changes are fractions. */
-  | { kind: 'same-value'; ruledOut: number }
-  | { kind: 'value-reversed'; change: number }
-  | { kind: 'end-unmeasurable'; end: End; reason: string }
-  /** Even the last commit that touches the paths is good. */
-  | { kind: 'outside-paths' }
-  | { kind: 'drift'; drift: Drift };
-
-/** A worker that asks for its next commit. */
-export interface JobRequest {
-  name: string;
-  /** The commit that it has built. */
-  at: string | undefined;
-  /** The commits that the other workers are on. */
-  underWay: readonly string[];
-}
-
-interface Measurement {
-  record: CommitRecord;
-  value: number;
-  worker: string;
-  iteration: Iteration;
-}
-
-/** All that a hunt knows. It depends only on the iterations, so replaying a journal restores it. */
+/**
+ * Takes a hunt through the stages of its strategy, and watches for what would mislead any of them:
+ * a stuck machine and stale builds. It depends only on the iterations, so a replay restores it.
+ */
 export class HuntState {
-  readonly search: Search;
-  readonly stats = new CommitStats();
-  readonly health = new WorkerHealth();
-  readonly classifier: IterationClassifier;
-  readonly calibration: MetricCalibration | undefined;
-  readonly ends: Record<End, string>;
-  readonly settings: HuntSettings;
-  /** Values that cannot count as passes or failures until there is a threshold. */
-  readonly #awaitingThreshold: Measurement[] = [];
-  /** The iterations that were given to the search, in that order. */
-  readonly searched: Iteration[] = [];
-  #cachedOutcome: { value: SearchOutcome | undefined } | undefined;
+  readonly evidence: HuntEvidence;
+  readonly staleBuilds = new StaleBuilds();
+  progress: Progress;
+  /** The numbers of the iterations that gave runs, in order. */
+  readonly #runNumbers: number[] = [];
+  readonly #streak: Streak;
+  #strategy: Strategy<HuntOutcome>;
+  #current: IteratorResult<Stage, HuntOutcome>;
+  #stageNumber = 0;
 
-  constructor(
-    readonly plan: Plan,
-    readonly range: CommitRange,
-  ) {
-    this.settings = plan.hunt as HuntSettings;
-    const confidence = this.settings.confidence / 100;
-    this.ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
-    this.search = new Search({ commits: range.commits, ...this.ends, confidence });
-    this.classifier = new IterationClassifier(plan.steps);
-    const { metric } = this.classifier;
-    this.calibration =
-      metric && new MetricCalibration(metric, { invert: plan.settings.invert, confidence });
+  constructor(plan: Plan, range: CommitRange) {
+    this.evidence = new HuntEvidence(plan, range);
+    const { commits } = this.evidence.stats;
+    // A tree with a revert serves as no control, as its key is not a commit to check out.
+    this.#streak = new Streak((key) => !commits.get(key)?.skipped && !commits.get(key)?.reverted);
+    this.progress = newProgress(this.evidence);
+    this.#strategy = findCulprit(this.progress);
+    this.#current = this.#strategy.next();
   }
 
-  #endOf(commit: string | undefined): End | undefined {
-    return (['good', 'bad'] as const).find((end) => this.ends[end] === commit);
+  /** The search behind the latest suspect or outcome. */
+  get search(): Search {
+    const { evidence, progress } = this;
+    const { noise } = progress;
+    progress.search ??= new SearchStage(evidence, {
+      range: evidence.range,
+      noise,
+      maxError: 0,
+      ignoresOtherFailures: false,
+    });
+    return progress.search.search;
+  }
+
+  /** Whether the current stage needs no more runs. */
+  get stageHasResult(): boolean {
+    return this.#current.done === true || this.#current.value.result !== undefined;
+  }
+
+  /**
+   * Goes on to the next stage, if this one has its result. Call it only when no run is under way:
+   * the runs that end first are a biased sample.
+   */
+  advance(): void {
+    if (this.#current.done || !this.stageHasResult) return;
+    this.#current = this.#strategy.next();
+    this.#stageNumber++;
   }
 
   record(iteration: Iteration, worker: string, discarded = false): void {
-    const observed = this.classifier.classify(iteration);
-    const wasRun = observed.kind !== 'unbuildable' && observed.kind !== 'nothing';
-    const seen: Observation = discarded ? { kind: wasRun ? 'discarded' : 'nothing' } : observed;
-    const setup = this.classifier.setupSeconds(iteration.results);
-    const record = this.stats.record(iteration, seen, setup);
-    this.health.add(worker, record.commit, seen);
-    this.#cachedOutcome = undefined;
-    if (record.skipped) this.search.markUntestable(record.commit);
-    if (seen.kind === 'verdict') {
-      record.failures += Number(seen.failed);
-      record.neverRan ||= findResult(iteration.results, neverRan) !== undefined;
-      this.#observe(iteration, seen.failed !== this.plan.settings.invert, worker);
-    } else if (seen.kind === 'value') {
-      const { purpose = 'search' } = iteration;
-      const end = this.#endOf(record.commit);
-      if (end && purpose !== 'search') this.calibration?.add(purpose, worker, end, seen.value);
-      this.#applyThreshold({ record, value: seen.value, worker, iteration }, purpose);
-    }
+    // In a replay, an iteration of a later stage shows that the hunt had advanced before it.
+    if ((iteration.stage ?? 0) > this.#stageNumber) this.advance();
+    const run = this.evidence.record(iteration, worker, discarded);
+    if (!run) return;
+    this.#runNumbers.push(run.n);
+    if (!this.#current.done && run.stage === this.#stageNumber) this.#current.value.record?.(run);
+    // A metric has its own check for a machine that changes, and builds that differ by chance.
+    if (run.value !== undefined) return;
+    this.#streak.add(treeKey(run), this.evidence.isBad(run), worker);
+    this.#watchForStaleBuilds(run);
   }
 
-  #applyThreshold(measurement: Measurement, purpose: Purpose): void {
-    this.#awaitingThreshold.push(measurement);
-    const decision = this.calibration?.decision;
-    if (decision?.outcome !== 'threshold') return;
-    for (const waiting of this.#awaitingThreshold.splice(0)) {
-      const worse = isWorse(waiting.value, decision.threshold);
-      waiting.record.failures += Number(worse);
-      // The recheck of the ends verifies the search's outcome, so it must not influence the search.
-      if (purpose !== 'recheck') this.#observe(waiting.iteration, worse, waiting.worker);
-    }
+  /** After a stale build, the hunt starts again and trusts only builds from clean. */
+  #watchForStaleBuilds(run: Run): void {
+    const { log, canBuildClean } = this.evidence;
+    if (!this.staleBuilds.add(run, log.builds) || !canBuildClean) return;
+    log.forgetIncrementalBuilds();
+    this.progress = { ...newProgress(this.evidence), comparisons: this.progress.comparisons };
+    this.#strategy = findCulprit(this.progress);
+    this.#current = this.#strategy.next();
+    this.#stageNumber++;
   }
 
-  #observe(iteration: Iteration, failed: boolean, worker: string): void {
-    this.search.observe(iteration.commit ?? '', failed, worker);
-    this.searched.push(iteration);
-  }
-
-  get #searchOutcome(): HuntOutcome | undefined {
-    this.#cachedOutcome ??= { value: this.search.outcome() };
-    const { value } = this.#cachedOutcome;
-    const blamesBadEnd = value?.kind === 'found' && value.culprit === this.ends.bad;
-    return blamesBadEnd && this.range.commits[0]?.outsidePaths ? { kind: 'outside-paths' } : value;
+  /** Whether a run must show that the machine can still give the other result. */
+  get #needsControl(): boolean {
+    if (!this.#current.done) return this.#streak.urgent;
+    const outcome = this.#current.value;
+    // A proof sees both results to its very end.
+    const isProven = outcome.kind === 'found' && outcome.proof.method !== 'none';
+    return !isProven && this.#streak.suspicious;
   }
 
   /** Undefined while more runs are needed. */
   get outcome(): HuntOutcome | undefined {
-    if (!this.calibration) return this.#searchOutcome;
-    const { decision, rechecked, drift } = this.calibration;
-    if (decision.outcome === 'no-difference')
-      return { kind: 'same-value', ruledOut: decision.ruledOut };
-    if (decision.outcome === 'reversed') return { kind: 'value-reversed', change: decision.change };
-    if (decision.outcome === 'threshold' && !this.#searchOutcome) return undefined;
-    if (rechecked) return drift ? { kind: 'drift', drift } : this.#searchOutcome;
-    for (const end of ['good', 'bad'] as const) {
-      const reason = this.stats.commits.get(this.ends[end])?.skipped;
-      if (reason) return { kind: 'end-unmeasurable', end, reason };
-    }
-    return undefined;
+    if (this.#streak.stuck) return { kind: 'stuck', runs: this.#streak.length };
+    return this.#current.done && !this.#needsControl ? this.#current.value : undefined;
   }
 
-  get buildCost(): number {
-    return this.settings.buildCost ?? this.stats.buildCost;
+  /** The answer if a limit ends the hunt now: a suspect that nothing has spoken against. */
+  get outcomeAtLimit(): Found | undefined {
+    const { pending } = this.progress;
+    const isSure = pending && pending.probability >= this.evidence.confidence;
+    return isSure && !this.#streak.urgent ? pending : undefined;
   }
 
-  /** Returns a worker's next commit, and why it is run. Call it only while there is no outcome. */
-  next({ name, at, underWay }: JobRequest): { commit: string; purpose: Purpose } {
-    const { calibration, buildCost } = this;
-    const sampling = calibration?.decision.outcome === 'more-samples';
-    if (!calibration || !(sampling || this.#searchOutcome)) {
-      return {
-        commit: this.search.choose({ board: name, at, underWay, buildCost }),
-        purpose: 'search',
-      };
-    }
-    const end = calibration.nextEnd(name, this.#endOf(at), buildCost);
-    return { commit: this.ends[end], purpose: sampling ? 'threshold' : 'recheck' };
+  /** The numbers of the last iterations that gave runs. */
+  lastRuns(count: number): number[] {
+    return this.#runNumbers.slice(-count);
+  }
+
+  /** Returns a worker's next job, or undefined if there is none until other workers have finished. */
+  next(request: JobRequest): HuntJob | undefined {
+    const { name, at } = request;
+    let job: HuntJob | undefined;
+    if (this.#needsControl) {
+      const commit = this.#streak.controlCommit(name, at && treeKey(at), this.evidence.buildCost);
+      job = { commit, purpose: 'check' };
+    } else if (!this.#current.done && !this.stageHasResult) job = this.#current.value.next(request);
+    const distrusted = this.staleBuilds.commit !== undefined && this.evidence.canBuildClean;
+    return (
+      job && {
+        ...job,
+        clean: job.clean || distrusted || undefined,
+        stage: this.#stageNumber || undefined,
+      }
+    );
   }
 }
 

@@ -17,6 +17,12 @@ export type Observation =
   /** It was a run, but its result no longer counts, for example because its worker is broken. */
   | { kind: 'discarded' };
 
+/** The seconds that an iteration spent in steps that run once a visit: builds, and the others. */
+export interface SetupTime {
+  building: number;
+  loading: number;
+}
+
 function leaves(results: readonly StepResult[]): StepResult[] {
   return results.flatMap((result) =>
     result.iterations ? result.iterations.flatMap((inner) => leaves(inner.results)) : result,
@@ -61,11 +67,17 @@ export class IterationClassifier {
     return { kind: 'untestable', reason: `${stepLabel(this.metric)} gave no value` };
   }
 
-  /** The time that an iteration spent in steps that run once a visit. */
-  setupSeconds(results: readonly StepResult[]): number {
-    return results.reduce((sum, { step, seconds, iterations = [] }) => {
-      if (this.#steps.get(step)?.options.once) return sum + seconds;
-      return sum + this.setupSeconds(iterations.flatMap((inner) => inner.results));
-    }, 0);
+  setupTime(results: readonly StepResult[]): SetupTime {
+    const time = { building: 0, loading: 0 };
+    for (const { step: id, seconds, iterations = [] } of results) {
+      const step = this.#steps.get(id);
+      if (step?.options.once) time[isBuild(step) ? 'building' : 'loading'] += seconds;
+      else if (iterations.length > 0) {
+        const inner = this.setupTime(iterations.flatMap((each) => each.results));
+        time.building += inner.building;
+        time.loading += inner.loading;
+      }
+    }
+    return time;
   }
 }

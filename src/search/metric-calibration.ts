@@ -32,7 +32,7 @@ export class MetricCalibration {
 
   add(purpose: Purpose, worker: string, end: End, value: number): void {
     if (purpose === 'recheck') this.#fresh.add(worker, end, value);
-    else if (this.decision.outcome === 'more-samples') {
+    else if (purpose === 'threshold' && this.decision.outcome === 'more-samples') {
       this.first.add(worker, end, value);
       this.decision = deriveThreshold(this.first.samples, this.#options);
     }

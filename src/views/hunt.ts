@@ -24,17 +24,17 @@ export function summarizeHunt(report: Report): HuntSummary {
   const { range } = report.header;
   if (!range) throw new UserError(`${report.path} is damaged: it is a hunt with no commits.`);
   const state = replay(historyOf(report.plan, range, report));
+  state.advance();
   // Prefer the stored result: the user was told it, and a later release may compute another.
   const stop = { ending: report.end?.ending, abort: report.end?.abort };
   const answer = report.answer ?? buildResult(state, stop);
-  const evidenceAt = evidenceReader(state);
-  const likelihoods = [
-    { id: range.good.id, probability: 0 },
-    ...state.search.estimate().probabilities().reverse(),
-  ];
-  const commits = likelihoods.map(({ id, probability }) => {
-    const { visits = 0, patched = null } = state.stats.commits.get(id) ?? {};
-    return { ...evidenceAt(id), probability, visits, patched };
+  const evidenceAt = evidenceReader(state.evidence);
+  const estimates = state.search.estimate().probabilities();
+  const probabilities = new Map(estimates.map(({ id, probability }) => [id, probability]));
+  const { stats, settings } = state.evidence;
+  const commits = [range.good, ...range.commits.toReversed()].map(({ id }) => {
+    const { visits = 0, patched = null } = stats.commits.get(id) ?? {};
+    return { ...evidenceAt(id), probability: probabilities.get(id) ?? 0, visits, patched };
   });
-  return { answer, settings: state.settings, commits };
+  return { answer, settings, commits };
 }

@@ -44,7 +44,7 @@ describe('answers', () => {
     const answer = await huntRepository().hunt('--test', 'false');
     expect(answer).toMatchObject({ code: 3, outcome: 'no-difference', culprit: null });
     expect(answer.ruledOut).toBeGreaterThan(0);
-    expect(answer.reason).toMatch(/is ruled out/);
+    expect(answer.reason).toMatch(/^the test always failed, in \d+ runs.*--in-place/);
   });
 
   test('suggests --invert where the good end fails, and finds the fix with it', async () => {
@@ -158,12 +158,7 @@ describe('the range', () => {
     const { culprit, hunt } = merged();
     const answer = await hunt('--', 'lib');
     expect(answer.culprit).toBe(culprit);
-    expect(answer.visited.map(({ subject }) => subject)).toEqual([
-      'commit 0',
-      'harmless',
-      'breaks',
-      'later',
-    ]);
+    expect(answer.visited.map(({ subject }) => subject)).toEqual(['harmless', 'breaks', 'later']);
   });
 
   test('a culprit after the last commit in the paths is not blamed on that commit', async () => {
@@ -288,7 +283,7 @@ describe('slowdowns', () => {
     expect(answer.metric.threshold).toBeLessThan(1100);
     const visits = box.lines('../order').filter((n, index, all) => n !== all[index - 1]);
     expect(visits.slice(0, 4)).toEqual(['0', '15', '0', '15']);
-    expect(visits.slice(-2)).toEqual(['0', '15']);
+    expect(visits.slice(8).join()).toMatch(/,0,15,/);
   });
 
   test('follows better: higher, and min-change', async () => {

@@ -1,7 +1,9 @@
 // What a hunt makes of its iterations. Nothing here depends on the order in which it picks commits.
+
 import { describe, expect, test } from 'vitest';
 import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
 import { HuntState, historyOf, replay } from '../../src/search/hunt-state.ts';
+import { isSameTree } from '../../src/search/run-log.ts';
 import { seededRandom } from '../support/sandbox.ts';
 
 const [BUILD, TEST, METRIC] = [0, 1, 2];
@@ -21,7 +23,12 @@ function newState({ invert = false, metric = false, buildCost = null, outsidePat
     };
   });
   return new HuntState(
-    { steps, stepsDir: '.', settings, hunt: { confidence: 95, buildCost } },
+    {
+      steps,
+      stepsDir: '.',
+      settings,
+      hunt: { confidence: 95, buildCost, proof: true, origin: null, paths: [] },
+    },
     { good: { id: 'c0', subject: '' }, commits },
   );
 }
@@ -42,7 +49,7 @@ const iterationAt = (commit, results, more = {}) => ({
 
 function recordAll(state, commit, ...resultLists) {
   for (const results of resultLists) state.record(iterationAt(commit, results), 'a');
-  return state.stats.commits.get(commit);
+  return state.evidence.stats.commits.get(commit);
 }
 
 /** Runs what the state asks for until it has an outcome, and returns the iterations. */
@@ -53,12 +60,17 @@ function runToOutcome(state, resultsAt, workers = ['a']) {
     if (n > 2000) throw new Error('The hunt does not end.');
     const worker = workers[n % workers.length];
     const at = built.get(worker);
-    const job = state.next({ name: worker, at, underWay: [] });
-    const visit = at === job.commit ? undefined : { seconds: 1 };
-    const results = resultsAt(Number(job.commit.slice(1)), job.purpose);
+    const job = state.next({ name: worker, at, underWay: [], workers: [worker] });
+    const visit = isSameTree(at, job) ? undefined : { seconds: 1, clean: job.clean };
+    // A revert takes away what the commit has brought.
+    const results = resultsAt(
+      job.revert ? Number(job.revert.slice(1)) - 1 : Number(job.commit.slice(1)),
+      job.purpose,
+    );
     const iteration = iterationAt(job.commit, results, { ...job, n, visit, worker });
-    built.set(worker, job.commit);
+    built.set(worker, job);
     state.record(iteration, worker);
+    state.advance();
     iterations.push(iteration);
   }
   return iterations;
@@ -66,8 +78,11 @@ function runToOutcome(state, resultsAt, workers = ['a']) {
 
 const probabilitiesOf = (state) => state.search.estimate().probabilities();
 
-const replayOf = ({ plan, range }, iterations, superseded = []) =>
-  replay({ plan, range, iterations, superseded: new Set(superseded) });
+function replayOf({ evidence: { plan, range } }, iterations, superseded = []) {
+  const state = replay({ plan, range, iterations, superseded: new Set(superseded) });
+  state.advance();
+  return state;
+}
 
 describe('classification', () => {
   const because = (kind, reason) => ({ kind, reason: expect.stringContaining(reason) });
@@ -80,7 +95,7 @@ describe('classification', () => {
     ['an abort', tested('abort'), { kind: 'nothing' }],
     ['a yield before the test', [result(BUILD, 'yield')], { kind: 'nothing' }],
   ])('of %s', (_, results, expected) => {
-    expect(newState().classifier.classify(iterationAt('c4', results))).toEqual(expected);
+    expect(newState().evidence.classifier.classify(iterationAt('c4', results))).toEqual(expected);
   });
 
   test.each([
@@ -93,13 +108,13 @@ describe('classification', () => {
       because('untestable', 'test/test'),
     ],
   ])('of %s, in a hunt for a slowdown', (_, results, expected) => {
-    const { classifier } = newState({ metric: true });
+    const { classifier } = newState({ metric: true }).evidence;
     expect(classifier.classify(iterationAt('c4', results))).toEqual(expected);
   });
 
   test('of a checkout that failed', () => {
     const iteration = iterationAt('c4', [], { visit: { seconds: 0, problem: 'no submodule' } });
-    expect(newState().classifier.classify(iteration)).toEqual(
+    expect(newState().evidence.classifier.classify(iteration)).toEqual(
       because('unbuildable', 'no submodule'),
     );
   });
@@ -114,7 +129,11 @@ describe('counts', () => {
       ...['good', 'bad', 'bad', 'untestable', 'abort'].map((verdict) => tested(verdict)),
     );
     expect(record).toMatchObject({ runs: 3, failures: 2 });
-    expect([state.searched.length, state.stats.runs, state.stats.seconds]).toEqual([3, 4, 10]);
+    expect([
+      state.evidence.log.runs.length,
+      state.evidence.stats.runs,
+      state.evidence.stats.seconds,
+    ]).toEqual([3, 4, 10]);
   });
 
   test.each([
@@ -125,7 +144,7 @@ describe('counts', () => {
     (buildCost, expected) => {
       const state = newState({ buildCost });
       state.record(iterationAt('c4', tested('good'), { visit: { seconds: 3 } }), 'a');
-      expect([state.stats.builds, state.buildCost]).toEqual([1, expected]);
+      expect([state.evidence.stats.builds, state.evidence.buildCost]).toEqual([1, expected]);
     },
   );
 
@@ -177,7 +196,7 @@ describe('outcomes', () => {
     const state = newState({ invert: true });
     runToOutcome(state, (n) => failsIf(n < 3));
     expect(state.outcome).toMatchObject({ kind: 'found', culprit: 'c3' });
-    const [before, after] = ['c2', 'c3'].map((commit) => state.stats.commits.get(commit));
+    const [before, after] = ['c2', 'c3'].map((commit) => state.evidence.stats.commits.get(commit));
     expect([before.failures, after.failures]).toEqual([before.runs, 0]);
   });
 
@@ -218,16 +237,18 @@ describe('outcomes', () => {
     const random = seededRandom(1);
     const iterations = runToOutcome(state, (n) => measured(slowFrom5(n) + random()));
     expect(iterations.map(({ purpose }) => purpose)).toContain('recheck');
-    expect(state.searched).toEqual(iterations.filter(({ purpose }) => purpose !== 'recheck'));
+    const searched = iterations.filter(({ purpose, revert }) => purpose !== 'recheck' && !revert);
+    const { goodRate, badRate } = state.search.estimate();
+    expect(goodRate.runs + badRate.runs).toBe(searched.length);
   });
 });
 
 describe('replay', () => {
   const knowledgeOf = (state) => ({
     outcome: state.outcome,
-    stats: state.stats,
-    buildCost: state.buildCost,
-    searched: state.searched,
+    stats: state.evidence.stats,
+    buildCost: state.evidence.buildCost,
+    searched: state.evidence.log.runs,
     probabilities: probabilitiesOf(state),
   });
 
@@ -247,12 +268,12 @@ describe('replay', () => {
   });
 
   test("takes a report's iterations in the order in which they ended, with its discards", () => {
-    const { plan, range } = newState();
+    const { plan, range } = newState().evidence;
     const iterations = [3, 1, 2].map((seq, i) =>
       iterationAt('c4', tested('good'), { n: i + 1, seq }),
     );
     const state = replay(historyOf(plan, range, { iterations, superseded: new Set([3]) }));
-    expect(state.searched.map(({ n }) => n)).toEqual([2, 1]);
+    expect(state.evidence.log.runs.map(({ n }) => n)).toEqual([2, 1]);
   });
 });
 
@@ -265,10 +286,13 @@ describe('a discarded iteration', () => {
       iterations,
       iterations.map(({ n }) => n),
     );
-    expect([state.outcome, state.searched]).toEqual([undefined, []]);
+    expect([state.outcome, state.evidence.log.runs]).toEqual([undefined, []]);
     expect(probabilitiesOf(state)).toEqual(probabilitiesOf(newState()));
-    expect(state.stats).toMatchObject({ runs: iterations.length, builds: live.stats.builds });
-    expect(state.stats.commits.get('c5')).toMatchObject({ runs: 0, failures: 0 });
+    expect(state.evidence.stats).toMatchObject({
+      runs: iterations.length,
+      builds: live.evidence.stats.builds,
+    });
+    expect(state.evidence.stats.commits.get('c5')).toMatchObject({ runs: 0, failures: 0 });
   });
 
   test('does not make its commit untestable, or its worker suspect', () => {
@@ -277,7 +301,7 @@ describe('a discarded iteration', () => {
       iterationAt('c4', UNBUILDABLE, { n: 2, worker: 'b' }),
     ];
     const effectsWithout = (superseded) => {
-      const { stats, health } = replayOf(newState(), iterations, superseded);
+      const { stats, health } = replayOf(newState(), iterations, superseded).evidence;
       return [stats.commits.get('c4').skipped, health.neverPassed];
     };
     expect(effectsWithout([])).toEqual([expect.stringContaining('no compiler'), ['b']]);

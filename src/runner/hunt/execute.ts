@@ -14,7 +14,7 @@ import type { HuntRequest, PreparedHunt } from './prepare.ts';
 
 /** Shows the leading candidates to monitors and the live status, and in the log at each move. */
 function followLeaders(session: Session, jobs: HuntJobs): void {
-  const subjects = subjectsOf(jobs.state);
+  const subjects = subjectsOf(jobs.state.evidence);
   session.progress.leaders = () =>
     jobs.state.search.estimate().leaders.map(({ id, probability }) => {
       return { commit: id, subject: subjects.get(id) ?? '', probability };
@@ -40,7 +40,8 @@ function watchForAbort(
     const { results, commit = '' } = event.iteration;
     const abort = findResult(results, ({ verdict }) => verdict === 'abort');
     const advice = 'If that commit is at fault, give the step verdicts=failure:untestable with -o';
-    if (abort) byStep = `${jobs.state.classifier.describe(abort)} at ${shortId(commit)}. ${advice}`;
+    if (abort)
+      byStep = `${jobs.state.evidence.classifier.describe(abort)} at ${shortId(commit)}. ${advice}`;
   });
   return (ending) => {
     if (ending === 'aborted') return byStep;
@@ -63,15 +64,18 @@ function startJobs(
   // A hunt that ended as ambiguous had nothing left to try. If it is resumed, the user must have
   // mended the cause, so the runs that led to that outcome are discarded.
   const { outcome: stored, candidates = [] } = destination.previous?.answer ?? {};
-  const { outcome, stats, searched } = jobs.state;
+  const { outcome, evidence } = jobs.state;
   if (stored !== 'ambiguous' || !outcome) return jobs;
   if (outcome.kind === 'stuck') {
-    jobs.discard(searched.slice(-outcome.runs), 'the machine or board was stuck');
-  } else if (candidates.some(({ skipped }) => skipped)) {
-    const skips = history.iterations.filter(
-      ({ commit = '' }) => stats.commits.get(commit)?.skipped,
+    jobs.discard(jobs.state.lastRuns(outcome.runs), 'the machine or board was stuck');
+  } else if (outcome.kind === 'untested-parent' || candidates.some(({ skipped }) => skipped)) {
+    const skips = history.iterations.filter(({ commit = '' }) =>
+      evidence.whyUntestable({ commit }),
     );
-    jobs.discard(skips, 'untestable commits get another chance');
+    jobs.discard(
+      skips.map(({ n }) => n),
+      'untestable commits get another chance',
+    );
   }
   return jobs;
 }

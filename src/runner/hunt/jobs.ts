@@ -4,11 +4,19 @@ import { stepsById } from '../../model/plan.ts';
 import { findResult, type Iteration } from '../../model/result.ts';
 import { describeMissingCommand, neverRan } from '../../report/missing-command.ts';
 import { type HuntHistory, type HuntState, replay } from '../../search/hunt-state.ts';
+import { type Tree, treeOf } from '../../search/run-log.ts';
+import type { HuntJob } from '../../search/stages/stage.ts';
 
-/** Gives each idle worker the commit that is worth most, knowing where the others are. */
+/** Without --max-runs, a hunt stops after this many runs. --resume gives it as many again. */
+export const MOST_RUNS = 20_000;
+
+/** Gives each idle worker the job that is worth most, knowing where the others are. */
 export class HuntJobs implements JobSource {
-  readonly #built = new Map<number, string | undefined>();
-  readonly #underWay = new Map<number, string>();
+  readonly #loaded = new Map<number, Tree>();
+  readonly #underWay = new Map<number, Tree>();
+  /** The workers that have asked for a job. The others may wait in a queue for hours. */
+  readonly #started = new Set<number>();
+  readonly #maxRuns: number;
   readonly #broken = new Set<number>();
   /** The names of the workers that are still in the pool, by id. */
   readonly #names: Map<number, string>;
@@ -27,50 +35,65 @@ export class HuntJobs implements JobSource {
     this.#names = new Map(names.map((name, index) => [index + 1, name ?? '']));
     this.#lastNumber = history.iterations.reduce((last, { n }) => Math.max(last, n), 0);
     this.state = replay(history);
+    this.#advance();
+    const { settings, stats } = this.state.evidence;
+    this.#maxRuns = settings.maxRuns ?? stats.runs + MOST_RUNS;
     this.#discardUnverifiedWorkers();
   }
 
-  /**
-   * The pool reads this again once the runs under way have ended, because the runs that end first
-   * are a biased sample.
-   */
   get exhausted(): boolean {
-    const { stats, settings, outcome, health } = this.state;
-    const spent = stats.runs + this.#underWay.size >= (settings.maxRuns ?? Infinity);
-    const finished = outcome !== undefined && health.neverPassed.length === 0;
+    const { stats, health } = this.state.evidence;
+    const spent = stats.runs + this.#underWay.size >= this.#maxRuns;
+    const finished = this.state.outcome !== undefined && health.neverPassed.length === 0;
     return spent || finished || this.abort !== undefined;
   }
 
-  take(worker: number): Job | undefined {
-    if (this.exhausted) return undefined;
-    const name = this.#names.get(worker) ?? '';
-    const hasOutcome = this.state.outcome !== undefined;
-    const checkCommit = this.state.health.healthCheckCommit(name, hasOutcome);
-    if (hasOutcome && !checkCommit) return undefined;
-    const request = { name, at: this.#built.get(worker), underWay: [...this.#underWay.values()] };
-    const next = checkCommit
-      ? ({ commit: checkCommit, purpose: 'search' } as const)
-      : this.state.next(request);
-    this.#underWay.set(worker, next.commit);
-    return { n: ++this.#lastNumber, ...next };
+  /** Whether the hunt is about to act on its runs, so that each worker must have shown it can pass. */
+  get #concluding(): boolean {
+    return this.state.stageHasResult || this.state.outcome !== undefined;
   }
 
-  complete({ commit }: Job, iteration: Iteration, worker: number): void {
+  #nextJob(worker: number): HuntJob | undefined {
+    const name = this.#names.get(worker) ?? '';
+    const commit = this.state.evidence.health.healthCheckCommit(name, this.#concluding);
+    if (commit) return { commit, purpose: 'check' };
+    if (this.state.outcome) return undefined;
+    const workers = [...this.#names].flatMap(([id, each]) => (this.#started.has(id) ? each : []));
+    const underWay = [...this.#underWay.values()];
+    return this.state.next({ name, at: this.#loaded.get(worker), underWay, workers });
+  }
+
+  take(worker: number): Job | undefined {
+    this.#started.add(worker);
+    const job = this.exhausted ? undefined : this.#nextJob(worker);
+    if (!job) return undefined;
+    this.#underWay.set(worker, treeOf(job));
+    return { n: ++this.#lastNumber, ...job };
+  }
+
+  complete(job: Job, iteration: Iteration, worker: number): void {
     const name = this.#names.get(worker) ?? '';
     this.#underWay.delete(worker);
-    this.#built.set(worker, commit);
+    this.#loaded.set(worker, treeOf(job));
     this.history.iterations.push({ ...iteration, worker: name });
     this.state.record(iteration, name);
-    if (commit === this.state.ends.good) this.#checkCommandRan(iteration);
-    if (this.state.health.isBroken(name)) {
+    if (job.commit === this.state.evidence.ends.good) this.#checkCommandRan(iteration);
+    if (this.state.evidence.health.isBroken(name)) {
       this.#broken.add(worker);
       this.#discardWorker(name);
     }
     this.#discardUnverifiedWorkers();
+    this.#advance();
+  }
+
+  #advance(): void {
+    const { neverPassed } = this.state.evidence.health;
+    if (this.#underWay.size === 0 && neverPassed.length === 0) this.state.advance();
   }
 
   giveBack(_job: Job, worker: number): void {
     this.#underWay.delete(worker);
+    this.#advance();
   }
 
   reasonToRetire(worker: number): string | undefined {
@@ -92,23 +115,26 @@ export class HuntJobs implements JobSource {
    * Discards the runs of workers that never passed and have left, so that no result rests on them.
    */
   #discardUnverifiedWorkers(): void {
-    if (!this.state.outcome) return;
+    if (!this.#concluding) return;
     const present = [...this.#names.values()];
-    for (const name of this.state.health.neverPassed) {
+    for (const name of this.state.evidence.health.neverPassed) {
       if (!present.includes(name)) this.#discardWorker(name);
     }
   }
 
   #discardWorker(name: string): void {
     const own = this.history.iterations.filter(({ worker = '' }) => worker === name);
-    this.discard(own, `worker ${name} never passed`);
+    this.discard(
+      own.map(({ n }) => n),
+      `worker ${name} never passed`,
+    );
   }
 
-  discard(iterations: readonly Iteration[], reason: string): void {
-    const numbers = iterations.map(({ n }) => n);
+  discard(numbers: number[], reason: string): void {
     for (const n of numbers) this.history.superseded.add(n);
     this.onDiscard(numbers, reason);
     this.state = replay(this.history);
+    this.#advance();
   }
 
   /**
@@ -120,6 +146,6 @@ export class HuntJobs implements JobSource {
     if (!result || !step) return;
     const { fact, advice } = describeMissingCommand(step, result);
     this.abort ??= `at the good end, ${fact}. A file that git does not track there must be reached through $BISECT_REPO. ${advice}`;
-    this.discard([iteration], 'its command could not start');
+    this.discard([iteration.n], 'its command could not start');
   }
 }

@@ -107,7 +107,9 @@ async function findRange(request: HuntRequest, previous: Report | undefined): Pr
 function remainingLimit(previous: Report | undefined, range: CommitRange): number | null {
   const limit = previous?.plan.hunt?.maxRuns ?? null;
   if (!previous || limit === null) return null;
-  return replay(historyOf(previous.plan, range, previous)).stats.runs < limit ? limit : null;
+  return replay(historyOf(previous.plan, range, previous)).evidence.stats.runs < limit
+    ? limit
+    : null;
 }
 
 /** A resumed hunt adds to the flags that it started with, unless its report lacks them. */

@@ -13,7 +13,7 @@ import { mostValuable, type WorkerPosition } from './value.ts';
  */
 const END_SWAP_PENALTY = 8;
 /** Multiplies the build cost otherwise: leaving too early often costs a build to come back. */
-const MOVE_PENALTY = 2.5;
+const MOVE_PENALTY = 3;
 
 /** About how many runs it takes to be sure of one commit when the failure is deterministic. */
 const RUNS_TO_SETTLE_COMMIT = 7;
@@ -36,7 +36,7 @@ export function chooseCommit(
 
   // These runs tell little about the culprit, but the search cannot end without them.
   const location = locate(seen, posterior, maxError);
-  const unchecked = endsToCheck(seen, posterior);
+  const unchecked = endsToCheck(seen, posterior, location);
   const free = [...unchecked, ...(location?.untried ?? [])].filter(
     (commit) => !worker.underWay.includes(commit),
   );
@@ -78,7 +78,7 @@ function safeProbe(commit: number): Probe {
  */
 function shortlist(seen: Observations, forecast: Forecast, { at }: WorkerPosition): Probe[] {
   const ranked = [
-    ...seen.testable.map(safeProbe),
+    ...[...seen.testable, ...seen.untriedEnds].map(safeProbe),
     // A power of two keeps the exact middle of the region among its probes.
     ...forecast.likelyRegions.flatMap(({ region, weight }) =>
       probesOf(region, seen, 2 ** Math.max(1, Math.ceil(Math.log2(weight * PROBES)))),

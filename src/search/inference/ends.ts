@@ -1,5 +1,7 @@
 /** Decides whether the two ends of the range differ at all. */
+
 import { rateInterval } from '../../util/stats/interval.ts';
+import { type CulpritLocation, isOneCommit } from './location.ts';
 import type { Observations } from './observations.ts';
 import { type Posterior, PRIOR } from './posterior.ts';
 
@@ -34,15 +36,32 @@ export function mustCompareEnds(
   return seen.all.runs >= runsBeforeGivingUp(maxError) && !endsDiffer(seen, posterior, maxError);
 }
 
-/** The ends that need a run: any that has had none and, while a culprit is likely, unconfirmed ones. */
-export function endsToCheck(seen: Observations, { rise }: Posterior): number[] {
-  return seen.unconfirmedEnds.filter(
-    (end) => rise >= MIN_CHANCE_OF_CULPRIT || !seen.tested.has(end),
-  );
+/** After this many commits with one result, the user may well be mistaken about an end. */
+const COMMITS_WITH_ONE_RESULT = 5;
+
+/**
+ * The ends that need a run now. The search takes the user's word for them until the runs cast
+ * doubt on it, or until it is about to stop with anything but one culprit.
+ */
+export function endsToCheck(
+  seen: Observations,
+  { rise }: Posterior,
+  location: CulpritLocation | undefined,
+): number[] {
+  const { good, bad } = seen.graph;
+  if (rise < MIN_CHANCE_OF_CULPRIT) return seen.untriedEnds;
+  if (location) {
+    const all = !isOneCommit(location) && location.untried.length === 0;
+    return seen.unconfirmedEnds.filter((end) => all || seen.tested.has(end));
+  }
+  if (seen.tested.size < COMMITS_WITH_ONE_RESULT) return [];
+  const { failures, runs } = seen.all;
+  const doubtful = failures === 0 ? bad : failures === runs ? good : undefined;
+  return seen.unconfirmedEnds.filter((end) => end === doubtful);
 }
 
 export function endsAlike(seen: Observations, posterior: Posterior, maxError: number): boolean {
-  if (!seen.endsTestable) return false;
+  if (!seen.endsTestable || seen.untriedEnds.length > 0) return false;
   if (posterior.flat >= 1 - maxError) return true;
   const runs = seen.at(seen.graph.good).runs + seen.at(seen.graph.bad).runs;
   return runs >= runsBeforeGivingUp(maxError) && !endsDiffer(seen, posterior, maxError);

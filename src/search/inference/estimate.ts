@@ -1,8 +1,8 @@
 /** Summarises the posterior for users: the likeliest culprits and the two failure rates. */
 import { type Interval, rateInterval } from '../../util/stats/interval.ts';
 import type { Observations } from './observations.ts';
-import type { Posterior } from './posterior.ts';
-import { sum } from './rates.ts';
+import type { Posterior, RegionProbability } from './posterior.ts';
+import { type Counts, sum } from './rates.ts';
 
 export interface Candidate {
   id: string;
@@ -32,25 +32,29 @@ const LEADERS = 10;
 /** A commit's runs count toward a rate once its side of the culprit is this sure. */
 const SURE_OF_SIDE = 0.9;
 
-export function estimate(seen: Observations, posterior: Posterior, confidence: number): Estimate {
+/** `counts` has each tested commit's real runs, which the posterior may have counted for less. */
+export function estimate(
+  seen: Observations,
+  posterior: Posterior,
+  counts: ReadonlyMap<number, Counts>,
+  confidence: number,
+): Estimate {
   const { graph } = seen;
-  const groups = posterior.regions
-    .map(({ region: { candidates }, rise }) => ({
-      candidates,
-      perCommit: rise / candidates.length,
-    }))
-    .sort((a, b) => b.perCommit - a.perCommit);
-  const leaders = groups
-    .slice(0, LEADERS)
-    .flatMap(({ candidates, perCommit }) =>
-      candidates
-        .slice(0, LEADERS)
-        .map((commit) => ({ id: graph.idOf(commit), probability: perCommit })),
-    )
+  const candidatesOf = (
+    { region, rise }: RegionProbability,
+    commits: readonly number[],
+  ): Candidate[] =>
+    commits.map((commit) => ({
+      id: graph.idOf(commit),
+      probability: (rise * graph.weightOf(commit)) / region.weight,
+    }));
+  const leaders = posterior.regions
+    .flatMap((each) => candidatesOf(each, each.region.heaviest(LEADERS)))
+    .sort((a, b) => b.probability - a.probability)
     .slice(0, LEADERS);
 
   const pooledRate = (end: number, share: 0 | 1): RateEstimate => {
-    const counts = [...seen.tested]
+    const onSide = [...counts]
       .filter(([commit]) => {
         const agreeing = posterior.regions.filter(
           ({ region }) => region.fractionInHistory(commit) === share,
@@ -58,8 +62,8 @@ export function estimate(seen: Observations, posterior: Posterior, confidence: n
         return commit === end || sum(agreeing.map(({ rise }) => rise)) >= SURE_OF_SIDE;
       })
       .map(([, count]) => count);
-    const failures = sum(counts.map((count) => count.failures));
-    const runs = sum(counts.map((count) => count.runs));
+    const failures = sum(onSide.map((count) => count.failures));
+    const runs = sum(onSide.map((count) => count.runs));
     const rate = runs === 0 ? undefined : failures / runs;
     return { failures, runs, rate, ...rateInterval(failures, runs, confidence) };
   };
@@ -70,14 +74,8 @@ export function estimate(seen: Observations, posterior: Posterior, confidence: n
     goodRate: pooledRate(graph.good, 0),
     badRate: pooledRate(graph.bad, 1),
     probabilities() {
-      const byCommit = new Map(
-        groups.flatMap(({ candidates, perCommit }) =>
-          candidates.map((commit) => [commit, perCommit]),
-        ),
-      );
-      return graph.range
-        .toReversed()
-        .map((commit) => ({ id: graph.idOf(commit), probability: byCommit.get(commit) ?? 0 }));
+      const all = posterior.regions.flatMap((each) => candidatesOf(each, each.region.candidates));
+      return all.sort((a, b) => graph.numberOf(b.id) - graph.numberOf(a.id));
     },
   };
 }

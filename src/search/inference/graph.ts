@@ -2,6 +2,8 @@ export interface GraphNode {
   id: string;
   /** Parents outside the range count as good. */
   parents: readonly string[];
+  /** Its prior of being the culprit, relative to the others'. Default 1. */
+  weight?: number;
 }
 
 export interface SearchRange {
@@ -20,6 +22,7 @@ export class CommitGraph {
   readonly #commits: readonly GraphNode[];
   readonly #numbers: ReadonlyMap<string, number>;
   readonly #parents: readonly (readonly number[])[];
+  readonly #weights: Float64Array;
   readonly #histories = new Map<number, Uint8Array>();
 
   constructor({ commits, good, bad }: SearchRange) {
@@ -28,11 +31,16 @@ export class CommitGraph {
     this.#parents = this.#commits.map(({ parents }) =>
       parents.map((id) => this.#numbers.get(id) ?? this.good),
     );
+    this.#weights = Float64Array.from(this.#commits, ({ weight = 1 }) => weight);
     this.bad = this.numberOf(bad);
     this.range = commits.map((_, index) => index + 1);
     if (this.#parents.some((parents, child) => parents.some((parent) => parent >= child))) {
       throw new RangeError('commits must be listed children first');
     }
+  }
+
+  has(id: string): boolean {
+    return this.#numbers.has(id);
   }
 
   numberOf(id: string): number {
@@ -57,12 +65,16 @@ export class CommitGraph {
     return (commit) => hasBit(bits, commit);
   }
 
-  /** How many of the commits are `tip` or its ancestors. */
-  countInHistory(tip: number, commits: readonly number[]): number {
+  weightOf(commit: number): number {
+    return this.#weights[commit] ?? 1;
+  }
+
+  /** The total weight of those commits that are `tip` or its ancestors. */
+  weightInHistory(tip: number, commits: readonly number[]): number {
     const bits = this.#history(tip);
-    let count = 0;
-    for (const commit of commits) if (hasBit(bits, commit)) count++;
-    return count;
+    let weight = 0;
+    for (const commit of commits) if (hasBit(bits, commit)) weight += this.weightOf(commit);
+    return weight;
   }
 
   #history(tip: number): Uint8Array {

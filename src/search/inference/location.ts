@@ -15,6 +15,10 @@ export interface CulpritLocation {
   untried: number[];
 }
 
+export function isOneCommit({ bracketed, candidates }: CulpritLocation): boolean {
+  return bracketed && candidates.length === 1;
+}
+
 /** Returns where the culprit is, or undefined while no place has probability 1 − maxError. */
 export function locate(
   seen: Observations,

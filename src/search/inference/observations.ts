@@ -1,5 +1,5 @@
 import type { CommitGraph } from './graph.ts';
-import { RunCounts } from './rates.ts';
+import { ChangePrior, type Counts, RunCounts, Sides, type StatedRates } from './rates.ts';
 import { Region } from './region.ts';
 
 /** Everything a hunt has seen, in a form that does not depend on the order it was seen in. */
@@ -11,19 +11,19 @@ export class Observations {
   all = new RunCounts();
   regions: readonly Region[];
 
-  constructor(graph: CommitGraph) {
+  constructor(graph: CommitGraph, stated: StatedRates = {}) {
     this.graph = graph;
-    this.regions = [new Region(graph, graph.range)];
+    this.regions = [new Region(graph, graph.range, new Sides(new ChangePrior(stated)))];
   }
 
-  add(commit: number, failed: boolean, board: string): void {
+  add(commit: number, counts: Counts, board: string): void {
     if (!this.tested.has(commit)) {
       this.regions = this.regions.flatMap((region) => region.splitBy(commit));
     }
-    this.tested.set(commit, this.at(commit).plus(failed));
-    this.boards.set(board, (this.boards.get(board) ?? new RunCounts()).plus(failed));
-    this.all = this.all.plus(failed);
-    for (const region of this.regions) region.count(commit, failed, board);
+    this.tested.set(commit, this.at(commit).plus(counts));
+    this.boards.set(board, (this.boards.get(board) ?? new RunCounts()).plus(counts));
+    this.all = this.all.plus(counts);
+    for (const region of this.regions) region.count(commit, counts, board);
   }
 
   at(commit: number): RunCounts {
@@ -33,6 +33,12 @@ export class Observations {
   /** The commits that have given runs and can give more. */
   get testable(): number[] {
     return [...this.tested.keys()].filter((commit) => !this.untestable.has(commit));
+  }
+
+  /** The ends that have had no run, and may be testable. */
+  get untriedEnds(): number[] {
+    const ends = [this.graph.bad, this.graph.good];
+    return ends.filter((end) => !this.tested.has(end) && !this.untestable.has(end));
   }
 
   get endsTestable(): boolean {

@@ -24,15 +24,16 @@ export interface Posterior {
 
 /**
  * Applies Bayes' rule, with the rates and the groupings of boards summed out:
- * P(rise in region) ∝ PRIOR.rise · (region size / range size) · P(runs | rise in region),
+ * P(rise in region) ∝ PRIOR.rise · (the region's share of the weight) · P(runs | rise in region),
  * likewise for a fall, and P(flat) ∝ PRIOR.flat · P(runs | no change).
  */
 export function computePosterior(seen: Observations): Posterior {
-  const { graph, regions } = seen;
+  const { regions } = seen;
+  const totalWeight = sum(regions.map(({ weight }) => weight));
   const boards = new Boards(seen);
   const logFlat = Math.log(PRIOR.flat) + boards.logFlat;
   const logWeights = regions.map((region) => {
-    const share = region.candidates.length / graph.range.length;
+    const share = region.weight / totalWeight;
     return {
       region,
       rise: Math.log(PRIOR.rise * share) + boards.logChange(region, 'rise'),

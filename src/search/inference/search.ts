@@ -1,19 +1,23 @@
 import { chooseCommit } from './choice.ts';
 import { type Estimate, estimate } from './estimate.ts';
 import { CommitGraph, type SearchRange } from './graph.ts';
+import { effectiveCounts, NO_NOISE, type Noise } from './noise.ts';
 import { Observations } from './observations.ts';
-import { maxErrorFor, type SearchOutcome, searchOutcome } from './outcome.ts';
+import { type SearchOutcome, searchOutcome } from './outcome.ts';
 import { computePosterior, type Posterior } from './posterior.ts';
-import type { Sides } from './rates.ts';
-import { Streak } from './streak.ts';
+import type { Counts, Sides, StatedRates } from './rates.ts';
 
 export type { Candidate, Estimate, RateEstimate } from './estimate.ts';
 export type { GraphNode } from './graph.ts';
 export type { SearchOutcome } from './outcome.ts';
 
 export interface SearchOptions extends SearchRange {
-  /** A fraction, such as 0.95. */
+  /** A fraction, such as 0.95, for intervals. */
   confidence: number;
+  /** The posterior probability of being wrong at which the search stops. */
+  maxError: number;
+  stated?: StatedRates;
+  noise?: Noise;
 }
 
 export interface WorkerState {
@@ -27,28 +31,45 @@ export interface WorkerState {
   underWay: readonly string[];
 }
 
+const NO_RUNS: Counts = { failures: 0, runs: 0 };
+
 /** The search for the commit at which a test starts to fail more often. See docs/hunt-method.md. */
 export class Search {
   readonly #graph: CommitGraph;
   readonly #seen: Observations;
-  readonly #streak: Streak;
-  readonly #confidence: number;
+  readonly #noise: Noise;
+  readonly #byCommit = new Map<number, Counts>();
+  readonly #byBuild = new Map<unknown, Counts>();
   #cachedPosterior: Posterior | undefined;
 
-  constructor({ confidence, ...range }: SearchOptions) {
-    if (!(confidence >= 0.5 && confidence < 1)) {
+  constructor(private readonly options: SearchOptions) {
+    if (!(options.confidence >= 0.5 && options.confidence < 1)) {
       throw new RangeError('the confidence must be at least 0.5 and below 1');
     }
-    this.#graph = new CommitGraph(range);
-    this.#seen = new Observations(this.#graph);
-    this.#streak = new Streak(this.#seen.untestable);
-    this.#confidence = confidence;
+    this.#graph = new CommitGraph(options);
+    this.#seen = new Observations(this.#graph, options.stated);
+    this.#noise = options.noise ?? NO_NOISE;
   }
 
-  observe(id: string, failed: boolean, board = ''): void {
+  /** Whether the commit is in the range, or is its good end. */
+  covers(id: string): boolean {
+    return this.#graph.has(id);
+  }
+
+  /** Counts a run. Runs with the same `build` count for less each, if there is noise. */
+  observe(id: string, failed: boolean, board = '', build: unknown = `${id} ${board}`): void {
     const commit = this.#graph.numberOf(id);
-    this.#seen.add(commit, failed, board);
-    this.#streak.add(commit, failed, board);
+    const withRun = ({ failures, runs } = NO_RUNS): Counts => ({
+      failures: failures + Number(failed),
+      runs: runs + 1,
+    });
+    const earlier = this.#byBuild.get(build) ?? NO_RUNS;
+    this.#byBuild.set(build, withRun(earlier));
+    this.#byCommit.set(commit, withRun(this.#byCommit.get(commit)));
+    const before = effectiveCounts(earlier, this.#noise);
+    const after = effectiveCounts(withRun(earlier), this.#noise);
+    const added = { failures: after.failures - before.failures, runs: after.runs - before.runs };
+    this.#seen.add(commit, added, board);
     this.#cachedPosterior = undefined;
   }
 
@@ -59,16 +80,16 @@ export class Search {
 
   /** Returns the commit for a worker's next run. Call it only while there is no outcome. */
   choose({ board = '', at, buildCost, underWay }: WorkerState): string {
+    const numbers = (ids: readonly string[]): number[] =>
+      ids.filter((id) => this.covers(id)).map((id) => this.#graph.numberOf(id));
     const worker = {
       board,
-      at: at === undefined ? undefined : this.#graph.numberOf(at),
-      buildCost,
-      underWay: underWay.map((id) => this.#graph.numberOf(id)),
+      at: numbers(at === undefined ? [] : [at])[0],
+      // The search counts in independent runs, and in bursts it takes several runs to make one.
+      buildCost: buildCost / this.#noise.burst,
+      underWay: numbers(underWay),
     };
-    if (this.#streak.suspicious && this.#tentative) {
-      return this.#graph.idOf(this.#streak.controlCommit(worker));
-    }
-    const maxError = maxErrorFor(this.#confidence);
+    const { maxError } = this.options;
     return this.#graph.idOf(chooseCommit(this.#seen, this.#posterior, maxError, worker));
   }
 
@@ -79,15 +100,17 @@ export class Search {
    * failures may finish sooner than passes, so the runs that are in so far are a biased sample.
    */
   outcome(): SearchOutcome | undefined {
-    const tentative = this.#tentative;
-    if (!tentative) return undefined;
-    if (this.#streak.stuck) return { kind: 'stuck', runs: this.#streak.length };
-    return this.#streak.suspicious ? undefined : tentative;
+    return searchOutcome(this.#seen, this.#posterior, this.options);
   }
 
   /** What is known so far. */
   estimate(): Estimate {
-    return estimate(this.#seen, this.#posterior, this.#confidence);
+    return estimate(this.#seen, this.#posterior, this.#byCommit, this.options.confidence);
+  }
+
+  /** Whether `commit` is `tip` or one of its ancestors. */
+  isInHistory(commit: string, tip: string): boolean {
+    return this.#graph.historyOf(this.#graph.numberOf(tip))(this.#graph.numberOf(commit));
   }
 
   /** The runs on each side of the likeliest culprit, by board, if the boards clearly differ. */
@@ -98,11 +121,6 @@ export class Search {
     return boards
       .unlikeGroups(leader)
       .map(({ board, sidesIn }) => ({ board, sides: sidesIn(leader) }));
-  }
-
-  /** The outcome before the check for a stuck machine, which looks at the order of the runs. */
-  get #tentative(): SearchOutcome | undefined {
-    return searchOutcome(this.#seen, this.#posterior, this.#confidence);
   }
 
   get #posterior(): Posterior {

@@ -1,5 +1,4 @@
 import { logChoose } from '../../util/stats/special.ts';
-import type { WorkerPosition } from './value.ts';
 
 /** A board that got one result from this many commits in a row might have got it from any. */
 const SUSPICIOUS_COMMITS = 3;
@@ -8,15 +7,26 @@ const SUSPICIOUS_PROBABILITY = 0.02;
 const STUCK_PROBABILITY = 1e-5;
 /** Boards may differ, so only a streak this long is compared with other boards' earlier runs. */
 const LONG_STREAK = 1000;
+/**
+ * A flaky test can keep one result for long, in a burst.
+ * It takes this many runs at controls, and this many times the longest such streak so far.
+ */
+const STUCK_CONTROL_RUNS = 300;
+const TIMES_LONGEST = 5;
+/**
+ * While no commit has given both results, a streak of `urgent` runs interrupts the hunt, and one
+ * of `stuck` runs, `controlRuns` of them at controls, ends it.
+ */
+const DETERMINISTIC = { urgent: 35, stuck: 70, controlRuns: 20 };
 
 /** The runs at one commit: those with each result, and how many belong to the streak. */
 interface Count {
-  commit: number;
+  commit: string;
   failed: number;
   passed: number;
   inStreak: number;
 }
-type Counts = Map<number, Count>;
+type Counts = Map<string, Count>;
 
 /**
  * The latest runs, as far back as they all had one result. That is what a full disk or a flash
@@ -25,17 +35,18 @@ type Counts = Map<number, Count>;
 export class Streak {
   length = 0;
   #result: 'failed' | 'passed' = 'passed';
+  readonly #longest = { failed: 0, passed: 0 };
   readonly #pooled: Counts = new Map();
   readonly #byBoard = new Map<string, Counts>();
   readonly #countsInStreak = new Set<Count>();
 
-  constructor(private readonly untestable: ReadonlySet<number>) {}
+  constructor(private readonly canRun: (commit: string) => boolean) {}
 
-  add(commit: number, failed: boolean, board: string): void {
+  add(commit: string, failed: boolean, board: string): void {
     const result = failed ? 'failed' : 'passed';
     if (result !== this.#result) this.#restart(result);
     this.length++;
-    const own = this.#byBoard.get(board) ?? new Map<number, Count>();
+    const own = this.#byBoard.get(board) ?? new Map<string, Count>();
     this.#byBoard.set(board, own);
     for (const counts of [own, this.#pooled]) {
       const count = counts.get(commit) ?? { commit, failed: 0, passed: 0, inStreak: 0 };
@@ -46,7 +57,7 @@ export class Streak {
     }
   }
 
-  /** Whether the search must see a run end the streak before it gives an outcome. */
+  /** Whether a run must end the streak before an answer without a proof can stand. */
   get suspicious(): boolean {
     if (this.#controls(this.#pooled).length === 0) return false;
     const boards = [...this.#byBoard.values()];
@@ -57,15 +68,35 @@ export class Streak {
 
   /** Whether the streak is too unlikely for a working machine, given the commits' earlier runs. */
   get stuck(): boolean {
-    if (this.#probability([...this.#byBoard.values()]) < STUCK_PROBABILITY) return true;
-    return this.length >= LONG_STREAK && this.#probability([this.#pooled]) < STUCK_PROBABILITY;
+    if (this.length < DETERMINISTIC.stuck) return false;
+    const boards = [...this.#byBoard.values()];
+    const records = this.length < LONG_STREAK ? boards : [this.#pooled];
+    let controlRuns = 0;
+    for (const count of records.flatMap((counts) => [...counts.values()])) {
+      if (this.#opposite(count) > 0) controlRuns += count.inStreak;
+    }
+    if (this.#wasDeterministic) return controlRuns >= DETERMINISTIC.controlRuns;
+    const needed = Math.max(STUCK_CONTROL_RUNS, TIMES_LONGEST * this.#longest[this.#result]);
+    return controlRuns >= needed && this.#probability(records) < STUCK_PROBABILITY;
+  }
+
+  /** Whether the hunt must see a run end the streak before it does anything else. */
+  get urgent(): boolean {
+    return this.length >= DETERMINISTIC.urgent && this.#wasDeterministic && this.suspicious;
+  }
+
+  /** Whether no commit gave both results before the streak. */
+  get #wasDeterministic(): boolean {
+    return [...this.#pooled.values()].every(
+      (count) => this.#opposite(count) === 0 || count[this.#result] === count.inStreak,
+    );
   }
 
   /**
    * Returns the commit at which a healthy board would end the streak at the least cost: the build,
    * if one is needed, plus the expected number of runs until the opposite result.
    */
-  controlCommit({ board, at, buildCost }: WorkerPosition): number {
+  controlCommit(board: string, at: string | undefined, buildCost: number): string {
     const cost = (count: Count): number =>
       (count.commit === at ? 0 : buildCost) +
       (count.failed + count.passed + 1) / this.#opposite(count);
@@ -75,6 +106,7 @@ export class Streak {
   }
 
   #restart(result: 'failed' | 'passed'): void {
+    this.#longest[this.#result] = Math.max(this.#longest[this.#result], this.length);
     this.#result = result;
     this.length = 0;
     for (const count of this.#countsInStreak) count.inStreak = 0;
@@ -89,7 +121,7 @@ export class Streak {
   /** A control is a testable commit that has given the opposite result before. */
   #controls(counts: Counts): Count[] {
     return [...counts.values()].filter(
-      (count) => this.#opposite(count) > 0 && !this.untestable.has(count.commit),
+      (count) => this.#opposite(count) > 0 && this.canRun(count.commit),
     );
   }
 

@@ -9,7 +9,7 @@ const range = { commits: linearHistory(1), good: GOOD, bad: '1' };
 
 /** Each visit is a board, a commit, and how many of 40 runs failed. */
 function searchAfter(...visits) {
-  const search = new Search({ ...range, confidence: 0.95 });
+  const search = new Search({ ...range, confidence: 0.95, maxError: 0.02 });
   for (const [board, commit, failures] of visits) {
     for (let run = 0; run < 40; run++)
       search.observe(commit, (run * failures) % 40 < failures, board);
@@ -26,11 +26,6 @@ it('settles that by sending a board to the commit of the other', () => {
   const search = searchAfter(['a', GOOD, 0], ['b', '1', 20]);
   expect(search.choose({ board: 'a', at: GOOD, buildCost: 20, underWay: ['1'] })).toBe('1');
   expect(search.choose({ board: 'b', at: '1', buildCost: 20, underWay: [GOOD] })).toBe(GOOD);
-});
-
-it('does not call a board stuck for passing where only another has failed', () => {
-  const search = searchAfter(['a', GOOD, 0], ['a', '1', 40], ['blind', '1', 0]);
-  expect(search.outcome()?.kind).toBe('found');
 });
 
 it('names a board as unlike the others only if it is', () => {
@@ -51,7 +46,8 @@ it.each([1, 2, 3])('gives all outcomes on %i boards a total probability of 1', (
   const total = { flat: 0, rise: 0, fall: 0 };
   for (let outcome = 0; outcome < 2 ** runs; outcome++) {
     const seen = new Observations(new CommitGraph(range));
-    for (let run = 0; run < runs; run++) seen.add(run % 2, !!((outcome >> run) & 1), `${run >> 1}`);
+    for (let run = 0; run < runs; run++)
+      seen.add(run % 2, { failures: (outcome >> run) & 1, runs: 1 }, `${run >> 1}`);
     const boards = new Boards(seen);
     total.flat += Math.exp(boards.logFlat);
     total.rise += Math.exp(boards.logChange(seen.regions[0], 'rise'));

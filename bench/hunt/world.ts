@@ -1,0 +1,135 @@
+/** The made-up worlds in which hunts are simulated: what a run of each tree gives, and when. */
+import type { GraphNode } from '../../src/search/inference/search.ts';
+import { type Tree, treeKey } from '../../src/search/run-log.ts';
+import { affectedBy, linearHistory, mergedHistory } from './history.ts';
+import { type Random, randomBelow, randomNormal } from './random.ts';
+
+export type Rates = readonly [good: number, bad: number];
+
+export interface Scenario {
+  /** The failure rates without the bug and with it. */
+  rates: Rates;
+  size?: number;
+  merges?: boolean;
+  /** In runs: a build, and putting a build on the board. */
+  buildCost?: number;
+  flashCost?: number;
+  confidence?: number;
+  proof?: boolean;
+  /** The rates that the hunt is told, in percent. */
+  stated?: { goodRate?: number; badRate?: number };
+  /** No revert applies. */
+  conflicts?: boolean;
+  workers?: number;
+  /** The two rates of one worker, picked at random, whose board is unlike the others. */
+  oddBoard?: Rates;
+  /** From a random moment within this time, every run has this result, on all boards or on one. */
+  sticks?: { within: number; result: 'passed' | 'failed'; boards: 'all' | 'one' };
+  /** How long a failing run takes, where a passing one takes 1. */
+  failureTime?: number;
+  /** Makes the rule for which commits do not build. Commits are numbered from the oldest. */
+  untestable?: (culprit: number, random: Random) => (commit: number) => boolean;
+  /**
+   * Failures follow a chain of two states over time, with this many in a row on average. With
+   * `carriesOver`, a burst that one tree began goes on whatever is tested next.
+   */
+  bursts?: { length: number; carriesOver?: boolean };
+  /** The deviation of a normal shift of the log-odds, drawn for each build or fixed for each tree. */
+  shift?: { deviation: number; per: 'build' | 'tree' };
+  /** An earlier stretch has the failure too: of any length, or a tenth of the range. */
+  earlier?: 'fixed-and-back' | 'breakage';
+}
+
+/** A commit that brings the failure, and the one that ends it, if one does. */
+interface Bug {
+  from: string;
+  affects: ReadonlySet<string>;
+}
+
+function stretch(from: number, until: number): Bug {
+  const affects = new Set(Array.from({ length: until - from }, (_, step) => String(from + step)));
+  return { from: String(from), affects };
+}
+
+/** Returns three commits in order: the failure comes, goes, and comes again. */
+function pickEarlier(size: number, kind: Scenario['earlier'], random: Random): number[] {
+  for (;;) {
+    const [a = 0, b = 0, c = 0] = [0, 1, 2]
+      .map(() => 1 + randomBelow(size, random))
+      .sort((x, y) => x - y);
+    const mended = kind === 'breakage' ? a + Math.ceil(size / 10) : b;
+    if (a < mended && mended < c) return [a, mended, c];
+  }
+}
+
+/** Is in the failing state for `rate` of the time, and stays there for `length` runs on average. */
+function nextState(failing: boolean, rate: number, length: number, random: Random): boolean {
+  return random() < (failing ? 1 - 1 / length : rate / (1 - rate) / length);
+}
+
+export class World {
+  readonly commits: GraphNode[];
+  readonly culprit: string;
+  readonly #bugs: Bug[];
+  readonly #isUntestable: ((commit: number) => boolean) | undefined;
+  readonly #oddWorker: number;
+  readonly #sticksAt: number;
+  readonly #treeShifts = new Map<string, number>();
+  /** The state of each chain: one for the usual failures and one for the bug's, or one for all. */
+  readonly #chains: boolean[];
+
+  constructor(
+    readonly scenario: Scenario,
+    private readonly random: Random,
+  ) {
+    const { size = 1024, earlier, sticks, rates } = scenario;
+    this.commits = scenario.merges ? mergedHistory(size, random) : linearHistory(size);
+    const [from = 0, until = 0, last] = earlier ? pickEarlier(size, earlier, random) : [];
+    this.culprit = String(last ?? 1 + randomBelow(size, random));
+    const bug = { from: this.culprit, affects: affectedBy(this.culprit, this.commits) };
+    this.#bugs = earlier ? [stretch(from, until), bug] : [bug];
+    this.#isUntestable = scenario.untestable?.(Number(this.culprit), random);
+    this.#oddWorker = 1 + randomBelow(scenario.workers ?? 1, random);
+    this.#sticksAt = sticks ? sticks.within * random() : Infinity;
+    this.#chains = [random() < rates[0], random() < rates[1] - rates[0]];
+  }
+
+  builds({ commit }: Tree): boolean {
+    return !this.#isUntestable?.(Number(commit));
+  }
+
+  isAffected({ commit, revert }: Tree): boolean {
+    return this.#bugs.some(({ from, affects }) => from !== revert && affects.has(commit));
+  }
+
+  /** Draws what is particular to a new build of the tree, in deviations. */
+  drawBuild(tree: Tree): number {
+    const fixed =
+      this.scenario.shift?.per === 'tree' ? this.#treeShifts.get(treeKey(tree)) : undefined;
+    const draw = fixed ?? randomNormal(this.random);
+    this.#treeShifts.set(treeKey(tree), draw);
+    return draw;
+  }
+
+  fails(tree: Tree, draw: number, worker: number, time: number): boolean {
+    const { sticks, oddBoard, bursts, shift } = this.scenario;
+    if (time >= this.#sticksAt && (sticks?.boards === 'all' || worker === 1))
+      return sticks?.result === 'failed';
+    const [good, bad] = (worker === this.#oddWorker && oddBoard) || this.scenario.rates;
+    const affected = this.isAffected(tree);
+    const rate = affected ? bad : good;
+    const odds = rate * Math.exp(draw * (shift?.deviation ?? 0));
+    if (!bursts) return this.random() < odds / (odds + 1 - rate);
+    const chainRates = bursts.carriesOver ? [rate] : [good, (bad - good) / (1 - good)];
+    for (const [index, own] of chainRates.entries()) {
+      this.#chains[index] = nextState(
+        this.#chains[index] ?? false,
+        own,
+        bursts.length,
+        this.random,
+      );
+    }
+    const [usual = false, ofBug = false] = this.#chains;
+    return bursts.carriesOver ? usual && rate > 0 : usual || (affected && ofBug);
+  }
+}

@@ -1,0 +1,108 @@
+import type { CommitRange, HuntSettings } from '../model/hunt-settings.ts';
+import type { Plan } from '../model/plan.ts';
+import { findResult, type Iteration } from '../model/result.ts';
+import { neverRan } from '../report/missing-command.ts';
+import { CommitStats } from './commit-stats.ts';
+import type { End } from './end-sampler.ts';
+import { FailureKinds } from './failure-kinds.ts';
+import type { StatedRates } from './inference/rates.ts';
+import { isWorse } from './inference/threshold.ts';
+import { IterationClassifier, type Observation } from './iteration-classifier.ts';
+import { MetricCalibration } from './metric-calibration.ts';
+import { type Run, RunLog, type Tree, treeKey, treeOf } from './run-log.ts';
+import { WorkerHealth } from './worker-health.ts';
+
+/** What a hunt's iterations have shown and cost. The stages draw their conclusions from it. */
+export class HuntEvidence {
+  readonly log = new RunLog();
+  readonly stats = new CommitStats();
+  readonly health = new WorkerHealth();
+  readonly failureKinds: FailureKinds;
+  readonly classifier: IterationClassifier;
+  readonly calibration: MetricCalibration | undefined;
+  readonly ends: Record<End, string>;
+  readonly settings: HuntSettings;
+  /** A fraction. */
+  readonly confidence: number;
+  /** False in the user's own checkout, and once a commit has failed to build from clean only. */
+  canBuildClean: boolean;
+
+  constructor(
+    readonly plan: Plan,
+    readonly range: CommitRange,
+  ) {
+    this.settings = plan.hunt as HuntSettings;
+    const confidence = this.settings.confidence / 100;
+    this.confidence = confidence;
+    this.canBuildClean = this.settings.origin === null;
+    this.ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
+    this.failureKinds = new FailureKinds(this.ends.bad);
+    this.classifier = new IterationClassifier(plan.steps);
+    const { metric } = this.classifier;
+    this.calibration =
+      metric && new MetricCalibration(metric, { invert: plan.settings.invert, confidence });
+  }
+
+  endOf(tree: Tree | undefined): End | undefined {
+    return (['good', 'bad'] as const).find((end) => tree && this.ends[end] === treeKey(tree));
+  }
+
+  /** What a move to another commit costs, in test runs. */
+  get buildCost(): number {
+    return this.settings.buildCost ?? this.stats.buildCost;
+  }
+
+  /** The rates that the user has stated, as rates of the runs that `isBad` counts. */
+  get statedRates(): StatedRates {
+    const { invert } = this.plan.settings;
+    const convert = (percent: number | undefined): number | undefined =>
+      percent === undefined ? undefined : (invert ? 100 - percent : percent) / 100;
+    return { good: convert(this.settings.goodRate), bad: convert(this.settings.badRate) };
+  }
+
+  /** Whether the run looks like the bad end's: it failed, passed under --invert, or was slow. */
+  isBad({ failed, value }: Pick<Run, 'failed' | 'value'>): boolean {
+    if (value === undefined) return failed !== this.plan.settings.invert;
+    const decision = this.calibration?.decision;
+    return decision?.outcome === 'threshold' && isWorse(value, decision.threshold);
+  }
+
+  /** Why the tree cannot be tested, if that is settled. */
+  whyUntestable(tree: Tree): string | undefined {
+    return this.stats.commits.get(treeKey(tree))?.skipped;
+  }
+
+  #classify(iteration: Iteration, discarded: boolean): Observation {
+    const seen = this.classifier.classify(iteration);
+    const wasRun = seen.kind !== 'unbuildable' && seen.kind !== 'nothing';
+    if (discarded) return { kind: wasRun ? 'discarded' : 'nothing' };
+    const builtBefore = this.stats.commits.get(treeKey(treeOf(iteration)))?.runs;
+    if (seen.kind !== 'unbuildable' || !iteration.visit?.clean || !builtBefore) return seen;
+    this.canBuildClean = false;
+    return { kind: 'nothing' };
+  }
+
+  /** Returns the run, if the iteration gave a verdict or a value. */
+  record(iteration: Iteration, worker: string, discarded: boolean): Run | undefined {
+    const seen = this.#classify(iteration, discarded);
+    const record = this.stats.record(iteration, seen, this.classifier.setupTime(iteration.results));
+    const build = this.log.buildOf(iteration, worker);
+    const { n, purpose = 'search', stage = 0, revert } = iteration;
+    if (revert === undefined) this.health.add(worker, record.commit, seen);
+    if (seen.kind !== 'verdict' && seen.kind !== 'value') return undefined;
+    const run: Run = { ...treeOf(iteration), n, worker, purpose, stage, build };
+    if (seen.kind === 'verdict') {
+      run.failed = seen.failed;
+      // Under --invert the hunt looks for passes, which have no signature.
+      if (seen.failed && !this.plan.settings.invert) run.failure = iteration.failure;
+      record.neverRan ||= findResult(iteration.results, neverRan) !== undefined;
+    } else {
+      run.value = seen.value;
+      const end = this.endOf(run);
+      if (end) this.calibration?.add(purpose, worker, end, seen.value);
+    }
+    this.log.add(run);
+    this.failureKinds.add(run);
+    return run;
+  }
+}

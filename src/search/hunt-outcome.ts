@@ -1,0 +1,45 @@
+import type { Proof } from '../model/hunt-result.ts';
+import type { End } from './end-sampler.ts';
+import type { Drift } from './inference/drift.ts';
+import type { SearchOutcome } from './inference/search.ts';
+
+export interface Found {
+  kind: 'found';
+  culprit: string;
+  /** What the proof supports or, without one, the search's probability. */
+  probability: number;
+  proof: Proof;
+  /** Why there is no proof, where one was wanted. */
+  unproven?: 'limit' | 'untestable';
+  /** Why the proof compared the culprit with its parent. */
+  revert?: 'steps-use-id' | 'does-not-apply' | 'untestable' | 'other-failure' | 'no-cure';
+  /** With the culprit reverted, the failure comes back at this commit. */
+  comesBackAt?: string;
+  /** How many commits between the culprit and the bad end were seen to be bad. */
+  lastsThrough?: number;
+  /** Earlier commits that brought the failure too, but that the bad end does not suffer from. */
+  earlier?: string[];
+}
+
+/** How a hunt can end by itself. */
+export type HuntOutcome =
+  | Found
+  | Exclude<SearchOutcome, { kind: 'found' }>
+  /** The last `runs` all had one result, even at commits that did otherwise before. */
+  | { kind: 'stuck'; runs: number }
+  /** No suspect passed its proof. */
+  | { kind: 'refuted'; suspects: string[] }
+  /** The failure appears at `suspect`, but the bad end does not have it. */
+  | { kind: 'bad-end-is-good'; suspect: string; ruledOut: number | null }
+  /** The bad end's failure is first seen at `suspect`, but all before it fail in another way. */
+  | { kind: 'masked'; suspect: string }
+  /** What lies before `suspect` cannot be tested. */
+  | { kind: 'shallow'; suspect: string }
+  | { kind: 'untested-parent'; suspect: string; parent: string }
+  /** The change is in a commit that does not touch the paths. */
+  | { kind: 'outside-paths'; before?: string }
+  /** The metric is the same at both ends, or changes the wrong way. Changes are fractions. */
+  | { kind: 'same-value'; ruledOut: number }
+  | { kind: 'value-reversed'; change: number }
+  | { kind: 'end-unmeasurable'; end: End; reason: string }
+  | { kind: 'drift'; drift: Drift };

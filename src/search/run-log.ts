@@ -1,0 +1,76 @@
+import type { Failure, Iteration, Purpose } from '../model/result.ts';
+
+/** What a worker builds and tests: a commit, perhaps with another one reverted on top. */
+export interface Tree {
+  commit: string;
+  revert?: string;
+}
+
+export function treeKey({ commit, revert }: Tree): string {
+  return revert === undefined ? commit : `${commit}-${revert}`;
+}
+
+export function isSameTree(first: Tree | undefined, second: Tree): boolean {
+  return first?.commit === second.commit && first.revert === second.revert;
+}
+
+export function treeOf({ commit = '', revert }: Partial<Tree>): Tree {
+  return { commit, revert };
+}
+
+/** An iteration that gave a verdict or a value. */
+export interface Run extends Tree {
+  n: number;
+  worker: string;
+  purpose: Purpose;
+  stage: number;
+  build: Build;
+  failed?: boolean;
+  value?: number;
+  failure?: Failure;
+}
+
+/** One build of a tree by one worker, with the runs that it gave. */
+export interface Build extends Tree {
+  worker: string;
+  clean: boolean;
+  runs: Run[];
+}
+
+/** The runs that count, in the order in which they ended, and the builds that they came from. */
+export class RunLog {
+  runs: Run[] = [];
+  builds: Build[] = [];
+  readonly #latestBuilds = new Map<string, Build>();
+
+  /** The worker's latest build of the tree. */
+  latestBuild(worker: string, tree: Tree): Build | undefined {
+    return this.#latestBuilds.get(`${treeKey(tree)} ${worker}`);
+  }
+
+  /** Returns the build that the iteration ran on, which is a new one after a checkout. */
+  buildOf(iteration: Iteration, worker: string): Build {
+    const tree = treeOf(iteration);
+    const { visit } = iteration;
+    const known = !visit || visit.kept ? this.latestBuild(worker, tree) : undefined;
+    if (known) return known;
+    const build = { ...tree, worker, clean: visit?.clean ?? false, runs: [] };
+    this.#latestBuilds.set(`${treeKey(tree)} ${worker}`, build);
+    this.builds.push(build);
+    return build;
+  }
+
+  add(run: Run): void {
+    run.build.runs.push(run);
+    this.runs.push(run);
+  }
+
+  at(tree: Tree): Run[] {
+    return this.builds.flatMap((build) => (isSameTree(build, tree) ? build.runs : []));
+  }
+
+  forgetIncrementalBuilds(): void {
+    this.runs = this.runs.filter(({ build }) => build.clean);
+    this.builds = this.builds.filter(({ clean }) => clean);
+  }
+}

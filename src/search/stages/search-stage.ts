@@ -1,0 +1,134 @@
+import type { CommitRange } from '../../model/hunt-settings.ts';
+import type { HuntEvidence } from '../hunt-evidence.ts';
+import { type Noise, needsNewBuild } from '../inference/noise.ts';
+import { Search, type SearchOutcome } from '../inference/search.ts';
+import { type Run, type Tree, treeKey } from '../run-log.ts';
+import type { HuntJob, JobRequest, Stage } from './stage.ts';
+
+/** Where a search looks. */
+export interface Scope {
+  range: CommitRange;
+  /** A commit that is reverted wherever that works. */
+  revert?: string;
+  /** The range holds only descendants of its good end, so a merge stands for its branch. */
+  isAncestryPath?: boolean;
+}
+
+export interface SearchSetup extends Scope {
+  noise: Noise;
+  /** Whether a failure unlike the bad end's counts as a pass. */
+  ignoresOtherFailures: boolean;
+  maxError: number;
+}
+
+/** For each this many runs of a visit, one more run may pass between two choices. */
+const RUNS_PER_SKIPPED_CHOICE = 8;
+
+/** Looks for the commit at which runs turn bad. It uses every run so far that is in its scope. */
+export class SearchStage implements Stage<SearchOutcome> {
+  #search: Search | undefined;
+  #runsRead = 0;
+  /** The signatures that are counted as passes. */
+  #ignored = '';
+
+  constructor(
+    private readonly evidence: HuntEvidence,
+    readonly setup: SearchSetup,
+  ) {}
+
+  /** Whether the run counts as bad here. */
+  isBad(run: Run): boolean {
+    const { evidence, setup } = this;
+    return (
+      evidence.isBad(run) && !(setup.ignoresOtherFailures && evidence.failureKinds.isOther(run))
+    );
+  }
+
+  #newSearch(): Search {
+    const { range, noise, maxError } = this.setup;
+    const { confidence, statedRates: stated } = this.evidence;
+    const ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
+    const search = new Search({
+      ...ends,
+      commits: range.commits,
+      confidence,
+      maxError,
+      noise,
+      stated,
+    });
+    for (const { id, skip } of range.commits) if (skip) search.markUntestable(id);
+    this.#runsRead = 0;
+    return search;
+  }
+
+  /** The search, with all the runs so far. */
+  get search(): Search {
+    const { log, stats, failureKinds } = this.evidence;
+    const { revert, ignoresOtherFailures } = this.setup;
+    const others = ignoresOtherFailures ? failureKinds.others : [];
+    const ignored = others.map(({ signature }) => signature).join();
+    // Runs that were counted already have changed their meaning.
+    if (!this.#search || ignored !== this.#ignored) this.#search = this.#newSearch();
+    this.#ignored = ignored;
+    const search = this.#search;
+    for (const run of log.runs.slice(this.#runsRead)) {
+      // The recheck of the ends verifies the search's outcome, so it must not influence the search.
+      if (run.revert !== revert || run.purpose === 'recheck' || !search.covers(run.commit))
+        continue;
+      search.observe(run.commit, this.isBad(run), run.worker, run.build);
+    }
+    this.#runsRead = log.runs.length;
+    for (const { commit } of log.builds) {
+      const skipped = stats.commits.get(treeKey({ commit, revert }))?.skipped;
+      if (skipped && search.covers(commit)) search.markUntestable(commit);
+    }
+    return search;
+  }
+
+  /** An end that must run before the search can go on. */
+  get #requiredEnd(): string | undefined {
+    const { evidence, setup } = this;
+    const { good, bad } = evidence.ends;
+    const canRun = (commit: string): boolean => !evidence.whyUntestable({ commit });
+    if (setup.ignoresOtherFailures && evidence.failureKinds.needsBadEnd && canRun(bad)) return bad;
+    if (evidence.stats.commits.get(good)?.runs || !canRun(good)) return undefined;
+    // A command that cannot start at the good end either is a set-up error, which ends the hunt.
+    const cannotStart = [...evidence.stats.commits.values()].some(({ neverRan }) => neverRan);
+    return cannotStart || evidence.range.goodIsMergeBase ? good : undefined;
+  }
+
+  get result(): SearchOutcome | undefined {
+    return this.#requiredEnd ? undefined : this.search.outcome();
+  }
+
+  /** Choosing is slow, and one more run like the last hardly changes the choice in a long visit. */
+  #staysWithoutAsking(here: Tree, runs: readonly Run[]): boolean {
+    const [before, last] = runs.slice(-2);
+    if (!before || last?.purpose !== 'search' || this.isBad(last) !== this.isBad(before))
+      return false;
+    return (
+      runs.length % Math.ceil(runs.length / RUNS_PER_SKIPPED_CHOICE) > 0 &&
+      !this.evidence.whyUntestable(here)
+    );
+  }
+
+  next({ name, at, underWay }: JobRequest): HuntJob | undefined {
+    const { revert, noise } = this.setup;
+    const end = this.#requiredEnd;
+    if (end && !underWay.some(({ commit }) => commit === end))
+      return { commit: end, purpose: 'search' };
+    if (end && this.search.outcome()) return undefined;
+    const here = at?.revert === revert ? at : undefined;
+    const runsHere = (here && this.evidence.log.latestBuild(name, here)?.runs) ?? [];
+    const usedUp = needsNewBuild(runsHere.length, noise);
+    if (here && !usedUp && this.#staysWithoutAsking(here, runsHere))
+      return { ...here, purpose: 'search' };
+    const commit = this.search.choose({
+      board: name,
+      at: usedUp ? undefined : here?.commit,
+      underWay: underWay.map((tree) => tree.commit),
+      buildCost: this.evidence.buildCost,
+    });
+    return { commit, revert, purpose: 'search', rebuild: usedUp || undefined };
+  }
+}

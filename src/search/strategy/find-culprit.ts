@@ -1,0 +1,155 @@
+/** The course of a hunt: search, prove the suspect, and go on if the proof says otherwise. */
+import { NO_PROOF } from '../../model/hunt-result.ts';
+import type { Found, HuntOutcome } from '../hunt-outcome.ts';
+import { MeasureEndsStage } from '../stages/measure-ends-stage.ts';
+import type { Scope } from '../stages/search-stage.ts';
+import { resultOf, type Strategy } from '../stages/stage.ts';
+import { checkParents, parentsToTest } from './check-parents.ts';
+import { findSuspect, type Progress, type Suspect } from './find-suspect.ts';
+import { findGoodDescendant } from './later-commits.ts';
+import {
+  type Comparison,
+  check,
+  checkAnew,
+  compare,
+  proofOf,
+  stepsUseCommitId,
+  whyNoRevert,
+} from './prove.ts';
+import { endsOnly, rangeAfter } from './subranges.ts';
+
+/** How many suspects a search may put forward: the first one, and one for a later cause. */
+const MOST_SUSPECTS = { first: 5, later: 2 };
+
+function unproven({ commit, probability }: Suspect): Found {
+  return { kind: 'found', culprit: commit, probability, proof: NO_PROOF };
+}
+
+function proven({ evidence }: Progress, suspect: Suspect, comparison: Comparison): Found {
+  const { confidence: probability } = comparison;
+  return { ...unproven(suspect), probability, proof: proofOf(evidence, comparison) };
+}
+
+/** The bad end looked good. Returns the outcome, unless the two ends differ after all. */
+function* compareEnds(progress: Progress, suspect: Suspect): Strategy<HuntOutcome | undefined> {
+  const outcome = yield* findSuspect(progress, { range: endsOnly(progress.evidence.range) });
+  progress.search = suspect.stage;
+  if (outcome.kind === 'suspect') return undefined;
+  if (outcome.kind === 'reversed') return outcome;
+  const ruledOut = outcome.kind === 'no-difference' ? outcome.ruledOut : null;
+  return { kind: 'bad-end-is-good', suspect: suspect.commit, ruledOut };
+}
+
+/** Compares the suspect with each of its parents. Returns undefined if that refutes it. */
+function* proveByParents(progress: Progress, suspect: Suspect): Strategy<Found | undefined> {
+  const own = { commit: suspect.commit };
+  if ((yield* checkAnew(progress, suspect, own)) === 'good') return undefined;
+  let weakest: Found | undefined;
+  for (const commit of parentsToTest(progress.evidence, suspect)) {
+    const comparison = yield* compare(progress, suspect, { with: own, without: { commit } });
+    if (comparison.result === 'untestable') return { ...unproven(suspect), unproven: 'untestable' };
+    if (comparison.result !== 'confirmed') return undefined;
+    const found = proven(progress, suspect, comparison);
+    if (!weakest || found.probability < weakest.probability) weakest = found;
+  }
+  return weakest;
+}
+
+function withEarlier(outcome: Found, commit: string): Found {
+  return { ...outcome, earlier: [commit, ...(outcome.earlier ?? [])] };
+}
+
+/** The suspect brings the failure. Finds out whether the bad end suffers from it, or a later one. */
+function* followToBadEnd(
+  progress: Progress,
+  suspect: Suspect,
+  found: Found,
+): Strategy<HuntOutcome> {
+  const { range, ends } = progress.evidence;
+  const { commit } = suspect;
+  if (commit === ends.bad) return found;
+  const reverted = { commit, revert: commit };
+  let comesBackAt: string | undefined;
+  // If a revert cures nothing even at the suspect itself, the steps do not go by the files.
+  if (
+    found.revert === 'no-cure' &&
+    (yield* check(progress, suspect, reverted, 'good')) === 'good'
+  ) {
+    const refutedBefore = progress.refuted.length;
+    const scope = { range: rangeAfter(range, commit), revert: commit };
+    const later = yield* huntIn(progress, scope, MOST_SUSPECTS.later);
+    if (later.kind === 'found' && later.proof.method !== 'none') return withEarlier(later, commit);
+    comesBackAt = progress.refuted[refutedBefore];
+    progress.search = suspect.stage;
+  }
+  const { good, badCount } = yield* findGoodDescendant(progress, suspect);
+  if (good === undefined) return { ...found, comesBackAt, lastsThrough: badCount };
+  progress.pending = undefined;
+  const later = yield* huntIn(progress, { range: rangeAfter(range, good) }, MOST_SUSPECTS.first);
+  return later.kind === 'found' ? withEarlier(later, commit) : later;
+}
+
+/** Returns the hunt's outcome, or undefined if it must search again. */
+function* prove(progress: Progress, suspect: Suspect): Strategy<HuntOutcome | undefined> {
+  const { evidence } = progress;
+  const badEnd = { commit: evidence.ends.bad };
+  const knewOtherFailures = evidence.failureKinds.others.length > 0;
+  const usesId = stepsUseCommitId(evidence);
+  const atBadEnd = yield* usesId
+    ? check(progress, suspect, badEnd, 'bad')
+    : checkAnew(progress, suspect, badEnd);
+  if (atBadEnd === 'good') {
+    progress.pending = undefined;
+    const outcome = yield* compareEnds(progress, suspect);
+    if (outcome) return outcome;
+  }
+  let revert: Found['revert'] = usesId ? 'steps-use-id' : 'untestable';
+  if (!usesId && atBadEnd !== 'untestable') {
+    const without = { ...badEnd, revert: suspect.commit };
+    const comparison = yield* compare(progress, suspect, { with: badEnd, without });
+    if (comparison.result === 'confirmed') return proven(progress, suspect, comparison);
+    revert = whyNoRevert(evidence, comparison);
+    if (revert === 'no-cure') progress.pending = undefined;
+  }
+  // The bad end has now shown its failure, and the search may have followed another.
+  const { others, needsBadEnd } = evidence.failureKinds;
+  if (!knewOtherFailures && (needsBadEnd || others.length > 0)) return undefined;
+  const found = yield* proveByParents(progress, suspect);
+  if (found) return yield* followToBadEnd(progress, suspect, { ...found, revert });
+  progress.refuted.push(suspect.commit);
+  return undefined;
+}
+
+function* huntIn(progress: Progress, start: Scope, mostSuspects: number): Strategy<HuntOutcome> {
+  const { evidence } = progress;
+  const { calibration, settings } = evidence;
+  let scope = start;
+  for (let count = 0; count < mostSuspects; count++) {
+    progress.pending = undefined;
+    const suspect = yield* findSuspect(progress, scope);
+    const drift =
+      calibration && (yield* resultOf(new MeasureEndsStage(evidence, calibration, 'recheck')));
+    if (drift || suspect.kind !== 'suspect') return drift || (suspect as HuntOutcome);
+    const parents = yield* checkParents(progress, suspect);
+    if (parents && 'kind' in parents) return parents;
+    if (parents) {
+      scope = parents;
+      continue;
+    }
+    if (!settings.proof) return unproven(suspect);
+    if (progress.refuted.length === 0 && scope.revert === undefined) {
+      progress.pending = { ...unproven(suspect), unproven: 'limit' };
+    }
+    const outcome = yield* prove(progress, suspect);
+    if (outcome) return outcome;
+  }
+  return { kind: 'refuted', suspects: [...new Set(progress.refuted)] };
+}
+
+export function* findCulprit(progress: Progress): Strategy<HuntOutcome> {
+  const { evidence } = progress;
+  const { calibration, range } = evidence;
+  const early =
+    calibration && (yield* resultOf(new MeasureEndsStage(evidence, calibration, 'threshold')));
+  return early || (yield* huntIn(progress, { range }, MOST_SUSPECTS.first));
+}

@@ -1,0 +1,159 @@
+/** The experiments that a suspect must pass. They do not rest on the search's model. */
+import type { Proof } from '../../model/hunt-result.ts';
+import { allSteps } from '../../model/plan.ts';
+import { median } from '../../util/stats/quantile.ts';
+import type { HuntEvidence } from '../hunt-evidence.ts';
+import type { Found } from '../hunt-outcome.ts';
+import { type Tree, treeKey } from '../run-log.ts';
+import { type CheckResult, CheckStage } from '../stages/check-stage.ts';
+import {
+  type ComparisonResult,
+  type ComparisonSetup,
+  ComparisonStage,
+  type Side,
+} from '../stages/comparison-stage.ts';
+import { resultOf, type Strategy } from '../stages/stage.ts';
+import { noiseAround, type Progress, raiseNoise, type Suspect } from './find-suspect.ts';
+
+/** A proof in one worktree takes about this many builds. */
+const SHARED_BUILDS = 9;
+/** A build from clean that is quicker than this is never worth avoiding. */
+const QUICK_SECONDS = 10;
+
+/** While builds may differ, a proof is repeated on new ones this often, with this error. */
+const MOST_REPEATS = 2;
+const REPEAT_ERROR = 0.1;
+
+/** Whether two builds from clean cost less than an incremental one at each switch. */
+function keepsBuilds({ evidence, noise }: Progress): boolean {
+  if (!evidence.canBuildClean || noise.perBuild > 0) return false;
+  const { clean, incremental } = evidence.stats.buildSeconds;
+  return clean < QUICK_SECONDS || 2 * clean <= SHARED_BUILDS * incremental;
+}
+
+/** Steps that fetch or look up something by the commit's id would not notice a revert. */
+export function stepsUseCommitId({ plan }: HuntEvidence): boolean {
+  return allSteps(plan.steps).some(({ options }) => /BISECT_COMMIT/.test(JSON.stringify(options)));
+}
+
+export function check(
+  { evidence, noise }: Progress,
+  { sides }: Suspect,
+  tree: Tree,
+  expected: 'good' | 'bad',
+): Strategy<CheckResult> {
+  return resultOf(new CheckStage(evidence, { tree, expected, sides, noise }));
+}
+
+/** Builds the tree with the suspect as a comparison needs it, and sees that it is bad. */
+export function checkAnew(
+  progress: Progress,
+  { sides }: Suspect,
+  tree: Tree,
+): Strategy<CheckResult> {
+  const { evidence, noise } = progress;
+  const anew = { clean: keepsBuilds(progress) };
+  return resultOf(new CheckStage(evidence, { tree, expected: 'bad', sides, noise, anew }));
+}
+
+export interface Comparison {
+  result: ComparisonResult;
+  stage: ComparisonStage;
+  /** 1 − the chance that this or an earlier comparison would get so far with an innocent suspect. */
+  confidence: number;
+}
+
+function* compareOnce(
+  progress: Progress,
+  { sides }: Suspect,
+  kind: Pick<ComparisonSetup, 'trees' | 'builds' | 'isRepeat'>,
+): Strategy<Comparison> {
+  const { evidence, noise, comparisons } = progress;
+  // The comparisons get a half, a quarter and so on of the permitted error, so they never exceed it.
+  const share = 2 ** -(comparisons + 1);
+  const maxError = kind.isRepeat ? REPEAT_ERROR : (1 - evidence.confidence) * share;
+  const seed = `${evidence.settings.id} ${evidence.log.runs.length}`;
+  const stage = new ComparisonStage(evidence, { ...kind, sides, noise, maxError, seed });
+  const result = yield* resultOf(stage);
+  if (stage.runs.with.length > 0 && !kind.isRepeat) progress.comparisons++;
+  return { result, stage, confidence: 1 - 1 / (share * stage.strength) };
+}
+
+/** Compares two trees, again and more warily if the first comparison cannot be trusted. */
+export function* compare(
+  progress: Progress,
+  suspect: Suspect,
+  trees: Record<Side, Tree>,
+): Strategy<Comparison> {
+  const { evidence } = progress;
+  let keep = keepsBuilds(progress);
+  let first: Comparison | undefined;
+  for (let repeats = 0; ; ) {
+    const builds = progress.noise.perBuild > 0 ? 'fresh' : keep ? 'kept' : 'shared';
+    if (builds === 'fresh') first = undefined;
+    const comparison = yield* compareOnce(progress, suspect, { trees, builds, isRepeat: !!first });
+    const { result } = comparison;
+    if (result === 'untestable') return first ?? comparison;
+    const cured = first || result === 'confirmed' ? trees.without : undefined;
+    const measured = noiseAround(suspect.stage, evidence, suspect.commit, cured);
+    if (result === 'confirmed') {
+      // Two kept builds that merely happen to differ would pass too.
+      if (builds !== 'kept') return comparison;
+      first ??= comparison;
+      raiseNoise(progress, measured);
+      if (
+        progress.noise.perBuild === 0 &&
+        (!measured.buildsMayDiffer || repeats++ === MOST_REPEATS)
+      )
+        return first;
+    } else if (first) {
+      raiseNoise(progress, measured);
+      return comparison;
+    } else if (!raiseNoise(progress, { ...measured, perBuild: 0 })) {
+      // A build that installs outside its worktree makes both sides run the one built last.
+      if (result === 'both-bad' || builds !== 'kept') return comparison;
+      keep = false;
+    }
+  }
+}
+
+/** Why a revert did not cure the bad end. */
+export function whyNoRevert(
+  evidence: HuntEvidence,
+  { result, stage }: Comparison,
+): Found['revert'] {
+  if (result === 'untestable') {
+    const { reverted } = evidence.stats.commits.get(treeKey(stage.setup.trees.without)) ?? {};
+    return reverted === 'empty'
+      ? 'no-cure'
+      : reverted === 'conflict'
+        ? 'does-not-apply'
+        : 'untestable';
+  }
+  const failures = stage.runs.without.filter((run) => evidence.isBad(run));
+  const others = failures.filter((run) => evidence.failureKinds.isOther(run));
+  return others.length > failures.length / 2 ? 'other-failure' : 'no-cure';
+}
+
+export function proofOf(evidence: HuntEvidence, { stage }: Comparison): Proof {
+  const { trees } = stage.setup;
+  const side = (name: Side): Proof['with'] => {
+    const runs = stage.runs[name];
+    const values = runs.flatMap(({ value }) => value ?? []);
+    return {
+      commit: trees[name].commit,
+      revert: trees[name].revert ?? null,
+      runs: runs.length,
+      failures: runs.filter((run) => run.failed ?? evidence.isBad(run)).length,
+      median: values.length > 0 ? median(values) : null,
+    };
+  };
+  const method = trees.without.revert === undefined ? 'parent' : 'revert';
+  return {
+    method,
+    with: side('with'),
+    without: side('without'),
+    wins: stage.wins,
+    losses: stage.losses,
+  };
+}

@@ -1,0 +1,79 @@
+import { expect, it } from 'vitest';
+import { summarise } from '../../bench/hunt/simulate.ts';
+import { stretchOverCulprit } from '../../bench/hunt/untestable.ts';
+
+// Small seeded samples, with slack for their size. bench/hunt measures the real figures.
+
+it.each([
+  { rates: [0, 1], hunts: 20, cost: 310 },
+  { rates: [0, 0.5], hunts: 30, cost: 420 },
+  { rates: [0, 0.1], hunts: 15, cost: 1050 },
+  { rates: [0.05, 0.3], hunts: 15, cost: 900 },
+  { rates: [0.2, 0.8], hunts: 40, cost: 480 },
+] as const)('proves the culprit of $rates within a cost of $cost', ({ rates, hunts, cost }) => {
+  const summary = summarise({ rates }, hunts);
+  expect(summary.right).toBe(1);
+  expect(summary.cost).toBeLessThanOrEqual(cost);
+});
+
+it.each([
+  { name: 'fixed and back', rates: [0, 1], earlier: 'fixed-and-back' },
+  { name: 'fixed and back', rates: [0.05, 0.5], earlier: 'fixed-and-back' },
+  { name: 'breakage', rates: [0, 0.5], earlier: 'breakage' },
+  { name: 'bursts', rates: [0, 0.3], bursts: { length: 5 } },
+  { name: 'a rate for each build', rates: [0, 0.3], shift: { deviation: 1, per: 'build' } },
+  { name: 'a flash for each switch', rates: [0, 0.3], flashCost: 10 },
+  { name: 'no revert that applies', rates: [0.1, 0.7], conflicts: true },
+] as const)('blames no innocent commit with $name at $rates', (world) => {
+  const { right, wrong } = summarise({ ...world, size: 64 }, 12);
+  expect(wrong).toBe(0);
+  expect(right).toBeGreaterThanOrEqual(0.75);
+});
+
+it('blames nothing for bursts that come at every commit alike', () => {
+  expect(summarise({ rates: [0.3, 0.3], bursts: { length: 5 }, size: 64 }, 6).wrong).toBe(0);
+});
+
+it.each(['failed', 'passed'] as const)('blames nothing once every run has %s', (result) => {
+  const sticks = { within: 200, result, boards: 'all' } as const;
+  const { wrong, mostRuns } = summarise({ rates: [0, 1], sticks }, 20);
+  expect(wrong).toBe(0);
+  expect(mostRuns).toBeLessThan(500);
+});
+
+it('spends few runs when builds are free', () => {
+  expect(summarise({ rates: [0, 1], buildCost: 0, proof: false }, 20).runs).toBeLessThanOrEqual(21);
+});
+
+it('blames nothing when 30% of runs fail everywhere', () => {
+  const { kinds } = summarise({ rates: [0.3, 0.3] }, 12);
+  expect(kinds['no-difference']).toBeGreaterThan(0.9);
+});
+
+it('lists a flaky culprit that untestable commits hide, in a history with merges', () => {
+  const summary = summarise({ rates: [0, 0.5], merges: true, untestable: stretchOverCulprit }, 10);
+  expect(summary.kinds.ambiguous).toBe(1);
+  expect(summary.right).toBeGreaterThanOrEqual(0.9);
+  expect(summary.builds).toBeLessThan(45);
+});
+
+it('is sooner and still right with four workers whose failures finish first', () => {
+  const scenario = { rates: [0.1, 0.6], failureTime: 0.05 } as const;
+  const together = summarise({ ...scenario, workers: 4 }, 20);
+  expect(together.right).toBeGreaterThanOrEqual(0.9);
+  expect(together.time).toBeLessThan(summarise(scenario, 20).time / 2);
+});
+
+it.each([
+  { name: 'fails by itself', workers: 2, rates: [0, 0.5], oddBoard: [0.4, 0.7] },
+  { name: 'never shows the bug', workers: 2, rates: [0, 1], oddBoard: [0, 0] },
+  { name: 'never shows the bug', workers: 4, rates: [0, 1], oddBoard: [0, 0] },
+  { name: 'alone shows the bug', workers: 3, rates: [0, 0], oddBoard: [0, 1] },
+] as const)('is right when one board of $workers $name', (scenario) => {
+  expect(summarise({ ...scenario, size: 64 }, 20).right).toBeGreaterThanOrEqual(0.95);
+});
+
+it('blames no commit for a board that fails everywhere', () => {
+  const scenario = { rates: [0, 0], oddBoard: [0.5, 0.5], workers: 2, size: 64 } as const;
+  expect(summarise(scenario, 6).kinds['no-difference']).toBe(1);
+});
