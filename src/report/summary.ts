@@ -7,6 +7,7 @@ import type { ReportOptions } from '../plan/overrides.ts';
 import { commandReportOptions } from '../steps/command-options.ts';
 import { type Values, withDefaults } from '../steps/option.ts';
 import { findBuiltInClass } from '../steps/registry.ts';
+import { hasTrait } from '../steps/traits.ts';
 import { UserError } from '../util/errors.ts';
 import type { IterationRecord } from './records.ts';
 import type { Report } from './report.ts';
@@ -104,7 +105,7 @@ function resultFilter(
     }
     // Test cases did not decide these.
     if (result.cleanup || result.endsIteration) return result;
-    return (given && stepClass?.rejudge?.(result, given, runOptions)) ?? result;
+    return stepClass?.rejudge?.(result, given ?? {}, runOptions) ?? result;
   };
 }
 
@@ -134,9 +135,12 @@ export function summarize(report: Report, selection: Selection): Summary {
   };
 
   const accumulator = new VerdictAccumulator(selection.settings);
-  // Most often everything is selected, and a long report is then not worth copying.
+  // Most often everything is selected, and a long report is then not worth copying. exekall's
+  // results are always judged again, as older reports stored wrong verdicts for them.
   const whole =
-    selection.options.size === 0 && steps.size === allSteps(report.header.plan.steps).length;
+    selection.options.size === 0 &&
+    !allSteps(selection.steps).some((step) => hasTrait(step, 'runs-exekall')) &&
+    steps.size === allSteps(report.header.plan.steps).length;
   const iterations = whole ? report.iterations : report.iterations.map(select);
   for (const iteration of iterations) {
     collect(iteration, TOP_LEVEL, iteration.results);

@@ -9,22 +9,23 @@ import { hasChoice } from '../results/select.ts';
 import { UserError } from '../util/errors.ts';
 import { removeScratch, scratchDirectory } from '../util/files.ts';
 import { freshArtifactPath, keepArtifacts } from './cases/artifacts.ts';
+import { exekallVerdict, rejudgeExekall } from './cases/exekall-verdict.ts';
 import { artifactOptions, caseReportOptions, choiceOptions } from './cases/options.ts';
-import { rejudgeCases, TEST_VERDICTS, verdictFromCases } from './cases/verdict.ts';
+import { TEST_VERDICTS } from './cases/verdict.ts';
 import { runTrials, type TrialReader } from './command.ts';
 import { commandOptions } from './command-options.ts';
 import type { StepContext } from './context.ts';
+import { matchedLine } from './exit-verdict.ts';
 import { option, type Values } from './option.ts';
-import { boolean, text } from './scalar-types.ts';
+import { boolean, count, text } from './scalar-types.ts';
 import { defineStepClass } from './step-class.ts';
-
-// exekall refuses an artifact folder that exists, so there is only ever one trial.
-const { trials: _trials, ...singleTrialOptions } = commandOptions;
 
 export const DEFAULT_PYTHON = 'python3';
 
 const runOptions = {
-  ...singleTrialOptions,
+  ...commandOptions,
+  // exekall refuses an artifact folder that exists.
+  trials: option(count, 'Accepted, but exekall always gets one attempt.', 1),
   cmd: option(text, 'The command, which runs exekall.', 'lisa-test'),
   python: option(text, 'The Python in which exekall is installed.', DEFAULT_PYTHON),
   'prune-db': option(boolean, 'Keep only the root values of the ValueDB in the report.', true),
@@ -72,7 +73,7 @@ export const lisaTest = defineStepClass({
   category: 'test',
   traits: ['runs-exekall'],
   description:
-    'Runs exekall with a fresh EXEKALL_ARTIFACT_DIR and reads the test cases of its ValueDB. A failure, a timeout or a failed case is bad.',
+    'Runs exekall with a fresh EXEKALL_ARTIFACT_DIR and reads the test cases of its ValueDB. A failure, a timeout or a failed case is bad, but a skipped case is not.',
   runOptions,
   reportOptions: {
     ...caseReportOptions,
@@ -82,8 +83,9 @@ export const lisaTest = defineStepClass({
     ),
     python: option(text, "The Python for export-db. Default: the step's own."),
   },
-  rejudge: (result, given, options) => rejudgeCases(result, given, options, 'none'),
+  rejudge: rejudgeExekall,
   async run(context, options) {
+    if (options.trials > 1) context.hint('trials has no effect: exekall gets one attempt');
     const folder = freshArtifactPath(
       context.artifactRoot,
       exekallRoot(context.envWith(options.env), context.cwd),
@@ -94,7 +96,7 @@ export const lisaTest = defineStepClass({
         const results = await readCases(context, options, folder);
         if (!results && !hasChoice(options)) return byExit;
         const known = results ?? { cases: [], incomplete: 'the exekall database cannot be read' };
-        return { ...verdictFromCases({ byExit, trial }, known, options, 'none'), ...known };
+        return { ...exekallVerdict(trial, matchedLine(byExit), known, options), ...known };
       },
     };
     const outcome = await runTrials(

@@ -1,12 +1,31 @@
 import { appendFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { readStreams } from '../../report/streams.ts';
-import type { StepSummary, Summary } from '../../report/summary.ts';
+import { labelOf, type StepSummary, type Summary } from '../../report/summary.ts';
 import { helperPath } from '../../results/exekall/helper.ts';
 import { DEFAULT_PYTHON } from '../../steps/lisa-test.ts';
 import { UserError } from '../../util/errors.ts';
 import { scratchDirectory } from '../../util/files.ts';
+import { briefList, plural } from '../../util/format.ts';
 import { log } from '../console/log.ts';
+
+/** Names the iterations that ran, and that the export cannot include. */
+function warnOfMissingDatabases({ step, executions }: StepSummary): void {
+  const lacking = executions.filter(({ result }) => result.trials && !result.database);
+  const warn = (converted: boolean, cause: string): void => {
+    const labels = lacking
+      .filter(({ result }) => !!result.cases?.length === converted)
+      .map(labelOf);
+    if (labels.length === 0) return;
+    const which = `${plural(labels.length, 'iteration')} of step "${step.name}"`;
+    log.warn(`export-db leaves out ${which} (${briefList(labels)}): ${cause}`);
+  };
+  warn(
+    true,
+    `LISA's bisector ran them, and the conversion holds no ValueDB. Use "exekall merge" on their artifacts.`,
+  );
+  warn(false, 'they left no ValueDB that could be read.');
+}
 
 async function exportStep(
   { report }: Summary,
@@ -26,6 +45,7 @@ async function exportStep(
       `export-db: ${report.path} came from LISA's bisector, and its conversion holds no ValueDB. Use "exekall merge" on the artifacts.`,
     );
   }
+  warnOfMissingDatabases(step);
   await readStreams(report.source, files, (stream, data) => {
     appendFileSync(files.get(stream) as string, data);
   });

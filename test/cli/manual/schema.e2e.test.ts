@@ -47,7 +47,7 @@ test.each([
   '{class: tset}',
   '{class: test, comand: x}',
   '{class: build, results: stdout}',
-  '{class: LISA-test, trials: 2}',
+  '{class: LISA-test, results: stdout}',
   '{class: test, verbose: true}',
   '{class: test, name: a.b}',
   '{class: test, cmd: [a]}',
