@@ -132,7 +132,9 @@ class RemoteWorker implements Worker {
 
   #receive(message: FromWorker): void {
     if (message.type === 'exited') this.#noteExit(message.code);
-    if (this.#failure) return;
+    // As it cleans up, a worker may still have to say where it stashed the user's edits.
+    const isText = message.type === 'event' && message.event.type === 'message';
+    if (this.#failure && !isText) return;
     if (message.type === 'hello') this.#greet(message);
     else if (message.type === 'ready') this.#ready.resolve();
     else if (message.type === 'iteration') this.#job?.resolve(message.iteration);

@@ -84,7 +84,9 @@ class WorkerServer {
     this.#channel.send(
       isError ? { type: 'error', message } : { type: 'failed', message: oneLine(message) },
     );
-    await this.#worker?.close();
+    await this.#worker?.close().catch((error) => {
+      this.#channel.send(eventMessage({ type: 'message', level: 'warn', text: messageOf(error) }));
+    });
     terminal.limitFlushWait();
     return 0;
   }

@@ -40,7 +40,9 @@ describe.each([false, true])('in place: %s', (inPlace) => {
   test('a step that moves HEAD aborts', async () => {
     const box = new Sandbox();
     const [old] = box.history(3);
-    const { results } = await worker(box, { build: 'git checkout -q main~', test: 'true' }).run(old);
+    const { results } = await worker(box, { build: 'git checkout -q main~', test: 'true' }).run(
+      old,
+    );
     expect(results.at(-1)).toMatchObject({
       verdict: 'abort',
       reason: expect.stringMatching(/^HEAD moved/),
@@ -69,7 +71,11 @@ test('an interrupt ends a checkout that has stalled, and its filter', async () =
 
 test('git fails once it has been silent for too long', async () => {
   const { dir, env } = new Sandbox();
-  const stalling = git(['-c', 'alias.stall=!sleep 600', 'stall'], { cwd: dir, env, stallSeconds: 0.1 });
+  const stalling = git(['-c', 'alias.stall=!sleep 600', 'stall'], {
+    cwd: dir,
+    env,
+    stallSeconds: 0.1,
+  });
   await expect(stalling).rejects.toThrow(/^git stall failed: it made no progress/);
 });
 

@@ -6,7 +6,16 @@ test('a hunt says what its worktree gets and lacks, and a resumed one keeps to t
   const { box, commits, hunt } = huntRepository(2);
   box.write('check.sh', `[ -e env/pyvenv.cfg ] && [ ! -e r.yml ] && ${badFrom(1)}`, 0o755);
   for (const name of ['env/pyvenv.cfg', 'build/CMakeCache.txt', 'n']) box.write(name, '');
-  const first = await hunt('--test', './check.sh', '--copy', 'env', '--max-runs', '1', '--report', 'r.yml');
+  const first = await hunt(
+    '--test',
+    './check.sh',
+    '--copy',
+    'env',
+    '--max-runs',
+    '1',
+    '--report',
+    'r.yml',
+  );
   expect(first.stderr).toMatch(/Not copied into the worktree: build \(a CMake build tree\)\./);
   expect(first.stderr).toMatch(/lacks your uncommitted changes to n\./);
   const dryRun = await box.bisector('hunt', '--resume', '--dry-run');
@@ -26,13 +35,25 @@ test('a step that moves HEAD aborts the hunt, and its run does not count', async
 
 test('the stash of a worker behind a launcher is announced', async () => {
   const { box, hunt } = huntRepository(2);
-  const { stderr } = await hunt('--in-place', '--launcher', 'env', '--max-runs', '1', '--test', 'echo mine > n');
+  const { stderr } = await hunt(
+    '--in-place',
+    '--launcher',
+    'env',
+    '--max-runs',
+    '1',
+    '--test',
+    'echo mine > n',
+  );
   expect(stderr).toMatch(/Stashed changes to n/);
   expect([box.git('status', '-sb'), box.git('show', 'stash:n')]).toEqual(['## main', 'mine']);
 });
 
 test('a kill amid a checkout is recovered from, and the stash is named before an error', async () => {
-  const { box, start, hunt } = huntRepository(2, (n) => ({ notes: '', added: n ? null : 'x', z: `${n}` }));
+  const { box, start, hunt } = huntRepository(2, (n) => ({
+    notes: '',
+    added: n ? null : 'x',
+    z: `${n}`,
+  }));
   box.write('.git/info/attributes', 'z filter=slow');
   const stall = 'echo $PPID $$ > ../p; mv ../p ../pids; exec sleep 600';
   box.git('config', 'filter.slow.smudge', `[ -e ../pids ] || { ${stall}; }; cat`);

@@ -51,7 +51,9 @@ test.each([
 test('edits that git hides are refused: in a nested submodule, or under skip-worktree', async () => {
   const box = new Sandbox();
   box.history(1);
-  await box.shell(`${NESTED_SUBMODULES}; echo mine > outer/inner/n; git update-index --skip-worktree n`);
+  await box.shell(
+    `${NESTED_SUBMODULES}; echo mine > outer/inner/n; git update-index --skip-worktree n`,
+  );
   await expect(inPlace(box, 'true').run(box.git('rev-parse', '@~'))).rejects.toThrow(
     /skip-worktree.*the changes to outer\/inner\/n/,
   );
