@@ -8,7 +8,7 @@ const inPlace = (box, test, more = {}) =>
 /** Adds `outer`, on its branch, with `outer/inner` in it, which git is told not to look into. */
 const NESTED_SUBMODULES = `git config --global protocol.file.allow always
   git clone -q . ../inner; git clone -q . ../outer
-  (cd ../outer; git submodule -q add ../inner; git config -f .gitmodules submodule.inner.ignore dirty; git commit -qam inner; echo new > n; git commit -qam new)
+  (cd ../outer; git submodule -q add "$PWD/../inner"; git config -f .gitmodules submodule.inner.ignore dirty; git commit -qam inner; echo new > n; git commit -qam new)
   git submodule -q add --name other "$PWD/../outer" outer; git -C outer submodule -q update --init
   git -C outer checkout -q @~; git commit -qam old; git -C outer checkout -q main; git commit -qam new`;
 
