@@ -30,6 +30,7 @@ const isCase: Guard = (testCase) =>
   isAttempt(testCase) &&
   maybeNumber(testCase.seconds) &&
   maybeText(testCase.untaggedId) &&
+  maybeList(testCase.aliases, isText) &&
   maybeText(testCase.uuid) &&
   maybeList(testCase.exceptions, isText) &&
   maybeList(testCase.failedAttempts, isAttempt);
@@ -63,6 +64,7 @@ export const isResult: Guard = (result) =>
   maybeText(result.printedUnit) &&
   maybeText(result.reason) &&
   maybeText(result.incomplete) &&
+  maybeText(result.stoppedEarly) &&
   maybeText(result.database) &&
   (result.artifact === undefined || isArtifact(result.artifact));
 

@@ -63,6 +63,8 @@ export interface StepResult {
   cases?: TestCase[];
   /** Why `cases` may lack some. */
   incomplete?: string;
+  /** Why the runner left out the tests that come after a failure. */
+  stoppedEarly?: string;
   artifact?: Artifact;
   /** The stream that holds exekall's ValueDB. */
   database?: string;

@@ -28,7 +28,7 @@ export async function collectResults(
   const files = patterns.length > 0 ? await FreshFiles.watch(patterns, cwd, env) : undefined;
   let stoppedEarly: string | undefined;
   const lines = new LineSplitter((line) => {
-    if (line.includes('!!! stopping after ')) stoppedEarly = PYTEST_STOPPED;
+    stoppedEarly ??= RUNNER_STOPS.find(([mark]) => mark.test(line))?.[1];
   });
   return {
     write(chunk) {
@@ -42,8 +42,13 @@ export async function collectResults(
   };
 }
 
-/** pytest says this only in its output: its XML looks like that of a whole run. */
-const PYTEST_STOPPED = 'pytest stopped at a failure (remove -x or --maxfail)';
+/** Runners say these only in their output: the result file may look like that of a whole run. */
+const RUNNER_STOPS: [mark: RegExp, reason: string][] = [
+  [/!!! (?:xdist\S+ )?stopping after /, 'pytest stopped at a failure (remove -x or --maxfail)'],
+  [/!!! (?:KeyboardInterrupt|Interrupted:|_pytest\.outcomes\.Exit)/, 'pytest was interrupted'],
+  [/^INTERNALERROR\b/, 'pytest had an internal error'],
+  [/Vitest caught \d+ unhandled error/, 'vitest caught an error outside its tests'],
+];
 
 /** File times move in ticks: a few milliseconds, or on some file systems whole seconds. */
 const FINE_TICK_SECONDS = 0.02;
@@ -75,7 +80,7 @@ function expand(pattern: string, env: NodeJS.ProcessEnv, quote = (text: string) 
 }
 
 /** In a folder, other files are logs and attachments. */
-const RESULT_FILES = '**/*.{xml,tap,ktap}';
+const RESULT_FILES = '**/*.{xml,XML,tap,TAP,ktap}';
 
 function statOf(path: string): Stats | undefined {
   try {

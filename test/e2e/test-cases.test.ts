@@ -38,6 +38,7 @@ describe('which cases decide', () => {
     [`${MIXED}; no-such-command`, ['-otestcase=alpha'], 125],
     [`${tap('1..1', 'ok 1 a')}; exit 3`, ['-oignore-testcase=flaky'], 125],
     [`${pytest('<testcase time="0"/>')}; exit 2`, ['-oignore-testcase=b'], 125],
+    [`${pytest('')}; echo 'INTERNALERROR> x'; exit 3`, ['-oignore-testcase=b'], 125],
     [`${pytest(INTERNAL_ERROR)}; exit 3`, ['-otestcase=a'], 125],
     [
       `${pytest('')}; echo '!!! stopping after 1 failures !!!'; exit 1`,
