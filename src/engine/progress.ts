@@ -34,6 +34,8 @@ export class Progress {
   completed = 0;
   /** In a hunt, the likeliest culprits. */
   leaders: () => Leader[] = () => [];
+  /** In a hunt for a slowdown, the metric's step. A run that passes may then be a slow one. */
+  huntedStep: number | undefined;
   readonly #steps: Map<number, Step>;
   #deadline = Infinity;
   #timed = { iterations: 0, seconds: 0, first: 0 };

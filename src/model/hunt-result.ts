@@ -90,7 +90,13 @@ export const huntResultSchema = z.object({
   /** For `no-difference`: any change of the failure rate or metric above this is ruled out. */
   ruledOut: maybeNumber,
   metric: z.nullable(
-    z.object({ step: z.string(), good: maybeNumber, bad: maybeNumber, threshold: maybeNumber }),
+    z.object({
+      step: z.string(),
+      unit: z.optional(z.string()),
+      good: maybeNumber,
+      bad: maybeNumber,
+      threshold: maybeNumber,
+    }),
   ),
   runs: z.number(),
   builds: z.number(),

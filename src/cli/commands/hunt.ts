@@ -12,7 +12,7 @@ const flags = {
   good: repeated('REV', 'A commit without the problem, on any branch. May be repeated.'),
   bad: value('REV', 'A later commit that has it.'),
   test: value('CMD', 'The test command, in place of a steps file.'),
-  build: value('CMD', 'With --test, the command that builds each commit.'),
+  build: value('CMD', 'In place of a steps file, the command that builds each commit.'),
   confidence: typed('PCT', confidenceType, 'How sure the answer must be. Default 95.'),
   'first-parent': toggle('Treat each merge as one commit, and stay out of its branch.'),
   invert: toggle('Find the commit that fixed it: the good end is the one that fails.'),
@@ -31,6 +31,8 @@ const flags = {
     "How to show the answer. With json, the steps' output goes to stderr.",
   ),
   ...generation2({
+    metric: value('CMD', 'Hunt a slowdown of the number that this command prints.'),
+    'wall-time': value('CMD', 'Hunt a slowdown of this command, by timing it.'),
     'no-proof': toggle('Name the suspect without the experiment that proves it.'),
     copy: repeated(
       'PATTERN',
@@ -58,11 +60,19 @@ function flagsToRepeat(given: Invocation<typeof flags>['flags']): HuntRequest['f
   return Object.fromEntries(entries);
 }
 
+/** The step that each of these flags stands for, in the order in which they run. */
+const INLINE_STEPS = [
+  ['build', { class: 'build' }],
+  ['test', { class: 'test' }],
+  ['metric', { class: 'metric' }],
+  ['wall-time', { class: 'metric', name: 'wall-time', measure: 'duration' }],
+] as const;
+
 async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequest> {
   const { flags: given, operands: paths } = invocation;
-  const inline = (['build', 'test'] as const).flatMap((kind) => {
-    const cmd = given[kind];
-    return cmd === undefined ? [] : inlineDraft(`--${kind}`, { class: kind, cmd });
+  const inline = INLINE_STEPS.flatMap(([flag, step]) => {
+    const cmd = given[flag];
+    return cmd === undefined ? [] : inlineDraft(`--${flag}`, { ...step, cmd });
   });
   return {
     ...(await sessionRequest(invocation)),
@@ -96,6 +106,9 @@ export const hunt = defineCommand({
   exclusive: [
     ['steps', 'test'],
     ['steps', 'build'],
+    ['steps', 'metric'],
+    ['steps', 'wall-time'],
+    ['metric', 'wall-time'],
     ['jobs', 'worker'],
     ['in-place', 'worktree-dir'],
     ['in-place', 'copy'],
@@ -109,6 +122,10 @@ export const hunt = defineCommand({
     [
       'bisector hunt --good v6.1 --bad v6.2 --steps steps.yaml -- kernel/sched',
       'Suspect only the scheduler.',
+    ],
+    [
+      "bisector hunt --good v1.0 --bad main --build make --metric 'hyperfine ./app'",
+      'Find a slowdown.',
     ],
     ['bisector hunt --resume', 'Go on with the latest hunt.'],
   ],

@@ -164,8 +164,12 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   const { steps, destination } = base;
   const { previous } = destination;
   adaptStepsToHunt(steps.steps, steps.origins);
-  const commands = steps.steps.map(({ options }) => options.cmd);
-  const other = request.inline.find(({ fields }) => !commands.includes(fields.get('cmd')?.value));
+  const other = request.inline.find(
+    ({ fields }) =>
+      !steps.steps.some(({ options }) =>
+        ['cmd', 'measure'].every((key) => options[key] === fields.get(key)?.value),
+      ),
+  );
   if (previous && other) throw changedOnResume(other.at);
   const inPlace = request.inPlace || previous?.plan.hunt?.origin;
   if (inPlace && base.workers.variables.length > 1) {

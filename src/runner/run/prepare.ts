@@ -19,6 +19,7 @@ import {
   type SessionRequest,
 } from '../session/prepare.ts';
 import { resolveSettings } from '../session/settings.ts';
+import { bisectionUnitMemory } from './unit-memory.ts';
 
 export interface RunRequest extends SessionRequest {
   settings: Partial<LoopSettings>;
@@ -93,7 +94,8 @@ export async function prepareRun(request: RunRequest, warn: Warn): Promise<Prepa
   );
   const patches = await choosePatches(request, base.destination.previous, warn);
   const plan = { ...assemblePlan(base, { settings }, warn), patches };
-  const run = { ...base, repository, bisecting, opening, plan };
+  const unitMemory = repository?.bisecting ? bisectionUnitMemory(repository) : undefined;
+  const run = { ...base, unitMemory, repository, bisecting, opening, plan };
   checkSameCommit(run, warn);
   const unlimitedMetric = bisecting && huntedMetric(plan.steps);
   if (unlimitedMetric)

@@ -18,6 +18,7 @@ import { expandPlaceholders, placeholdersFor } from '../../report/placeholders.t
 import { newHeader } from '../../report/records.ts';
 import type { Report } from '../../report/report.ts';
 import { LOG_SUFFIX } from '../../report/sidecar-suffixes.ts';
+import type { UnitMemory } from '../../steps/metrics/unit-keeper.ts';
 import type { Commit, Repository } from '../../system/git/repository.ts';
 import { UserError, type Warn } from '../../util/errors.ts';
 import { checkWorkerSpec, chooseWorkerSpec, workerSpecToStore } from '../workers/worker-spec.ts';
@@ -54,6 +55,7 @@ export interface Prepared {
   inputs: string[];
   plan: Plan;
   range?: CommitRange;
+  unitMemory?: UnitMemory | undefined;
   /** The first line of the log. */
   opening: string;
 }
@@ -151,6 +153,7 @@ export async function openSession(
     logPath,
     classes: prepared.steps.classes,
     earlier: destination.previous?.iterations,
+    unitMemory: prepared.unitMemory,
     openJournal: () => destination.open(header, prepared.history, (text) => warnings.push(text)),
   });
   session.announce(prepared.opening, warnings);

@@ -11,6 +11,8 @@ import type { EndRecord } from '../../report/records.ts';
 import { ARTIFACTS_SUFFIX } from '../../report/sidecar-suffixes.ts';
 import type { JournalWriter } from '../../report/writer.ts';
 import { recordEvents } from '../../report/writer.ts';
+import { huntedMetric } from '../../search/hunt-steps.ts';
+import { UnitKeeper, type UnitMemory } from '../../steps/metrics/unit-keeper.ts';
 import { hasTrait } from '../../steps/traits.ts';
 import type { BackgroundUpload } from '../../system/artifacts/background-upload.ts';
 import type { ArtifactService } from '../../system/artifacts/service.ts';
@@ -42,6 +44,8 @@ export interface SessionSetup extends SessionOptions {
   openJournal(): JournalWriter | Promise<JournalWriter>;
   /** The iterations of the report that is resumed, if one is. */
   earlier: readonly Iteration[] | undefined;
+  /** Under `git bisect run`: the units that other commits printed. */
+  unitMemory?: UnitMemory | undefined;
 }
 
 const FINAL_STATES = {
@@ -60,6 +64,7 @@ export class Session {
   readonly #listeners: Listener[];
   readonly #display: Display;
   readonly #publication: Publication;
+  readonly #units: UnitKeeper;
   #upload: BackgroundUpload | undefined;
 
   private constructor(
@@ -72,6 +77,12 @@ export class Session {
     const nameOf = (worker: number): string | undefined => names[worker - 1];
     this.progress = new Progress(setup.plan, names, earlier);
     const { description, reportPath, plan, dbus } = setup;
+    this.progress.huntedStep = plan.hunt && huntedMetric(plan.steps)?.id;
+    const memory = setup.unitMemory;
+    this.#units = new UnitKeeper(
+      { steps: plan.steps, earlier, memory, searching: !!(plan.hunt ?? memory) },
+      (step, text) => log.warn(`${stepLabel(step)}: ${text}`),
+    );
     const facts = {
       description,
       reportPath,
@@ -153,6 +164,7 @@ export class Session {
         control,
         emit,
         boardFault,
+        review: (iteration) => this.#units.review(iteration),
         timeout: plan.settings.timeout,
       }).run();
     });

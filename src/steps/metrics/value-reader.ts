@@ -4,6 +4,8 @@ import { type OutputReader, outputBatches, withoutColours } from '../output-line
 import { Pattern } from '../patterns/pattern.ts';
 import { likelyIntent } from '../patterns/spelling.ts';
 
+export const NO_MATCH = 'the pattern found no number';
+
 /** The options that say where in the output a metric's value is. */
 export interface ValueSource {
   pattern?: string | undefined;
@@ -54,7 +56,7 @@ function patternReader(written: string): ValueReader {
     if (found) return found;
     const intent = line === undefined ? likelyIntent(written) : undefined;
     const advice = intent ? `. In JavaScript it is written '${intent}'` : '';
-    return { problem: `the pattern found no number${advice}` };
+    return { problem: NO_MATCH + advice };
   });
 }
 

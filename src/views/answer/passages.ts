@@ -47,18 +47,21 @@ function culpritPassage(answer: HuntResult, invert: boolean): Passage | undefine
   };
 }
 
-function describeSide({ runs, failures, median }: NonNullable<Proof['with']>): string {
+function describeSide(
+  { runs, failures, median }: NonNullable<Proof['with']>,
+  unit?: string,
+): string {
   return median === null
     ? `failed ${failures} of ${plural(runs, 'run')}`
-    : `measured a median of ${measurement(median)} in ${plural(runs, 'run')}`;
+    : `measured a median of ${measurement(median, unit)} in ${plural(runs, 'run')}`;
 }
 
-function proofSentence({ proof, confidence }: HuntResult, range: CommitRange): string {
+function proofSentence({ proof, confidence, metric }: HuntResult, range: CommitRange): string {
   const sure = percent(confidence);
   if (!proof.with || !proof.without) {
     return `There is none: the probability of ${sure} rests on the search alone.`;
   }
-  const [own, other] = [describeSide(proof.with), describeSide(proof.without)];
+  const [own, other] = [proof.with, proof.without].map((side) => describeSide(side, metric?.unit));
   const base =
     proof.with.commit === range.commits[0]?.id ? endNames(range).bad : shortId(proof.with.commit);
   const comparison =

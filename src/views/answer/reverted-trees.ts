@@ -1,3 +1,4 @@
+import type { HuntResult } from '../../model/hunt-result.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { findResult, type Iteration } from '../../model/result.ts';
 import type { Report } from '../../report/report.ts';
@@ -12,25 +13,32 @@ export interface RevertedTree {
   iterations: number[];
 }
 
-function describeRuns(all: readonly Iteration[], { superseded, answer }: Report): string {
+function describeRuns(
+  all: readonly Iteration[],
+  { superseded }: Report,
+  answer: HuntResult,
+): string {
   const counted = all.filter(({ n }) => !superseded.has(n));
   const verdicts = counted.map(({ results }) => iterationVerdict(results));
-  const values = (answer?.metric ? counted : []).flatMap(
+  const values = (answer.metric ? counted : []).flatMap(
     ({ results }) => findResult(results, ({ value }) => value !== undefined)?.value ?? [],
   );
   const runs = verdicts.filter((verdict) => verdict === 'good' || verdict === 'bad').length;
   const problem = all.find(({ visit }) => visit?.problem)?.visit?.problem ?? 'no run gave a result';
-  const evidence = describeEvidence({
-    runs,
-    failures: verdicts.filter((verdict) => verdict === 'bad').length,
-    median: values.length > 0 ? median(values) : null,
-    skipped: runs === 0 ? problem : null,
-  });
+  const evidence = describeEvidence(
+    {
+      runs,
+      failures: verdicts.filter((verdict) => verdict === 'bad').length,
+      median: values.length > 0 ? median(values) : null,
+      skipped: runs === 0 ? problem : null,
+    },
+    answer,
+  );
   const conflicts = runs > 0 && all.some(({ visit }) => visit?.reverted === 'conflict');
   return conflicts ? `${evidence}, without the revert, which conflicts` : evidence;
 }
 
-export function revertedTrees(report: Report): RevertedTree[] {
+export function revertedTrees(report: Report, answer: HuntResult): RevertedTree[] {
   const trees = new Map<string, Iteration[]>();
   for (const iteration of report.iterations) {
     const { commit = '', revert } = iteration;
@@ -42,7 +50,7 @@ export function revertedTrees(report: Report): RevertedTree[] {
   }
   return [...trees].map(([name, own]) => ({
     name,
-    evidence: describeRuns(own, report),
+    evidence: describeRuns(own, report, answer),
     iterations: own.map(({ n }) => n),
   }));
 }

@@ -2,9 +2,9 @@ import type { Progress } from '../../engine/progress.ts';
 import type { Listener } from '../../model/events.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { type Step, stepLabel, stepsById } from '../../model/plan.ts';
-import { type Iteration, type StepResult, succeeded } from '../../model/result.ts';
+import { findResult, type Iteration, type StepResult, succeeded } from '../../model/result.ts';
 import { describeEnding } from '../../steps/exit-verdict.ts';
-import { briefDuration, measurement, shorten, shortId } from '../../util/format.ts';
+import { briefDuration, measurement, plural, shorten, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { log, showLater } from './log.ts';
 
@@ -14,16 +14,30 @@ function describeStart({ options: { cmd } }: Step): string {
   return typeof cmd === 'string' ? shorten(oneLine(cmd), MAX_COMMAND_LENGTH) : 'started';
 }
 
-function describeResult({ verdict, trials, reason, value, seconds, skipped }: StepResult): string {
+function describeResult({
+  verdict,
+  trials,
+  reason,
+  value,
+  unit,
+  seconds,
+  skipped,
+}: StepResult): string {
   if (skipped) return 'nothing to do in this iteration';
   const last = trials?.at(-1);
   const notes = [
     last && last.exit !== 0 && describeEnding(last),
-    value !== undefined && `value ${measurement(value)}`,
+    value !== undefined && `value ${measurement(value, unit)}`,
     reason,
   ].filter(Boolean);
   const detail = notes.length > 0 ? ` (${notes.join('; ')})` : '';
   return `${verdict === 'none' ? 'done' : verdict}${detail} in ${briefDuration(seconds)}`;
+}
+
+/** In a hunt for a slowdown, the result with the value, which says more than "good" does. */
+function huntedResult({ results }: Iteration, { huntedStep }: Progress): StepResult | undefined {
+  if (huntedStep === undefined || iterationVerdict(results) !== 'good') return undefined;
+  return findResult(results, ({ step, value }) => step === huntedStep && value !== undefined);
 }
 
 function describeIteration(iteration: Iteration, progress: Progress): string {
@@ -33,9 +47,17 @@ function describeIteration(iteration: Iteration, progress: Progress): string {
   const where = commit
     ? ` at ${shortId(commit)}${revert ? ` with ${shortId(revert)} reverted` : ''}`
     : '';
-  const verdict = iterationVerdict(iteration.results) ?? 'not tested';
+  const { value, unit } = huntedResult(iteration, progress) ?? {};
+  const outcome =
+    value === undefined
+      ? (iterationVerdict(iteration.results) ?? 'not tested')
+      : `measured ${measurement(value, unit)}`;
+  const tally =
+    progress.huntedStep === undefined
+      ? `${counts.good} good and ${counts.bad} bad`
+      : plural(counts.good, 'value');
   const left = secondsLeft ? `, about ${briefDuration(secondsLeft)} left` : '';
-  return `Iteration ${which}${where}: ${verdict} (${counts.good} good and ${counts.bad} bad so far${left})`;
+  return `Iteration ${which}${where}: ${outcome} (${tally} so far${left})`;
 }
 
 export const stepFailed = (result: StepResult): boolean => !result.skipped && !succeeded(result);
@@ -79,7 +101,8 @@ export function logEvents(
       }
     } else if (event.type === 'iteration-finished') {
       const { n, results } = event.iteration;
-      const outcome = { iteration: String(n), verdict: iterationVerdict(results) };
+      const { value, unit } = huntedResult(event.iteration, progress) ?? {};
+      const outcome = { iteration: String(n), verdict: iterationVerdict(results), value, unit };
       log.info({ ...fields, ...outcome }, prefix + describeIteration(event.iteration, progress));
     } else if (event.type === 'worker-retired') {
       log.warn(fields, `Worker ${worker ?? event.worker} is retired: ${event.reason}`);

@@ -73,6 +73,7 @@ export interface PageResult {
   mark: Mark;
   seconds: number;
   value?: number;
+  unit?: string;
   reason?: string;
   artifact?: string;
   /** `stream` is absent where nothing was printed. */
@@ -117,7 +118,7 @@ export interface PageHunt {
   /** False if no commit is suspected, as when both ends behave alike. Probabilities are then hidden. */
   hasSuspects: boolean;
   /** `step` indexes `PageData.steps`, or is -1 if a filter has left it out. */
-  metric?: { name: string; step: number; threshold?: number };
+  metric?: { name: string; step: number; threshold?: number; unit?: string };
 }
 
 export interface PageData {

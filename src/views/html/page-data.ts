@@ -22,10 +22,14 @@ import { ResultTable } from './results.ts';
 
 const MAX_GROUPS = 500;
 
-function describeCommit(commit: HuntCommit, range: CommitRange | undefined): PageCommit {
+function describeCommit(
+  commit: HuntCommit,
+  answer: HuntSummary['answer'],
+  range: CommitRange | undefined,
+): PageCommit {
   const { runs, failures, median, skipped, patched, visits } = commit;
   const seen = {
-    evidence: describeEvidence(commit) + (patched ? ', patched' : ''),
+    evidence: describeEvidence(commit, answer) + (patched ? ', patched' : ''),
     rate: median === null ? failureRate({ good: runs - failures, bad: failures }) : undefined,
     median: median ?? undefined,
     untestable: skipped !== null,
@@ -48,12 +52,12 @@ function describeHunt(
   const hunted = huntedMetric(report.plan.steps);
   const step = steps.findIndex((summary) => summary.step.id === hunted?.id);
   return {
-    commits: commits.map((commit) => describeCommit(commit, report.header.range)),
+    commits: commits.map((commit) => describeCommit(commit, answer, report.header.range)),
     reverted: reverted.map(({ name, evidence }) => ({ name, evidence })),
     culprit: culprit ? commits.findIndex(({ commit }) => commit === culprit) : undefined,
     hasSuspects: candidates.length > 0,
     metric: metric
-      ? { name: metric.step, step, threshold: metric.threshold ?? undefined }
+      ? { name: metric.step, step, unit: metric.unit, threshold: metric.threshold ?? undefined }
       : undefined,
   };
 }
@@ -97,7 +101,7 @@ export async function pageData(
   const { rows, texts, results: described } = new ResultTable(summary, steps);
   const results = described.map(([, result]) => result);
   const positions = new Map(described.map(([execution], position) => [execution, position]));
-  const reverted = revertedTrees(summary.report);
+  const reverted = hunt ? revertedTrees(summary.report, hunt.answer) : [];
   const allGroups = await groupFailures(steps, source);
   const groups = allGroups.slice(0, MAX_GROUPS).map((group) => ({
     step: steps.indexOf(group.step),

@@ -93,6 +93,7 @@ export class ResultTable {
       mark: stepMark(result),
       seconds: result.seconds,
       value: result.value,
+      unit: result.unit || undefined,
       reason: result.reason && shorten(plainText(result.reason), MAX_MESSAGE),
       artifact: result.artifact && artifactLocation(result.artifact, this.summary.report),
       trials: (result.trials ?? []).map((trial) => ({

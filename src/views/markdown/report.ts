@@ -18,6 +18,7 @@ import { overviewOf, workerNote } from '../digest/overview.ts';
 import {
   betterOf,
   durationsOf,
+  metricUnit,
   metricValues,
   type NamedStep,
   namedSteps,
@@ -100,7 +101,9 @@ function caseBlocks(steps: readonly NamedStep[]): string[] {
 function metricTable(steps: readonly NamedStep[]): string {
   const rows = steps.flatMap((step) => {
     const values = metricValues(step);
-    const spread = [0.5, 0, 1].map((share) => measurement(quantile(values, share)));
+    const spread = [0.5, 0, 1].map((share) =>
+      measurement(quantile(values, share), metricUnit(step)),
+    );
     return values.length > 0 ? [[code(step.name), ...spread, betterOf(step)]] : [];
   });
   return markdownTable(['Metric', 'Median', 'Least', 'Most', 'Better'], rows, MAX_ROWS);
@@ -142,7 +145,7 @@ function huntSections({ answer, commits }: HuntSummary, range: CommitRange | und
     prose(percent(candidate.probability)),
     shortId(candidate.commit),
     code(candidate.subject),
-    prose(shorten(describeEvidence(candidate), 100)),
+    prose(shorten(describeEvidence(candidate, answer), 100)),
   ]);
   const label = (commit: string): string => {
     const end = range && endLabel(range, commit);
@@ -153,7 +156,7 @@ function huntSections({ answer, commits }: HuntSummary, range: CommitRange | und
     .map((commit) => [
       shortId(commit.commit) + label(commit.commit),
       code(commit.subject),
-      prose(shorten(describeEvidence(commit), 100)),
+      prose(shorten(describeEvidence(commit, answer), 100)),
     ]);
   const columns = ['Commit', 'Subject', 'Observed'];
   return [

@@ -12,15 +12,14 @@ import { factTable, INDENTED_WIDTH, passagesText } from './passages.ts';
 
 const MAX_CANDIDATES = 40;
 
-export function describeEvidence({
-  runs,
-  failures,
-  median,
-  skipped,
-}: Omit<Evidence, 'commit' | 'subject'>): string {
+export function describeEvidence(
+  { runs, failures, median, skipped }: Omit<Evidence, 'commit' | 'subject'>,
+  { metric }: Pick<HuntResult, 'metric'>,
+): string {
   if (skipped) return `untestable: ${oneLine(skipped)}`;
   if (runs === 0) return 'not tested';
-  if (median !== null) return `median ${measurement(median)} in ${plural(runs, 'run')}`;
+  if (median !== null)
+    return `median ${measurement(median, metric?.unit)} in ${plural(runs, 'run')}`;
   return `${failures} of ${runs} failed`;
 }
 
@@ -37,20 +36,20 @@ function visitedCommits({ commits, answer }: HuntSummary, range: CommitRange): s
     .filter(({ visits }) => visits > 0)
     .map((commit) => {
       const label = commit.commit === answer.culprit ? 'culprit' : endLabel(range, commit.commit);
-      const evidence = describeEvidence(commit) + (commit.patched ? ', patched' : '');
+      const evidence = describeEvidence(commit, answer) + (commit.patched ? ', patched' : '');
       return [...nameOf(commit), label ? `${evidence}  <- ${label}` : evidence];
     });
   return block('Commits visited, oldest first:', rows, 1);
 }
 
-function candidates({ outcome, candidates: all }: HuntResult): string[] {
+function candidates({ outcome, metric, candidates: all }: HuntResult): string[] {
   if (outcome === 'found') return [];
   const rows = all
     .slice(0, MAX_CANDIDATES)
     .map((candidate) => [
       percent(candidate.probability),
       ...nameOf(candidate),
-      describeEvidence(candidate),
+      describeEvidence(candidate, { metric }),
     ]);
   const more =
     all.length > rows.length ? ` (${rows.length} of ${all.length}; --format json has all)` : '';
@@ -67,14 +66,14 @@ export function huntFacts({ answer, settings }: HuntSummary): [label: string, fa
   const { metric, culprit } = answer;
   const found = answer.candidates.find(({ commit }) => commit === culprit);
   const value = (measured: number | null): string =>
-    measured === null ? 'unknown' : measurement(measured);
+    measured === null ? 'unknown' : measurement(measured, metric?.unit);
   const [before, after] = found ? ['before', 'after'] : ['on the good side', 'on the bad side'];
   const rateName = metric ? 'Past the threshold' : 'Failure rate';
   const facts: ([string, string] | false | null | undefined)[] = [
-    found && ['At the culprit', describeEvidence(found)],
+    found && ['At the culprit', describeEvidence(found, answer)],
     ...answer.parents.map((parent): [string, string] => [
       `At its parent ${shortId(parent.commit)}`,
-      describeEvidence(parent),
+      describeEvidence(parent, answer),
     ]),
     metric && [
       `Median of ${metric.step}`,

@@ -25,8 +25,9 @@ function headline({ progress, state, seconds }: Status, columns: number): Status
   const count = (n: number, verdict: string, style: StatusStyle) =>
     cell(`${n} ${verdict}`, n > 0 ? style : undefined);
   const countCells = [
-    count(counts.good, 'good', 'green'),
-    count(counts.bad, 'bad', 'red'),
+    ...(progress.huntedStep === undefined
+      ? [count(counts.good, 'good', 'green'), count(counts.bad, 'bad', 'red')]
+      : [cell(`${counts.good} measured`)]),
     ...(counts.untestable > 0 ? [count(counts.untestable, 'untestable', 'yellow')] : []),
   ];
   const flag = state ? [cell(state, 'yellow')] : [];

@@ -100,7 +100,7 @@ function observations(
     title(
       OBSERVED.title,
       metric
-        ? `Median of ${metric.name}; the threshold is dashed`
+        ? `Median of ${metric.name}${metric.unit ? ` in ${metric.unit}` : ''}; the threshold is dashed`
         : 'Failure rate, with its 95% interval',
     ),
     ...rules(y, width, metric ? compact : percent),

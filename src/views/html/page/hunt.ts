@@ -60,7 +60,9 @@ function runButtons(page: Page, isChosen: (column: Column) => boolean): HTMLElem
       const value = values.get(column);
       // A tick would be misleading: a slow run passes too.
       if (value !== undefined)
-        return button(measurement(value), () => page.openCell(column), { class: 'chip' });
+        return button(measurement(value, page.hunt?.metric?.unit), () => page.openCell(column), {
+          class: 'chip',
+        });
       const title = `Iteration ${n}: ${MARK_LABELS[mark].word}`;
       return button(badge(mark), () => page.openCell(column), {
         class: 'bare',

@@ -9,7 +9,7 @@ const HEIGHT = 160;
 
 interface Quantity {
   of(result: PageResult): number | undefined;
-  format(value: number): string;
+  format(value: number, unit?: string): string;
   tick(value: number): string;
   /** Values that the axis must include. */
   anchors: number[];
@@ -52,9 +52,10 @@ function draw(
 
 function figure(page: Page, step: PageStep, samples: Sample[], quantity: Quantity): HTMLElement {
   const sorted = samples.toSorted((a, b) => a.value - b.value);
+  const unit = samples.map(({ result }) => page.results[result]?.unit).find(Boolean);
   const link = ({ value, result }: Sample) =>
-    button(quantity.format(value), () => page.open(result), { class: 'link' });
-  const middle = quantity.format(median(samples.map(({ value }) => value)));
+    button(quantity.format(value, unit), () => page.open(result), { class: 'link' });
+  const middle = quantity.format(median(samples.map(({ value }) => value)), unit);
   const spread = [
     `median ${middle}, from `,
     link(sorted[0] as Sample),

@@ -136,7 +136,16 @@ export class Viewer {
     showTrial(wanted);
   }
 
-  #facts({ mark, column, trials, seconds, reason, value, artifact }: PageResult): HTMLElement {
+  #facts({
+    mark,
+    column,
+    trials,
+    seconds,
+    reason,
+    value,
+    unit,
+    artifact,
+  }: PageResult): HTMLElement {
     const { worker, commit: position = -1, reverted = -1 } = this.data.columns[column] ?? {};
     const commit = this.data.hunt?.commits[position];
     const outcome = [
@@ -148,7 +157,7 @@ export class Viewer {
     return factList([
       ['Result', outcome.filter(Boolean).join(' · ')],
       ['Reason', reason],
-      ['Value', value === undefined ? undefined : measurement(value)],
+      ['Value', value === undefined ? undefined : measurement(value, unit)],
       [
         'Commit',
         commit ? `${commit.id} ${commit.subject}` : this.data.hunt?.reverted[reverted]?.name,
