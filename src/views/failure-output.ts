@@ -1,3 +1,4 @@
+import { stepsById } from '../model/plan.ts';
 import { readTails } from '../report/streams.ts';
 import type { Execution, StepSummary, Summary } from '../report/summary.ts';
 import { plainText } from '../util/plain-text.ts';
@@ -9,6 +10,8 @@ const MAX_LINE_LENGTH = 300;
 export interface FailureOutput {
   execution: Execution;
   lines: string[];
+  /** The last lines that each service printed meanwhile. */
+  services: { name: string; lines: string[] }[];
 }
 
 export function isFailedExecution({ result }: Pick<Execution, 'result'>): boolean {
@@ -32,17 +35,28 @@ export function lastLines(output: string): string[] {
 /** The end of the output of each step's first failure, where it printed anything. */
 export async function firstFailures(summary: Summary): Promise<Map<StepSummary, FailureOutput>> {
   const firsts = summary.steps.flatMap((step) => {
-    const execution = step.executions.find(isFailedExecution);
+    const execution = step.executions.find(
+      (one) => isFailedExecution(one) || one.result.cleanup === 'failed',
+    );
     // Failed cases say more than the end of a runner's output, which may be of another case.
     const stream = execution?.result.cases?.length ? undefined : execution && lastStream(execution);
-    return execution && stream ? { step, execution, stream } : [];
+    // A crash's trace is shown by itself.
+    const logs = execution?.result.crash ? [] : (execution?.result.services ?? []);
+    return execution && (stream || logs.length > 0) ? { step, execution, stream, logs } : [];
   });
-  const streams = new Set(firsts.map(({ stream }) => stream));
-  const tails = await readTails(summary.report.source, streams, TAIL_BYTES);
+  const streams = firsts.flatMap(({ stream, logs }) =>
+    [stream ?? [], logs.map(({ output }) => output)].flat(),
+  );
+  const tails = await readTails(summary.report.source, new Set(streams), TAIL_BYTES);
+  const linesOf = (stream: string): string[] => lastLines(tails.get(stream)?.text ?? '');
+  const steps = stepsById(summary.report.plan.steps);
   return new Map(
-    firsts.map(({ step, execution, stream }) => [
-      step,
-      { execution, lines: lastLines(tails.get(stream)?.text ?? '') },
-    ]),
+    firsts.map(({ step, execution, stream, logs }) => {
+      const services = logs.map((log) => ({
+        name: steps.get(log.step)?.name ?? '',
+        lines: linesOf(log.output),
+      }));
+      return [step, { execution, lines: stream ? linesOf(stream) : [], services }];
+    }),
   );
 }

@@ -6,7 +6,7 @@ import { fileError, randomHex } from '../../util/files.ts';
 import { OutputPipe } from './output-pipe.ts';
 import { type CommandSpec, type Ending, shellArguments } from './run-command.ts';
 import { descendants, type FindAlive, terminate } from './terminate.ts';
-import { registerWithWatchdog } from './watchdog.ts';
+import { registerWithWatchdog, watchdogVariable } from './watchdog.ts';
 
 export interface ServiceSpec extends Pick<CommandSpec, 'cwd' | 'env' | 'killTimeout' | 'onOutput'> {
   shell: string;
@@ -52,7 +52,7 @@ export async function startService(spec: ServiceSpec): Promise<ServiceProcess> {
   const pipe = await OutputPipe.open(spec.onOutput);
   const subprocess = spawn(program, args, {
     cwd: spec.cwd,
-    env: { ...spec.env, [variable]: '1' },
+    env: { ...spec.env, ...watchdogVariable(), [variable]: '1' },
     stdio: ['pipe', pipe.writeFd, pipe.writeFd],
     detached: true,
   });
@@ -64,7 +64,7 @@ export async function startService(spec: ServiceSpec): Promise<ServiceProcess> {
   }
   stdin?.on('error', () => {});
   const marker = `${variable}=1`;
-  const unregister = registerWithWatchdog(pid);
+  const unregister = registerWithWatchdog(pid, marker);
   const findAlive = descendants(pid, marker);
   const ended = once(subprocess, 'exit').then(async ([exit, signal]): Promise<Ending> => {
     await pipe.close();

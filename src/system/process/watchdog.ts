@@ -10,16 +10,23 @@ import { randomHex } from '../../util/files.ts';
  */
 const VARIABLE = 'BISECTOR_COMMAND';
 
-/** Each line has the next command's value, then the live groups. Only the last line counts. */
-const SCRIPT = `while read -r a b; do next=$a groups=$b; done
+/**
+ * Each line has the next command's value, then the live groups, and the marks in the environment of
+ * the live services. Only the last line counts.
+ */
+const SCRIPT = `while read -r a b; do next=$a live=$b; done
 [ -n "$next" ] || exit 0
-for file in $(grep -lsxz "${VARIABLE}=$next" /proc/[0-9]*/environ); do
-  pid=\${file%/*}; groups="$groups -\${pid##*/}"
+targets= marks="-e ${VARIABLE}=$next"
+for item in $live; do
+  case $item in -*) targets="$targets $item";; *) marks="$marks -e $item";; esac
 done
-if [ -n "$groups" ]; then kill -s TERM -- $groups; sleep 3; kill -s KILL -- $groups; fi`;
+for file in $(grep -lsxz $marks /proc/[0-9]*/environ); do
+  pid=\${file%/*}; targets="$targets -\${pid##*/} \${pid##*/}"
+done
+if [ -n "$targets" ]; then kill -s TERM -- $targets; sleep 3; kill -s KILL -- $targets; fi`;
 
 const prefix = randomHex(10);
-const watched = new Set<number>();
+const watched = new Set<string>();
 let commands = 0;
 let input: Socket | undefined;
 
@@ -37,7 +44,7 @@ function start(): Socket {
 
 function sendState(): void {
   input ??= start();
-  input.write(`${prefix}.${commands} ${[...watched].map((leader) => -leader).join(' ')}\n`);
+  input.write(`${prefix}.${commands} ${[...watched].join(' ')}\n`);
 }
 
 /** Returns what to add to a command's environment. Start and register it without an `await`. */
@@ -46,12 +53,16 @@ export function watchdogVariable(): Record<string, string> {
   return { [VARIABLE]: `${prefix}.${commands}` };
 }
 
-/** Returns the function to call when the command has ended. */
-export function registerWithWatchdog(leader: number): () => void {
+/**
+ * Returns the function to call when the command has ended. `mark` is a `NAME=VALUE` in the
+ * environment of its descendants, by which those that leave its group are found.
+ */
+export function registerWithWatchdog(leader: number, mark?: string): () => void {
+  const entry = mark === undefined ? `-${leader}` : `-${leader} ${mark}`;
   commands++;
-  watched.add(leader);
+  watched.add(entry);
   sendState();
   return () => {
-    if (watched.delete(leader)) sendState();
+    if (watched.delete(entry)) sendState();
   };
 }

@@ -37,11 +37,15 @@ interface Failure {
   id?: string;
 }
 
-const failedCases = ({ result }: Execution) => result.cases?.filter(isFailedCase) ?? [];
+/** A crash or a service's fault explains the cases that failed with it. */
+const failedCases = ({ result }: Execution) =>
+  (result.endsIteration ? undefined : result.cases?.filter(isFailedCase)) ?? [];
 
 function commandFailure({ result }: Execution, output: string): Failure {
   const lines = lastLines(output);
   const excerpt = lines.join('\n');
+  if (result.crash)
+    return { kind: result.reason ?? result.crash.title, text: '', excerpt: result.crash.trace };
   if (result.reason) return { kind: '', text: result.reason, excerpt };
   const last = result.trials?.at(-1);
   const errorLine =

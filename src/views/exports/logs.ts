@@ -1,5 +1,6 @@
 import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { stepsById } from '../../model/plan.ts';
 import type { Trial } from '../../model/result.ts';
 import { readStreams } from '../../report/streams.ts';
 import { type Execution, type StepSummary, type Summary, stackOf } from '../../report/summary.ts';
@@ -55,19 +56,30 @@ function logName({ exit, signal }: Trial, index: number): string {
 export async function exportLogs(summary: Summary): Promise<ExportedExecution[]> {
   // Identical logs of a LISA report share one stream.
   const files = new Map<string, string[]>();
+  const steps = stepsById(summary.report.plan.steps);
   const exported = exportedExecutions(summary).filter(({ step, execution, folder }) => {
     const trials = [...(execution.result.trials ?? []).entries()].filter(
       ([, { exit }]) =>
         exit !== 0 || isFailedExecution(execution) || !step.options['ignore-non-issue'],
     );
-    for (const [index, trial] of trials) {
-      const path = join(folder, logName(trial, index));
+    const logs = trials.map(([index, trial]) => ({
+      name: logName(trial, index),
+      output: trial.output,
+    }));
+    const isLeftOut = step.options['ignore-non-issue'] && !isFailedExecution(execution);
+    for (const [index, log] of (isLeftOut ? [] : (execution.result.services ?? [])).entries()) {
+      const name = `service_${safeName(steps.get(log.step)?.name ?? '')}`;
+      const isTaken = logs.some((other) => other.name === name);
+      logs.push({ name: isTaken ? `${name}.${index + 1}` : name, output: log.output });
+    }
+    for (const { name, output } of logs) {
+      const path = join(folder, name);
       withFileError('write', path, () => {
         mkdirSync(folder, { recursive: true });
         rmSync(path, { force: true });
         writeFileSync(path, '');
       });
-      if (trial.output && !files.get(trial.output)?.push(path)) files.set(trial.output, [path]);
+      if (output && !files.get(output)?.push(path)) files.set(output, [path]);
     }
     return trials.length > 0;
   });
