@@ -2,6 +2,7 @@ import type { Trial } from '../model/result.ts';
 import type { Report } from '../report/report.ts';
 import { type Execution, type StepSummary, type Summary, stackOf } from '../report/summary.ts';
 import { artifactLocation } from './artifacts.ts';
+import { crashesJson } from './crashes.ts';
 import { explainVerdict } from './explain.ts';
 import type { HuntSummary } from './hunt.ts';
 import { failureRate } from './rates.ts';
@@ -25,6 +26,8 @@ function resultJson(execution: Execution, report: Report): object {
     trials: result.trials?.map(trialJson) ?? [],
     reason: result.reason,
     skipped: result.skipped,
+    cleanup: result.cleanup,
+    crash: result.crash,
     superseded: report.superseded.has(iteration.n) || undefined,
     worker: iteration.worker,
     // A run with a revert did not test the plain commit, and must not be counted as if it had.
@@ -73,6 +76,7 @@ export async function huntJson(
     iterations: summary.report.iterations.length,
     visited: commits.filter(({ visits }) => visits > 0),
     workers: summarizeWorkers(summary),
+    crashes: crashesJson(summary),
     steps: summary.steps.map((step) => stepJson(step, summary.report)),
   };
 }
@@ -89,6 +93,7 @@ export function reportJson(summary: Summary): object {
     ending: report.end?.ending ?? null,
     settings: summary.settings,
     workers: summarizeWorkers(summary),
+    crashes: crashesJson(summary),
     steps: summary.steps.map((step) => stepJson(step, report)),
   };
 }

@@ -70,7 +70,16 @@ export class HuntWorker implements Worker {
   }
 
   async close(): Promise<void> {
-    for (const workspace of this.#workspaces) await workspace.close();
+    try {
+      await this.#endServices();
+    } finally {
+      for (const workspace of this.#workspaces) await workspace.close();
+    }
+  }
+
+  /** A `once` service runs one tree's code, so it ends whenever the worker leaves that tree. */
+  async #endServices(): Promise<void> {
+    for (const { sequencer } of this.#builds.values()) await sequencer.endServices();
   }
 
   #log(text: string): void {
@@ -84,9 +93,11 @@ export class HuntWorker implements Worker {
     const build = this.#builds.get(this.#current);
     const isStale = job.rebuild || (job.clean && !build?.visit.clean);
     if (!holds(build, tree) || isStale || revertProblem(job, build.visit)) {
+      await this.#endServices();
       return this.#load(job, tree);
     }
     if (this.#current === previous) return undefined;
+    await this.#endServices();
     this.#log(`Going back to the build of ${describe(tree)}`);
     build.sequencer.forgetAllButBuilds(this.config.plan.steps);
     return { ...build.visit, kept: true };

@@ -4,6 +4,7 @@ import { clock, indent, localDateTime, percent, plural, shortId } from '../../ut
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import { describeRange } from '../answer/ends.ts';
+import { crashSection } from '../crashes.ts';
 import type { CustomTexts } from '../custom-text.ts';
 import { explainVerdict } from '../explain.ts';
 import { firstFailures } from '../failure-output.ts';
@@ -82,7 +83,8 @@ export async function renderText(
   const detailed =
     !hunt || summary.steps.some(({ options }) => options.verbose || options['show-basic']);
   const head = `${preamble(summary.report).join('\n')}\n\n`;
-  const details = (detailed ? await stepSections(summary, customTexts) : '') + workerTable(summary);
+  const steps = detailed ? await stepSections(summary, customTexts) : '';
+  const details = steps + crashSection(summary) + workerTable(summary);
   if (hunt) {
     const { huntText } = await import('./hunt.ts');
     return plainText(await huntText(summary.report, hunt, { preamble: head, details }));

@@ -19,7 +19,9 @@ function heading({ step, executions, verdict }: StepSummary): string {
     seconds += result.seconds;
     if (!result.skipped) ran++;
   }
-  const shown = verdict === 'none' ? 'good' : verdict;
+  const cleanupFailed = executions.some(({ result }) => result.cleanup === 'failed');
+  const withoutSay = cleanupFailed ? 'clean-up failed' : 'good';
+  const shown = verdict === 'none' ? withoutSay : verdict;
   return `${stepLabel(step)} (${step.class}) in ${clock(seconds / (ran || 1))} [${shown.toUpperCase()}]`;
 }
 
@@ -60,6 +62,17 @@ function artifacts(summary: StepSummary, report: Report): string[] {
   return lines.length > 0 ? ['Results directories:', ...lines] : [];
 }
 
+function failureLines({ execution, lines, services }: FailureOutput): string[] {
+  const quoted = (title: string, text: readonly string[]): string[] =>
+    text.length > 0
+      ? [`${title}, #${labelOf(execution)}:`, ...text.map((line) => `  | ${line}`)]
+      : [];
+  return [
+    ...quoted('Last lines of the first failure', lines),
+    ...services.flatMap((log) => quoted(`Last lines of service ${log.name} meanwhile`, log.lines)),
+  ];
+}
+
 export interface SectionExtras {
   failure: FailureOutput | undefined;
   /** What a custom class's own `report` said. */
@@ -76,12 +89,7 @@ export function stepSection(summary: StepSummary, report: Report, extras: Sectio
     values(summary),
     artifacts(summary, report),
     hasCases(summary) ? caseTable(summary) : [],
-    failure
-      ? [
-          `Last lines of the first failure, #${labelOf(failure.execution)}:`,
-          ...failure.lines.map((line) => `  | ${line}`),
-        ]
-      : [],
+    failure ? failureLines(failure) : [],
     custom ? [custom.trimEnd()] : [],
   ];
   const body = parts.flat().join('\n');
