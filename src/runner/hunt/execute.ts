@@ -8,7 +8,8 @@ import { log } from '../../views/console/log.ts';
 import { openSession } from '../session/prepare.ts';
 import type { Session } from '../session/session.ts';
 import { workerNames } from '../workers/worker-spec.ts';
-import { restoreCheckout } from '../workers/workspace.ts';
+import { HEAD_MOVED } from '../workspace/git-workspace.ts';
+import { restoreCheckout } from '../workspace/in-place-folder.ts';
 import { HuntJobs } from './jobs.ts';
 import type { HuntRequest, PreparedHunt } from './prepare.ts';
 
@@ -40,7 +41,8 @@ function watchForAbort(
     const { results, commit = '' } = event.iteration;
     const abort = findResult(results, ({ verdict }) => verdict === 'abort');
     const advice = 'If that commit is at fault, give the step verdicts=failure:untestable with -o';
-    if (abort)
+    if (abort?.reason?.startsWith(HEAD_MOVED)) byStep = abort.reason;
+    else if (abort)
       byStep = `${jobs.state.evidence.classifier.describe(abort)} at ${shortId(commit)}. ${advice}`;
   });
   return (ending) => {
@@ -95,9 +97,9 @@ export async function executeHunt(
   const removeWorktrees = (): Promise<void> =>
     removeWorktreesOf({ cwd: hunt.repo, env: withoutGitLocation(process.env) }, hunt.id);
   const ending = await session.work(jobs, {}, removeWorktrees);
-  await session.attempt(async () => {
-    await (hunt.origin ? restoreCheckout(hunt.origin, { cwd: hunt.repo }) : removeWorktrees());
-  });
+  const restore = (): Promise<void> =>
+    restoreCheckout(hunt.repo, (text) => log.warn(text), session.control.cancellation.force);
+  await session.attempt(hunt.origin ? restore : removeWorktrees);
   const abort = jobs.abort ?? whyAborted(ending);
   await session.attempt(async () => {
     jobs.close();

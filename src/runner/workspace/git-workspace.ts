@@ -19,6 +19,9 @@ import type { LoadedTree, Tree, Workspace } from './workspace.ts';
 const STALL_SECONDS = Number(process.env.BISECTOR_GIT_STALL) || 600;
 const SLOW_SECONDS = 60;
 
+/** Starts the reason of an abort that is no single step's fault. */
+export const HEAD_MOVED = 'HEAD moved';
+
 /** Loads commits into a folder. A commit that git cannot check out has a `problem`. */
 class GitWorkspace implements Workspace {
   readonly #times = new ChangeTimes();
@@ -63,7 +66,7 @@ class GitWorkspace implements Workspace {
     const { commit, gitDir, where } = this.#loaded;
     const head = await headCommit(gitDir, where);
     if (head === commit) return undefined;
-    return `HEAD moved from ${shortId(commit)} to ${head ? shortId(head) : 'nothing'} during the run, so the wrong commit may have been tested. Make the steps put it back`;
+    return `${HEAD_MOVED} from ${shortId(commit)} to ${head ? shortId(head) : 'nothing'} during the run, so the wrong commit may have been tested. Make the steps put it back`;
   }
 
   close(): Promise<void> {
