@@ -14,10 +14,14 @@ function aboutPatch(
 ): string | undefined {
   const fits = [...stats.commits.values()].flatMap(({ patched }) => patched ?? []);
   if (fits.length > 0 && !fits.includes(true)) return 'the patch fitted no commit that was visited';
-  const [own, ...others] = [culprit ?? '', ...parents.map(({ commit }) => commit)].map(
-    (commit) => stats.commits.get(commit)?.patched,
-  );
-  if (own === undefined || !others.includes(!own)) return undefined;
+  const fitAt = (commit: string): string | undefined => {
+    const { patched, unfitPatches = [] } = stats.commits.get(commit) ?? {};
+    return patched === undefined ? undefined : [patched, ...unfitPatches].join();
+  };
+  const own = fitAt(culprit ?? '');
+  if (own === undefined || parents.every(({ commit }) => (fitAt(commit) ?? own) === own)) {
+    return undefined;
+  }
   return 'the patch fits only one of the culprit and its parent, so it may be the patch that makes the difference';
 }
 

@@ -11,8 +11,9 @@ export interface CommitRecord {
   runs: number;
   failures: number;
   values: number[];
-  /** Whether --patch fitted. */
+  /** Whether any --patch fitted, and which did not where others did. */
   patched?: boolean;
+  unfitPatches?: number[];
   reverted?: Checkout['reverted'];
   /** Its test failed because the command could not start. */
   neverRan?: boolean;
@@ -69,6 +70,7 @@ export class CommitStats {
       if (!visit.problem || (visit.reverted ?? 'applied') === 'applied') this.builds++;
       record.visits++;
       record.patched = visit.patched;
+      record.unfitPatches = visit.unfitPatches;
       record.reverted = visit.reverted;
     }
     if (seen.kind !== 'unbuildable' && seen.kind !== 'nothing') {

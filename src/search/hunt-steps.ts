@@ -1,5 +1,6 @@
 import { allSteps, type Step } from '../model/plan.ts';
 import type { Origins } from '../plan/origins.ts';
+import { findBuiltInClass } from '../steps/registry.ts';
 import { hasTrait } from '../steps/traits.ts';
 import { UserError } from '../util/errors.ts';
 
@@ -24,12 +25,42 @@ export function huntedMetric(steps: readonly Step[]): Step | undefined {
   return metricsWithoutLimit(steps)[0];
 }
 
+/** Whether a step, or one inside it, is of a kind that can tell a bad commit from a good one. */
+function canJudge(step: Step): boolean {
+  if (step.steps) return step.steps.some(canJudge);
+  const isTest = findBuiltInClass(step.class)?.category === 'test';
+  return isTest || canBeBad(step) || hasTrait(step, 'measures') || step.declares !== undefined;
+}
+
+/** The builds and flashes, except those that the hunt is about. */
+function preparingSteps(steps: readonly Step[]): Step[] {
+  const preparing = allSteps(steps).filter(
+    (step) => hasTrait(step, 'prepares-commit') && !canBeBad(step) && !hasTrait(step, 'measures'),
+  );
+  const within = new Set(allSteps(preparing));
+  const hasTest = allSteps(steps).some(
+    (step) => !step.steps && !within.has(step) && canJudge(step),
+  );
+  // With no other test, a test in the category `build` is a hunt for a broken build.
+  return hasTest ? preparing : preparing.filter((step) => !canJudge(step));
+}
+
+/** A command that is a build by its category alone must fail as a build does. */
+function buildVerdicts(step: Step): { verdicts?: object } {
+  const stepClass = findBuiltInClass(step.class);
+  const byCategory = hasTrait(step, 'builds') && !stepClass?.traits?.includes('builds');
+  const verdicts = step.options.verdicts ?? {};
+  if (!byCategory || !stepClass?.runOptions.verdicts || Object.hasOwn(verdicts, 'failure'))
+    return {};
+  return { verdicts: { ...verdicts, failure: 'untestable' } };
+}
+
 /** Makes builds and flashes run once a visit, and checks that the rest can tell commits apart. */
 export function adaptStepsToHunt(steps: readonly Step[], origins: Origins): void {
-  for (const step of allSteps(steps)) {
-    if (!hasTrait(step, 'prepares-commit') || 'once' in step.options || canBeBad(step)) continue;
-    step.options.once = true;
-    origins.set(step, 'once', "a hunt's default");
+  for (const step of preparingSteps(steps)) {
+    const defaults = { ...(!('once' in step.options) && { once: true }), ...buildVerdicts(step) };
+    Object.assign(step.options, defaults);
+    for (const key of Object.keys(defaults)) origins.set(step, key, "a hunt's default");
   }
   if (!steps.some(repeats)) {
     throw new UserError('A hunt needs a step that runs in every iteration, such as a test.');
