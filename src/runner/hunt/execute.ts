@@ -2,6 +2,7 @@ import type { PoolEnding } from '../../engine/pool.ts';
 import { findResult } from '../../model/result.ts';
 import { buildResult, subjectsOf } from '../../search/build-result.ts';
 import { historyOf } from '../../search/hunt-state.ts';
+import { readCommitDetails } from '../../system/git/commit-details.ts';
 import { removeWorktreesOf, withoutGitLocation } from '../../system/git/worktree.ts';
 import { percent, plural, shortId } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
@@ -103,7 +104,9 @@ export async function executeHunt(
   const abort = jobs.abort ?? whyAborted(ending);
   await session.attempt(async () => {
     jobs.close();
-    session.journal.record({ type: 'answer', ...buildResult(jobs.state, { ending, abort }) });
+    const result = buildResult(jobs.state, { ending, abort });
+    const details = result.culprit && (await readCommitDetails(result.culprit, { cwd: hunt.repo }));
+    session.journal.record({ type: 'answer', ...result, culpritDetails: details || undefined });
   });
   await session.close({ ending, abort });
 }
