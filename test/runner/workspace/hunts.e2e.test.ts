@@ -29,7 +29,7 @@ test('a step that moves HEAD aborts the hunt, and its run does not count', async
   expect(await hunt('--test', 'git commit -q --allow-empty -m step')).toMatchObject({
     code: 253,
     runs: 0,
-    reason: expect.stringMatching(/^HEAD moved.*put it back$/),
+    reason: expect.stringMatching(/^HEAD moved.*put it back\. Go on/),
   });
 });
 
