@@ -16,7 +16,7 @@ const runOptions = {
   ...commandOptions,
   results: option(
     commaList,
-    'Where JUnit XML, TAP or KTAP results are: stdout, or globs of files, which may use $VARIABLES.',
+    'Where the results of JUnit XML, TAP, KTAP, go test or cargo test are: stdout, or files, globs and folders, which may use ~ and $VARIABLES.',
   ),
   ...choiceOptions,
   artifacts: option(boolean, 'Give the command a fresh folder in BISECT_ARTIFACT_DIR.', false),
