@@ -38,8 +38,8 @@ test.each([
   box.write('../my lib/outer.sh', '. "$(dirname "$0")/inner.sh"');
   box.write('../my lib/inner.sh', 'true');
   box.write('other', 'edited');
-  const { code, stdout } = await runAfter(box, change, '--report', '../r.yml');
-  expect(stdout).toMatch(message);
+  const { code, stderr } = await runAfter(box, change, '--report', '../r.yml');
+  expect(stderr).toMatch(message);
   expect(code).toBe(253);
   expect(box.exists('../ran')).toBe(false);
 });
@@ -49,8 +49,8 @@ test('a submodule at another commit is refused', async () => {
   box.git('clone', '-q', '.', '../library');
   box.git('-c', 'protocol.file.allow=always', 'submodule', 'add', box.path('../library'), 'sub');
   box.commit('add a submodule');
-  const { code, stdout } = await runAfter(box, 'git -C sub checkout -q HEAD~');
-  expect([code, stdout]).toEqual([253, expect.stringMatching(/its submodule sub is at/)]);
+  const { code, stderr } = await runAfter(box, 'git -C sub checkout -q HEAD~');
+  expect([code, stderr]).toEqual([253, expect.stringMatching(/its submodule sub is at/)]);
 });
 
 test('another version of what a custom step imports is refused', async () => {
@@ -75,8 +75,8 @@ test('the same edits pass, whatever a build has left and without the steps file'
 test('a worker that starts late accepts what the steps did to a shared checkout', async () => {
   const { box } = repository(`echo built > n; touch ../$BISECT_WORKER; ${awaitFile('../2')}`);
   const wait = `[ $BISECT_WORKER = 1 ] || ${awaitFile('../1')}`;
-  const { code, stdout } = await runAfter(box, wait, '-n', '2', '-j', '2');
-  expect([code, stdout]).toEqual([0, expect.not.stringMatching(/retired/)]);
+  const { code, stderr } = await runAfter(box, wait, '-n', '2', '-j', '2');
+  expect([code, stderr]).toEqual([0, expect.not.stringMatching(/retired/)]);
 });
 
 test('a commit that a hunt worker lacks loses the worker, and is not untestable', async () => {
@@ -84,7 +84,7 @@ test('a commit that a hunt worker lacks loses the worker, and is not untestable'
   box.git('init', '-q', '--bare', '../empty');
   const ends = ['--good', commits[0], '--bad', commits[2]];
   const launcher = `env GIT_DIR=${box.path('../empty')}`;
-  const { code, stdout } = await box.bisector(
+  const { code, stderr } = await box.bisector(
     'hunt',
     ...ends,
     '--test',
@@ -92,5 +92,5 @@ test('a commit that a hunt worker lacks loses the worker, and is not untestable'
     '--launcher',
     launcher,
   );
-  expect([code, stdout]).toEqual([253, expect.stringMatching(/lost: its repository lacks commit/)]);
+  expect([code, stderr]).toEqual([253, expect.stringMatching(/lost: its repository lacks commit/)]);
 });

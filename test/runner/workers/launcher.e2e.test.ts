@@ -32,9 +32,9 @@ test.each([
 ])('a launcher that %s is a lost worker, never a verdict', async (_, script, message) => {
   const box = sandboxWith('true');
   box.standIn('launch', script);
-  const { code, stdout } = await box.run('-n', '2', '-j', '2', '--launcher', 'launch');
+  const { code, stderr } = await box.run('-n', '2', '-j', '2', '--launcher', 'launch');
   expect(code).toBe(253);
-  expect(stdout).toMatch(message);
+  expect(stderr).toMatch(message);
   expect(await box.json()).toMatchObject({
     verdict: 'abort',
     iterations: 0,
@@ -56,9 +56,9 @@ test.each([
 test('a connection that goes silent is given up', async () => {
   const box = sandboxWith('kill -STOP $PPID');
   box.env.BISECTOR_HEARTBEAT = '0.1';
-  const { code, stdout } = await box.run('-n', '1', '--launcher', 'env');
+  const { code, stderr } = await box.run('-n', '1', '--launcher', 'env');
   expect(code).toBe(253);
-  expect(stdout).toMatch(/nothing was heard/);
+  expect(stderr).toMatch(/nothing was heard/);
 });
 
 test('a queued worker holds no iteration, and is cancelled when the run ends', async () => {
@@ -117,10 +117,10 @@ test.each([
   const box = new Sandbox();
   box.write('step.mjs', `export const step = { run() { ${body} } };`);
   box.steps([{ class: './step.mjs:step' }]);
-  const { code, stdout, stderr } = await box.run('-n', '1', '--launcher', 'env');
+  const { code, stderr } = await box.run('-n', '1', '--launcher', 'env');
   expect(code).toBe(254);
-  expect(stdout + stderr).toMatch(message);
-  expect(stdout).not.toMatch(/retired/);
+  expect(stderr).toMatch(message);
+  expect(stderr).not.toMatch(/retired/);
 });
 
 test('exported shell functions reach the steps through a launcher that passes the environment', async () => {

@@ -70,7 +70,7 @@ describe.each([
     const { code, stdout } = await box.run('-n', '4', ...boards('fine', 'dead'), ...mode);
     expect(code).toBe(0);
     expect(stdout).toMatch(
-      /BOARD=dead +0 iterations +retired: boot\/reboot aborted in iteration \d/,
+      /BOARD=dead +0 iterations +retired: boot\/reboot aborted in\s+iteration \d/,
     );
     expect(numbersOf(await box.json(), 1)).toEqual([1, 2, 3, 4]);
     expect((await box.run('-n', '4', ...boards('dead1', 'dead2'), ...mode)).code).toBe(253);

@@ -51,18 +51,18 @@ describe.skipIf(lacks('slurmctld', 'slurmd', 'srun', 'munged'))('on a one-node S
     const run = onCluster(box, hang)('-n', '4', '-j', '2');
     const [, job, pid] = await run.waitFor(/job=(\d+) pid=(\d+)/);
     await box.shell(`scancel ${job}`);
-    const { code, stdout } = await run.done;
+    const { code, stderr } = await run.done;
     expect(code).toBe(0);
-    expect(stdout).toMatch(/retired: lost/);
+    expect(stderr).toMatch(/retired: lost/);
     expect((await box.json()).counts).toMatchObject({ good: 4, bad: 0 });
     expect(isAlive(pid)).toBe(false);
   });
 
   test("srun's own failure is no verdict", async () => {
     const box = new Sandbox();
-    const { code, stdout } = await onCluster(box)('-n', '1', '--launcher', 'srun -p nowhere').done;
+    const { code, stderr } = await onCluster(box)('-n', '1', '--launcher', 'srun -p nowhere').done;
     expect(code).toBe(253);
-    expect(stdout).toMatch(/launcher exited 1.*partition/i);
+    expect(stderr).toMatch(/launcher exited 1.*partition/i);
   });
 
   test('stopping the run ends its jobs, running or queued, and their processes', async () => {

@@ -87,8 +87,8 @@ describe.skipIf(lacks('sshd', 'ssh', 'ssh-keygen'))('through a real sshd', () =>
   test('more workers than MaxStartups all start', async () => {
     const cmd = 'touch at.$BISECT_WORKER; until [ $(ls at.* | wc -l) = 4 ]; do sleep 0.05; done';
     const { box, ssh } = await overSsh(cmd, '-o', 'MaxStartups=1');
-    const { code, stdout } = await box.run('-n', '4', '-j', '4', '--launcher', `${ssh} far`);
-    expect([code, stdout]).toEqual([0, expect.not.stringMatching(/retired/)]);
+    const { code, stderr } = await box.run('-n', '4', '-j', '4', '--launcher', `${ssh} far`);
+    expect([code, stderr]).toEqual([0, expect.not.stringMatching(/retired/)]);
   });
 
   test.each([
@@ -96,8 +96,8 @@ describe.skipIf(lacks('sshd', 'ssh', 'ssh-keygen'))('through a real sshd', () =>
     ['a password', '-o PubkeyAuthentication=no', /cannot ask for a password/],
   ])('%s gives an error that says what to do', async (_, option, message) => {
     const { box, ssh } = await overSsh('true');
-    const { code, stdout } = await box.run('-n', '1', '--launcher', `${ssh} ${option} far`);
-    expect([code, stdout]).toEqual([253, expect.stringMatching(message)]);
+    const { code, stderr } = await box.run('-n', '1', '--launcher', `${ssh} ${option} far`);
+    expect([code, stderr]).toEqual([253, expect.stringMatching(message)]);
   });
 
   test("a repository that git distrusts there is refused with git's advice", async () => {
@@ -107,7 +107,7 @@ describe.skipIf(lacks('sshd', 'ssh', 'ssh-keygen'))('through a real sshd', () =>
     const run = () => box.run('-n', '1', '--launcher', `${ssh} far`);
     expect(await run()).toMatchObject({
       code: 253,
-      stdout: expect.stringContaining(`--add safe.directory ${box.dir}`),
+      stderr: expect.stringContaining(`--add safe.directory ${box.dir}`),
     });
     box.git('config', '--global', '--add', 'safe.directory', box.dir);
     expect((await run()).code).toBe(0);
