@@ -68,7 +68,9 @@ const UNIT = new RegExp(
 export function leadingUnit(text: string): { unit: string; length: number } {
   const [all = '', multiplier, word = '', per] = UNIT.exec(text) ?? [];
   const length = all.length;
-  if (per) return { unit: `${multiplier ? `${multiplier} ` : ''}${word}/${per}`, length };
+  // In "12 src/main.c", neither word is a unit.
+  const isRate = per && [per, word].some((each) => each !== '' && scaleOfWord(each));
+  if (isRate) return { unit: `${multiplier ? `${multiplier} ` : ''}${word}/${per}`, length };
   // In "max 12 min 3", the word is the label of the next number.
   const isLabel = word === 'min' && /^ +\d/.test(text.slice(length));
   const known = word === '%' || (word !== '' && scaleOfWord(word) !== undefined && !isLabel);

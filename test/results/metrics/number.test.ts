@@ -23,6 +23,7 @@ test.each([
   ['12.3k ops/s', '12.3 k ops/s'],
   ['5 requests per second', '5 requests/second'],
   ['12 errors', '12'],
+  ['12 src/main.c', '12'],
   ['−4 %', '-4 %'],
   ['72,5 ms', '72.5 ms'],
   ['1.234,5 ms', '1234.5 ms'],
