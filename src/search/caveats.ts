@@ -44,12 +44,12 @@ function aboutGradualChange({ culprit, candidates, parents, metric }: Facts): st
 
 function aboutRareOutliers(
   { outcome }: Facts,
-  { evidence: { calibration } }: HuntState,
+  { evidence: { calibration, classifier } }: HuntState,
 ): string | undefined {
   const outliers = outcome === 'no-difference' ? (calibration?.outliersOfBadEnd ?? []) : [];
   const [first] = outliers;
   if (first === undefined) return undefined;
-  return `the bad end sometimes measures far worse than the good end ever did, such as ${measurement(first)}. To hunt that, give the metric a max or a min`;
+  return `the bad end sometimes measures far worse than the good end ever did, such as ${measurement(first, classifier.unit)}. To hunt that, give the metric a max or a min`;
 }
 
 const fraction = ({ failures, runs }: Counts): string =>

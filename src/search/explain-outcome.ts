@@ -1,10 +1,21 @@
 import type { HuntResult } from '../model/hunt-result.ts';
 import { briefList, measurement, percent, plural, shortId } from '../util/format.ts';
+import { median } from '../util/stats/quantile.ts';
 import type { HuntEvidence } from './hunt-evidence.ts';
 import type { Found, HuntOutcome } from './hunt-outcome.ts';
 import type { HuntState } from './hunt-state.ts';
 
 type Explanation = Pick<HuntResult, 'outcome' | 'reason'> & { ruledOut?: number | null };
+
+/** Which end measures worse, with the gap as a share of the better end's value. */
+function explainReversedValue({ calibration, classifier, plan }: HuntEvidence): string {
+  const { good = [], bad = [] } = calibration?.first.samples ?? {};
+  const { invert } = plan.settings;
+  const [worse, better] = invert ? [median(bad), median(good)] : [median(good), median(bad)];
+  const gap = better === 0 ? '' : `, by ${percent(Math.abs((worse - better) / better))}`;
+  const values = [worse, better].map((value) => measurement(value, classifier.unit));
+  return `the ${invert ? 'bad' : 'good'} end is the one that measures worse${gap} (${values.join(' against ')})`;
+}
 
 function explainHidden(candidates: readonly string[], { stats, ends }: HuntEvidence): string {
   const [good, bad] = [ends.good, ends.bad].map((commit) => stats.commits.get(commit)?.skipped);
@@ -111,7 +122,7 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
     case 'value-reversed':
       return {
         outcome: 'no-difference',
-        reason: `the ${invert ? 'bad' : 'good'} end is the one that measures worse, by ${percent(outcome.change)}. ${otherWay}`,
+        reason: `${explainReversedValue(evidence)}. ${otherWay}`,
       };
     case 'end-unmeasurable':
       return ambiguous(`the ${outcome.end} end cannot be measured: ${outcome.reason}`);
@@ -123,8 +134,9 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
     }
     case 'drift': {
       const { end, first, fresh } = outcome.drift;
+      const { unit } = evidence.classifier;
       return ambiguous(
-        `the machine has drifted: the ${end} end measured ${measurement(first)} at first and ${measurement(fresh)} at last, so no commit is blamed. Hunt again once it is steady`,
+        `the machine has drifted: the ${end} end measured ${measurement(first, unit)} at first and ${measurement(fresh, unit)} at last, so no commit is blamed. Hunt again once it is steady`,
       );
     }
   }

@@ -33,6 +33,8 @@ function leaves(results: readonly StepResult[]): StepResult[] {
 export class IterationClassifier {
   readonly #steps: Map<number, Step>;
   readonly metric: Step | undefined;
+  /** The unit that all the metric's values are in, once one has been seen. */
+  unit = '';
 
   constructor(private readonly plan: readonly Step[]) {
     this.#steps = stepsById(plan);
@@ -62,6 +64,7 @@ export class IterationClassifier {
     }
     if (!this.metric) return { kind: 'verdict', failed: verdict === 'bad' };
     const measured = leaves(results).filter(({ step }) => step === this.metric?.id);
+    this.unit ||= measured[0]?.unit ?? '';
     const values = measured.flatMap(({ value }) => value ?? []);
     if (values.length > 0) return { kind: 'value', value: median(values) };
     return { kind: 'untestable', reason: `${stepLabel(this.metric)} gave no value` };

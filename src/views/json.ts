@@ -34,6 +34,7 @@ function resultJson(execution: Execution, report: Report): object {
     commit: iteration.revert ? null : iteration.commit,
     revert: iteration.revert && { commit: iteration.revert, on: iteration.commit },
     value: result.value,
+    unit: result.unit || undefined,
     cases: result.cases,
     incomplete: result.incomplete,
     artifact: result.artifact && artifactLocation(result.artifact, report),
