@@ -4,6 +4,7 @@ import { stepsById } from '../../model/plan.ts';
 import type { Trial } from '../../model/result.ts';
 import { readStreams } from '../../report/streams.ts';
 import { type Execution, type StepSummary, type Summary, stackOf } from '../../report/summary.ts';
+import { hasTrait } from '../../steps/traits.ts';
 import { withFileError } from '../../util/files.ts';
 import { isFailedExecution } from '../failure-output.ts';
 
@@ -58,9 +59,13 @@ export async function exportLogs(summary: Summary): Promise<ExportedExecution[]>
   const files = new Map<string, string[]>();
   const steps = stepsById(summary.report.plan.steps);
   const exported = exportedExecutions(summary).filter(({ step, execution, folder }) => {
+    // exekall's exit code also reports skipped cases, which are no issue.
+    const exitCounts = !hasTrait(step.step, 'runs-exekall');
     const trials = [...(execution.result.trials ?? []).entries()].filter(
       ([, { exit }]) =>
-        exit !== 0 || isFailedExecution(execution) || !step.options['ignore-non-issue'],
+        (exit !== 0 && exitCounts) ||
+        isFailedExecution(execution) ||
+        !step.options['ignore-non-issue'],
     );
     const logs = trials.map(([index, trial]) => ({
       name: logName(trial, index),
