@@ -15,6 +15,8 @@ export interface WorkerProgress {
   /** The step under way, with its iterations from the outermost in, and when it began. */
   step?: { step: Step; stack: readonly number[]; since: number };
   commit?: string;
+  /** The commit that is reverted on top of `commit`. */
+  revert?: string;
 }
 
 export interface Leader {
@@ -57,7 +59,7 @@ export class Progress {
     if (event.type === 'iteration-started') {
       this.iteration = Math.max(this.iteration, event.n);
       this.#deadline = Math.min(this.#deadline, now() + (this.plan.settings.timeout ?? Infinity));
-      Object.assign(worker, { state: 'working', commit: event.commit });
+      Object.assign(worker, { state: 'working', commit: event.commit, revert: event.revert });
     } else if (event.type === 'step-started') {
       const step = this.#steps.get(event.step);
       worker.step = step && { step, stack: event.stack, since: now() };

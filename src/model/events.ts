@@ -45,7 +45,7 @@ export type WorkerEvent = z.output<typeof workerEventSchema>;
 /** What the journal, the log, the terminal and monitors listen to. */
 export type RunEvent = { worker: number } & (
   | WorkerEvent
-  | { type: 'iteration-started'; n: number; commit?: string }
+  | { type: 'iteration-started'; n: number; commit?: string; revert?: string }
   | { type: 'iteration-finished'; iteration: Iteration }
   | { type: 'worker-retired'; reason: string; unfinished?: Iteration }
 );

@@ -21,14 +21,20 @@ export interface MonitoredRun {
 const MAX_NOTIFICATION_LENGTH = 4096;
 const MAX_DISPLAY_SECONDS = 24 * 3600;
 
-function workerStatus({ name, state, commit, step: current }: WorkerProgress): WorkerStatus {
+function workerStatus({
+  name,
+  state,
+  commit,
+  revert,
+  step: current,
+}: WorkerProgress): WorkerStatus {
   const step = current && {
     name: current.step.name,
     category: current.step.category,
     iteration: current.stack.join('.'),
     seconds: secondsSince(current.since),
   };
-  return { name: name ?? null, state, commit: commit ?? null, step: step ?? null };
+  return { name: name ?? null, state, commit: commit ?? null, revert, step: step ?? null };
 }
 
 /** A run's status and commands, as its sockets and the session bus offer them to monitors. */

@@ -24,10 +24,11 @@ function countsText({ counts }: RunStatus): string {
   return shown.map(([verdict, count]) => `${count} ${verdict}`).join(', ');
 }
 
-function workerRow({ name, state, commit, step }: WorkerStatus): string[] {
+function workerRow({ name, state, commit, revert, step }: WorkerStatus): string[] {
   const label = name === null ? 'Step' : `Worker ${name}`;
   if (!step) return [label, name === null ? '' : state];
-  const where = commit ? ` at ${shortId(commit)}` : '';
+  const reverted = revert ? ` with ${shortId(revert)} reverted` : '';
+  const where = commit ? ` at ${shortId(commit)}${reverted}` : '';
   const which = `${step.category}/${step.name} (#${step.iteration}${where})`;
   return [label, `${which}, for ${briefDuration(step.seconds)}`];
 }

@@ -14,6 +14,7 @@ const worker = z.object({
   name: z.nullable(z.string()),
   state: z.string(),
   commit: z.nullable(z.string()),
+  revert: z.optional(z.string()),
   step: z.nullable(step),
 });
 

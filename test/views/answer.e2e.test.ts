@@ -27,7 +27,7 @@ test('the answer leads with the culprit, and its command reproduces the failure'
   expect(text).toMatch(/Author: .* <.*>\n +Date: +\d{4}-.*\n +Describe: +v1-3-g/);
   expect(text).toMatch(/bug +\+2 -0\n/);
   expect(text).toMatch(
-    /main failed (\d+) of \1 runs, and with this commit\s+reverted it\s+failed\s+0/,
+    /\(main\) failed (\d+) of \1 runs, and with\s+this\s+commit reverted it failed 0/,
   );
   expect(text).toContain("The failure:\n    AssertionError: it's 3\n");
   expect(text).toContain('Range: v1..main (');
@@ -88,8 +88,8 @@ test('a test that never failed has its output shown', async () => {
     bad,
     '--test',
     script,
-    '--confidence',
-    '60',
+    '--max-runs',
+    '12',
     '-q',
   );
   expect((await box.bisector('report')).stdout).toContain(

@@ -63,7 +63,9 @@ function proofSentence({ proof, confidence, metric }: HuntResult, range: CommitR
   }
   const [own, other] = [proof.with, proof.without].map((side) => describeSide(side, metric?.unit));
   const base =
-    proof.with.commit === range.commits[0]?.id ? endNames(range).bad : shortId(proof.with.commit);
+    proof.with.commit === range.commits[0]?.id
+      ? `the bad end (${endNames(range).bad})`
+      : shortId(proof.with.commit);
   const comparison =
     proof.method === 'revert'
       ? `${base} ${own}, and with this commit reverted it ${other}`
@@ -97,8 +99,8 @@ const commandPassage = (title: string, command: Command | undefined): Passage | 
 export async function answerPassages(report: Report, answer: HuntResult): Promise<Passage[]> {
   const { plan, header } = report;
   const range = header.range as CommitRange;
-  const isUniform = answer.outcome === 'no-difference' && !answer.metric;
-  const output = isUniform ? await sampleOutput(report) : undefined;
+  const mayBeUniform = !answer.culprit && answer.outcome !== 'aborted' && !answer.metric;
+  const output = mayBeUniform ? await sampleOutput(report) : undefined;
   const failure = answer.failure && plainText(answer.failure);
   const passages = [
     culpritPassage(answer, plan.settings.invert),

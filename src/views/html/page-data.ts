@@ -49,10 +49,18 @@ function describeHunt(
   reverted: readonly RevertedTree[],
 ): PageHunt {
   const { culprit, metric, candidates } = answer;
+  // The answer's probabilities allow for the proof, and the search's do not.
+  const stated = new Map(candidates.map(({ commit, probability }) => [commit, probability]));
   const hunted = huntedMetric(report.plan.steps);
   const step = steps.findIndex((summary) => summary.step.id === hunted?.id);
   return {
-    commits: commits.map((commit) => describeCommit(commit, answer, report.header.range)),
+    commits: commits.map((commit) =>
+      describeCommit(
+        { ...commit, probability: stated.get(commit.commit) ?? commit.probability },
+        answer,
+        report.header.range,
+      ),
+    ),
     reverted: reverted.map(({ name, evidence }) => ({ name, evidence })),
     culprit: culprit ? commits.findIndex(({ commit }) => commit === culprit) : undefined,
     hasSuspects: candidates.length > 0,

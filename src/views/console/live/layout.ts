@@ -45,13 +45,13 @@ function headline({ progress, state, seconds }: Status, columns: number): Status
 }
 
 function workerLines(workers: readonly WorkerProgress[], columns: number): StatusLine[] {
-  const rows = workers.map(({ name, state, step, commit }) => ({
+  const rows = workers.map(({ name, state, step, commit, revert }) => ({
     name: name === undefined ? '' : `[${name}]`,
     place: step ? `#${step.stack.join('.')}` : '',
     // A hunt's worker checks out its commit before the first step.
     doing: step ? stepLabel(step.step) : state === 'working' && commit ? 'checking out' : state,
     time: step ? wholeSeconds(now() - step.since) : '',
-    commit: commit && state === 'working' ? shortId(commit) : '',
+    commit: commit && state === 'working' ? shortId(commit) + (revert ? ' + revert' : '') : '',
     cmd: String(step?.step.options.cmd ?? '').slice(0, 2 * columns),
     style: step ? ('cyan' as const) : ('dim' as const),
   }));
