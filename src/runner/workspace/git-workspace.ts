@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type HuntSettings, patchesOf } from '../../model/hunt-settings.ts';
 import { headCommit } from '../../system/git/checkout.ts';
-import { composeTree } from '../../system/git/compose-tree.ts';
+import { type ComposedTree, composeTree } from '../../system/git/compose-tree.ts';
 import { GitError, type GitOptions } from '../../system/git/git.ts';
 import { withoutGitLocation } from '../../system/git/worktree.ts';
 import { shortId } from '../../util/format.ts';
@@ -25,6 +25,8 @@ export const HEAD_MOVED = 'HEAD moved';
 /** Loads commits into a folder. A commit that git cannot check out has a `problem`. */
 class GitWorkspace implements Workspace {
   readonly #times = new ChangeTimes();
+  /** A proof in one folder switches between the same two trees many times. */
+  readonly #composed = new Map<string, ComposedTree>();
   #loaded: { commit: string; gitDir: string; where: GitOptions } | undefined;
 
   constructor(
@@ -44,8 +46,7 @@ class GitWorkspace implements Workspace {
       this.say('info', `The checkout of ${shortId(commit)} is still under way.`),
     );
     try {
-      const recipe = { commit, revert, patches: patchesOf(hunt) };
-      const { tree = commit, ...composed } = await composeTree(recipe, repository);
+      const { tree = commit, ...composed } = await this.#compose({ commit, revert });
       const done = await this.#times.around(where, () => folder.checkOut({ commit, tree }, clean));
       this.#loaded = { commit, gitDir, where };
       const problem = existsSync(cwd) ? undefined : `it has no folder ${hunt.subdirectory}`;
@@ -58,6 +59,14 @@ class GitWorkspace implements Workspace {
     } finally {
       stopTimer();
     }
+  }
+
+  async #compose({ commit, revert }: Tree): Promise<ComposedTree> {
+    const key = `${commit} ${revert}`;
+    const recipe = { commit, revert, patches: patchesOf(this.hunt) };
+    const composed = this.#composed.get(key) ?? (await composeTree(recipe, this.repository));
+    this.#composed.set(key, composed);
+    return composed;
   }
 
   async verify(): Promise<string | undefined> {
