@@ -98,19 +98,20 @@ function logEvidence(builds: readonly Counts[], deviation: number): number {
   return peak + Math.log(sum(logs.map((log) => Math.exp(log - peak))) || 1);
 }
 
-/** The Bayes factors at which builds are taken to differ, and at which they may. */
-const BUILDS_DIFFER = 10;
-const BUILDS_MAY_DIFFER = 0.7;
+/** Builds are taken to differ at this Bayes factor. */
+const BUILDS_DIFFER = 20;
 
 export interface MeasuredNoise extends Noise {
-  /** The runs do not show that builds differ, but two builds are too few to rely on. */
-  buildsMayDiffer: boolean;
+  /** The Bayes factor of "builds differ" against "they are alike". */
+  perBuildFactor: number;
 }
 
-/**
- * Compares one rate for each group with log-odds that vary between builds, by a deviation of 1.
- * That deviation gives two runs of a build a correlation of about 0.7 · rate · (1 − rate).
- */
+/** About how two runs of a build correlate, if log-odds vary between builds by a deviation of 1. */
+export function correlationAt(rate: number): number {
+  return 0.7 * rate * (1 - rate);
+}
+
+/** Compares one rate for each group with log-odds that vary between builds by a deviation of 1. */
 function measurePerBuild(
   samples: readonly (readonly BuildSample[])[],
   burst: number,
@@ -121,15 +122,14 @@ function measurePerBuild(
   const logFactor = sum(groups.map((builds) => logEvidence(builds, 1) - logEvidence(builds, 0)));
   // Steady results tell nothing of this, and opposite ones are stale builds or further changes.
   const isFlaky = groups.flat().some(({ failures, runs }) => failures > 0 && failures < runs);
-  const buildsMayDiffer = isFlaky && logFactor > Math.log(BUILDS_MAY_DIFFER);
-  if (!buildsMayDiffer || logFactor < Math.log(BUILDS_DIFFER))
-    return { perBuild: 0, buildsMayDiffer };
+  const perBuildFactor = isFlaky ? Math.exp(logFactor) : 0;
+  if (perBuildFactor < BUILDS_DIFFER) return { perBuild: 0, perBuildFactor };
   const rates = groups.map(
     (builds) => sum(builds.map(({ failures }) => failures)) / sum(builds.map(({ runs }) => runs)),
   );
   return {
-    perBuild: 0.7 * Math.max(...rates.map((rate) => rate * (1 - rate) || 0)),
-    buildsMayDiffer,
+    perBuild: Math.max(...rates.map(correlationAt)),
+    perBuildFactor,
   };
 }
 
@@ -139,6 +139,21 @@ export function measureNoise(samples: readonly BuildSample[]): MeasuredNoise {
   const groups = [...names].map((name) => run.filter(({ group }) => group === name));
   const burst = measureBursts(groups);
   return { burst, ...measurePerBuild(groups, burst) };
+}
+
+/**
+ * How well chance differences between builds would explain two builds with rates like these: the Bayes
+ * factor that builds differ, times exp(−d² / 2) for a difference d in log-odds.
+ */
+export function riskOfUnlikeBuilds(
+  { perBuildFactor }: MeasuredNoise,
+  low: Counts,
+  high: Counts,
+): number {
+  const logOdds = ({ failures, runs }: Counts): number =>
+    Math.log((failures + 1) / (runs - failures + 1));
+  const difference = logOdds(high) - logOdds(low);
+  return perBuildFactor * Math.exp(-(difference ** 2) / 2);
 }
 
 /** Whether evidence that was weighed for `assumed` is too strong under `measured`. */

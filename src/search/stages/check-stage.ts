@@ -12,12 +12,12 @@ export interface CheckSetup {
   expected: 'bad' | 'good';
   sides: SideCounts;
   noise: Noise;
-  /** It must give new runs, from a clean build if this says so. Otherwise earlier runs count. */
-  anew?: { clean: boolean };
+  /** It must give new runs, from a clean or a new build if this says so. Otherwise all count. */
+  anew?: { clean: boolean; rebuild?: boolean };
 }
 
 /** The Bayes factors that settle a check. A surprise changes the hunt's course, so needs more. */
-const FACTOR = { expected: 4, surprise: 100 };
+const FACTOR = { expected: 4, rebuilt: 30, surprise: 100 };
 /** A surprise also takes this many runs, which is enough to tell a stale build from a flake. */
 const FEWEST_RUNS_FOR_SURPRISE = 3;
 const MOST_RUNS = 400;
@@ -40,7 +40,7 @@ export class CheckStage implements Stage<CheckResult> {
   }
 
   get result(): CheckResult | undefined {
-    const { tree, expected, sides, noise } = this.setup;
+    const { tree, expected, sides, noise, anew } = this.setup;
     const builds = this.evidence.log.builds.filter((build) => isSameTree(build, tree));
     const counts = builds.map((build) => this.#countsOf(build));
     const effective = counts.map((each) => effectiveCounts(each, noise));
@@ -53,7 +53,7 @@ export class CheckStage implements Stage<CheckResult> {
     const leaning = logFactor > 0 ? 'bad' : 'good';
     const settled =
       leaning === expected
-        ? Math.abs(logFactor) >= Math.log(FACTOR.expected)
+        ? Math.abs(logFactor) >= Math.log(anew?.rebuild ? FACTOR.rebuilt : FACTOR.expected)
         : Math.abs(logFactor) >= Math.log(FACTOR.surprise) && runs >= FEWEST_RUNS_FOR_SURPRISE;
     if (settled || runs >= MOST_RUNS * Math.sqrt(noise.burst)) return leaning;
     return this.evidence.whyUntestable(tree) ? 'untestable' : undefined;
@@ -65,7 +65,8 @@ export class CheckStage implements Stage<CheckResult> {
     if (!takesPart(this.evidence, request, 2 / Math.max(0.01, difference))) return undefined;
     const build = this.evidence.log.latestBuild(request.name, tree);
     const runsHere = build && isSameTree(request.at, tree) ? build.runs.length : 0;
-    const rebuild = needsNewBuild(runsHere, noise) || undefined;
+    const isOld = anew?.rebuild && (build?.runs[0]?.n ?? Infinity) <= this.#after;
+    const rebuild = isOld || needsNewBuild(runsHere, noise) || undefined;
     const clean = (anew?.clean && this.evidence.canBuildClean) || undefined;
     return { ...tree, purpose: 'check', clean, rebuild };
   }

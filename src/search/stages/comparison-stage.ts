@@ -24,8 +24,6 @@ export interface ComparisonSetup {
    * is built again at each switch. `fresh`: the same, and each pair has builds of its own.
    */
   builds: 'kept' | 'shared' | 'fresh';
-  /** The trees have been compared before, and are to be built anew. */
-  isRepeat: boolean;
   sides: SideCounts;
   noise: Noise;
   /** The chance, at most, of confirming two trees that are alike. */
@@ -95,15 +93,14 @@ export class ComparisonStage implements Stage<ComparisonResult> {
     if (!takesPart(this.evidence, request, 2 * block * pairs)) return undefined;
     const side = this.#nextSide(request.name);
     const job = { ...this.setup.trees[side], purpose: 'proof' } as const;
-    const { builds, isRepeat } = this.setup;
-    const { number, runs } = this.#pairOf(request.name);
-    const needsNew = builds === 'fresh' || (isRepeat && number === 0);
+    const { builds } = this.setup;
+    const { runs } = this.#pairOf(request.name);
     const keep = (builds === 'kept' && this.evidence.canBuildClean) || undefined;
     return {
       ...job,
       clean: keep,
       keep,
-      rebuild: (needsNew && runs[side].length === 0) || undefined,
+      rebuild: (builds === 'fresh' && runs[side].length === 0) || undefined,
     };
   }
 

@@ -69,24 +69,28 @@ function withoutRefuted(range: CommitRange, refuted: readonly string[]): CommitR
  * `cured` is a tree that has the suspect reverted, and has been shown to be good.
  */
 export function noiseAround(
+  { evidence, refuted }: Progress,
   stage: SearchStage,
-  evidence: HuntEvidence,
   suspect?: string,
   cured?: Tree,
 ): MeasuredNoise {
   const { search } = stage;
+  let goodSideFails = false;
   const samples = evidence.log.builds.flatMap((build) => {
     const isCured = isSameTree(cured, build);
     if (!isCured && !(search.covers(build.commit) && build.revert === stage.setup.revert))
       return [];
     const isAfter = !isCured && suspect !== undefined && search.isInHistory(suspect, build.commit);
+    const failed = build.runs.map((run) => stage.isBad(run));
+    goodSideFails ||= !isAfter && failed.includes(true);
     // Boards may differ without any noise.
-    return {
-      group: `${isAfter} ${build.worker}`,
-      failed: build.runs.map((run) => stage.isBad(run)),
-    };
+    return { group: `${isAfter} ${build.worker}`, failed };
   });
-  return measureNoise(samples);
+  const measured = measureNoise(samples);
+  // Without a suspect, differences between builds may be real changes. If good commits never fail,
+  // they can hardly get past a proof, so they only matter once they have misled the search.
+  const matters = suspect !== undefined && (goodSideFails || refuted.length > 0);
+  return matters ? measured : { ...measured, perBuild: 0 };
 }
 
 /** Takes on the measured noise if it is worse than what was assumed, and says whether it was. */
@@ -122,14 +126,8 @@ function* search(
     progress.search = stage;
     const outcome = yield* resultOf(stage);
     if (outcome.kind === 'ambiguous') return [stage, outcome];
-    const measured = noiseAround(
-      stage,
-      evidence,
-      outcome.kind === 'found' ? outcome.culprit : undefined,
-    );
-    // Without a suspect, the differences between builds may be real changes that came and went.
-    const credible = outcome.kind === 'found' ? measured : { ...measured, perBuild: 0 };
-    if (!raiseNoise(progress, credible)) return [stage, outcome];
+    const suspect = outcome.kind === 'found' ? outcome.culprit : undefined;
+    if (!raiseNoise(progress, noiseAround(progress, stage, suspect))) return [stage, outcome];
   }
 }
 

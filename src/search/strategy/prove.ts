@@ -1,9 +1,12 @@
 /** The experiments that a suspect must pass. They do not rest on the search's model. */
+
 import type { Proof } from '../../model/hunt-result.ts';
 import { allSteps } from '../../model/plan.ts';
 import { median } from '../../util/stats/quantile.ts';
 import type { HuntEvidence } from '../hunt-evidence.ts';
 import type { Found } from '../hunt-outcome.ts';
+import { correlationAt, riskOfUnlikeBuilds } from '../inference/noise.ts';
+import { likelyRate } from '../inference/paired-test.ts';
 import { type Tree, treeKey } from '../run-log.ts';
 import { type CheckResult, CheckStage } from '../stages/check-stage.ts';
 import {
@@ -20,9 +23,10 @@ const SHARED_BUILDS = 9;
 /** A build from clean that is quicker than this is never worth avoiding. */
 const QUICK_SECONDS = 10;
 
-/** While builds may differ, a proof is repeated on new ones this often, with this error. */
-const MOST_REPEATS = 2;
-const REPEAT_ERROR = 0.1;
+/** A proof's trees are built again while `riskOfUnlikeBuilds` is above this. */
+const MAX_RISK = 0.008;
+/** Each round of new builds that agrees multiplies that risk by about this. */
+const RISK_LEFT = 0.2;
 
 /** Whether two builds from clean cost less than an incremental one at each switch. */
 function keepsBuilds({ evidence, noise }: Progress): boolean {
@@ -66,17 +70,49 @@ export interface Comparison {
 function* compareOnce(
   progress: Progress,
   { sides }: Suspect,
-  kind: Pick<ComparisonSetup, 'trees' | 'builds' | 'isRepeat'>,
+  kind: Pick<ComparisonSetup, 'trees' | 'builds'>,
 ): Strategy<Comparison> {
   const { evidence, noise, comparisons } = progress;
   // The comparisons get a half, a quarter and so on of the permitted error, so they never exceed it.
   const share = 2 ** -(comparisons + 1);
-  const maxError = kind.isRepeat ? REPEAT_ERROR : (1 - evidence.confidence) * share;
+  const maxError = (1 - evidence.confidence) * share;
   const seed = `${evidence.settings.id} ${evidence.log.runs.length}`;
   const stage = new ComparisonStage(evidence, { ...kind, sides, noise, maxError, seed });
   const result = yield* resultOf(stage);
-  if (stage.runs.with.length > 0 && !kind.isRepeat) progress.comparisons++;
+  if (stage.runs.with.length > 0) progress.comparisons++;
   return { result, stage, confidence: 1 - 1 / (share * stage.strength) };
+}
+
+/**
+ * Two kept builds that merely happen to differ would pass a comparison too. While that is a risk,
+ * this builds them again. Returns false if builds turn out to differ.
+ */
+function* holdsForNewBuilds(
+  progress: Progress,
+  suspect: Suspect,
+  trees: Record<Side, Tree>,
+): Strategy<boolean> {
+  const { evidence } = progress;
+  const { sides, stage, commit } = suspect;
+  // The bad end is bad by the user's word and by the search's, so after a revert only one can be off.
+  const doubtful = trees.without.revert ? [trees.without] : [trees.without, trees.with];
+  for (let round = 0; ; round++) {
+    const measured = noiseAround(progress, stage, commit, trees.without);
+    raiseNoise(progress, measured);
+    if (progress.noise.perBuild > 0) return false;
+    const risk = riskOfUnlikeBuilds(measured, sides.before, sides.after);
+    if (risk * RISK_LEFT ** round <= MAX_RISK) return true;
+    for (const tree of doubtful) {
+      const expected = tree === trees.with ? 'bad' : 'good';
+      const anew = { clean: true, rebuild: true };
+      const result = yield* resultOf(
+        new CheckStage(evidence, { tree, expected, sides, noise: progress.noise, anew }),
+      );
+      if (result === 'untestable') return true;
+      if (result === expected) continue;
+      raiseNoise(progress, { burst: 1, perBuild: correlationAt(likelyRate(sides.after)) });
+    }
+  }
 }
 
 /** Compares two trees, again and more warily if the first comparison cannot be trusted. */
@@ -85,35 +121,22 @@ export function* compare(
   suspect: Suspect,
   trees: Record<Side, Tree>,
 ): Strategy<Comparison> {
-  const { evidence } = progress;
   let keep = keepsBuilds(progress);
-  let first: Comparison | undefined;
-  for (let repeats = 0; ; ) {
+  for (;;) {
     const builds = progress.noise.perBuild > 0 ? 'fresh' : keep ? 'kept' : 'shared';
-    if (builds === 'fresh') first = undefined;
-    const comparison = yield* compareOnce(progress, suspect, { trees, builds, isRepeat: !!first });
+    const comparison = yield* compareOnce(progress, suspect, { trees, builds });
     const { result } = comparison;
-    if (result === 'untestable') return first ?? comparison;
-    const cured = first || result === 'confirmed' ? trees.without : undefined;
-    const measured = noiseAround(suspect.stage, evidence, suspect.commit, cured);
+    if (result === 'untestable') return comparison;
     if (result === 'confirmed') {
-      // Two kept builds that merely happen to differ would pass too.
-      if (builds !== 'kept') return comparison;
-      first ??= comparison;
-      raiseNoise(progress, measured);
-      if (
-        progress.noise.perBuild === 0 &&
-        (!measured.buildsMayDiffer || repeats++ === MOST_REPEATS)
-      )
-        return first;
-    } else if (first) {
-      raiseNoise(progress, measured);
-      return comparison;
-    } else if (!raiseNoise(progress, { ...measured, perBuild: 0 })) {
-      // A build that installs outside its worktree makes both sides run the one built last.
-      if (result === 'both-bad' || builds !== 'kept') return comparison;
-      keep = false;
+      if (builds !== 'kept' || (yield* holdsForNewBuilds(progress, suspect, trees)))
+        return comparison;
+      continue;
     }
+    const { burst } = noiseAround(progress, suspect.stage, suspect.commit);
+    if (raiseNoise(progress, { burst, perBuild: 0 })) continue;
+    // A build that installs outside its worktree makes both sides run the one built last.
+    if (result === 'both-bad' || builds !== 'kept') return comparison;
+    keep = false;
   }
 }
 
@@ -124,11 +147,8 @@ export function whyNoRevert(
 ): Found['revert'] {
   if (result === 'untestable') {
     const { reverted } = evidence.stats.commits.get(treeKey(stage.setup.trees.without)) ?? {};
-    return reverted === 'empty'
-      ? 'no-cure'
-      : reverted === 'conflict'
-        ? 'does-not-apply'
-        : 'untestable';
+    if (reverted === 'empty') return 'no-cure';
+    return reverted === 'conflict' ? 'does-not-apply' : 'untestable';
   }
   const failures = stage.runs.without.filter((run) => evidence.isBad(run));
   const others = failures.filter((run) => evidence.failureKinds.isOther(run));
