@@ -1,6 +1,7 @@
 /** Usage: npx tsx bench/hunt/main.ts [--hunts N] [TABLE…] */
 import { parseArgs } from 'node:util';
 import { summarise } from './simulate.ts';
+import { SLOWDOWNS } from './slowdowns.ts';
 import { timeChoices } from './timing.ts';
 import { bothEnds, scattered, stretchAnywhere, stretchOverCulprit } from './untestable.ts';
 import type { Rates, Scenario } from './world.ts';
@@ -59,6 +60,17 @@ function* outcomes(cases: [string, Scenario][]): Generator<Row> {
   }
 }
 
+function* slowdowns(): Generator<Row> {
+  const answers = ['Named', 'Useful', 'Wrong', 'No answer'];
+  yield ['Slowdown', 'Noise: run, build, tree', 'Case', ...answers, 'Runs', 'Builds'];
+  for (const [name, scenario] of SLOWDOWNS) {
+    const { change = 0, run = 0, build = 0, tree = 0 } = scenario.metric ?? {};
+    const { right, useful, wrong, kinds, runs, builds } = summarise(scenario, hunts(200));
+    const shares = [kinds.found ?? 0, useful, wrong, Math.max(0, 1 - right - wrong)].map(percent);
+    yield [`${change}%`, `${run}, ${build}, ${tree}%`, name, ...shares, runs, builds.toFixed(1)];
+  }
+}
+
 function* workers(): Generator<Row> {
   yield ['0 → 10%', 'Workers', 'Right', 'Time', 'Sooner', 'Runs', 'Builds'];
   for (const [name, failureTime] of [
@@ -97,6 +109,7 @@ function* timing(): Generator<Row> {
 const TABLES: Record<string, () => Iterable<Row>> = {
   cost,
   worlds: () => outcomes(WORLDS),
+  slowdowns,
   rates: () =>
     outcomes([
       ['', { rates: [0, 0.03] }],

@@ -15,10 +15,10 @@ import { type Scenario, World } from './world.ts';
 const [BUILD, FLASH, TEST] = [0, 1, 2];
 
 function planOf(
-  { buildCost = 20, confidence = 0.95, proof = true, stated }: Scenario,
+  { buildCost = 20, confidence = 0.95, proof = true, stated, metric }: Scenario,
   seed: number,
 ): Plan {
-  const steps = ['build', 'flash', 'test'].map((name, id) => {
+  const steps = ['build', 'flash', metric ? 'metric' : 'test'].map((name, id) => {
     return { id, name, class: name, category: name, options: { once: id !== TEST } };
   });
   const place = { repo: '', subdirectory: '', worktreeDir: null, origin: null, patch: null };
@@ -64,7 +64,7 @@ class SimulatedWorker {
   }
 
   start(job: Job, now: number): void {
-    const { buildCost = 20, flashCost = 0, failureTime = 1 } = this.world.scenario;
+    const { buildCost = 20, flashCost = 0, failureTime = 1, metric } = this.world.scenario;
     const visit = this.#visit(job);
     const build = this.#current;
     const results: StepResult[] = [];
@@ -73,7 +73,10 @@ class SimulatedWorker {
     }
     if (visit && build) results.push({ step: FLASH, verdict: 'none', seconds: flashCost });
     const elapsed = (): number => results.reduce((total, { seconds }) => total + seconds, 0);
-    if (build) {
+    if (build && metric) {
+      const value = this.world.measure(metric, build.tree, build.draw, this.id, now + elapsed());
+      results.push({ step: TEST, verdict: 'none', seconds: 1, value });
+    } else if (build) {
       const failed = this.world.fails(build.tree, build.draw, this.id, now + elapsed());
       results.push({
         step: TEST,
@@ -152,6 +155,8 @@ export interface Summary {
   /** Fractions of the hunts. An ambiguous answer is right if it lists the culprit. */
   right: number;
   wrong: number;
+  /** Right, with at most ten commits. */
+  useful: number;
   kinds: Record<string, number>;
   /** Means. */
   runs: number;
@@ -163,19 +168,23 @@ export interface Summary {
 
 function blamed({ result, kind }: SimulatedHunt): string[] {
   if (result.culprit !== null) return [result.culprit];
-  return kind === 'ambiguous' ? result.candidates.map(({ commit }) => commit) : [];
+  const lists = kind === 'ambiguous' || kind === 'short-list';
+  return lists ? result.candidates.map(({ commit }) => commit) : [];
 }
 
 export function summarise(scenario: Scenario, count: number, firstSeed = 0): Summary {
   const { rates, oddBoard = rates } = scenario;
   const hasCulprit = [rates, oddBoard].some(([good, bad]) => bad > good);
-  const total = { right: 0, wrong: 0, runs: 0, builds: 0, time: 0 };
+  const total = { right: 0, wrong: 0, useful: 0, runs: 0, builds: 0, time: 0 };
   const kinds: Record<string, number> = {};
   let mostRuns = 0;
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {
     const hunt = simulate(scenario, seed);
-    if (hasCulprit && blamed(hunt).includes(hunt.culprit)) total.right++;
-    else if (blamed(hunt).length > 0) total.wrong++;
+    const commits = blamed(hunt);
+    const isRight = hasCulprit && commits.includes(hunt.culprit);
+    if (isRight) total.right++;
+    else if (commits.length > 0) total.wrong++;
+    if (isRight && commits.length <= 10) total.useful++;
     total.runs += hunt.result.runs;
     total.builds += hunt.result.builds;
     total.time += hunt.time;

@@ -3,6 +3,7 @@ import type { GraphNode } from '../../src/search/inference/search.ts';
 import { type Tree, treeKey } from '../../src/search/run-log.ts';
 import { affectedBy, linearHistory, mergedHistory } from './history.ts';
 import { type Random, randomBelow, randomNormal } from './random.ts';
+import type { Slowdown } from './slowdowns.ts';
 
 export type Rates = readonly [good: number, bad: number];
 
@@ -38,6 +39,8 @@ export interface Scenario {
   shift?: { deviation: number; per: 'build' | 'tree' };
   /** An earlier stretch has the failure too: of any length, or a tenth of the range. */
   earlier?: 'fixed-and-back' | 'breakage';
+  /** The runs give values, and never fail. */
+  metric?: Slowdown;
 }
 
 /** A commit that brings the failure, and the one that ends it, if one does. */
@@ -74,6 +77,7 @@ export class World {
   readonly #isUntestable: ((commit: number) => boolean) | undefined;
   readonly #oddWorker: number;
   readonly #sticksAt: number;
+  readonly #driftsAt: number;
   readonly #treeShifts = new Map<string, number>();
   /** The state of each chain: one for the usual failures and one for the bug's, or one for all. */
   readonly #chains: boolean[];
@@ -91,6 +95,8 @@ export class World {
     this.#isUntestable = scenario.untestable?.(Number(this.culprit), random);
     this.#oddWorker = 1 + randomBelow(scenario.workers ?? 1, random);
     this.#sticksAt = sticks ? sticks.within * random() : Infinity;
+    const drift = scenario.metric?.drift;
+    this.#driftsAt = drift ? drift.within * random() : Infinity;
     this.#chains = [random() < rates[0], random() < rates[1] - rates[0]];
   }
 
@@ -102,13 +108,30 @@ export class World {
     return this.#bugs.some(({ from, affects }) => from !== revert && affects.has(commit));
   }
 
-  /** Draws what is particular to a new build of the tree, in deviations. */
+  /** Draws what is particular to a new build of the tree, in deviations or, for a metric, as a factor. */
   drawBuild(tree: Tree): number {
-    const fixed =
-      this.scenario.shift?.per === 'tree' ? this.#treeShifts.get(treeKey(tree)) : undefined;
+    const { shift, metric } = this.scenario;
+    const fixed = shift?.per === 'tree' || metric ? this.#treeShifts.get(treeKey(tree)) : undefined;
     const draw = fixed ?? randomNormal(this.random);
     this.#treeShifts.set(treeKey(tree), draw);
-    return draw;
+    if (!metric) return draw;
+    const layout = (metric.tree ?? 0) * draw + (metric.build ?? 0) * randomNormal(this.random);
+    return (1 + layout / 100) * this.#outlier(metric.outliers?.builds);
+  }
+
+  #outlier(chance = 0): number {
+    return this.random() < chance ? 1 + this.random() : 1;
+  }
+
+  measure(metric: Slowdown, tree: Tree, draw: number, worker: number, time: number): number {
+    const percentages = [
+      this.isAffected(tree) ? metric.change : 0,
+      metric.run * randomNormal(this.random),
+      (metric.boards ?? 0) * (worker - 1),
+      time >= this.#driftsAt ? (metric.drift?.by ?? 0) : 0,
+    ];
+    const usual = percentages.reduce((value, each) => value * (1 + each / 100), 1000 * draw);
+    return usual * this.#outlier(metric.outliers?.runs);
   }
 
   fails(tree: Tree, draw: number, worker: number, time: number): boolean {

@@ -67,7 +67,8 @@ function candidatesOf(outcome: HuntOutcome | undefined, estimate: Estimate): Can
     ({ probability }, rank) => rank === 0 || probability >= MIN_LISTED_PROBABILITY,
   );
   if (!outcome) return leaders;
-  if (outcome.kind === 'ambiguous') return only(outcome.candidates);
+  if (outcome.kind === 'ambiguous' || outcome.kind === 'short-list')
+    return only(outcome.candidates);
   if (outcome.kind === 'masked' || outcome.kind === 'untested-parent')
     return only([outcome.suspect]);
   if (outcome.kind !== 'found') return [];
@@ -107,20 +108,19 @@ function failureRateOf(
   };
 }
 
-function metricOf({ calibration, classifier }: HuntEvidence): HuntResult['metric'] {
-  if (!calibration || !classifier.metric) return null;
-  const { decision, first } = calibration;
+function metricOf({ metric }: HuntEvidence, outcome?: HuntOutcome): HuntResult['metric'] {
+  if (!metric) return null;
+  const hasNone = outcome?.kind === 'same-value' || outcome?.kind === 'value-reversed';
   return {
-    step: classifier.metric.name,
-    good: medianOf(first.samples.good),
-    bad: medianOf(first.samples.bad),
-    threshold: decision.outcome === 'threshold' ? decision.threshold.limit : null,
+    step: metric.step.name,
+    ...metric.medians,
+    threshold: hasNone ? null : metric.threshold,
   };
 }
 
 export function buildResult(state: HuntState, stop: Stop): HuntResult {
   const { evidence } = state;
-  const { stats, plan, range, calibration, failureKinds } = evidence;
+  const { stats, plan, range, metric, failureKinds } = evidence;
   const { invert } = plan.settings;
   const atLimit = stop.ending === 'completed' || stop.ending === 'timeout';
   const outcome = stop.abort
@@ -132,7 +132,7 @@ export function buildResult(state: HuntState, stop: Stop): HuntResult {
   const culprit = found?.culprit ?? null;
   const candidates = candidatesOf(outcome, estimate);
   const culpritCommit = found && commitOf(range, found.culprit);
-  const hunted = invert && !calibration ? 'passes' : 'failures';
+  const hunted = invert && !metric ? 'passes' : 'failures';
   const facts = {
     ruledOut: null,
     ...(outcome ? explainOutcome(outcome, state) : explainStop(stop, evidence)),
@@ -148,7 +148,7 @@ export function buildResult(state: HuntState, stop: Stop): HuntResult {
     parents: (culpritCommit ? parentsOf(culpritCommit) : []).map(evidenceAt),
     goodRate: failureRateOf(estimate.goodRate, hunted),
     badRate: failureRateOf(estimate.badRate, hunted),
-    metric: metricOf(evidence),
+    metric: metricOf(evidence, outcome),
     runs: stats.runs,
     builds: stats.builds,
     seconds: stats.seconds,

@@ -1,9 +1,10 @@
 import type { HuntResult } from '../model/hunt-result.ts';
-import { briefList, measurement, percent, shortId } from '../util/format.ts';
+import { briefList, measurement, percent, plural, shortId } from '../util/format.ts';
 import { rateInterval } from '../util/stats/interval.ts';
 import type { Found } from './hunt-outcome.ts';
 import type { HuntState } from './hunt-state.ts';
 import type { Counts } from './inference/rates.ts';
+import { valuesOf } from './run-log.ts';
 import { commitOf } from './strategy/subranges.ts';
 
 type Facts = Omit<HuntResult, 'caveats'>;
@@ -33,21 +34,43 @@ function aboutMissingCommand(
   return 'at the culprit the test exits 126 or 127, so it could not even start. If that is another problem, hunt with -o verdicts=127:untestable';
 }
 
-function aboutGradualChange({ culprit, candidates, parents, metric }: Facts): string | undefined {
-  const after = candidates.find(({ commit }) => commit === culprit)?.median;
-  const before = parents.find(({ median }) => median !== null)?.median;
+function aboutGradualChange({
+  culprit,
+  candidates,
+  parents,
+  metric,
+  proof,
+}: Facts): string | undefined {
+  const after = proof.with?.median ?? candidates.find(({ commit }) => commit === culprit)?.median;
+  const before = proof.without?.median ?? parents.find(({ median }) => median !== null)?.median;
   const share =
     ((after ?? Number.NaN) - (before ?? Number.NaN)) / ((metric?.bad ?? 0) - (metric?.good ?? 0));
   if (!(share < 0.5)) return undefined;
   return `the culprit makes only ${percent(Math.max(0, share))} of the change between the ends, and other commits the rest`;
 }
 
+/** The step that fits a steady climb best is about half as high as the climb. */
+const SHARE_OF_STEADY_CLIMB = 0.6;
+
+function aboutGradualList({ metric }: Facts, { outcome }: HuntState): string | undefined {
+  if (outcome?.kind !== 'short-list' || !metric?.good || metric.bad === null) return undefined;
+  const share = outcome.change / Math.abs(metric.bad / metric.good - 1);
+  if (!(share < SHARE_OF_STEADY_CLIMB)) return undefined;
+  return `that step makes only ${percent(share)} of the change between the ends. The value may have changed little by little, with no one culprit`;
+}
+
+function aboutOtherReverts(_: Facts, __: HuntState, found?: Found): string | undefined {
+  if (!found?.otherReverts) return undefined;
+  return `trees may differ by layout alone, so the proof also reverted the culprit on ${plural(found.otherReverts, 'other commit')}`;
+}
+
 function aboutRareOutliers(
   { outcome }: Facts,
-  { evidence: { calibration, classifier } }: HuntState,
+  { evidence: { metric, classifier, log, ends } }: HuntState,
 ): string | undefined {
-  const outliers = outcome === 'no-difference' ? (calibration?.outliersOfBadEnd ?? []) : [];
-  const [first] = outliers;
+  if (outcome !== 'no-difference' || !metric) return undefined;
+  const at = (commit: string): number[] => valuesOf(log.at({ commit }));
+  const [first] = metric.outliersOfBadEnd(at(ends.good), at(ends.bad));
   if (first === undefined) return undefined;
   return `the bad end sometimes measures far worse than the good end ever did, such as ${measurement(first, classifier.unit)}. To hunt that, give the metric a max or a min`;
 }
@@ -57,11 +80,11 @@ const fraction = ({ failures, runs }: Counts): string =>
 
 function aboutUnlikeBoards(
   { culprit }: Facts,
-  { search, evidence: { plan, calibration } }: HuntState,
+  { search, evidence: { plan } }: HuntState,
 ): string | undefined {
   // Under --invert the search counts passes.
-  const counted = calibration ? 'Worse values' : plan.settings.invert ? 'Passes' : 'Failures';
-  const groups = (culprit ? search.unlikeBoards() : []).map(
+  const counted = plan.settings.invert ? 'Passes' : 'Failures';
+  const groups = (culprit ? (search.unlikeBoards?.() ?? []) : []).map(
     ({ board, sides: { before, after } }) =>
       `${board ?? 'the others'} ${fraction(before)} and ${fraction(after)}`,
   );
@@ -145,6 +168,8 @@ export function findCaveats(facts: Facts, state: HuntState, found?: Found): stri
     aboutPatch,
     aboutMissingCommand,
     aboutGradualChange,
+    aboutGradualList,
+    aboutOtherReverts,
     aboutRareOutliers,
     aboutUnlikeBoards,
   ];

@@ -1,6 +1,5 @@
 import type { HuntResult } from '../model/hunt-result.ts';
 import { briefList, measurement, percent, plural, shortId } from '../util/format.ts';
-import { median } from '../util/stats/quantile.ts';
 import type { HuntEvidence } from './hunt-evidence.ts';
 import type { Found, HuntOutcome } from './hunt-outcome.ts';
 import type { HuntState } from './hunt-state.ts';
@@ -8,10 +7,10 @@ import type { HuntState } from './hunt-state.ts';
 type Explanation = Pick<HuntResult, 'outcome' | 'reason'> & { ruledOut?: number | null };
 
 /** Which end measures worse, with the gap as a share of the better end's value. */
-function explainReversedValue({ calibration, classifier, plan }: HuntEvidence): string {
-  const { good = [], bad = [] } = calibration?.first.samples ?? {};
+function explainReversedValue({ metric, classifier, plan }: HuntEvidence): string {
+  const [good, bad] = [metric?.medians.good ?? 0, metric?.medians.bad ?? 0];
   const { invert } = plan.settings;
-  const [worse, better] = invert ? [median(bad), median(good)] : [median(good), median(bad)];
+  const [worse, better] = invert ? [bad, good] : [good, bad];
   const gap = better === 0 ? '' : `, by ${percent(Math.abs((worse - better) / better))}`;
   const values = [worse, better].map((value) => measurement(value, classifier.unit));
   return `the ${invert ? 'bad' : 'good'} end is the one that measures worse${gap} (${values.join(' against ')})`;
@@ -59,6 +58,11 @@ function explainNoDifference(ruledOut: number, evidence: HuntEvidence): string {
   );
 }
 
+function explainShortList(list: Extract<HuntOutcome, { kind: 'short-list' }>): string {
+  const { candidates, probability, change, noise } = list;
+  return `the change of ${percent(change)} comes from one of ${plural(candidates.length, 'commit')}, with probability ${percent(probability)}. Builds differ by about ${percent(noise)} for other reasons, such as code layout, so more runs would hardly tell them apart`;
+}
+
 const ambiguous = (reason: string): Explanation => ({ outcome: 'ambiguous', reason });
 
 /** Says what an outcome means to the user, as a clause without a full stop. */
@@ -71,6 +75,8 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       return { outcome: 'found', reason: explainFound(outcome) };
     case 'ambiguous':
       return ambiguous(explainHidden(outcome.candidates, evidence));
+    case 'short-list':
+      return ambiguous(explainShortList(outcome));
     case 'no-difference':
       return {
         outcome: 'no-difference',

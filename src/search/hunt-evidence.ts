@@ -3,12 +3,10 @@ import type { Plan } from '../model/plan.ts';
 import { findResult, type Iteration } from '../model/result.ts';
 import { neverRan } from '../report/missing-command.ts';
 import { CommitStats } from './commit-stats.ts';
-import type { End } from './end-sampler.ts';
 import { FailureKinds } from './failure-kinds.ts';
+import { type End, HuntedMetric } from './hunted-metric.ts';
 import type { StatedRates } from './inference/rates.ts';
-import { isWorse } from './inference/threshold.ts';
 import { IterationClassifier, type Observation } from './iteration-classifier.ts';
-import { MetricCalibration } from './metric-calibration.ts';
 import { type Run, RunLog, type Tree, treeKey, treeOf } from './run-log.ts';
 import { WorkerHealth } from './worker-health.ts';
 
@@ -19,7 +17,7 @@ export class HuntEvidence {
   readonly health = new WorkerHealth();
   readonly failureKinds: FailureKinds;
   readonly classifier: IterationClassifier;
-  readonly calibration: MetricCalibration | undefined;
+  readonly metric: HuntedMetric | undefined;
   readonly ends: Record<End, string>;
   readonly settings: HuntSettings;
   /** A fraction. */
@@ -39,8 +37,7 @@ export class HuntEvidence {
     this.failureKinds = new FailureKinds(this.ends.bad);
     this.classifier = new IterationClassifier(plan.steps);
     const { metric } = this.classifier;
-    this.calibration =
-      metric && new MetricCalibration(metric, { invert: plan.settings.invert, confidence });
+    this.metric = metric && new HuntedMetric(metric, plan.settings.invert);
   }
 
   endOf(tree: Tree | undefined): End | undefined {
@@ -63,8 +60,7 @@ export class HuntEvidence {
   /** Whether the run looks like the bad end's: it failed, passed under --invert, or was slow. */
   isBad({ failed, value }: Pick<Run, 'failed' | 'value'>): boolean {
     if (value === undefined) return failed !== this.plan.settings.invert;
-    const decision = this.calibration?.decision;
-    return decision?.outcome === 'threshold' && isWorse(value, decision.threshold);
+    return this.metric?.isWorse(value) ?? false;
   }
 
   /** Why the tree cannot be tested, if that is settled. */
@@ -99,7 +95,7 @@ export class HuntEvidence {
     } else {
       run.value = seen.value;
       const end = this.endOf(run);
-      if (end) this.calibration?.add(purpose, worker, end, seen.value);
+      if (end) this.metric?.add(end, run);
     }
     this.log.add(run);
     this.failureKinds.add(run);

@@ -1,6 +1,6 @@
 import type { Proof } from '../model/hunt-result.ts';
-import type { End } from './end-sampler.ts';
-import type { Drift } from './inference/drift.ts';
+import type { End } from './hunted-metric.ts';
+import type { MetricOutcome } from './inference/metric/outcome.ts';
 import type { SearchOutcome } from './inference/search.ts';
 
 export interface Found {
@@ -17,8 +17,17 @@ export interface Found {
   comesBackAt?: string;
   /** How many commits between the culprit and the bad end were seen to be bad. */
   lastsThrough?: number;
+  /** The proof of a slowdown also reverted the culprit on this many other commits. */
+  otherReverts?: number;
   /** Earlier commits that brought the failure too, but that the bad end does not suffer from. */
   earlier?: string[];
+}
+
+export interface Drift {
+  end: End;
+  /** The end's median when the hunt began, and now. */
+  first: number;
+  fresh: number;
 }
 
 /** How a hunt can end by itself. */
@@ -38,8 +47,6 @@ export type HuntOutcome =
   | { kind: 'untested-parent'; suspect: string; parent: string }
   /** The change is in a commit that does not touch the paths. */
   | { kind: 'outside-paths'; before?: string }
-  /** The metric is the same at both ends, or changes the wrong way. Changes are fractions. */
-  | { kind: 'same-value'; ruledOut: number }
-  | { kind: 'value-reversed'; change: number }
+  | Exclude<MetricOutcome, { kind: 'found' }>
   | { kind: 'end-unmeasurable'; end: End; reason: string }
   | { kind: 'drift'; drift: Drift };

@@ -4,14 +4,13 @@ import type { Iteration } from '../model/result.ts';
 import type { Report } from '../report/report.ts';
 import { HuntEvidence } from './hunt-evidence.ts';
 import type { Found, HuntOutcome } from './hunt-outcome.ts';
-import type { Search } from './inference/search.ts';
 import { Streak } from './inference/streak.ts';
 import { type Run, treeKey } from './run-log.ts';
 import { SearchStage } from './stages/search-stage.ts';
 import type { HuntJob, JobRequest, Stage, Strategy } from './stages/stage.ts';
 import { StaleBuilds } from './stale-builds.ts';
 import { findCulprit } from './strategy/find-culprit.ts';
-import { newProgress, type Progress } from './strategy/find-suspect.ts';
+import { newProgress, type Progress, type SuspectSearch } from './strategy/find-suspect.ts';
 
 /**
  * Takes a hunt through the stages of its strategy, and watches for what would mislead any of them:
@@ -39,7 +38,7 @@ export class HuntState {
   }
 
   /** The search behind the latest suspect or outcome. */
-  get search(): Search {
+  get search(): SuspectSearch['search'] {
     const { evidence, progress } = this;
     const { noise } = progress;
     progress.search ??= new SearchStage(evidence, {

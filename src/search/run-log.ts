@@ -30,6 +30,10 @@ export interface Run extends Tree {
   failure?: Failure;
 }
 
+export function valuesOf(runs: readonly Run[]): number[] {
+  return runs.flatMap(({ value }) => value ?? []);
+}
+
 /** One build of a tree by one worker, with the runs that it gave. */
 export interface Build extends Tree {
   worker: string;

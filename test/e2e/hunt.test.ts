@@ -275,15 +275,15 @@ describe('slowdowns', () => {
   }
   const stepAt = (n, before, after) => `($(cat n) < ${n} ? ${before} : ${after})`;
 
-  test('needs no threshold, and samples the ends in turns, first and last', async () => {
+  test('needs no threshold, and builds each end once before the search', async () => {
     const { box, commits, hunt } = metricHunt(stepAt(9, 1000, 1100));
     const answer = await hunt();
     expect(answer.culprit).toBe(commits[9]);
     expect(answer.metric.threshold).toBeGreaterThan(1010);
     expect(answer.metric.threshold).toBeLessThan(1100);
     const visits = box.lines('../order').filter((n, index, all) => n !== all[index - 1]);
-    expect(visits.slice(0, 4)).toEqual(['0', '15', '0', '15']);
-    expect(visits.slice(8).join()).toMatch(/,0,15,/);
+    expect(visits.slice(0, 2)).toEqual(['0', '15']);
+    expect(visits.filter((n) => n === '0')).toHaveLength(1);
   });
 
   test('follows better: higher, and min-change', async () => {
@@ -314,7 +314,7 @@ describe('slowdowns', () => {
   });
 
   test('drift is reported, not blamed on a commit', async () => {
-    const { hunt } = metricHunt(`${stepAt(9, 1000, 1100)} + (BISECT_ITERATION > 16 ? 200 : 0)`);
+    const { hunt } = metricHunt(`${stepAt(9, 1000, 1100)} + (BISECT_ITERATION > 12 ? 200 : 0)`);
     expect(await hunt()).toMatchObject({
       code: 2,
       culprit: null,

@@ -9,7 +9,13 @@ import { seededRandom } from '../support/sandbox.ts';
 const [BUILD, TEST, METRIC] = [0, 1, 2];
 
 /** Commits c0 (good) to c8 (bad) in a line, with a build and a test, and perhaps a metric. */
-function newState({ invert = false, metric = false, buildCost = null, outsidePaths = false } = {}) {
+function newState({
+  invert = false,
+  metric = false,
+  buildCost = null,
+  outsidePaths = false,
+  proof = true,
+} = {}) {
   const steps = ['build', 'test', ...(metric ? ['metric'] : [])].map((name, id) => {
     return { id, name, class: name, category: name, options: { once: id === BUILD } };
   });
@@ -27,7 +33,7 @@ function newState({ invert = false, metric = false, buildCost = null, outsidePat
       steps,
       stepsDir: '.',
       settings,
-      hunt: { confidence: 95, buildCost, proof: true, origin: null, paths: [] },
+      hunt: { confidence: 95, buildCost, proof, origin: null, paths: [] },
     },
     { good: { id: 'c0', subject: '' }, commits },
   );
@@ -61,7 +67,8 @@ function runToOutcome(state, resultsAt, workers = ['a']) {
     const worker = workers[n % workers.length];
     const at = built.get(worker);
     const job = state.next({ name: worker, at, underWay: [], workers: [worker] });
-    const visit = isSameTree(at, job) ? undefined : { seconds: 1, clean: job.clean };
+    const visit =
+      isSameTree(at, job) && !job.rebuild ? undefined : { seconds: 1, clean: job.clean };
     // A revert takes away what the commit has brought.
     const results = resultsAt(
       job.revert ? Number(job.revert.slice(1)) - 1 : Number(job.commit.slice(1)),
@@ -219,12 +226,6 @@ describe('outcomes', () => {
       (n) => (n === 8 ? Number.NaN : 100),
       { kind: 'end-unmeasurable', end: 'bad' },
     ],
-    [
-      'a machine that slows down',
-      false,
-      (n, purpose) => (purpose === 'recheck' ? 200 : slowFrom5(n)),
-      { kind: 'drift' },
-    ],
   ])('of a metric with %s', (_, invert, valueAt, expected) => {
     const state = newState({ metric: true, invert });
     const random = seededRandom(1);
@@ -232,12 +233,22 @@ describe('outcomes', () => {
     expect(state.outcome).toMatchObject(expected);
   });
 
-  test('the recheck of the ends is kept from the search that it verifies', () => {
-    const state = newState({ metric: true });
+  test('a machine that slows down gets no commit blamed', () => {
+    const state = newState({ metric: true, proof: false });
+    let runs = 0;
+    runToOutcome(state, (n) => measured(slowFrom5(n) + (++runs > 12 ? 60 : 0)));
+    expect(state.outcome).toEqual({
+      kind: 'drift',
+      drift: { end: 'good', first: 100, fresh: 160 },
+    });
+  });
+
+  test('without a proof an end is rechecked, which is kept from the search that it verifies', () => {
+    const state = newState({ metric: true, proof: false });
     const random = seededRandom(1);
     const iterations = runToOutcome(state, (n) => measured(slowFrom5(n) + random()));
     expect(iterations.map(({ purpose }) => purpose)).toContain('recheck');
-    const searched = iterations.filter(({ purpose, revert }) => purpose !== 'recheck' && !revert);
+    const searched = iterations.filter(({ purpose }) => purpose !== 'recheck');
     const { goodRate, badRate } = state.search.estimate();
     expect(goodRate.runs + badRate.runs).toBe(searched.length);
   });

@@ -35,7 +35,7 @@ const SURE_OF_SIDE = 0.9;
 /** `counts` has each tested commit's real runs, which the posterior may have counted for less. */
 export function estimate(
   seen: Observations,
-  posterior: Posterior,
+  posterior: Pick<Posterior, 'regions' | 'rise'>,
   counts: ReadonlyMap<number, Counts>,
   confidence: number,
 ): Estimate {

@@ -22,7 +22,7 @@ export function isOneCommit({ bracketed, candidates }: CulpritLocation): boolean
 /** Returns where the culprit is, or undefined while no place has probability 1 − maxError. */
 export function locate(
   seen: Observations,
-  { regions, flat }: Posterior,
+  { regions, flat }: Pick<Posterior, 'regions' | 'flat'>,
   maxError: number,
 ): CulpritLocation | undefined {
   const [leader] = regions;

@@ -42,6 +42,12 @@ interface Pair {
   runs: Record<Side, Run[]>;
 }
 
+/** The coin is a hash, so that a replay of the journal tosses it the same way. */
+export function orderOfPair(seed: string): [Side, Side] {
+  const [toss = 0] = createHash('sha256').update(seed).digest();
+  return toss % 2 ? ['with', 'without'] : ['without', 'with'];
+}
+
 /** The experiment of a proof. Each worker runs pairs of its own, so a board's quirks cancel. */
 export class ComparisonStage implements Stage<ComparisonResult> {
   /** The runs of the finished pairs. */
@@ -77,14 +83,9 @@ export class ComparisonStage implements Stage<ComparisonResult> {
     return this.#open.get(worker) ?? { number: 0, runs: { with: [], without: [] } };
   }
 
-  /** The coin is a hash, so that a replay of the journal tosses it the same way. */
   #nextSide(worker: string): Side {
     const { number, runs } = this.#pairOf(worker);
-    const [toss = 0] = createHash('sha256')
-      .update(`${this.setup.seed} ${worker} ${number}`)
-      .digest();
-    const [first, second] =
-      toss % 2 ? (['with', 'without'] as const) : (['without', 'with'] as const);
+    const [first, second] = orderOfPair(`${this.setup.seed} ${worker} ${number}`);
     return runs[first].length < this.#design.block ? first : second;
   }
 

@@ -1,9 +1,8 @@
 /** The course of a hunt: search, prove the suspect, and go on if the proof says otherwise. */
 import { NO_PROOF } from '../../model/hunt-result.ts';
 import type { Found, HuntOutcome } from '../hunt-outcome.ts';
-import { MeasureEndsStage } from '../stages/measure-ends-stage.ts';
 import type { Scope } from '../stages/search-stage.ts';
-import { resultOf, type Strategy } from '../stages/stage.ts';
+import type { Strategy } from '../stages/stage.ts';
 import { checkParents, parentsToTest } from './check-parents.ts';
 import { findSuspect, type Progress, type Suspect } from './find-suspect.ts';
 import { findGoodDescendant } from './later-commits.ts';
@@ -16,6 +15,7 @@ import {
   stepsUseCommitId,
   whyNoRevert,
 } from './prove.ts';
+import { checkDrift, leaderOfList, needsDriftCheck } from './slowdowns.ts';
 import { endsOnly, rangeAfter } from './subranges.ts';
 
 /** How many suspects a search may put forward: the first one, and one for a later cause. */
@@ -27,7 +27,13 @@ function unproven({ commit, probability }: Suspect): Found {
 
 function proven({ evidence }: Progress, suspect: Suspect, comparison: Comparison): Found {
   const { confidence: probability } = comparison;
-  return { ...unproven(suspect), probability, proof: proofOf(evidence, comparison) };
+  const proof = proofOf(evidence, comparison);
+  return {
+    ...unproven(suspect),
+    probability,
+    proof,
+    otherReverts: comparison.stage.otherTreesUsed,
+  };
 }
 
 /** The bad end looked good. Returns the outcome, unless the two ends differ after all. */
@@ -36,7 +42,7 @@ function* compareEnds(progress: Progress, suspect: Suspect): Strategy<HuntOutcom
   progress.search = suspect.stage;
   if (outcome.kind === 'suspect') return undefined;
   if (outcome.kind === 'reversed') return outcome;
-  const ruledOut = outcome.kind === 'no-difference' ? outcome.ruledOut : null;
+  const ruledOut = 'ruledOut' in outcome ? outcome.ruledOut : null;
   return { kind: 'bad-end-is-good', suspect: suspect.commit, ruledOut };
 }
 
@@ -120,16 +126,26 @@ function* prove(progress: Progress, suspect: Suspect): Strategy<HuntOutcome | un
   return undefined;
 }
 
+/** A revert makes new trees, so it can single out a commit that the search could only list. */
+function* proveLeader(progress: Progress): Strategy<Found | undefined> {
+  const { evidence } = progress;
+  const leader = evidence.settings.proof && !stepsUseCommitId(evidence) && leaderOfList(progress);
+  if (!leader || (yield* checkParents(progress, leader))) return undefined;
+  const badEnd = { commit: evidence.ends.bad };
+  const without = { ...badEnd, revert: leader.commit };
+  const comparison = yield* compare(progress, leader, { with: badEnd, without });
+  return comparison.result === 'confirmed' ? proven(progress, leader, comparison) : undefined;
+}
+
 function* huntIn(progress: Progress, start: Scope, mostSuspects: number): Strategy<HuntOutcome> {
   const { evidence } = progress;
-  const { calibration, settings } = evidence;
+  const { settings } = evidence;
   let scope = start;
   for (let count = 0; count < mostSuspects; count++) {
     progress.pending = undefined;
     const suspect = yield* findSuspect(progress, scope);
-    const drift =
-      calibration && (yield* resultOf(new MeasureEndsStage(evidence, calibration, 'recheck')));
-    if (drift || suspect.kind !== 'suspect') return drift || (suspect as HuntOutcome);
+    if (suspect.kind === 'short-list') return (yield* proveLeader(progress)) ?? suspect;
+    if (suspect.kind !== 'suspect') return suspect;
     const parents = yield* checkParents(progress, suspect);
     if (parents && 'kind' in parents) return parents;
     if (parents) {
@@ -140,7 +156,7 @@ function* huntIn(progress: Progress, start: Scope, mostSuspects: number): Strate
     if (progress.refuted.length === 0 && scope.revert === undefined) {
       progress.pending = { ...unproven(suspect), unproven: 'limit' };
     }
-    const outcome = yield* prove(progress, suspect);
+    const outcome = (yield* prove(progress, suspect)) ?? (yield* checkDrift(progress));
     if (outcome) return outcome;
   }
   return { kind: 'refuted', suspects: [...new Set(progress.refuted)] };
@@ -148,8 +164,7 @@ function* huntIn(progress: Progress, start: Scope, mostSuspects: number): Strate
 
 export function* findCulprit(progress: Progress): Strategy<HuntOutcome> {
   const { evidence } = progress;
-  const { calibration, range } = evidence;
-  const early =
-    calibration && (yield* resultOf(new MeasureEndsStage(evidence, calibration, 'threshold')));
-  return early || (yield* huntIn(progress, { range }, MOST_SUSPECTS.first));
+  const outcome = yield* huntIn(progress, { range: evidence.range }, MOST_SUSPECTS.first);
+  if (!needsDriftCheck(evidence, outcome)) return outcome;
+  return (yield* checkDrift(progress)) ?? outcome;
 }

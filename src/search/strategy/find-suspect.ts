@@ -2,6 +2,7 @@
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import type { HuntEvidence } from '../hunt-evidence.ts';
 import type { Found, HuntOutcome } from '../hunt-outcome.ts';
+import type { MetricFit } from '../inference/metric/fit.ts';
 import {
   countsOf,
   isNoisier,
@@ -11,18 +12,27 @@ import {
   type Noise,
 } from '../inference/noise.ts';
 import type { SideCounts } from '../inference/paired-test.ts';
-import type { SearchOutcome } from '../inference/search.ts';
+import type { Search, SearchOutcome } from '../inference/search.ts';
 import { isSameTree, type Run, type Tree } from '../run-log.ts';
 import { type Scope, SearchStage } from '../stages/search-stage.ts';
 import { resultOf, type Strategy } from '../stages/stage.ts';
+import { findSlowdown } from './slowdowns.ts';
 import { commitOf } from './subranges.ts';
+
+/** What the rest of a hunt needs of a search, be it for a failure or for a slowdown. */
+export interface SuspectSearch {
+  setup: Scope;
+  search: Pick<Search, 'covers' | 'isInHistory' | 'estimate'> &
+    Partial<Pick<Search, 'unlikeBoards'>>;
+  isBad(run: Run): boolean;
+}
 
 /** What a hunt's strategy has learnt so far, beyond the runs themselves. */
 export interface Progress {
   readonly evidence: HuntEvidence;
   noise: Noise;
   /** The search behind the latest suspect or outcome. */
-  search?: SearchStage;
+  search?: SuspectSearch;
   /** The suspect whose proof is under way, while nothing speaks against it. */
   pending?: Found;
   refuted: string[];
@@ -40,7 +50,9 @@ export interface Suspect {
   commit: string;
   probability: number;
   sides: SideCounts;
-  stage: SearchStage;
+  stage: SuspectSearch;
+  /** Only in a hunt for a slowdown. */
+  fit?: MetricFit;
 }
 
 /**
@@ -70,7 +82,7 @@ function withoutRefuted(range: CommitRange, refuted: readonly string[]): CommitR
  */
 export function noiseAround(
   { evidence, refuted }: Progress,
-  stage: SearchStage,
+  stage: SuspectSearch,
   suspect?: string,
   cured?: Tree,
 ): MeasuredNoise {
@@ -157,6 +169,10 @@ function isMasked({ log, failureKinds }: HuntEvidence, { commit, stage }: Suspec
  */
 export function* findSuspect(progress: Progress, scope: Scope): Strategy<Suspect | HuntOutcome> {
   const { evidence } = progress;
+  if (evidence.metric) {
+    const range = withoutRefuted(scope.range, progress.refuted);
+    return yield* findSlowdown(progress, evidence.metric, { ...scope, range });
+  }
   const strict = toSuspect(...(yield* search(progress, scope, true)));
   if (evidence.failureKinds.others.length === 0) return strict;
   if (strict.kind === 'suspect' && !isMasked(evidence, strict)) return strict;

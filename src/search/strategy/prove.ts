@@ -7,7 +7,7 @@ import type { HuntEvidence } from '../hunt-evidence.ts';
 import type { Found } from '../hunt-outcome.ts';
 import { correlationAt, riskOfUnlikeBuilds } from '../inference/noise.ts';
 import { likelyRate } from '../inference/paired-test.ts';
-import { type Tree, treeKey } from '../run-log.ts';
+import { type Tree, treeKey, valuesOf } from '../run-log.ts';
 import { type CheckResult, CheckStage } from '../stages/check-stage.ts';
 import {
   type ComparisonResult,
@@ -15,8 +15,10 @@ import {
   ComparisonStage,
   type Side,
 } from '../stages/comparison-stage.ts';
+import { MetricCheckStage } from '../stages/metric-check-stage.ts';
 import { resultOf, type Strategy } from '../stages/stage.ts';
 import { noiseAround, type Progress, raiseNoise, type Suspect } from './find-suspect.ts';
+import { compareMetric } from './slowdowns.ts';
 
 /** A proof in one worktree takes about this many builds. */
 const SHARED_BUILDS = 9;
@@ -42,27 +44,33 @@ export function stepsUseCommitId({ plan }: HuntEvidence): boolean {
 
 export function check(
   { evidence, noise }: Progress,
-  { sides }: Suspect,
+  { sides, fit }: Suspect,
   tree: Tree,
   expected: 'good' | 'bad',
 ): Strategy<CheckResult> {
+  if (fit) return resultOf(new MetricCheckStage(evidence, { tree, expected, fit }));
   return resultOf(new CheckStage(evidence, { tree, expected, sides, noise }));
 }
 
 /** Builds the tree with the suspect as a comparison needs it, and sees that it is bad. */
 export function checkAnew(
   progress: Progress,
-  { sides }: Suspect,
+  { sides, fit }: Suspect,
   tree: Tree,
 ): Strategy<CheckResult> {
   const { evidence, noise } = progress;
+  // A comparison of values makes builds of its own.
+  if (fit) return resultOf(new MetricCheckStage(evidence, { tree, expected: 'bad', fit }));
   const anew = { clean: keepsBuilds(progress) };
   return resultOf(new CheckStage(evidence, { tree, expected: 'bad', sides, noise, anew }));
 }
 
 export interface Comparison {
   result: ComparisonResult;
-  stage: ComparisonStage;
+  stage: Pick<ComparisonStage, 'runs' | 'wins' | 'losses'> & {
+    setup: Pick<ComparisonSetup, 'trees'>;
+    otherTreesUsed?: number;
+  };
   /** 1 − the chance that this or an earlier comparison would get so far with an innocent suspect. */
   confidence: number;
 }
@@ -121,6 +129,7 @@ export function* compare(
   suspect: Suspect,
   trees: Record<Side, Tree>,
 ): Strategy<Comparison> {
+  if (suspect.fit) return yield* compareMetric(progress, suspect, suspect.fit, trees);
   let keep = keepsBuilds(progress);
   for (;;) {
     const builds = progress.noise.perBuild > 0 ? 'fresh' : keep ? 'kept' : 'shared';
@@ -159,7 +168,7 @@ export function proofOf(evidence: HuntEvidence, { stage }: Comparison): Proof {
   const { trees } = stage.setup;
   const side = (name: Side): Proof['with'] => {
     const runs = stage.runs[name];
-    const values = runs.flatMap(({ value }) => value ?? []);
+    const values = valuesOf(runs);
     return {
       commit: trees[name].commit,
       revert: trees[name].revert ?? null,
