@@ -114,11 +114,14 @@ const BYSTANDER = new RegExp(
 );
 
 /**
- * A function in a first line, a register dump or a stack. x86 marks a stale one with "?". Arm's
- * "lr" and lockdep's "at:" name other places than that of the fault.
+ * A function in a first line, a register dump or a stack. x86 marks a stale one with "?", and Arm's
+ * "lr" is only the caller.
  */
 const FRAME =
-  /(?<!\? |\blr : |\bat: |[\w.])([A-Za-z_]\w*)(?:\.[\w.]+)?\+0x[\da-f]+\/0x[\da-f]+|^ *(\w+) from \S+\+0x/g;
+  /(?<!\? |\blr : |[\w.])([A-Za-z_]\w*)(?:\.[\w.]+)?\+0x[\da-f]+\/0x[\da-f]+|^ *(\w+) from \S+\+0x/g;
+
+/** A line of lockdep's list of held locks, which names where each was taken. */
+const HELD_LOCK = /^ *#\d+: /;
 
 /** Returns a line without printk's prefix, or anything that came before the prefix. */
 export function kernelMessage(line: string): string {
@@ -130,7 +133,9 @@ export function kernelMessage(line: string): string {
 function functionAtFault(messages: readonly string[]): string | undefined {
   // KCSAN names both sides of a race, in a fixed order and without offsets.
   const race = /KCSAN: .* in (\S+ \/ \S+)/.exec(messages[0] ?? '')?.[1];
-  const frames = messages.flatMap((message) => [...message.matchAll(FRAME)]);
+  const frames = messages.flatMap((message) =>
+    HELD_LOCK.test(message) ? [] : [...message.matchAll(FRAME)],
+  );
   return (
     race ??
     frames.map(([, name, caller]) => name ?? caller ?? '').find((name) => !BYSTANDER.test(name))

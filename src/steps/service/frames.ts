@@ -31,6 +31,8 @@ export class FrameDecoder {
   readonly #frame: RegExp;
   /** The start of a frame that was cut. With no timestamp, a kernel message is still on its end. */
   #open: string | undefined;
+  /** The whole line that opened it, in case the timestamp there was the command's, as from dmesg. */
+  #firstLine = '';
 
   constructor(token: string) {
     this.#mark = `@${token}`;
@@ -41,16 +43,18 @@ export class FrameDecoder {
   decode(line: string): DecodedLine {
     const whole = this.#frame.exec(line);
     if (whole) return this.#close(whole[1], line.slice(whole.index + whole[0].length));
-    const joined = this.#completeWith(line);
+    const joined =
+      this.#complete(this.#open, line) ?? this.#complete(this.#open && this.#firstLine, line);
     if (joined !== undefined) return this.#close(joined, '');
     const [front, message] = splitAtKernelMessage(line);
-    const beforeMessage = message ? this.#completeWith(front) : undefined;
+    const beforeMessage = message ? this.#complete(this.#open, front) : undefined;
     if (beforeMessage !== undefined) return this.#close(beforeMessage, message);
     // The frame was damaged beyond repair, so this is the best guess at it.
     if (this.#open !== undefined && line.endsWith(this.#mark)) {
       return this.#close(this.#frame.exec(this.#open + line)?.[1], '');
     }
     const start = front.indexOf(`${this.#mark}:`);
+    if (start >= 0) this.#firstLine = line.slice(start);
     if (start >= 0) this.#open = front.slice(start);
     else if (this.#open !== undefined && message) this.#open += front;
     else if (front.startsWith('@')) this.#open = front;
@@ -61,12 +65,12 @@ export class FrameDecoder {
 
   #close(payload: string | undefined, rest: string): DecodedLine {
     this.#open = undefined;
+    this.#firstLine = '';
     return { payload, rest };
   }
 
-  /** Returns the payload if some start of the open frame and `tail` make a frame of the right length. */
-  #completeWith(tail: string): string | undefined {
-    const open = this.#open;
+  /** Returns the payload if some start of `open`, and `tail`, make a frame of the right length. */
+  #complete(open: string | undefined, tail: string): string | undefined {
     if (open === undefined) return undefined;
     const cuts = Array.from({ length: MAX_HEADER_LENGTH }, (_, cut) => cut);
     const length = this.#lengthOfFrame(open);
