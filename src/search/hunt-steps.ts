@@ -1,7 +1,7 @@
 import { allSteps, type Step } from '../model/plan.ts';
 import type { Origins } from '../plan/origins.ts';
 import { findBuiltInClass } from '../steps/registry.ts';
-import { hasTrait } from '../steps/traits.ts';
+import { hasTrait, isCleanupStep } from '../steps/traits.ts';
 import { UserError } from '../util/errors.ts';
 
 /** Whether the user's options let a build or flash step be bad, which makes it the hunted test. */
@@ -10,12 +10,19 @@ function canBeBad({ options }: Step): boolean {
 }
 
 function repeats(step: Step): boolean {
-  return !step.options.once && (step.steps?.some(repeats) ?? true);
+  return !step.options.once && !isCleanupStep(step) && (step.steps?.some(repeats) ?? true);
+}
+
+/** Every step but those that clean up, which have no say and must run each time. */
+function countedSteps(steps: readonly Step[]): Step[] {
+  return steps.flatMap((step) =>
+    isCleanupStep(step) ? [] : [step, ...countedSteps(step.steps ?? [])],
+  );
 }
 
 /** The metrics that have no limit of their own, so that the hunt must find one. */
 function metricsWithoutLimit(steps: readonly Step[]): Step[] {
-  return allSteps(steps).filter(
+  return countedSteps(steps).filter(
     (step) => hasTrait(step, 'measures') && (step.options.max ?? step.options.min) === undefined,
   );
 }
@@ -34,11 +41,11 @@ function canJudge(step: Step): boolean {
 
 /** The builds and flashes, except those that the hunt is about. */
 function preparingSteps(steps: readonly Step[]): Step[] {
-  const preparing = allSteps(steps).filter(
+  const preparing = countedSteps(steps).filter(
     (step) => hasTrait(step, 'prepares-commit') && !canBeBad(step) && !hasTrait(step, 'measures'),
   );
   const within = new Set(allSteps(preparing));
-  const hasTest = allSteps(steps).some(
+  const hasTest = countedSteps(steps).some(
     (step) => !step.steps && !within.has(step) && canJudge(step),
   );
   // With no other test, a test in the category `build` is a hunt for a broken build.

@@ -7,10 +7,13 @@ import { ROOT, Sandbox } from '../support/sandbox.ts';
 const file = (name) => join(ROOT, 'steps', name);
 const BUILD = '[ $(cat n) != 3 ]';
 
-test('every file in steps/ is tested here', () => {
+test('every file in steps/ is tested here, in kernel-boards.test.ts or in qemu.test.ts', () => {
   expect(readdirSync(file('')).sort()).toEqual([
     'flaky.yaml',
     'kernel-board.yaml',
+    'kernel-labgrid.yaml',
+    'kernel-qemu.yaml',
+    'kernel-serial.yaml',
     'make.yaml',
     'npm.yaml',
   ]);
@@ -62,26 +65,6 @@ describe.skipIf(lacks('make'))('with make', () => {
     expect(hunt.stdout).toMatch(new RegExp(`Culprit.*${commits[6]}`));
     expect((await box.bisect(commits, ...steps, '--bad-rate', '30')).culprit).toBe(commits[6]);
   });
-});
-
-test('kernel-board.yaml, against stand-ins', async () => {
-  const box = new Sandbox();
-  const commits = box.history(8);
-  box.env.BOARD = 'juno1';
-  box.standIn('make', `[ "$ARCH" = arm64 ] && ${BUILD}`);
-  box.standIn('flash-board', 'echo "$1 $(cat n)" >> ../flashed');
-  box.standIn('power-cycle', 'true');
-  box.standIn(
-    'ssh',
-    `if [ $2 = dmesg ] && [ $(cat n) -ge 6 ] && [ $BISECT_ITERATION = 4 ]; then echo 'WARNING: CPU: 0'; fi`,
-  );
-  const path = file('kernel-board.yaml');
-  expect((await box.bisect(commits, '--cli-options', path, '--steps', path)).culprit).toBe(
-    commits[6],
-  );
-  const flashed = box.lines('../flashed');
-  expect(flashed).toContain('juno1 6');
-  expect(new Set(flashed).size).toBe(flashed.length);
 });
 
 test('the demo finds both of its planted bugs', async () => {

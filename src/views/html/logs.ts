@@ -1,7 +1,7 @@
 // Chooses which logs the HTML page embeds, within its size limits.
 import type { Source } from '../../report/decompress.ts';
 import { measureStreams, readMeasuredTails, type StreamSize } from '../../report/streams.ts';
-import { isProblem, type Logs, type PageGroup, type PageResult } from './model.ts';
+import { isProblem, type Logs, type PageGroup, type PageResult, streamsOf } from './model.ts';
 
 const BYTES_EACH = 128 << 10;
 const BYTES_IN_ALL = 16 << 20;
@@ -24,8 +24,14 @@ function streamsByPriority(
     ...results.filter(({ mark }) => mark === 'flaky'),
     ...results,
   ];
-  // A result's last trial comes first, as it decided the verdict.
-  return new Set(ordered.flatMap(({ trials }) => trials.flatMap((t) => t.stream ?? []).reverse()));
+  // A result's services and its last trial come first, as they decided the verdict.
+  return new Set(
+    ordered.flatMap((result) =>
+      streamsOf(result)
+        .flatMap((stream) => stream ?? [])
+        .reverse(),
+    ),
+  );
 }
 
 /** Measures the logs before reading any, so that the limits bound the memory used too. */

@@ -78,8 +78,15 @@ export interface PageResult {
   artifact?: string;
   /** `stream` is absent where nothing was printed. */
   trials: { ending: string; stream?: string }[];
+  /** What each service printed meanwhile. */
+  services?: { name: string; stream: string }[];
   /** Cases other than plain passes. `text` indexes `PageData.texts`; it is absent past the limit. */
   cases: { row: number; mark: Mark; text?: number }[];
+}
+
+/** The streams of a result's trials, and then those of its services. */
+export function streamsOf({ trials, services = [] }: PageResult): (string | undefined)[] {
+  return [...trials, ...services].map(({ stream }) => stream);
 }
 
 export interface PageGroup {

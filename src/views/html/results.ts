@@ -1,3 +1,4 @@
+import { type Step, stepsById } from '../../model/plan.ts';
 import { type StepResult, succeeded } from '../../model/result.ts';
 import type { TestCase } from '../../model/test-case.ts';
 import { type Execution, labelOf, type Summary } from '../../report/summary.ts';
@@ -37,12 +38,14 @@ export class ResultTable {
   readonly #results = new Map<Execution, PageResult>();
   readonly #texts = new Map<string, number>();
   readonly #columns: Map<number, number>;
+  readonly #steps: Map<number, Step>;
   #room = MAX_CHARACTERS;
 
   constructor(
     private readonly summary: Summary,
     steps: readonly NamedStep[],
   ) {
+    this.#steps = stepsById(summary.report.plan.steps);
     this.#columns = new Map(summary.iterations.map(({ n }, column) => [n, column]));
     for (const [index, step] of steps.entries()) {
       this.#addStep(step, index);
@@ -99,6 +102,10 @@ export class ResultTable {
       trials: (result.trials ?? []).map((trial) => ({
         ending: describeEnding(trial),
         stream: trial.output,
+      })),
+      services: result.services?.map(({ step: id, output }) => ({
+        name: this.#steps.get(id)?.name ?? '',
+        stream: output,
       })),
       cases: [],
     };

@@ -1,5 +1,5 @@
 import { plural } from '../../../util/format.ts';
-import type { Logs, PageResult } from '../model.ts';
+import { type Logs, type PageResult, streamsOf } from '../model.ts';
 import { withoutEscapes } from './ansi.ts';
 import { button, html, literal, quiet, searchField, section, setChildren } from './dom.ts';
 import { badge, type Page } from './marks.ts';
@@ -28,8 +28,8 @@ function describeCap({ kept, total, bytesEach, bytesInAll }: Logs): string {
 
 function searchable({ logs, results }: Page): Log[] {
   const texts = new Map(logs.kept.map(([stream, { text }]) => [stream, withoutEscapes(text)]));
-  return results.flatMap(({ trials }, result) =>
-    trials.flatMap(({ stream = '' }) => {
+  return results.flatMap((logged, result) =>
+    streamsOf(logged).flatMap((stream = '') => {
       const text = texts.get(stream);
       return text === undefined ? [] : { result, stream, text };
     }),

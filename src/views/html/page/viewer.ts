@@ -1,5 +1,13 @@
 import { briefDuration, measurement } from '../../../util/format.ts';
-import { isProblem, MARKS, type Mark, type PageData, type PageResult, type Row } from '../model.ts';
+import {
+  isProblem,
+  MARKS,
+  type Mark,
+  type PageData,
+  type PageResult,
+  type Row,
+  streamsOf,
+} from '../model.ts';
 import { button, type Child, html, setChildren, setEnabled } from './dom.ts';
 import { EXPORT_ADVICE, sizeOf } from './log-search.ts';
 import { LogView } from './log-view.ts';
@@ -117,23 +125,25 @@ export class Viewer {
 
   #show(index: number, focus: Focus): void {
     const result = this.data.results[index] as PageResult;
-    const { mark, label, step, trials } = result;
+    const { mark, label, step, trials, services = [] } = result;
     this.#shown = index;
     setChildren(this.#title, badge(mark), `${this.data.steps[step]?.name}, iteration ${label}`);
     setEnabled(this.#previous, this.#nearestFailure(-1) !== undefined);
     setEnabled(this.#next, this.#nearestFailure(1) !== undefined);
     setChildren(this.#details, this.#facts(result), this.#cases(result, focus.row));
 
-    const wanted = focus.stream
-      ? trials.findIndex(({ stream }) => stream === focus.stream)
-      : trials.length - 1;
-    const options = trials.map(({ ending }, trial): [number, string] => [
-      trial,
-      `Trial ${trial + 1}: ${ending}`,
-    ]);
-    const showTrial = (trial: number): void => this.#showLog(trials[trial]?.stream);
-    setChildren(this.#trialPicker, picker('Trial', options, wanted, showTrial));
-    showTrial(wanted);
+    const streams = streamsOf(result);
+    // A step that printed nothing, as when a kernel died under it, opens at its console.
+    const last = trials.at(-1)?.stream || services.length === 0 ? trials.length - 1 : trials.length;
+    const wanted = focus.stream ? streams.indexOf(focus.stream) : last;
+    const names = [
+      ...trials.map(({ ending }, trial) => `Trial ${trial + 1}: ${ending}`),
+      ...services.map(({ name }) => `Service ${name}`),
+    ];
+    const showLog = (log: number): void => this.#showLog(streams[log]);
+    const kind = services.length > 0 ? 'Log' : 'Trial';
+    setChildren(this.#trialPicker, picker(kind, [...names.entries()], wanted, showLog));
+    showLog(wanted);
   }
 
   #facts({
