@@ -1,6 +1,7 @@
 // What --dry-run prints.
 import { existsSync } from 'node:fs';
 import { patchesOf } from '../model/hunt-settings.ts';
+import { sourceOf } from '../model/hunt-source.ts';
 import type { HuntRequest, PreparedHunt } from '../runner/hunt/prepare.ts';
 import type { PreparedRun, RunRequest } from '../runner/run/prepare.ts';
 import type { Prepared, SessionRequest } from '../runner/session/prepare.ts';
@@ -90,13 +91,17 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Sett
   const copied = hunt.copy && (briefList(prepared.copies) || 'nothing');
   const paths = hunt.paths.length > 0 ? hunt.paths : undefined;
   const base = fallbackOrigin(prepared);
-  return [
+  const common = [
     setting('confidence', `${hunt.confidence}%`, request.confidence, base),
     setting('max-runs', hunt.maxRuns, request.maxRuns, base),
     setting('timeout', plan.settings.timeout, request.settings.timeout, base),
     setting('build-cost', hunt.buildCost ?? 'measured', request.buildCost, base),
     setting('proof', hunt.proof, request.noProof, base),
     setting('invert', plan.settings.invert, request.settings.invert, base),
+  ];
+  if (!sourceOf(hunt).isInGit) return common;
+  return [
+    ...common,
     setting('first-parent', hunt.firstParent, request.firstParent, base),
     setting('paths', paths, paths, base),
     patchSetting(request.patches, patchesOf(hunt).length),

@@ -10,10 +10,14 @@ const copyRulesSchema = z.object({
 });
 export type CopyRules = z.output<typeof copyRulesSchema>;
 
+const sourceSchema = z.object({ kind: z.literal('list') });
+
 export const huntSettingsSchema = z.looseObject({
   /** Names this hunt's worktrees, so that those of a killed hunt can be found. */
   id: z.string().check(z.regex(/^[0-9a-f]+$/)),
-  /** The top of the user's checkout, and the working directory within it. */
+  /** What is searched, unless that is git history. See `sourceOf`. */
+  source: z.optional(sourceSchema),
+  /** The top of the user's checkout, and the working directory within it. Without git, the folder. */
   repo: z.string(),
   subdirectory: z.string(),
   firstParent: z.boolean(),
@@ -35,7 +39,7 @@ export const huntSettingsSchema = z.looseObject({
   worktreeDir: z.nullable(z.string()),
   /** The flags that say how a commit is tested, with their values, to repeat in a command. */
   flags: z.optional(z.record(z.string(), z.array(z.string()))),
-  /** Absent with --in-place and in format version 1, where nothing is copied. */
+  /** Absent where nothing is copied: in the user's own folder, and in format version 1. */
   copy: z.optional(copyRulesSchema),
   /** With --in-place, where the checkout goes back to. */
   origin: z.nullable(z.object({ commit: z.string(), branch: z.optional(z.string()) })),
@@ -47,7 +51,7 @@ export function patchesOf({ patch, laterPatches = [] }: HuntSettings): Buffer[] 
   return patch === null ? [] : [patch, ...laterPatches].map((text) => Buffer.from(text, 'base64'));
 }
 
-const commit = { id: z.string().check(z.regex(/^[0-9a-f]+$/)), subject: z.string() };
+const commit = { id: z.string().check(z.minLength(1)), subject: z.string() };
 
 const rangeCommitSchema = z.object({
   ...commit,

@@ -90,13 +90,7 @@ function decode(bytes: Buffer, path: string): string {
   return decodeUtf8(bytes, path);
 }
 
-/**
- * Reads a file that the user wrote, in UTF-8 or UTF-16, and returns text with `\n` line ends.
- * During a git bisect, a tracked file that this commit lacks is read from the commit where the
- * bisect started.
- */
-export async function readInputFile(path: string, warn: Warn): Promise<string> {
-  const bytes = await readBytes(path, warn);
+function toText(bytes: Buffer, path: string): string {
   if (bytes.length > MAX_INPUT_BYTES) {
     throw new UserError(`${path} is larger than the limit of ${MAX_INPUT_BYTES >> 20} MiB.`);
   }
@@ -107,4 +101,25 @@ export async function readInputFile(path: string, warn: Warn): Promise<string> {
     throw new UserError(`${at}: a NUL character, so this is not UTF-8 or UTF-16 text.`);
   }
   return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
+}
+
+/**
+ * Reads a file that the user wrote, in UTF-8 or UTF-16, and returns text with `\n` line ends.
+ * During a git bisect, a tracked file that this commit lacks is read from the commit where the
+ * bisect started.
+ */
+export async function readInputFile(path: string, warn: Warn): Promise<string> {
+  return toText(await readBytes(path, warn), path);
+}
+
+/** Reads standard input to its end, by the rules of `readInputFile`. */
+export async function readStandardInput(): Promise<string> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of process.stdin) {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size > MAX_INPUT_BYTES) break;
+  }
+  return toText(Buffer.concat(chunks), 'standard input');
 }

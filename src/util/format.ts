@@ -51,8 +51,9 @@ export function dateStamp(date: Date): string {
   return localDateTime(date).replace(/[-:]/g, '').replace(' ', '_');
 }
 
-export function shortId(commit: string): string {
-  return commit.slice(0, 12);
+/** Abbreviates a hash. Any other id, such as a version, stays whole. */
+export function shortId(id: string): string {
+  return /^[\da-f]{40,}$/.test(id) ? id.slice(0, 12) : id;
 }
 
 /** Lists the first few items and counts the rest: `a, b and 3 more`. */

@@ -31,6 +31,10 @@ const flags = {
     "How to show the answer. With json, the steps' output goes to stderr.",
   ),
   ...generation2({
+    list: value(
+      'FILE',
+      'Hunt through these items, such as versions, in place of commits: one a line, oldest first, or - for standard input. Steps get $BISECT_ITEM, and --good and --bad may name items.',
+    ),
     metric: value('CMD', 'Hunt a slowdown of the number that this command prints.'),
     'wall-time': value('CMD', 'Hunt a slowdown of this command, by timing it.'),
     'no-proof': toggle('Name the suspect without the experiment that proves it.'),
@@ -45,7 +49,7 @@ const flags = {
 
 /** The flags that belong to one range, one report or one sitting. */
 const NOT_REPEATED = new Set(
-  `good bad first-parent timeout max-runs build-cost format report overwrite resume desc log
+  `good bad list first-parent timeout max-runs build-cost format report overwrite resume desc log
   log-format upload-report dbus no-dbus quiet dry-run`.split(/\s+/),
 );
 
@@ -80,6 +84,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     outputTo: given.format === 'json' ? 'err' : 'out',
     good: given.good,
     bad: given.bad,
+    list: given.list,
     firstParent: given['first-parent'],
     paths,
     settings: { timeout: given.timeout, invert: given.invert || undefined },
@@ -126,6 +131,10 @@ export const hunt = defineCommand({
     [
       "bisector hunt --good v1.0 --bad main --build make --metric 'hyperfine ./app'",
       'Find a slowdown.',
+    ],
+    [
+      `bisector hunt --list versions.txt --build 'npm install "qs@$BISECT_ITEM"' --test 'npm test'`,
+      'Find the release.',
     ],
     ['bisector hunt --resume', 'Go on with the latest hunt.'],
   ],

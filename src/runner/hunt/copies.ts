@@ -43,7 +43,7 @@ export function copyRules(
 
 /** Warns of what the worktrees lack. Returns the paths that they get, as the user would name them. */
 export async function announceCopies(
-  { repo, copy }: HuntSettings,
+  { repo, copy }: Pick<HuntSettings, 'repo' | 'copy'>,
   inputs: readonly string[],
   warn: Warn,
 ): Promise<string[]> {

@@ -1,16 +1,14 @@
 import type { PoolEnding } from '../../engine/pool.ts';
+import { sourceOf } from '../../model/hunt-source.ts';
 import { findResult } from '../../model/result.ts';
 import { buildResult, subjectsOf } from '../../search/build-result.ts';
 import { historyOf } from '../../search/hunt-state.ts';
-import { readCommitDetails } from '../../system/git/commit-details.ts';
-import { removeWorktreesOf, withoutGitLocation } from '../../system/git/worktree.ts';
 import { percent, plural, shortId } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
 import { openSession } from '../session/prepare.ts';
 import type { Session } from '../session/session.ts';
 import { workerNames } from '../workers/worker-spec.ts';
 import { HEAD_MOVED } from '../workspace/git-workspace.ts';
-import { restoreCheckout } from '../workspace/in-place-folder.ts';
 import { HuntJobs } from './jobs.ts';
 import type { HuntRequest, PreparedHunt } from './prepare.ts';
 
@@ -26,7 +24,7 @@ function followLeaders(session: Session, jobs: HuntJobs): void {
     const [first] = session.progress.leaders();
     if (!first || first.probability < 0.1) return;
     log.info(
-      `Likeliest so far, at ${percent(first.probability)}: ${shortId(first.commit)} ${first.subject}`,
+      `Likeliest so far, at ${percent(first.probability)}: ${shortId(first.commit)} ${first.subject}`.trimEnd(),
     );
   });
 }
@@ -41,7 +39,7 @@ function watchForAbort(
     if (event.type !== 'iteration-finished') return;
     const { results, commit = '' } = event.iteration;
     const abort = findResult(results, ({ verdict }) => verdict === 'abort');
-    const advice = 'If that commit is at fault, give the step verdicts=failure:untestable with -o';
+    const advice = `If that ${sourceOf(session.setup.plan.hunt).tested} is at fault, give the step verdicts=failure:untestable with -o`;
     if (abort?.reason?.startsWith(HEAD_MOVED)) byStep = abort.reason;
     else if (abort)
       byStep = `${jobs.state.evidence.classifier.describe(abort)} at ${shortId(commit)}. ${advice}`;
@@ -77,7 +75,7 @@ function startJobs(
     );
     jobs.discard(
       skips.map(({ n }) => n),
-      'untestable commits get another chance',
+      `untestable ${sourceOf(plan.hunt).tested}s get another chance`,
     );
   }
   return jobs;
@@ -89,23 +87,20 @@ export async function executeHunt(
   prepared: PreparedHunt,
   warnings: string[],
 ): Promise<void> {
-  const { hunt } = prepared;
+  const { hunt, driver } = prepared;
   const session = await openSession(request, prepared, warnings);
   const jobs = startJobs(session, prepared);
   followLeaders(session, jobs);
   const whyAborted = watchForAbort(session, jobs);
 
-  const removeWorktrees = (): Promise<void> =>
-    removeWorktreesOf({ cwd: hunt.repo, env: withoutGitLocation(process.env) }, hunt.id);
-  const ending = await session.work(jobs, {}, removeWorktrees);
-  const restore = (): Promise<void> =>
-    restoreCheckout(hunt.repo, (text) => log.warn(text), session.control.cancellation.force);
-  await session.attempt(hunt.origin ? restore : removeWorktrees);
+  const ending = await session.work(jobs, {}, async () => driver.start?.(hunt));
+  const { force } = session.control.cancellation;
+  await session.attempt(async () => driver.finish?.(hunt, (text) => log.warn(text), force));
   const abort = jobs.abort ?? whyAborted(ending);
   await session.attempt(async () => {
     jobs.close();
     const result = buildResult(jobs.state, { ending, abort });
-    const details = result.culprit && (await readCommitDetails(result.culprit, { cwd: hunt.repo }));
+    const details = result.culprit && (await driver.detailsOf?.(result.culprit, hunt));
     session.journal.record({ type: 'answer', ...result, culpritDetails: details || undefined });
   });
   await session.close({ ending, abort });

@@ -1,5 +1,6 @@
 import type { JobSource } from '../../engine/pool.ts';
 import type { Job } from '../../engine/worker.ts';
+import { sourceOf } from '../../model/hunt-source.ts';
 import { stepsById } from '../../model/plan.ts';
 import { findResult, type Iteration } from '../../model/result.ts';
 import { describeMissingCommand, neverRan } from '../../report/missing-command.ts';
@@ -145,7 +146,8 @@ export class HuntJobs implements JobSource {
     const step = result && stepsById(this.history.plan.steps).get(result.step);
     if (!result || !step) return;
     const { fact, advice } = describeMissingCommand(step, result);
-    this.abort ??= `at the good end, ${fact}. A file that git does not track there must be reached through $BISECT_REPO. ${advice}`;
+    const { missingCommand = [] } = sourceOf(this.history.plan.hunt).advice;
+    this.abort ??= [`at the good end, ${fact}`, missingCommand, advice].flat().join('. ');
     this.discard([iteration.n], 'its command could not start');
   }
 }

@@ -106,10 +106,11 @@ export async function prepareSession(
   const inputs = [
     ...new Set([...(previous?.plan.inputs ?? []), ...given.map((path) => resolve(path))]),
   ];
+  const about = kind === 'hunt' && !commit ? '' : `${placeholders.commit}, `;
   const description =
     expand(request.description) ??
     previous?.description ??
-    `${kind === 'run' ? 'Run' : 'Hunt'} in ${process.cwd()} (${placeholders.commit}, ${placeholders.date})`;
+    `${kind === 'run' ? 'Run' : 'Hunt'} in ${process.cwd()} (${about}${placeholders.date})`;
   const logPath = expand(request.log) ?? destination.path + LOG_SUFFIX;
   return {
     commit,

@@ -2,6 +2,7 @@
 // the worker compares them with what it has before it takes a job.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { sourceOf } from '../../model/hunt-source.ts';
 import { allSteps } from '../../model/plan.ts';
 import { ABSENT, fileDigest, fingerprintCheckout } from '../../system/git/fingerprint.ts';
 import { git, splitNul, tryGit } from '../../system/git/git.ts';
@@ -40,7 +41,7 @@ async function stepsFiles(
   const commands = allSteps(plan.steps).map(({ options }) => String(options.cmd ?? ''));
   const ownFolders = [top ?? cwd, stepsDir].filter((folder) => folder !== '/');
   let scripts = namedScripts(commands, modules, {
-    cwd: hunt && !hunt.origin ? undefined : cwd,
+    cwd: hunt && sourceOf(hunt).isInGit && !hunt.origin ? undefined : cwd,
     variables: { BISECT_STEPS_DIR: stepsDir, BISECT_REPO: hunt?.repo, PWD: hunt ? undefined : cwd },
     isOwn: (path) => ownFolders.some((folder) => pathInTree(folder, path) !== undefined),
   });

@@ -1,11 +1,12 @@
 import { Sequencer } from '../../engine/sequence.ts';
 import type { Job, Worker } from '../../engine/worker.ts';
 import type { HuntSettings } from '../../model/hunt-settings.ts';
+import { sourceOf } from '../../model/hunt-source.ts';
 import type { Checkout, Iteration, StepResult } from '../../model/result.ts';
 import { shortId } from '../../util/format.ts';
 import { now, secondsSince } from '../../util/time.ts';
-import { gitWorkspaces } from '../workspace/git-workspace.ts';
 import type { Tree, Workspace } from '../workspace/workspace.ts';
+import { workspacesOf } from '../workspace/workspaces.ts';
 import { type WorkerConfig, type WorkerServices, workerEnvironment } from './worker-config.ts';
 
 type Visit = Omit<Checkout, 'seconds'>;
@@ -49,7 +50,7 @@ export class HuntWorker implements Worker {
   ) {
     this.id = config.id;
     const hunt = config.plan.hunt as HuntSettings;
-    const workspaces = gitWorkspaces(hunt, workerEnvironment(config), services);
+    const workspaces = workspacesOf(hunt, workerEnvironment(config), services);
     this.#workspaces = workspaces;
     this.#current = workspaces[0];
   }
@@ -114,7 +115,8 @@ export class HuntWorker implements Worker {
     const { classes, cancellation, emit } = this.services;
     this.#builds.delete(this.#current);
     cancellation.signal.throwIfAborted();
-    this.#log(`Checking out ${describe(tree)}${job.clean ? ', for a clean build' : ''}`);
+    const doing = sourceOf(this.config.plan.hunt).isInGit ? 'Checking out' : 'Moving to';
+    this.#log(`${doing} ${describe(tree)}${job.clean ? ', for a clean build' : ''}`);
     const { cwd, env, visit } = await this.#current.load(tree, { clean: !!job.clean });
     const problem = visit.problem ?? revertProblem(job, visit);
     if (problem !== undefined) return { ...visit, problem };

@@ -1,6 +1,7 @@
 import { isatty } from 'node:tty';
 import { RunControl, routeSignals } from '../../engine/control.ts';
 import type { Job, Worker } from '../../engine/worker.ts';
+import { sourceOf } from '../../model/hunt-source.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { ClassLoader } from '../../plan/classes.ts';
 import { CustomStepError } from '../../steps/custom/adapter.ts';
@@ -52,7 +53,8 @@ class WorkerServer {
   );
   readonly #copy = randomHex(16);
   readonly #knownCommits = new Set<string>();
-  #repository = '';
+  /** Undefined if the jobs' ids are not commits. */
+  #repository: string | undefined;
   #chosen = false;
   #worker: Worker | undefined;
   #work: Promise<void> = Promise.resolve();
@@ -118,7 +120,8 @@ class WorkerServer {
   async #configure(message: Extract<ToWorker, { type: 'configure' }>): Promise<void> {
     const { config, expected, functions } = message;
     withFileError('enter', config.cwd, () => process.chdir(config.cwd));
-    this.#repository = config.plan.hunt?.repo ?? config.cwd;
+    const { hunt } = config.plan;
+    if (sourceOf(hunt).isInGit) this.#repository = hunt?.repo ?? config.cwd;
     removeStaleScratch();
     await requireExpected(expected);
     restoreFunctions(functions, config.plan);
@@ -138,8 +141,9 @@ class WorkerServer {
     const { signal } = this.#control.cancellation;
     // A commit that only this machine lacks must not be taken for an untestable one.
     for (const commit of [job.commit, job.revert]) {
-      if (commit && !this.#knownCommits.has(commit)) await requireCommit(commit, this.#repository);
-      if (commit) this.#knownCommits.add(commit);
+      if (!commit || this.#repository === undefined || this.#knownCommits.has(commit)) continue;
+      await requireCommit(commit, this.#repository);
+      this.#knownCommits.add(commit);
     }
     const iteration = await this.#worker.run(job);
     if (iterationVerdict(iteration.results) !== 'good') {

@@ -29,13 +29,14 @@ const MAX_BYTES = 2e9;
 const MAX_FILES = 250_000;
 const FILES_BETWEEN_YIELDS = 1000;
 
+const CACHE_MARKER = 'CACHEDIR.TAG';
 /** A folder that holds one of these names is tied to its path, or is made again when needed. */
 const MARKERS = new Map([
   ['CMakeCache.txt', 'a CMake build tree'],
   ['meson-private', 'a Meson build tree'],
   ['pyvenv.cfg', 'a virtualenv'],
   ['conda-meta', 'a conda environment'],
-  ['CACHEDIR.TAG', 'a cache or build folder'],
+  [CACHE_MARKER, 'a cache or build folder'],
 ]);
 /** What CMake writes among the sources. Its Makefile would build the user's checkout. */
 const CMAKE_OUTPUT =
@@ -64,6 +65,8 @@ class Survey {
   constructor(
     private readonly top: string,
     private readonly own: ReadonlySet<string>,
+    /** With `tied`, what a build would make again is copied too. */
+    private readonly omits: 'tied' | 'tied-or-rebuilt' = 'tied-or-rebuilt',
   ) {}
 
   /** Lists what is at and under `path`. If it was not `requested`, parts may be left out. */
@@ -104,10 +107,12 @@ class Survey {
     // A package is complete as it is, even if it ships a part of its own build tree.
     if (path.split('/').includes('node_modules')) return false;
     const absolute = join(this.top, path);
-    if (isCompiled(absolute)) return true;
+    if (this.omits !== 'tied' && isCompiled(absolute)) return true;
     const gitDir = names.includes('.git') ? linkedGitDir(absolute) : undefined;
     const isWorktree = gitDir !== undefined && existsSync(join(gitDir, 'commondir'));
-    const marker = [...MARKERS].find(([name]) => names.includes(name));
+    const marker = [...MARKERS].find(
+      ([name]) => names.includes(name) && (this.omits !== 'tied' || name !== CACHE_MARKER),
+    );
     const reason = isWorktree ? 'another worktree' : marker?.[1];
     if (reason) this.leftOut.push({ path, reason });
     return reason !== undefined;
@@ -192,11 +197,25 @@ async function survey(rules: CopyRules, where: GitOptions): Promise<CopyList> {
   };
 }
 
+async function surveyFolder(rules: CopyRules, top: string): Promise<CopyList> {
+  const walker = new Survey(top, new Set(rules.except), 'tied');
+  const { paths, bytes } = await walker.measure('.', false);
+  const tooLarge = isTooLarge(bytes, paths.length) ? [{ path: top, reason: 'too large' }] : [];
+  return { paths, roots: ['.'], leftOut: [...walker.leftOut, ...tooLarge], unmatched: [] };
+}
+
 const surveys = new WeakMap<CopyRules, Promise<CopyList>>();
 
 /** Looks at the checkout once in a process, so that all its worktrees get the same files. */
 export function listCopies(rules: CopyRules, where: GitOptions): Promise<CopyList> {
   const list = surveys.get(rules) ?? survey(rules, where);
+  surveys.set(rules, list);
+  return list;
+}
+
+/** Lists a whole folder, in or out of a repository, once in a process. */
+export function listFolder(rules: CopyRules, top: string): Promise<CopyList> {
+  const list = surveys.get(rules) ?? surveyFolder(rules, top);
   surveys.set(rules, list);
   return list;
 }

@@ -1,6 +1,6 @@
 import type { Checkout } from '../../model/result.ts';
 
-/** What a job tests: a commit, perhaps with another reverted on top of it. */
+/** What a job tests: an id of the hunt's source, perhaps with another reverted on top of it. */
 export interface Tree {
   commit: string;
   revert?: string | undefined;

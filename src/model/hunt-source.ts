@@ -1,0 +1,67 @@
+// What a hunt searches. The search and the views see opaque ids, and ask this for the rest.
+import type { HuntSettings } from './hunt-settings.ts';
+
+export interface HuntSource {
+  /** What the hunt blames, such as "commit". */
+  noun: string;
+  /** What an id stands for, and a visit builds. */
+  tested: string;
+  /** What comes just before an id. */
+  parent: string;
+  /** The variable that tells the steps what to test. */
+  variable: string;
+  /** Whether the ids are commits of the user's repository. */
+  isInGit: boolean;
+  /** Whether a worker can take one id out of another. */
+  canRevert: boolean;
+  /** Whether a worker can start from a folder with nothing of an earlier build in it. */
+  canBuildClean: boolean;
+  /** Sentences without a full stop. */
+  advice: {
+    /** For a test that gives one result everywhere. */
+    oneResult: string;
+    /** For an id that fails to build, or fails in another way. */
+    mend: string;
+    /** For a command that cannot start at the good end. */
+    missingCommand?: string;
+  };
+}
+
+function gitSource(inPlace: boolean): HuntSource {
+  return {
+    noun: 'commit',
+    tested: 'commit',
+    parent: 'parent',
+    variable: 'BISECT_COMMIT',
+    isInGit: true,
+    canRevert: true,
+    canBuildClean: !inPlace,
+    advice: {
+      oneResult: inPlace
+        ? 'Check that it tests what was just checked out and built'
+        : "The usual cause is steps that read your checkout and not the hunt's worktree, as an editable Python install does. --in-place hunts in the checkout",
+      mend: 'Mend that with --patch',
+      missingCommand: 'A file that git does not track there must be reached through $BISECT_REPO',
+    },
+  };
+}
+
+const LIST: HuntSource = {
+  noun: 'item',
+  tested: 'item',
+  parent: 'predecessor',
+  variable: 'BISECT_ITEM',
+  isInGit: false,
+  canRevert: false,
+  canBuildClean: false,
+  advice: {
+    oneResult:
+      'Check that the steps install $BISECT_ITEM, and that the test uses what they install',
+    mend: 'Mend that in the steps',
+  },
+};
+
+/** Without settings, as in a run, the words are those of git. */
+export function sourceOf(hunt: Pick<HuntSettings, 'source' | 'origin'> | undefined): HuntSource {
+  return hunt?.source ? LIST : gitSource(!!hunt?.origin);
+}

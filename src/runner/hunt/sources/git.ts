@@ -1,0 +1,118 @@
+// The history of the repository around the working directory. An id is a commit's.
+import { join, relative, resolve } from 'node:path';
+import {
+  type CommitRange,
+  type CopyRules,
+  type HuntSettings,
+  patchesOf,
+} from '../../../model/hunt-settings.ts';
+import { lockReport } from '../../../report/lock.ts';
+import type { Report } from '../../../report/report.ts';
+import { readCommitDetails } from '../../../system/git/commit-details.ts';
+import { readPatches } from '../../../system/git/patches.ts';
+import { readRange } from '../../../system/git/range.ts';
+import { requireWorkTree } from '../../../system/git/repository.ts';
+import { removeWorktreesOf, withoutGitLocation } from '../../../system/git/worktree.ts';
+import { UserError, type Warn } from '../../../util/errors.ts';
+import { plural, shortId } from '../../../util/format.ts';
+import { claimCheckout, restoreCheckout } from '../../workspace/in-place-folder.ts';
+import { announceCopies, type CopyRequest, copyRules } from '../copies.ts';
+import type { HuntRequest } from '../prepare.ts';
+import {
+  type BaseOfHunt,
+  changedOnResume,
+  idsOf,
+  type OpenedSource,
+  type SourceDriver,
+} from './driver.ts';
+
+async function patchSettings(
+  paths: readonly string[],
+  repo: string,
+  stored: HuntSettings | undefined,
+  warn: Warn,
+): Promise<Pick<HuntSettings, 'patch' | 'laterPatches'>> {
+  const given = await readPatches(paths, repo, warn);
+  const patches = stored ? patchesOf(stored).map((patch) => patch.toString('base64')) : given;
+  if (given.length > 0 && given.join() !== patches.join()) throw changedOnResume('--patch');
+  const [patch = null, ...later] = patches;
+  return { patch, laterPatches: later.length > 0 ? later : undefined };
+}
+
+function copySettings(
+  request: CopyRequest,
+  given: CopyRules,
+  stored: HuntSettings | undefined,
+): CopyRules | undefined {
+  if (!stored) return given;
+  if (request.noCopy && stored.copy?.untracked) throw changedOnResume('--no-copy');
+  const isNew = (pattern: string): boolean => !stored.copy?.patterns.includes(pattern);
+  if (given.patterns.some(isNew)) throw changedOnResume('--copy');
+  return stored.copy && { ...stored.copy, except: given.except };
+}
+
+const goodEndsOf = ({ good, goodEnds }: CommitRange): string[] => goodEnds ?? [good.id];
+
+async function findRange(request: HuntRequest, previous: Report | undefined): Promise<CommitRange> {
+  const stored = previous?.header.range;
+  const good = request.good.length > 0 ? request.good : stored && goodEndsOf(stored);
+  const bad = request.bad ?? stored?.commits[0]?.id;
+  if (good === undefined || bad === undefined) {
+    throw new UserError('A hunt needs both ends: --good REV --bad REV.');
+  }
+  const narrowed = request.firstParent || request.paths.length > 0;
+  if (stored && !narrowed && (request.good[0] ?? request.bad) === undefined) return stored;
+  const firstParent = request.firstParent || !!previous?.plan.hunt?.firstParent;
+  const paths = request.paths.length > 0 ? request.paths : (previous?.plan.hunt?.paths ?? []);
+  const range = await readRange({ good, bad, firstParent, paths }, process.cwd());
+  if (!stored || idsOf(stored).join() === idsOf(range).join()) return stored ?? range;
+  throw new UserError(
+    `${previous.path} is a hunt of other commits, from ${shortId(stored.good.id)}. Give --resume alone, or start a new hunt.`,
+  );
+}
+
+async function open(request: HuntRequest, base: BaseOfHunt, warn: Warn): Promise<OpenedSource> {
+  const { top: repo, gitDir } = await requireWorkTree('A hunt');
+  const { previous } = base.destination;
+  const stored = previous?.plan.hunt;
+  const inPlace = request.inPlace || !!stored?.origin;
+  if (inPlace && base.workers.variables.length > 1) {
+    throw new UserError('--in-place has one checkout, so it takes one worker.');
+  }
+  if (inPlace && !request.readOnly) await lockReport(join(gitDir, 'bisector', 'checkout'));
+  const range = await findRange(request, previous);
+  const copy = copyRules(request, repo, base);
+  const earlier = stored && { hunt: stored, visited: (id: string) => idsOf(range).includes(id) };
+  const settings = {
+    repo,
+    subdirectory: stored?.subdirectory ?? relative(repo, process.cwd()),
+    firstParent: stored?.firstParent ?? request.firstParent,
+    paths: stored?.paths ?? request.paths,
+    ...(await patchSettings(request.patches, repo, stored, warn)),
+    worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
+    copy: inPlace ? undefined : copySettings(request, copy, stored),
+    origin: inPlace
+      ? await claimCheckout({ repo, readOnly: request.readOnly }, earlier, warn)
+      : null,
+  };
+  const [bad = range.good] = range.commits;
+  const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
+  return {
+    range,
+    settings,
+    summary: `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(bad.id)}`,
+    commit: bad,
+    copies: await announceCopies(settings, base.inputs, warn),
+  };
+}
+
+const removeWorktrees = ({ repo, id }: HuntSettings): Promise<void> =>
+  removeWorktreesOf({ cwd: repo, env: withoutGitLocation(process.env) }, id);
+
+export const gitDriver: SourceDriver = {
+  open,
+  start: removeWorktrees,
+  finish: (hunt, warn, force) =>
+    hunt.origin ? restoreCheckout(hunt.repo, warn, force) : removeWorktrees(hunt),
+  detailsOf: (culprit, { repo }) => readCommitDetails(culprit, { cwd: repo }),
+};

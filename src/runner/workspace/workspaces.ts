@@ -1,0 +1,17 @@
+import type { HuntSettings } from '../../model/hunt-settings.ts';
+import type { WorkerServices } from '../workers/worker-config.ts';
+import { ItemWorkspace, StepsFolder } from './folder-workspace.ts';
+import { gitWorkspaces } from './git-workspace.ts';
+import type { Workspace } from './workspace.ts';
+
+/** Returns the workspaces in which one worker loads the ids of the hunt's source. */
+export function workspacesOf(
+  hunt: HuntSettings,
+  workerEnv: NodeJS.ProcessEnv,
+  services: WorkerServices,
+): [Workspace, ...Workspace[]] {
+  if (!hunt.source) return gitWorkspaces(hunt, workerEnv, services);
+  const folder = new StepsFolder(hunt, services.cancellation.signal);
+  const env = { ...workerEnv, BISECT_REPO: hunt.repo };
+  return [new ItemWorkspace(folder, env)];
+}
