@@ -119,6 +119,10 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       return ambiguous(
         `the last ${outcome.runs} runs all had one result, even at commits that did otherwise before, so no commit is blamed. Check the machine or board; "bisector hunt --resume" then leaves those runs out`,
       );
+    case 'noisy-values':
+      return ambiguous(
+        `the bad end may be worse, but builds differ by about ${percent(outcome.noise)} all along the range, and no step stands out from that. Try a steadier machine or metric, or a larger workload`,
+      );
     case 'same-value':
       return {
         outcome: 'no-difference',

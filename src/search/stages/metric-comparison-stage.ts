@@ -6,8 +6,8 @@ import {
   logFactorOfChange,
   type MetricFit,
   sampleOfValues,
+  treesDiffer,
 } from '../inference/metric/fit.ts';
-import { typicalVariance } from '../inference/metric/layout-noise.ts';
 import { isSameTree, type Run, type Tree, treeKey, valuesOf } from '../run-log.ts';
 import { type ComparisonResult, orderOfPair, type Side } from './comparison-stage.ts';
 import { chosenWorker } from './metric-check-stage.ts';
@@ -33,8 +33,6 @@ const PAIRS = { fewest: 2, ifCheap: 6, most: 10 };
 /** The cost, in runs, that is spent on pairs even if fewer would do. */
 const CHEAP_PROOF = 100;
 const REFUSE_BELOW = 0.02;
-/** Noise that is fixed for each tree calls for other trees from this fraction of the shift on. */
-const NOTABLE_TREE_NOISE = 1 / 10;
 
 interface Pair {
   trees: Trees;
@@ -97,9 +95,7 @@ export class MetricComparisonStage implements Stage<ComparisonResult> {
     const open = this.#open.get(worker);
     if (open && this.#isTestable(open.trees)) return open;
     const { fit, trees } = this.setup;
-    const treesDiffer =
-      typicalVariance(fit.noise, 'perTree') > (NOTABLE_TREE_NOISE * fit.shift) ** 2;
-    const movesOn = this.#differences.length >= (treesDiffer ? 1 : this.#fewestPairs);
+    const movesOn = this.#differences.length >= (treesDiffer(fit) ? 1 : this.#fewestPairs);
     return {
       trees: (movesOn && this.#unusedTrees) || trees,
       order: orderOfPair(`${this.setup.seed} ${this.#differences.length}`),

@@ -15,7 +15,7 @@ import {
   stepsUseCommitId,
   whyNoRevert,
 } from './prove.ts';
-import { checkDrift, leaderOfList, needsDriftCheck } from './slowdowns.ts';
+import { checkDrift, isRefutedByRevert, leaderOfList, needsDriftCheck } from './slowdowns.ts';
 import { endsOnly, rangeAfter } from './subranges.ts';
 
 /** How many suspects a search may put forward: the first one, and one for a later cause. */
@@ -120,7 +120,8 @@ function* prove(progress: Progress, suspect: Suspect): Strategy<HuntOutcome | un
   // The bad end has now shown its failure, and the search may have followed another.
   const { others, needsBadEnd } = evidence.failureKinds;
   if (!knewOtherFailures && (needsBadEnd || others.length > 0)) return undefined;
-  const found = yield* proveByParents(progress, suspect);
+  const isRefuted = revert === 'no-cure' && isRefutedByRevert(progress, suspect);
+  const found = isRefuted ? undefined : yield* proveByParents(progress, suspect);
   if (found) return yield* followToBadEnd(progress, suspect, { ...found, revert });
   progress.refuted.push(suspect.commit);
   return undefined;

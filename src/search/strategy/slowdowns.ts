@@ -2,7 +2,7 @@
 import type { HuntEvidence } from '../hunt-evidence.ts';
 import type { HuntOutcome } from '../hunt-outcome.ts';
 import type { HuntedMetric } from '../hunted-metric.ts';
-import type { MetricFit } from '../inference/metric/fit.ts';
+import { type MetricFit, treesDiffer } from '../inference/metric/fit.ts';
 import type { Candidate } from '../inference/search.ts';
 import type { Tree } from '../run-log.ts';
 import type { Side } from '../stages/comparison-stage.ts';
@@ -72,6 +72,14 @@ function otherReverts({ range }: HuntEvidence, revert: string): Record<Side, Tre
     .filter(({ skip }, index) => !skip && (index + 1) % step === 0)
     .slice(0, OTHER_COMMITS.most)
     .map(({ id: commit }) => ({ with: { commit }, without: { commit, revert } }));
+}
+
+/**
+ * Whether a revert that cured nothing refutes the suspect. Otherwise its parent is compared with
+ * it, but where trees differ that only repeats the difference for which the search picked it.
+ */
+export function isRefutedByRevert({ refuted }: Progress, { commit, fit }: Suspect): boolean {
+  return fit !== undefined && treesDiffer(fit) && !refuted.includes(commit);
 }
 
 /** The Bayes factor assumes normal noise, so it is believed only up to this multiple of its goal. */

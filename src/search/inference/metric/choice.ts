@@ -77,7 +77,8 @@ export function optionsOf(
     const gains = (earlier ? separations(earlier) : ofUntried).map(
       (separation, index) => (noise[index]?.weight ?? 0) * information(chance, separation),
     );
-    return { commit, risk, chance, information: sum(gains) };
+    // Doubt that has outlasted several builds of a commit is mostly about the two sides' levels.
+    return { commit, risk, chance, information: sum(gains) / (earlier?.length ?? 1) };
   });
 }
 

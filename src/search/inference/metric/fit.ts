@@ -24,6 +24,13 @@ export function sampleOfValues(fit: MetricFit, values: readonly number[]): Sampl
   return { level, variance, outliers };
 }
 
+/** Noise that is fixed for each tree matters from this fraction of the shift on. */
+const NOTABLE_TREE_NOISE = 1 / 10;
+
+export function treesDiffer({ noise, shift }: MetricFit): boolean {
+  return typicalVariance(noise, 'perTree') > (NOTABLE_TREE_NOISE * shift) ** 2;
+}
+
 /** The fitted levels are themselves uncertain by about this fraction of the shift. */
 const LEVEL_ERROR = 1 / 6;
 

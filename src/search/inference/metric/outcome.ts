@@ -12,17 +12,21 @@ export type MetricOutcome =
   | Extract<SearchOutcome, { kind: 'found' | 'ambiguous' }>
   /** Noise hides which of these is the culprit. They are listed children first. */
   | { kind: 'short-list'; candidates: string[]; probability: number; change: number; noise: number }
+  /** The ends differ, but builds in between differ so much that no step stands out. */
+  | { kind: 'noisy-values'; noise: number }
   | { kind: 'same-value'; ruledOut: number }
   | { kind: 'value-reversed' };
 
 /** The parts of the permitted error that the search may use. No proof checks a list. */
-const ERROR_MARGIN = { commit: 0.5, list: 0.25 };
+const ERROR_MARGIN = { commit: 0.5, list: 0.3 };
 /** While a change that matters is less likely than this, the ends are compared. */
 const MIN_CHANCE_OF_CHANGE = 0.5;
 /** The comparison gives up early only if the chance is this small. */
 const SMALL_CHANCE_OF_CHANGE = 0.1;
 /** Two builds may agree by chance, so the ends are compared by at least this many. */
 const FEWEST_BUILDS = 4;
+/** A step that is less than this part of the whole change is worth fewer builds. */
+const GRADUAL_SHARE = 0.4;
 const LONGEST_SHORT_LIST = 10;
 /** The search settles for a list once no build would tell this many nats. */
 const LEAST_INFORMATION = { shortList: 0.04, longList: 0.005 };
@@ -52,7 +56,7 @@ export function doubtsChange({ posterior, goal }: Analysis): boolean {
 }
 
 /** The builds so far, beyond those that a bisection needs after each board has built the ends. */
-function spareBuilds({ samples, seen, fit }: Analysis): number {
+export function spareBuilds({ samples, seen, fit }: Analysis): number {
   const boards = fit.goodLevels.size;
   // Workers that choose side by side learn less from each build.
   return (samples.length - 2 * boards) / Math.sqrt(boards) - Math.log2(seen.graph.range.length);
@@ -67,6 +71,15 @@ function sameValue(analysis: Analysis): MetricOutcome {
   };
 }
 
+function layoutDeviation({ fit: { noise } }: Analysis): number {
+  return Math.sqrt(typicalVariance(noise, 'perBuild') + typicalVariance(noise, 'perTree'));
+}
+
+function giveUp(analysis: Analysis): MetricOutcome {
+  if (wholeShift(analysis) < analysis.minShift) return sameValue(analysis);
+  return { kind: 'noisy-values', noise: layoutDeviation(analysis) };
+}
+
 function compareEnds(analysis: Analysis): MetricOutcome | undefined {
   const { posterior, minShift, seen, samples, goal } = analysis;
   const isBuiltTwice = (end: number): boolean =>
@@ -78,9 +91,9 @@ function compareEnds(analysis: Analysis): MetricOutcome | undefined {
   if (isReversed && ![seen.graph.good, seen.graph.bad].every(isBuiltTwice)) return undefined;
   if (isReversed && posterior.fall >= 1 - error) return { kind: 'value-reversed' };
   const chance = chanceOfShiftAbove(posterior, minShift);
-  const isAlike = !isReversed && chance <= error;
+  if (!isReversed && chance <= error && wholeShift(analysis) < minShift) return sameValue(analysis);
   const budget = isReversed || chance <= SMALL_CHANCE_OF_CHANGE ? 'ends' : 'longList';
-  return isAlike || spareBuilds(analysis) >= SPARE_BUILDS[budget] ? sameValue(analysis) : undefined;
+  return spareBuilds(analysis) >= SPARE_BUILDS[budget] ? giveUp(analysis) : undefined;
 }
 
 /** The fewest commits that hold the culprit with the given probability, if there is a culprit. */
@@ -107,17 +120,18 @@ function shortList(analysis: Analysis): MetricOutcome | undefined {
   const spare = spareBuilds(analysis);
   if (doubtsChange(analysis) && spare < SPARE_BUILDS.longList) return undefined;
   const isUseful = ({ information }: Option): boolean => information >= LEAST_INFORMATION[kind];
-  if (spare < SPARE_BUILDS[kind] && analysis.options.some(isUseful)) return undefined;
-  if (posterior.rise < goal.confidence) return sameValue(analysis);
+  const isGradual = fit.shift < GRADUAL_SHARE * wholeShift(analysis);
+  if (spare < SPARE_BUILDS[isGradual ? 'shortList' : kind] && analysis.options.some(isUseful))
+    return undefined;
+  if (posterior.rise < goal.confidence) return giveUp(analysis);
   const candidates = regions
     .flatMap((region) => region.candidates)
     .sort((a, b) => b - a)
     .map((commit) => seen.graph.idOf(commit));
   const [culprit] = candidates;
   if (culprit !== undefined && size === 1) return { kind: 'found', culprit, probability };
-  const variance = typicalVariance(fit.noise, 'perBuild') + typicalVariance(fit.noise, 'perTree');
   const change = fit.scale.changeOf(fit.shift);
-  return { kind: 'short-list', candidates, probability, change, noise: Math.sqrt(variance) };
+  return { kind: 'short-list', candidates, probability, change, noise: layoutDeviation(analysis) };
 }
 
 function locateCulprit(analysis: Analysis): MetricOutcome | undefined {

@@ -3,6 +3,7 @@ import { entropyOf } from '../forecast.ts';
 import { CommitGraph, type SearchRange } from '../graph.ts';
 import { countsOf } from '../noise.ts';
 import { Observations } from '../observations.ts';
+import { probesOf } from '../probes.ts';
 import { Analysis, type Measurement, type MetricGoal } from './analysis.ts';
 import { bestOption } from './choice.ts';
 import {
@@ -11,6 +12,7 @@ import {
   type MetricOutcome,
   metricOutcome,
   mustCompareEnds,
+  spareBuilds,
 } from './outcome.ts';
 import { groupBy } from './samples.ts';
 
@@ -21,6 +23,8 @@ export interface MetricSearchOptions extends SearchRange, MetricGoal {
 
 /** About this part of the doubt that there is a change goes with one build near an end. */
 const DOUBT_SETTLED_BY_BUILD = 0.25;
+/** While that doubt outlasts a bisection, one build in this many goes where none has been. */
+const EXPLORE_EVERY = 2;
 
 /** The search for the commit at which a metric gets worse. See docs/hunt-method.md. */
 export class MetricSearch {
@@ -85,6 +89,10 @@ export class MetricSearch {
     const { analysis } = this;
     const { rise } = analysis.posterior;
     const taken = numbers(underWay);
+    const explores = doubtsChange(analysis) && spareBuilds(analysis) > 0;
+    const elsewhere =
+      explores && this.#builds.length % EXPLORE_EVERY === 0 && this.#inWidestGap(taken);
+    if (elsewhere) return this.#graph.idOf(elsewhere);
     const best = mustCompareEnds(analysis) ? undefined : bestOption(analysis.options, taken);
     // Builds close to the suspects tell little about whether there is a change at all.
     const doubt = doubtsChange(analysis) ? entropyOf([rise, 1 - rise]) * DOUBT_SETTLED_BY_BUILD : 0;
@@ -93,6 +101,12 @@ export class MetricSearch {
       : taken.length === 0 || mustCompareEnds(analysis);
     const commit = goesToEnd ? this.#nearAnEnd(numbers([at]), taken) : best?.commit;
     return commit === undefined ? undefined : this.#graph.idOf(commit);
+  }
+
+  /** A search that circles a step that noise has made would otherwise miss the real one. */
+  #inWidestGap(taken: readonly number[]): number | undefined {
+    const widest = this.#seen.regions.reduce((a, b) => (b.weight > a.weight ? b : a));
+    return probesOf(widest, this.#seen, 2).find(({ commit }) => !taken.includes(commit))?.commit;
   }
 
   /** The neighbours of the ends measure them too, and show how much trees differ by chance. */
