@@ -31,6 +31,7 @@ export class Sequencer {
   #holdsLock = false;
   #services: ServiceSupervisor | undefined;
   #plan: readonly Step[] = [];
+  #buildFailed = false;
 
   constructor(
     private readonly environment: ExecutionEnvironment,
@@ -43,6 +44,7 @@ export class Sequencer {
     bailOutEarly: boolean,
   ): Promise<Iteration> {
     this.#plan = steps;
+    this.#buildFailed = false;
     return this.#runSteps(steps, { stack, isCleanup: false }, bailOutEarly);
   }
 
@@ -74,6 +76,7 @@ export class Sequencer {
         this.#environmentOf(place).cancellation.signal.throwIfAborted();
         const result = await this.#runUnlessDone(step, place);
         results.push(result);
+        this.#buildFailed ||= result.verdict === 'untestable' && isBuild(step);
         isOver ||= skipsTheRest(result) || this.#bailsOut(step, result, bailOutEarly);
       } catch (error) {
         errors.push(error);
@@ -116,6 +119,10 @@ export class Sequencer {
   }
 
   async #runUnlessDone(step: Step, place: Place): Promise<StepResult> {
+    // An emulator with no kernel would abort, when the commit only has to be skipped.
+    if (this.#buildFailed && this.#serves(step) && !place.isCleanup) {
+      return { step: step.id, verdict: 'none', seconds: 0, skipped: true, endsIteration: true };
+    }
     // The supervisor knows whether a `once` service still runs.
     if (!this.#optionsOf(step).once || this.#serves(step)) return this.#run(step, place);
     if (this.#done.has(step.id)) {

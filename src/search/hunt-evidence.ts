@@ -2,6 +2,7 @@ import type { CommitRange, HuntSettings } from '../model/hunt-settings.ts';
 import type { Plan } from '../model/plan.ts';
 import { findResult, type Iteration } from '../model/result.ts';
 import { neverRan } from '../report/missing-command.ts';
+import { BootCrashes } from './boot-crashes.ts';
 import { CommitStats } from './commit-stats.ts';
 import { FailureKinds } from './failure-kinds.ts';
 import { type End, HuntedMetric } from './hunted-metric.ts';
@@ -18,6 +19,7 @@ export class HuntEvidence {
   readonly failureKinds: FailureKinds;
   readonly classifier: IterationClassifier;
   readonly metric: HuntedMetric | undefined;
+  readonly bootCrashes: BootCrashes;
   readonly ends: Record<End, string>;
   readonly settings: HuntSettings;
   /** A fraction. */
@@ -38,6 +40,8 @@ export class HuntEvidence {
     this.classifier = new IterationClassifier(plan.steps);
     const { metric } = this.classifier;
     this.metric = metric && new HuntedMetric(metric, plan.settings.invert);
+    const failingEnd = this.ends[plan.settings.invert ? 'good' : 'bad'];
+    this.bootCrashes = new BootCrashes(metric ? undefined : failingEnd);
   }
 
   endOf(tree: Tree | undefined): End | undefined {
@@ -79,7 +83,8 @@ export class HuntEvidence {
   }
 
   /** Returns the run, if the iteration gave a verdict or a value. */
-  record(iteration: Iteration, worker: string, discarded: boolean): Run | undefined {
+  record(stored: Iteration, worker: string, discarded: boolean): Run | undefined {
+    const iteration = discarded ? stored : this.bootCrashes.judge(stored);
     const seen = this.#classify(iteration, discarded);
     const record = this.stats.record(iteration, seen, this.classifier.setupTime(iteration.results));
     const build = this.log.buildOf(iteration, worker);

@@ -123,7 +123,10 @@ export class HuntState {
     if (this.#needsControl) {
       const commit = this.#streak.controlCommit(name, at && treeKey(at), this.evidence.buildCost);
       job = { commit, purpose: 'check' };
-    } else if (!this.#current.done && !this.stageHasResult) job = this.#current.value.next(request);
+    } else if (!this.#current.done && !this.stageHasResult) {
+      const commit = this.evidence.bootCrashes.commitToCheck;
+      job = commit ? { commit, purpose: 'check' } : this.#current.value.next(request);
+    }
     const distrusted = this.staleBuilds.commit !== undefined && this.evidence.canBuildClean;
     return (
       job && {

@@ -124,6 +124,9 @@ describe.skipIf(lacks('qemu-system-x86_64', 'busybox', 'cpio') || lacksKernel())
           '../steps.yaml',
           '--format',
           'json',
+          '--no-proof',
+          '--confidence',
+          '80',
         ),
       );
       expect(answer).toMatchObject({ culprit: commits[2], crashes: [{ title: PANIC_TITLE }] });

@@ -27,8 +27,8 @@ const KINDS: readonly CrashKind[] = [
   { start: /BUG: (K[AMC]SAN|KFENCE): ([\w -]+?)(?: in | on |$)/, title: '$1: $2', end: RULER },
   // lib/ubsan.c
   { start: /UBSAN: ([\w -]+?) in \S+:\d+/, title: 'UBSAN: $1', end: RULER },
-  // kernel/panic.c, which changed the order of this line in 6.19
-  { start: /WARNING: (?:CPU: \d+ PID: \d+ at |(?:\S+ )?at .*, CPU#\d+)/, title: 'WARNING' },
+  // kernel/panic.c, where newer kernels put the condition and the place first, and the CPU last
+  { start: /WARNING: (?:CPU: \d+ PID: \d+ at |(?:.* )?at \S+.*, CPU#\d+)/, title: 'WARNING' },
   // kernel/locking/lockdep.c
   {
     start:
@@ -36,7 +36,16 @@ const KINDS: readonly CrashKind[] = [
     title: 'lockdep: $1',
     end: END_OF_STACK,
   },
-  { start: /WARNING: .+ still has locks held!/, title: 'lockdep: locks held', end: END_OF_STACK },
+  {
+    start: /(?:WARNING|BUG): .+ still has locks held!/,
+    title: 'lockdep: locks held',
+    end: END_OF_STACK,
+  },
+  {
+    start: /INFO: trying to register non-static key/,
+    title: 'lockdep: non-static key',
+    end: END_OF_STACK,
+  },
   // kernel/rcu/tree_stall.h, tree_exp.h and tasks.h
   {
     start: /INFO: rcu_\w+ (?:self-)?detected (?:expedited )?stalls? on /,
@@ -45,7 +54,7 @@ const KINDS: readonly CrashKind[] = [
   },
   // kernel/hung_task.c
   {
-    start: /INFO: task .+:\d+ blocked (?:in I\/O wait )?for more than \d+ seconds/,
+    start: /:\d+ blocked (?:in I\/O wait )?for more than \d+ seconds/,
     title: 'hung task',
     end: END_OF_STACK,
   },
@@ -58,9 +67,12 @@ const KINDS: readonly CrashKind[] = [
     title: 'Oops: NULL pointer dereference',
   },
   {
-    start: /BUG: [Uu]nable to handle |Unable to handle kernel .+ at virtual address/,
+    start:
+      /BUG: [Uu]nable to handle |Unable to handle kernel .+ at virtual address|Unhandled fault: .+ at 0x/,
     title: 'Oops: bad memory access',
   },
+  // arch/x86/kernel/traps.c
+  { start: /PANIC: double fault, error_code/, title: 'Oops: double fault' },
   // lib/bug.c
   { start: /[Kk]ernel BUG at \S+(?::\d+!| .*\[verbose debug)/, title: 'kernel BUG' },
   // Each architecture's die(), which counts its calls in "[#1]"
@@ -88,14 +100,15 @@ const KINDS: readonly CrashKind[] = [
   },
   // Hundreds of other checks. What follows their first words is a place, a process or a number.
   {
-    start: /^(?:\w+: )?BUG: (.+?)(?: at | on CPU| in process | - |[:,[]|$)/,
+    start: /^(?:\w+: )?BUG: (.+?)(?: at | on CPU| in process | - | \[|[:,]|$)/,
     title: 'BUG: $1',
     end: END_OF_STACK,
   },
 ];
 
 /** Every first line has one of these words. Testing for them is much quicker than all of KINDS. */
-const TELLING_WORD = /BUG|WARNING|INFO|UBSAN|LOCKUP|Unable to handle|Kernel panic|\[#\d/;
+const TELLING_WORD =
+  /BUG|WARNING|INFO|UBSAN|LOCKUP|PANIC|Unable to handle|Unhandled fault|Kernel panic| blocked |\[#\d/;
 
 /** Functions that report a fault, or that only wait, lock or copy for the one that has it. */
 const BYSTANDER = new RegExp(
@@ -104,12 +117,15 @@ const BYSTANDER = new RegExp(
     '(?:hw)?asan_|k[amc]san_|msan_|tsan_|kfence_|ubsan_|check_memory_region|instrument_',
     'unwind_|walk_stackframe|nmi_|exc_|asm_|sysvec_|el[01]|gic_|call_on_irq|do_interrupt',
     'lock_acquire|lock_release|lockdep_|lock_is_held|check_(?:prev|noncircular|deadlock|irq_usage)',
-    'validate_chain|mark_lock|valid_state|mark_usage|debug_check_',
+    'register_lock_class|assign_lock_key|validate_chain|mark_lock|valid_state|mark_usage|debug_check_',
     'sched_show|(?:io_|preempt_)?schedule|switch_to|context_switch|might_|(?:do_)?wait_for_co',
     '(?:rt_)?mutex_|rwsem_|down(?:_|$)|(?:do_)?raw_(?:spin|read|write)_|\\w*queued_spin',
     'rcu_(?:dump|sched_clock|pending|check)|check_cpu_stall|update_process_times|tick_|hrtimer_',
-    'mem(?:cpy|set|move|cmp)|strn?(?:len|cmp|cpy)|list_(?:add|del)|refcount_warn',
-    'kfree$|kmem_cache_free|slab_',
+    'mem(?:cpy|set|move|cmp)|strn?(?:len|cmp|cpy)|list_(?:add|del)',
+    'kv?free$|kmem_cache_(?:alloc|free)|slab_|refcount_|atomic(?:64)?_|copy_(?:to|from)_|read_word_at',
+    '(?:smp_|local_)?apic_timer|arch_(?:timer_handler|trigger_|stack_walk)|rcu_gp_|idtentry_',
+    'sanitizer_cov|x86_indirect_thunk|trace_hardirqs|this_cpu_preempt_check|check_preemption',
+    'do_(?:kernel_fault|(?:error_)?trap|invalid_op)|debug_(?:print_)?object|fortify_|spin_dump',
   ].join('|')})`,
 );
 

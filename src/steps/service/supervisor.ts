@@ -3,15 +3,13 @@
 import type { Step } from '../../model/plan.ts';
 import type { StepResult, Trial } from '../../model/result.ts';
 import { sleep } from '../../util/time.ts';
-import type { CommandValues } from '../command-options.ts';
 import type { ExecutionEnvironment, StepContext } from '../context.ts';
-import { describeEnding, matchedLine } from '../exit-verdict.ts';
 import type { ServiceValues } from '../service.ts';
 import type { StepOutcome } from '../step-class.ts';
-import { hasTrait } from '../traits.ts';
-import { bootOutcome, faultOutcome, type Sign } from './faults.ts';
+import { bootsBoard, failedBoot, faultDuringBoot } from './boot.ts';
+import { bootOutcome, faultOutcome } from './faults.ts';
 import { expandDialog, getReady } from './get-ready.ts';
-import { HANG, RunningService } from './running-service.ts';
+import { RunningService } from './running-service.ts';
 
 /**
  * A console lags behind the board, so a step may end before the crash that ended it shows. These
@@ -36,42 +34,6 @@ const watchesOutput = ({ options }: RunningService): boolean =>
 
 const isFailure = ({ verdict }: StepOutcome): boolean =>
   verdict === 'bad' || verdict === 'untestable' || verdict === 'abort';
-
-/** What a step is judged by when a board does not boot: its own `verdicts`, over its service's. */
-function bootRules(step: Step, { options }: RunningService): ServiceValues {
-  // While a board is flashed, it still runs another commit's kernel.
-  if (hasTrait(step, 'prepares-commit')) return { ...options, verdicts: {} };
-  return {
-    ...options,
-    verdicts: { ...options.verdicts, ...(step.options.verdicts as CommandValues['verdicts']) },
-  };
-}
-
-/** Judges a failed reboot by what its console showed: a kernel that did not boot, or a dead lab. */
-function judgeReboot(
-  step: Step,
-  outcome: StepOutcome,
-  service: RunningService,
-  sign: Sign,
-): Partial<StepOutcome> {
-  const last = outcome.trials?.at(-1);
-  const isNamed = last && !last.timedOut && outcome.reason !== undefined;
-  if (
-    !last ||
-    isNamed ||
-    matchedLine(outcome) ||
-    step.options.via ||
-    hasTrait(step, 'prepares-commit')
-  )
-    return {};
-  const reason = `the board on ${service.label} did not come up (${describeEnding(last)})`;
-  const ending = last.timedOut ? HANG : { exit: last.exit };
-  const rules = {
-    ...service.options,
-    verdicts: (step.options.verdicts ?? {}) as CommandValues['verdicts'],
-  };
-  return bootOutcome({ loss: { ending, reason } }, sign === 'firmware' ? 'kernel' : sign, rules);
-}
 
 export class ServiceSupervisor {
   #entries: Entry[] = [];
@@ -223,20 +185,19 @@ export class ServiceSupervisor {
     outcome: StepOutcome,
     services: readonly RunningService[],
   ): Partial<StepOutcome> {
-    const isBoot = hasTrait(step, 'touches-board') && !hasTrait(step, 'serves');
     const crashed = services.find(({ fault }) => fault?.crash);
     if (outcome.crash && !crashed) return {};
     const faulty = crashed ?? services.find(({ fault }) => fault);
     if (faulty?.fault) {
-      const { fault } = faulty;
-      const judged = isBoot
-        ? bootOutcome(fault, faulty.takeSign(), bootRules(step, faulty))
-        : faultOutcome(fault, faulty.options);
+      const { fault, options } = faulty;
+      const judged = bootsBoard(step)
+        ? faultDuringBoot(step, faulty, fault)
+        : faultOutcome(fault, options);
       return { ...judged, value: undefined, skipped: undefined, done: undefined };
     }
     const console = services.findLast(({ options }) => options.crashes !== 'none');
-    return isBoot && console && isFailure(outcome)
-      ? judgeReboot(step, outcome, console, console.takeSign())
+    return console && isFailure(outcome) && bootsBoard(step)
+      ? failedBoot(step, outcome, console)
       : {};
   }
 

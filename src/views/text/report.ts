@@ -4,6 +4,7 @@ import { clock, indent, localDateTime, percent, plural, shortId } from '../../ut
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import { describeRange } from '../answer/ends.ts';
+import { cleanupWarnings } from '../cleanup.ts';
 import { crashSection } from '../crashes.ts';
 import type { CustomTexts } from '../custom-text.ts';
 import { explainVerdict } from '../explain.ts';
@@ -84,7 +85,8 @@ export async function renderText(
     !hunt || summary.steps.some(({ options }) => options.verbose || options['show-basic']);
   const head = `${preamble(summary.report).join('\n')}\n\n`;
   const steps = detailed ? await stepSections(summary, customTexts) : '';
-  const details = steps + crashSection(summary) + workerTable(summary);
+  const cleanups = cleanupWarnings(summary).map((warning) => `Warning: ${warning}\n\n`);
+  const details = steps + crashSection(summary) + cleanups.join('') + workerTable(summary);
   if (hunt) {
     const { huntText } = await import('./hunt.ts');
     return plainText(await huntText(summary.report, hunt, { preamble: head, details }));

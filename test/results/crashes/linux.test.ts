@@ -81,6 +81,8 @@ const SAMPLES = [
   ['BUG: Poison overwritten', 'BUG kmalloc-64 (Not tainted): Poison overwritten'],
   ['WARNING in foo', 'WARNING: CPU: 1 PID: 77 at fs/demo.c:12 foo.cold+0x11/0x2e [demo]'],
   ['WARNING in foo', 'WARNING: fs/demo.c:12 at foo+0x11/0x2e, CPU#0: sh/77'],
+  ['WARNING in foo', 'WARNING: [a > b] fs/demo.c:12 at foo+0x11/0x2e, CPU#0: sh/77'],
+  ['lockdep: non-static key in foo', 'INFO: trying to register non-static key.', ...stack('foo')],
   ['KASAN: use-after-free in foo', 'BUG: KASAN: use-after-free in foo+0x3a/0x50'],
   [
     'KASAN: slab-out-of-bounds in foo',

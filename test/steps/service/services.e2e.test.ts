@@ -54,6 +54,25 @@ describe('getting ready', () => {
     expect(processesOf(run.box)).toEqual([]);
   });
 
+  test('it does not start after a failed build', async () => {
+    const steps = [{ class: 'build', cmd: 'false' }, service('exit 1'), cleanup('touch off')];
+    const { code, box } = await runSteps(steps);
+    expect([code, box.exists('off')]).toEqual([125, true]);
+  });
+
+  test.each([
+    ['is the failure of the bad end', '-ge 5', 'true'],
+    ['is some other bug', '-eq 3', '[ $(cat n) -lt 5 ]'],
+  ])('a hunt finds the culprit where a boot crash %s', async (_, crashesAt, passes) => {
+    const { box, commits, hunt } = huntRepository(8);
+    const board = `if [ $(cat n) ${crashesAt} ]; then ${panic}; else echo up; fi; ${FOREVER}`;
+    box.steps([service(board, linux), check(passes)]);
+    expect(await hunt('--steps', 'steps.yaml', '--no-proof')).toMatchObject({
+      culprit: commits[5],
+      crashes: [{ title: PANIC_TITLE }],
+    });
+  });
+
   test('a crash right after it is ready is no boot failure', async () => {
     const cmd = `printf 'up\\n%s' '${PANIC}'; ${FOREVER}`;
     expect((await runSteps([service(cmd, linux), check(FOREVER)])).verdict).toBe('bad');
@@ -227,6 +246,7 @@ describe('always', () => {
     ]);
     expect(code).toBe(0);
     expect(first[1]).toMatchObject({ verdict: 'none', reason: 'the clean-up failed: exit 1' });
+    expect(stdout).toContain('Warning: The clean-up test/test failed in #1.');
     expect(stdout).toMatch(/flash\/flash .*\[CLEAN-UP FAILED\].*\| no relay/s);
   });
 
