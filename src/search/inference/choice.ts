@@ -18,6 +18,9 @@ const MOVE_PENALTY = 3;
 /** About how many runs it takes to be sure of one commit when the failure is deterministic. */
 const RUNS_TO_SETTLE_COMMIT = 7;
 
+/** A suspect is still likely while the chance that it is wrong is below this. */
+const STILL_LIKELY = 0.5;
+
 const PROBES = 16;
 const SHORTLIST_PER_SIDE = 4;
 
@@ -33,6 +36,12 @@ export function chooseCommit(
   const currentEnd = ends.find((end) => end === worker.at && !seen.untestable.has(end));
   if (currentEnd !== undefined && staysAtEnd(currentEnd, comparingEnds, seen, worker))
     return currentEnd;
+
+  // Each pass at a bad end that has yet to fail lowers the suspect's probability a little. Leaving
+  // for that, and coming back once it has risen again, would cost two builds for a few runs.
+  const awaitsResult =
+    currentEnd !== undefined && !comparingEnds && seen.unconfirmedEnds.includes(currentEnd);
+  if (awaitsResult && locate(seen, posterior, STILL_LIKELY)) return currentEnd;
 
   // These runs tell little about the culprit, but the search cannot end without them.
   const location = locate(seen, posterior, maxError);

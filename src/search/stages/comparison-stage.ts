@@ -33,9 +33,11 @@ export interface ComparisonSetup {
 }
 
 /** The comparison gives up when either of its two measures of evidence falls this low. */
-const REFUSE_BELOW = 0.02;
+const REFUSE_BELOW = 0.015;
 /** Or after this many times the pairs that it was expected to take. */
-const MOST_PAIRS = 12;
+const MOST_PAIRS = 8;
+/** Trees that are alike count as bad, unless this Bayes factor says that they are good. */
+const CLEARLY_GOOD = 10;
 
 interface Pair {
   number: number;
@@ -140,7 +142,8 @@ export class ComparisonStage implements Stage<ComparisonResult> {
       Math.min(this.strength, differenceFactor(withSuspect, without, sides)) < REFUSE_BELOW ||
       this.#pairs >= MOST_PAIRS * this.#design.pairs * Math.sqrt(noise.burst);
     if (!hopeless) return undefined;
-    const looksBad = logPredictive(without, sides.after) > logPredictive(without, sides.before);
-    return looksBad ? 'both-bad' : 'both-good';
+    const logFactorOfGood =
+      logPredictive(withSuspect, sides.before) - logPredictive(withSuspect, sides.after);
+    return logFactorOfGood > Math.log(CLEARLY_GOOD) ? 'both-good' : 'both-bad';
   }
 }

@@ -18,8 +18,10 @@ import {
 import { checkDrift, isRefutedByRevert, leaderOfList, needsDriftCheck } from './slowdowns.ts';
 import { endsOnly, rangeAfter } from './subranges.ts';
 
-/** How many suspects a search may put forward: the first one, and one for a later cause. */
-const MOST_SUSPECTS = { first: 5, later: 2 };
+/** How many suspects may be refuted: in a search for a cause, and in one for a later cause. */
+const MOST_REFUTED = { first: 4, later: 1 };
+/** A search also starts again when its suspect is doubted, or its scope changes. */
+const MOST_SEARCHES = 12;
 
 function unproven({ commit, probability }: Suspect): Found {
   return { kind: 'found', culprit: commit, probability, proof: NO_PROOF };
@@ -83,16 +85,31 @@ function* followToBadEnd(
   ) {
     const refutedBefore = progress.refuted.length;
     const scope = { range: rangeAfter(range, commit), revert: commit };
-    const later = yield* huntIn(progress, scope, MOST_SUSPECTS.later);
+    const later = yield* huntIn(progress, scope, MOST_REFUTED.later);
     if (later.kind === 'found' && later.proof.method !== 'none') return withEarlier(later, commit);
     comesBackAt = progress.refuted[refutedBefore];
     progress.search = suspect.stage;
+    // With the revert, the bad end is as good as the suspect's parent, so the comparison erred.
+    if (later.kind === 'no-difference') return { ...found, revert: undefined };
   }
   const { good, badCount } = yield* findGoodDescendant(progress, suspect);
   if (good === undefined) return { ...found, comesBackAt, lastsThrough: badCount };
   progress.pending = undefined;
-  const later = yield* huntIn(progress, { range: rangeAfter(range, good) }, MOST_SUSPECTS.first);
+  const later = yield* huntIn(progress, { range: rangeAfter(range, good) }, MOST_REFUTED.first);
   return later.kind === 'found' ? withEarlier(later, commit) : later;
+}
+
+/**
+ * With a flaky test, the likeliest cause of a surprise is a search that stopped too early. Going
+ * back to it, with the new runs, costs less than a further experiment. Each suspect gets that once.
+ */
+function searchesAgain({ evidence, doubted }: Progress, { commit, fit }: Suspect): boolean {
+  const isFlaky = evidence.log.builds.some(({ runs }) =>
+    runs.some(({ failed }) => failed !== runs[0]?.failed),
+  );
+  if (fit || !isFlaky || doubted.includes(commit)) return false;
+  doubted.push(commit);
+  return true;
 }
 
 /** Returns the hunt's outcome, or undefined if it must search again. */
@@ -106,6 +123,7 @@ function* prove(progress: Progress, suspect: Suspect): Strategy<HuntOutcome | un
     : checkAnew(progress, suspect, badEnd);
   if (atBadEnd === 'good') {
     progress.pending = undefined;
+    if (searchesAgain(progress, suspect)) return undefined;
     const outcome = yield* compareEnds(progress, suspect);
     if (outcome) return outcome;
   }
@@ -116,6 +134,12 @@ function* prove(progress: Progress, suspect: Suspect): Strategy<HuntOutcome | un
     if (comparison.result === 'confirmed') return proven(progress, suspect, comparison);
     revert = whyNoRevert(evidence, comparison);
     if (revert === 'no-cure') progress.pending = undefined;
+    if (
+      comparison.result !== 'untestable' &&
+      revert !== 'other-failure' &&
+      searchesAgain(progress, suspect)
+    )
+      return undefined;
   }
   // The bad end has now shown its failure, and the search may have followed another.
   const { others, needsBadEnd } = evidence.failureKinds;
@@ -138,11 +162,12 @@ function* proveLeader(progress: Progress): Strategy<Found | undefined> {
   return comparison.result === 'confirmed' ? proven(progress, leader, comparison) : undefined;
 }
 
-function* huntIn(progress: Progress, start: Scope, mostSuspects: number): Strategy<HuntOutcome> {
+function* huntIn(progress: Progress, start: Scope, mostRefuted: number): Strategy<HuntOutcome> {
   const { evidence } = progress;
   const { settings } = evidence;
   let scope = start;
-  for (let count = 0; count < mostSuspects; count++) {
+  const limit = progress.refuted.length + mostRefuted;
+  for (let count = 0; count < MOST_SEARCHES && progress.refuted.length < limit; count++) {
     progress.pending = undefined;
     const suspect = yield* findSuspect(progress, scope);
     if (suspect.kind === 'short-list') return (yield* proveLeader(progress)) ?? suspect;
@@ -154,7 +179,7 @@ function* huntIn(progress: Progress, start: Scope, mostSuspects: number): Strate
       continue;
     }
     if (!settings.proof) return unproven(suspect);
-    if (progress.refuted.length === 0 && scope.revert === undefined) {
+    if (progress.refuted.length + progress.doubted.length === 0 && scope.revert === undefined) {
       progress.pending = { ...unproven(suspect), unproven: 'limit' };
     }
     const outcome = (yield* prove(progress, suspect)) ?? (yield* checkDrift(progress));
@@ -165,7 +190,7 @@ function* huntIn(progress: Progress, start: Scope, mostSuspects: number): Strate
 
 export function* findCulprit(progress: Progress): Strategy<HuntOutcome> {
   const { evidence } = progress;
-  const outcome = yield* huntIn(progress, { range: evidence.range }, MOST_SUSPECTS.first);
+  const outcome = yield* huntIn(progress, { range: evidence.range }, MOST_REFUTED.first);
   if (!needsDriftCheck(evidence, outcome)) return outcome;
   return (yield* checkDrift(progress)) ?? outcome;
 }

@@ -36,12 +36,14 @@ export interface Progress {
   /** The suspect whose proof is under way, while nothing speaks against it. */
   pending?: Found;
   refuted: string[];
+  /** Suspects that one experiment spoke against, and that the search had to find a second time. */
+  doubted: string[];
   /** How many comparisons have used up a part of the permitted error. */
   comparisons: number;
 }
 
 export function newProgress(evidence: HuntEvidence): Progress {
-  return { evidence, noise: NO_NOISE, refuted: [], comparisons: 0 };
+  return { evidence, noise: NO_NOISE, refuted: [], doubted: [], comparisons: 0 };
 }
 
 /** A commit that a search blames, and that has yet to be proven. */
@@ -121,8 +123,8 @@ function* search(
   scope: Scope,
   ignoresOtherFailures: boolean,
 ): Strategy<[SearchStage, SearchOutcome]> {
-  const { evidence, refuted } = progress;
-  const range = withoutRefuted(scope.range, refuted);
+  const { evidence, refuted, doubted } = progress;
+  const range = withoutRefuted(scope.range, [...refuted, ...doubted]);
   const maxError = evidence.settings.proof
     ? ERROR_BEFORE_PROOF
     : (1 - evidence.confidence) * ERROR_MARGIN;

@@ -84,7 +84,7 @@ function* compareOnce(
   // The comparisons get a half, a quarter and so on of the permitted error, so they never exceed it.
   const share = 2 ** -(comparisons + 1);
   const maxError = (1 - evidence.confidence) * share;
-  const seed = `${evidence.settings.id} ${evidence.log.runs.length}`;
+  const seed = String(evidence.log.runs.length);
   const stage = new ComparisonStage(evidence, { ...kind, sides, noise, maxError, seed });
   const result = yield* resultOf(stage);
   if (stage.runs.with.length > 0) progress.comparisons++;
@@ -159,6 +159,7 @@ export function whyNoRevert(
     if (reverted === 'empty') return 'no-cure';
     return reverted === 'conflict' ? 'does-not-apply' : 'untestable';
   }
+  if (result === 'both-good') return 'untestable';
   const failures = stage.runs.without.filter((run) => evidence.isBad(run));
   const others = failures.filter((run) => evidence.failureKinds.isOther(run));
   return others.length > failures.length / 2 ? 'other-failure' : 'no-cure';
