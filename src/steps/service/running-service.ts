@@ -69,14 +69,10 @@ export class RunningService {
   ) {
     this.label = `service "${step.name}"`;
     this.#badLine = new FirstMatch(options['bad-if']);
-    if (options.crashes !== 'none')
+    if (options.crashes !== 'none') {
       this.#crashes = watchForCrashes(options, () => this.#announceFault());
-    this.output = new ServiceOutput(secrets, environment.emit, (lines) => {
-      if (this.#sign !== 'kernel')
-        this.#sign = further(this.#sign, signIn(lines.toString('latin1')));
-      this.#via?.onConsole?.(lines);
-      this.#inspect(lines);
-    });
+    }
+    this.output = new ServiceOutput(secrets, environment.emit, (lines) => this.#onLines(lines));
   }
 
   async start(env: NodeJS.ProcessEnv): Promise<void> {
@@ -231,6 +227,17 @@ export class RunningService {
     this.output.filter = (line) => shell.filter(line);
     this.#shell = shell;
     return shell;
+  }
+
+  #onLines(lines: Buffer): void {
+    const text = lines.toString('latin1');
+    if (this.#sign !== 'kernel') this.#sign = further(this.#sign, signIn(text));
+    this.#via?.onConsole?.(lines);
+    this.#inspect(lines);
+    // After a reset with no message, as by a watchdog, the command's exit code would never come.
+    if (this.#via && BOOT_BANNER.test(text)) {
+      this.lose({ ending: HANG, reason: `the board on ${this.label} restarted during a command` });
+    }
   }
 
   #inspect(lines: Buffer): void {

@@ -74,6 +74,15 @@ describe.skipIf(lacks('script', 'busybox'))('via', () => {
     }
   });
 
+  test('a board that restarts under a command is bad, but a log of its boot is not', async () => {
+    const banner = `echo '[    0.000000] Linux version 6.1.0'`;
+    const steps = [BUSYBOX, via('dmesg', banner), via('reset', `${banner} >/dev/tty; sleep 600`)];
+    expect((await runSteps(steps)).first.slice(1)).toMatchObject([
+      { verdict: 'good' },
+      { verdict: 'bad', reason: expect.stringContaining('restarted') },
+    ]);
+  });
+
   test('a console with no shell aborts', async () => {
     const { verdict, reason } = await runSteps([shell('cat', { pty: false }), via('t', 'true')]);
     expect([verdict, reason]).toEqual(['abort', expect.stringContaining('no shell answers')]);
