@@ -71,6 +71,8 @@ export const huntResultSchema = z.object({
   /** Warnings to read before acting on the result. */
   caveats: z._default(z.array(z.string()), []),
   culprit: z.nullable(z.string()),
+  /** In a hunt of two files: the culprit's changes, as the bad file spells them. */
+  changes: z.optional(z.array(z.string())),
   culpritDetails: z.optional(commitDetails),
   /** The probability of the culprit, or else of the likeliest candidate. */
   confidence: z.number(),

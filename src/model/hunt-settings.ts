@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { filePairSchema } from './file-changes.ts';
 
 /** Which untracked and ignored files a worktree gets. Paths start at the top of the checkout. */
 const copyRulesSchema = z.object({
@@ -10,7 +11,10 @@ const copyRulesSchema = z.object({
 });
 export type CopyRules = z.output<typeof copyRulesSchema>;
 
-const sourceSchema = z.object({ kind: z.literal('list') });
+const sourceSchema = z.discriminatedUnion('kind', [
+  z.object({ kind: z.literal('list') }),
+  filePairSchema,
+]);
 
 export const huntSettingsSchema = z.looseObject({
   /** Names this hunt's worktrees, so that those of a killed hunt can be found. */

@@ -1,4 +1,7 @@
 // What a hunt searches. The search and the views see opaque ids, and ask this for the rest.
+import { quote } from 'shlex';
+import { shortId } from '../util/format.ts';
+import { FileChanges, type FilePair } from './file-changes.ts';
 import type { HuntSettings } from './hunt-settings.ts';
 
 export interface HuntSource {
@@ -16,12 +19,18 @@ export interface HuntSource {
   canRevert: boolean;
   /** Whether a worker can start from a folder with nothing of an earlier build in it. */
   canBuildClean: boolean;
+  /** Present if an id is a set of changes. The hunt then looks for the smallest that is bad. */
+  changes?: FileChanges;
   /** Sentences without a full stop. */
   advice: {
     /** For a test that gives one result everywhere. */
     oneResult: string;
     /** For an id that fails to build, or fails in another way. */
     mend: string;
+    /** How to hunt up to an id. */
+    endAt?(id: string): string;
+    /** For a parent that cannot be tested. */
+    avoidParent?: string;
     /** For a command that cannot start at the good end. */
     missingCommand?: string;
   };
@@ -41,6 +50,9 @@ function gitSource(inPlace: boolean): HuntSource {
         ? 'Check that it tests what was just checked out and built'
         : "The usual cause is steps that read your checkout and not the hunt's worktree, as an editable Python install does. --in-place hunts in the checkout",
       mend: 'Mend that with --patch',
+      endAt: (id) => `To hunt that, give --bad ${shortId(id)}`,
+      avoidParent:
+        'Make it testable with --patch, or find the merge that brought it in with --first-parent',
       missingCommand: 'A file that git does not track there must be reached through $BISECT_REPO',
     },
   };
@@ -58,10 +70,29 @@ const LIST: HuntSource = {
     oneResult:
       'Check that the steps install $BISECT_ITEM, and that the test uses what they install',
     mend: 'Mend that in the steps',
+    endAt: (id) => `To hunt that, give --bad ${quote(id)}`,
   },
 };
 
+function filesSource(pair: FilePair): HuntSource {
+  return {
+    noun: 'change',
+    tested: 'file',
+    parent: 'predecessor',
+    variable: 'BISECT_FILE',
+    isInGit: false,
+    canRevert: false,
+    canBuildClean: false,
+    changes: new FileChanges(pair),
+    advice: {
+      oneResult: 'Check that the steps use $BISECT_FILE',
+      mend: 'Mend that in the steps',
+    },
+  };
+}
+
 /** Without settings, as in a run, the words are those of git. */
 export function sourceOf(hunt: Pick<HuntSettings, 'source' | 'origin'> | undefined): HuntSource {
-  return hunt?.source ? LIST : gitSource(!!hunt?.origin);
+  if (!hunt?.source) return gitSource(!!hunt?.origin);
+  return hunt.source.kind === 'list' ? LIST : filesSource(hunt.source);
 }

@@ -22,12 +22,13 @@ export interface Stop {
 const medianOf = (values: readonly number[]): number | null =>
   values.length > 0 ? median(values) : null;
 
-export function subjectsOf({ range }: HuntEvidence): Map<string, string> {
-  return new Map([range.good, ...range.commits].map(({ id, subject }) => [id, subject]));
+export function subjectReader({ range, source }: HuntEvidence): (id: string) => string {
+  const subjects = new Map([range.good, ...range.commits].map(({ id, subject }) => [id, subject]));
+  return (id) => source.changes?.describe(id) ?? subjects.get(id) ?? '';
 }
 
 export function evidenceReader(evidence: HuntEvidence): (commit: string) => Evidence {
-  const subjects = subjectsOf(evidence);
+  const subjectOf = subjectReader(evidence);
   return (commit) => {
     const {
       runs = 0,
@@ -36,7 +37,7 @@ export function evidenceReader(evidence: HuntEvidence): (commit: string) => Evid
       skipped = null,
     } = evidence.stats.commits.get(commit) ?? {};
     const worse = values.filter((value) => evidence.isBad({ value })).length;
-    const subject = subjects.get(commit) ?? '';
+    const subject = subjectOf(commit);
     return { commit, subject, runs, failures: failures + worse, median: medianOf(values), skipped };
   };
 }

@@ -34,19 +34,16 @@ function aboutMissingCommand(
   return 'at the culprit the test exits 126 or 127, so it could not even start. If that is another problem, hunt with -o verdicts=127:untestable';
 }
 
-function aboutGradualChange({
-  culprit,
-  candidates,
-  parents,
-  metric,
-  proof,
-}: Facts): string | undefined {
+function aboutGradualChange(
+  { culprit, candidates, parents, metric, proof }: Facts,
+  { evidence: { source } }: HuntState,
+): string | undefined {
   const after = proof.with?.median ?? candidates.find(({ commit }) => commit === culprit)?.median;
   const before = proof.without?.median ?? parents.find(({ median }) => median !== null)?.median;
   const share =
     ((after ?? Number.NaN) - (before ?? Number.NaN)) / ((metric?.bad ?? 0) - (metric?.good ?? 0));
   if (!(share < 0.5)) return undefined;
-  return `the culprit makes only ${percent(Math.max(0, share))} of the change between the ends, and other commits the rest`;
+  return `the culprit makes only ${percent(Math.max(0, share))} of the change between the ends, and other ${source.noun}s the rest`;
 }
 
 /** The step that fits a steady climb best is about half as high as the climb. */
@@ -92,12 +89,16 @@ function aboutUnlikeBoards(
   return `the workers are not alike. The probability allows for that, but the rates mix them. ${counted} before the culprit and after it: ${briefList(groups)}`;
 }
 
-function aboutProof(_: Facts, __: HuntState, found?: Found): string | undefined {
+function aboutProof(
+  _: Facts,
+  { evidence: { source } }: HuntState,
+  found?: Found,
+): string | undefined {
   if (found?.unproven === 'limit') {
     return 'a limit ended the hunt before its proof, so the probability rests on the search alone. "bisector hunt --resume" goes on with the proof';
   }
   if (found?.unproven === 'untestable') {
-    return 'there is no proof, as the culprit or its parent could not be built or tested again. The probability rests on the search alone';
+    return `there is no proof, as the culprit or its ${source.parent} could not be built or tested again. The probability rests on the search alone`;
   }
   if (found?.revert === 'other-failure')
     return 'reverting the culprit on the bad end makes the test fail in another way';

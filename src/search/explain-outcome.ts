@@ -1,4 +1,5 @@
 import type { HuntResult } from '../model/hunt-result.ts';
+import type { HuntSource } from '../model/hunt-source.ts';
 import { briefList, measurement, percent, plural, shortId } from '../util/format.ts';
 import type { HuntEvidence } from './hunt-evidence.ts';
 import type { Found, HuntOutcome } from './hunt-outcome.ts';
@@ -16,33 +17,36 @@ function explainReversedValue({ metric, classifier, plan }: HuntEvidence): strin
   return `the ${invert ? 'bad' : 'good'} end is the one that measures worse${gap} (${values.join(' against ')})`;
 }
 
-function explainHidden(candidates: readonly string[], { stats, ends }: HuntEvidence): string {
+function explainHidden(
+  candidates: readonly string[],
+  { stats, ends, source }: HuntEvidence,
+): string {
   const [good, bad] = [ends.good, ends.bad].map((commit) => stats.commits.get(commit)?.skipped);
   const tested = [...stats.commits.values()].some(({ runs }) => runs > 0);
-  if (!tested) return `no commit that was visited could be tested: ${good ?? bad}`;
-  const hidden = `untestable commits hide the culprit among ${plural(candidates.length, 'candidate')}`;
+  if (!tested) return `no ${source.tested} that was visited could be tested: ${good ?? bad}`;
+  const hidden = `untestable ${source.tested}s hide the culprit among ${plural(candidates.length, 'candidate')}`;
   const end = good ? 'good' : bad && 'bad';
   return end ? `${hidden}, if there is one: the ${end} end itself is untestable` : hidden;
 }
 
-function explainFound({ proof, probability }: Found): string {
+function explainFound({ proof, probability }: Found, source: HuntSource): string {
   const sure = percent(probability);
   if (proof.method === 'none') return `it is the culprit with probability ${sure}`;
+  const other = source.changes ? 'the good file' : `its ${source.parent}`;
   const against =
-    proof.method === 'revert' ? 'reverting it on the bad end' : 'comparing it with its parent';
+    proof.method === 'revert' ? 'reverting it on the bad end' : `comparing it with ${other}`;
   return `${against} shows with ${sure} confidence that it is the culprit`;
 }
 
 const points = (fraction: number): string => percent(fraction).replace('%', ' percentage points');
 
 /** Where every run had one result, the cause is more often in the set-up than in the history. */
-function explainOneResult({ log, settings, range }: HuntEvidence): string | undefined {
+function explainOneResult({ log, source, range }: HuntEvidence): string | undefined {
   const results = new Set(log.runs.map(({ failed }) => failed));
   if (results.size !== 1 || results.has(undefined)) return undefined;
   const fact = `the test ${results.has(true) ? 'always failed' : 'never failed'}, in ${plural(log.runs.length, 'run')} that include both ends`;
   if (results.has(true) && range.goodIsMergeBase) return `${fact}. ${mergeBaseIsBad(range)}`;
-  if (settings.origin) return `${fact}. Check that it tests what was just checked out and built`;
-  return `${fact}. The usual cause is steps that read your checkout and not the hunt's worktree, as an editable Python install does. --in-place hunts in the checkout`;
+  return `${fact}. ${source.advice.oneResult}`;
 }
 
 function mergeBaseIsBad({ good }: HuntEvidence['range']): string {
@@ -58,10 +62,16 @@ function explainNoDifference(ruledOut: number, evidence: HuntEvidence): string {
   );
 }
 
-function explainShortList(list: Extract<HuntOutcome, { kind: 'short-list' }>): string {
+function explainShortList(
+  list: Extract<HuntOutcome, { kind: 'short-list' }>,
+  { noun }: HuntSource,
+): string {
   const { candidates, probability, change, noise } = list;
-  return `the change of ${percent(change)} comes from one of ${plural(candidates.length, 'commit')}, with probability ${percent(probability)}. Builds differ by about ${percent(noise)} for other reasons, such as code layout, so more runs would hardly tell them apart`;
+  return `the change of ${percent(change)} comes from one of ${plural(candidates.length, noun)}, with probability ${percent(probability)}. Builds differ by about ${percent(noise)} for other reasons, such as code layout, so more runs would hardly tell them apart`;
 }
+
+const withAdvice = (fact: string, advice: string | undefined): string =>
+  advice ? `${fact}. ${advice}` : fact;
 
 const ambiguous = (reason: string): Explanation => ({ outcome: 'ambiguous', reason });
 
@@ -69,14 +79,16 @@ const ambiguous = (reason: string): Explanation => ({ outcome: 'ambiguous', reas
 export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanation {
   const { evidence } = state;
   const { invert } = evidence.plan.settings;
-  const otherWay = `${invert ? 'Drop' : 'Add'} --invert to find the commit that ${invert ? 'broke' : 'fixed'} it`;
+  const { source } = evidence;
+  const { noun, tested, advice } = source;
+  const otherWay = `${invert ? 'Drop' : 'Add'} --invert to find the ${noun} that ${invert ? 'broke' : 'fixed'} it`;
   switch (outcome.kind) {
     case 'found':
-      return { outcome: 'found', reason: explainFound(outcome) };
+      return { outcome: 'found', reason: explainFound(outcome, source) };
     case 'ambiguous':
       return ambiguous(explainHidden(outcome.candidates, evidence));
     case 'short-list':
-      return ambiguous(explainShortList(outcome));
+      return ambiguous(explainShortList(outcome, source));
     case 'no-difference':
       return {
         outcome: 'no-difference',
@@ -87,7 +99,10 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       return {
         outcome: 'no-difference',
         ruledOut: outcome.ruledOut,
-        reason: `the bad end is no worse than the good end. Something changes at ${shortId(outcome.suspect)}, but it does not last to the bad end. To hunt that, give --bad ${shortId(outcome.suspect)}`,
+        reason: withAdvice(
+          `the bad end is no worse than the good end. Something changes at ${shortId(outcome.suspect)}, but it does not last to the bad end`,
+          advice.endAt?.(outcome.suspect),
+        ),
       };
     case 'refuted': {
       const suspects = briefList(outcome.suspects.map(shortId));
@@ -95,12 +110,12 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
         ? `the search pointed at ${suspects}, but no proof bore that out`
         : 'the search found no suspect that held';
       return ambiguous(
-        `${fact}. The results seem to depend on something other than the commit, such as the time, the machine or an earlier build`,
+        `${fact}. The results seem to depend on something other than the ${tested}, such as the time, the machine or an earlier build`,
       );
     }
     case 'masked':
       return ambiguous(
-        `the bad end's failure first shows at ${shortId(outcome.suspect)}, but the commits before it fail in another way, which may hide it. Mend that with --patch, or say with bad-if or testcase which failure you mean`,
+        `the bad end's failure first shows at ${shortId(outcome.suspect)}, but the ${tested}s before it fail in another way, which may hide it. ${advice.mend}, or say with bad-if or testcase which failure you mean`,
       );
     case 'shallow':
       return ambiguous(
@@ -108,7 +123,10 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       );
     case 'untested-parent':
       return ambiguous(
-        `the change is at or before ${shortId(outcome.suspect)}, but its parent ${shortId(outcome.parent)} cannot be tested: ${evidence.whyUntestable({ commit: outcome.parent }) ?? 'it gave no result'}. Make it testable with --patch, or find the merge that brought it in with --first-parent`,
+        withAdvice(
+          `the change is at or before ${shortId(outcome.suspect)}, but its ${source.parent} ${shortId(outcome.parent)} cannot be tested: ${evidence.whyUntestable({ commit: outcome.parent }) ?? 'it gave no result'}`,
+          advice.avoidParent,
+        ),
       );
     case 'reversed':
       return {
@@ -117,7 +135,7 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       };
     case 'stuck':
       return ambiguous(
-        `the last ${outcome.runs} runs all had one result, even at commits that did otherwise before, so no commit is blamed. Check the machine or board; "bisector hunt --resume" then leaves those runs out`,
+        `the last ${outcome.runs} runs all had one result, even at ${tested}s that did otherwise before, so no ${noun} is blamed. Check the machine or board; "bisector hunt --resume" then leaves those runs out`,
       );
     case 'noisy-values':
       return ambiguous(
@@ -146,7 +164,7 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       const { end, first, fresh } = outcome.drift;
       const { unit } = evidence.classifier;
       return ambiguous(
-        `the machine has drifted: the ${end} end measured ${measurement(first, unit)} at first and ${measurement(fresh, unit)} at last, so no commit is blamed. Hunt again once it is steady`,
+        `the machine has drifted: the ${end} end measured ${measurement(first, unit)} at first and ${measurement(fresh, unit)} at last, so no ${noun} is blamed. Hunt again once it is steady`,
       );
     }
   }

@@ -1,4 +1,5 @@
 import type { CommitRange, HuntSettings } from '../model/hunt-settings.ts';
+import { type HuntSource, sourceOf } from '../model/hunt-source.ts';
 import type { Plan } from '../model/plan.ts';
 import { findResult, type Iteration } from '../model/result.ts';
 import { neverRan } from '../report/missing-command.ts';
@@ -22,9 +23,10 @@ export class HuntEvidence {
   readonly bootCrashes: BootCrashes;
   readonly ends: Record<End, string>;
   readonly settings: HuntSettings;
+  readonly source: HuntSource;
   /** A fraction. */
   readonly confidence: number;
-  /** False in the user's own checkout, and once a commit has failed to build from clean only. */
+  /** False in the user's own folder, and once a commit has failed to build from clean only. */
   canBuildClean: boolean;
 
   constructor(
@@ -34,7 +36,8 @@ export class HuntEvidence {
     this.settings = plan.hunt as HuntSettings;
     const confidence = this.settings.confidence / 100;
     this.confidence = confidence;
-    this.canBuildClean = this.settings.origin === null;
+    this.source = sourceOf(this.settings);
+    this.canBuildClean = this.source.canBuildClean;
     this.ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
     this.failureKinds = new FailureKinds(this.ends.bad);
     this.classifier = new IterationClassifier(plan.steps);

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { codeOf, UserError, type Warn } from '../util/errors.ts';
-import { canonicalPath, fileError } from '../util/files.ts';
+import { canonicalPath, fileError, withFileError } from '../util/files.ts';
 import { git } from './git/git.ts';
 import { readAtBisectStart } from './git/repository.ts';
 
@@ -90,10 +90,14 @@ function decode(bytes: Buffer, path: string): string {
   return decodeUtf8(bytes, path);
 }
 
-function toText(bytes: Buffer, path: string): string {
+function refuseTooLarge(bytes: Buffer, path: string): void {
   if (bytes.length > MAX_INPUT_BYTES) {
     throw new UserError(`${path} is larger than the limit of ${MAX_INPUT_BYTES >> 20} MiB.`);
   }
+}
+
+function toText(bytes: Buffer, path: string): string {
+  refuseTooLarge(bytes, path);
   const text = decode(bytes, path);
   const nul = text.indexOf('\0');
   if (nul >= 0) {
@@ -110,6 +114,14 @@ function toText(bytes: Buffer, path: string): string {
  */
 export async function readInputFile(path: string, warn: Warn): Promise<string> {
   return toText(await readBytes(path, warn), path);
+}
+
+/** Reads a file whose bytes must stay as they are, line ends included. */
+export function readTextBytes(path: string): Buffer {
+  const bytes = withFileError('read', path, () => readBounded(path));
+  refuseTooLarge(bytes, path);
+  if (!bytes.includes(0)) return bytes;
+  throw new UserError(`${path} has a NUL byte, so it is binary or UTF-16. Only text is compared.`);
 }
 
 /** Reads standard input to its end, by the rules of `readInputFile`. */

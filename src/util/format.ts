@@ -4,6 +4,10 @@ export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+export function capitalize(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
 /** Formats seconds as `1:02:03`, rounded down. */
 export function clock(seconds: number): string {
   const whole = Math.floor(seconds);

@@ -1,5 +1,6 @@
 import type { Evidence, HuntResult } from '../model/hunt-result.ts';
 import type { HuntSettings } from '../model/hunt-settings.ts';
+import type { HuntSource } from '../model/hunt-source.ts';
 import type { Report } from '../report/report.ts';
 import { buildResult, evidenceReader } from '../search/build-result.ts';
 import { historyOf, replay } from '../search/hunt-state.ts';
@@ -16,8 +17,11 @@ export interface HuntCommit extends Evidence {
 export interface HuntSummary {
   answer: HuntResult;
   settings: HuntSettings;
+  source: HuntSource;
   /** The good end, then the whole range from its oldest commit to the bad end. */
   commits: HuntCommit[];
+  /** What was visited outside the range, such as other sets of changes, in that order. */
+  others: HuntCommit[];
 }
 
 export function summarizeHunt(report: Report): HuntSummary {
@@ -31,10 +35,19 @@ export function summarizeHunt(report: Report): HuntSummary {
   const evidenceAt = evidenceReader(state.evidence);
   const estimates = state.search.estimate().probabilities();
   const probabilities = new Map(estimates.map(({ id, probability }) => [id, probability]));
-  const { stats, settings } = state.evidence;
-  const commits = [range.good, ...range.commits.toReversed()].map(({ id }) => {
+  const { stats, settings, source } = state.evidence;
+  const describe = (id: string): HuntCommit => {
     const { visits = 0, patched = null } = stats.commits.get(id) ?? {};
     return { ...evidenceAt(id), probability: probabilities.get(id) ?? 0, visits, patched };
-  });
-  return { answer, settings, commits };
+  };
+  const ids = new Set([range.good, ...range.commits.toReversed()].map(({ id }) => id));
+  const visited = source.changes ? report.iterations.map(({ commit = '' }) => commit) : [];
+  const others = [...new Set(visited)].filter((id) => !ids.has(id));
+  return {
+    answer,
+    settings,
+    source,
+    commits: [...ids].map(describe),
+    others: others.map(describe),
+  };
 }

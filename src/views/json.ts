@@ -63,19 +63,20 @@ function headJson({ path, description, header }: Report): object {
 
 export async function huntJson(
   summary: Summary,
-  { answer, commits }: HuntSummary,
+  { answer, commits, others }: HuntSummary,
 ): Promise<object> {
   const { huntInsideCommand, reproduceCommand } = await import('./answer/commands.ts');
   const { plan, header } = summary.report;
   return {
     ...answer,
+    changes: answer.changes ?? null,
     culpritDetails: answer.culpritDetails ?? null,
     reproduce: reproduceCommand(answer, plan)?.line ?? null,
     huntInside: huntInsideCommand(answer, plan)?.line ?? null,
     endNames: header.range?.names ?? null,
     ...headJson(summary.report),
     iterations: summary.report.iterations.length,
-    visited: commits.filter(({ visits }) => visits > 0),
+    visited: [...commits, ...others].filter(({ visits }) => visits > 0),
     workers: summarizeWorkers(summary),
     crashes: crashesJson(summary),
     steps: summary.steps.map((step) => stepJson(step, summary.report)),

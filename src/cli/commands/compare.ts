@@ -1,4 +1,5 @@
 import { VERDICT_EXIT } from '../../model/exit-codes.ts';
+import { sourceOf } from '../../model/hunt-source.ts';
 import { parseOverride } from '../../plan/overrides.ts';
 import { openReport } from '../../report/open.ts';
 import type { Report } from '../../report/report.ts';
@@ -17,7 +18,7 @@ async function openRun(argument: string, cache: boolean): Promise<Report> {
   const report = await openReport(file, { cache });
   if (!report.plan.hunt) return { ...report, path };
   throw new UserError(
-    `${path} is the report of a hunt, whose iterations are of many commits. Compare two reports of "bisector run".`,
+    `${path} is the report of a hunt, whose iterations are of many ${sourceOf(report.plan.hunt).tested}s. Compare two reports of "bisector run".`,
   );
 }
 

@@ -1,7 +1,7 @@
 import type { PoolEnding } from '../../engine/pool.ts';
 import { sourceOf } from '../../model/hunt-source.ts';
 import { findResult } from '../../model/result.ts';
-import { buildResult, subjectsOf } from '../../search/build-result.ts';
+import { buildResult, subjectReader } from '../../search/build-result.ts';
 import { historyOf } from '../../search/hunt-state.ts';
 import { percent, plural, shortId } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
@@ -14,10 +14,10 @@ import type { HuntRequest, PreparedHunt } from './prepare.ts';
 
 /** Shows the leading candidates to monitors and the live status, and in the log at each move. */
 function followLeaders(session: Session, jobs: HuntJobs): void {
-  const subjects = subjectsOf(jobs.state.evidence);
+  const subjectOf = subjectReader(jobs.state.evidence);
   session.progress.leaders = () =>
     jobs.state.search.estimate().leaders.map(({ id, probability }) => {
-      return { commit: id, subject: subjects.get(id) ?? '', probability };
+      return { commit: id, subject: subjectOf(id), probability };
     });
   session.listen((event) => {
     if (event.type !== 'iteration-finished' || !event.iteration.visit) return;

@@ -16,6 +16,7 @@ import {
 import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
 import type { CopyRequest } from './copies.ts';
 import { changedOnResume, type OpenedSource, type SourceDriver } from './sources/driver.ts';
+import { filesDriver } from './sources/files.ts';
 import { gitDriver } from './sources/git.ts';
 import { listDriver } from './sources/list.ts';
 
@@ -25,6 +26,8 @@ export interface HuntRequest extends SessionRequest, CopyRequest {
   good: string[];
   bad: string | undefined;
   list: string | undefined;
+  goodFile?: string | undefined;
+  badFile?: string | undefined;
   firstParent: boolean;
   paths: string[];
   settings: Partial<LoopSettings>;
@@ -79,7 +82,7 @@ function huntSettings(
   };
 }
 
-const DRIVERS = { git: gitDriver, list: listDriver };
+const DRIVERS = { git: gitDriver, list: listDriver, files: filesDriver };
 
 function requestedSource({
   list,

@@ -1,3 +1,4 @@
+import type { Rewrite } from '../../model/file-changes.ts';
 import type { Checkout } from '../../model/result.ts';
 
 /** What a job tests: an id of the hunt's source, perhaps with another reverted on top of it. */
@@ -20,5 +21,7 @@ export interface Workspace {
   load(tree: Tree, options: { clean: boolean }): Promise<LoadedTree>;
   /** Called after each iteration. Returns how the steps left the loaded tree, if they did. */
   verify(): Promise<string | undefined>;
+  /** Called after each iteration. Returns what the steps have made of the loaded changes. */
+  rewrite?(): Rewrite | undefined;
   close(): Promise<void>;
 }

@@ -1,5 +1,7 @@
 import type { HuntSettings } from '../../model/hunt-settings.ts';
+import { sourceOf } from '../../model/hunt-source.ts';
 import type { WorkerServices } from '../workers/worker-config.ts';
+import { FileWorkspace } from './file-workspace.ts';
 import { ItemWorkspace, StepsFolder } from './folder-workspace.ts';
 import { gitWorkspaces } from './git-workspace.ts';
 import type { Workspace } from './workspace.ts';
@@ -13,5 +15,6 @@ export function workspacesOf(
   if (!hunt.source) return gitWorkspaces(hunt, workerEnv, services);
   const folder = new StepsFolder(hunt, services.cancellation.signal);
   const env = { ...workerEnv, BISECT_REPO: hunt.repo };
-  return [new ItemWorkspace(folder, env)];
+  const { changes } = sourceOf(hunt);
+  return [changes ? new FileWorkspace(folder, env, changes) : new ItemWorkspace(folder, env)];
 }

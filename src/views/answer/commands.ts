@@ -2,6 +2,7 @@
 import { quote } from 'shlex';
 import type { HuntResult } from '../../model/hunt-result.ts';
 import type { HuntSettings } from '../../model/hunt-settings.ts';
+import { type HuntSource, sourceOf } from '../../model/hunt-source.ts';
 import type { Plan, Step } from '../../model/plan.ts';
 import { hasTrait } from '../../steps/traits.ts';
 import { shortId } from '../../util/format.ts';
@@ -43,10 +44,11 @@ function huntCommand(settings: HuntSettings, range: string): string | undefined 
 }
 
 /** Whether a shell alone would run the step as the hunt did, and judge it by its exit code. */
-function needsOnlyShell(step: Step): boolean {
+function needsOnlyShell(step: Step, { isInGit, variable }: HuntSource): boolean {
   const { cmd, once: _once, ...others } = step.options;
   const isSpecial = step.declares || hasTrait(step, 'measures') || hasTrait(step, 'runs-exekall');
-  const isPlain = typeof cmd === 'string' && !cmd.includes('BISECT_');
+  const text = isInGit ? String(cmd) : String(cmd).replaceAll(variable, '');
+  const isPlain = typeof cmd === 'string' && !text.includes('BISECT_');
   return isPlain && !isSpecial && Object.keys(others).length === 0;
 }
 
@@ -66,7 +68,8 @@ function reproduceInShell(
   settings: HuntSettings,
 ): Command | undefined {
   const needsBisector = settings.patch !== null || plan.crew || settings.flags?.launcher;
-  if (needsBisector || !plan.steps.every(needsOnlyShell)) return undefined;
+  const source = sourceOf(settings);
+  if (needsBisector || !plan.steps.every((step) => needsOnlyShell(step, source))) return undefined;
   // With --invert the culprit is a fix, so the failure is at its parent.
   const { invert } = plan.settings;
   const failing = invert
@@ -80,7 +83,9 @@ function reproduceInShell(
   const test = commands.slice(setup).join(' && ');
   if (test === '') return undefined;
   const parts = [
-    `git checkout ${shortId(failing.commit)}`,
+    source.isInGit
+      ? `git checkout ${shortId(failing.commit)}`
+      : `export ${source.variable}=${shellWord(failing.commit)}`,
     ...(answer.culpritDetails?.hasSubmodules ? ['git submodule update --init --recursive'] : []),
     ...inSubdirectory(settings),
     ...commands.slice(0, setup),
@@ -90,22 +95,30 @@ function reproduceInShell(
   const purpose = isFlaky
     ? `This repeats the test ${where} until it fails.`
     : `This fails ${where}.`;
-  return { purpose, line: parts.join(' && ') };
+  const line = parts.join(' && ');
+  return { purpose, line: source.isInGit ? line : `(${line})` };
 }
 
 export function reproduceCommand(answer: HuntResult, plan: Plan): Command | undefined {
   const { hunt } = plan;
   const [parent] = parentsOf(answer);
-  if (!hunt || !answer.culprit) return undefined;
+  const source = sourceOf(hunt);
+  // No command names a set of changes.
+  if (!hunt || !answer.culprit || source.changes) return undefined;
   const inShell = reproduceInShell(answer, plan, hunt);
   if (inShell || !parent) return inShell;
   // Unlike `run`, a hunt applies the patches, sets its variables and keeps today's steps file.
   const narrow = parentsOf(answer).length > 1 ? ' --first-parent' : '';
-  const line = huntCommand(
-    hunt,
-    `--good ${shortId(parent)} --bad ${shortId(answer.culprit)}${narrow}`,
-  );
-  return line ? { purpose: 'This tests only the commit and its parent.', line } : undefined;
+  const range = source.isInGit
+    ? `--good ${shortId(parent)} --bad ${shortId(answer.culprit)}${narrow}`
+    : '--list -';
+  const line = huntCommand(hunt, range);
+  if (!line) return undefined;
+  const list = `printf '%s\\n' ${shellWord(parent)} ${shellWord(answer.culprit)}`;
+  return {
+    purpose: `This tests only the ${source.noun} and its ${source.parent}.`,
+    line: source.isInGit ? line : `${list} | ${line}`,
+  };
 }
 
 /** For a culprit that is a merge, the hunt among the commits that it brought in. */

@@ -1,4 +1,5 @@
 import type { CommitRange } from '../../model/hunt-settings.ts';
+import type { HuntSource } from '../../model/hunt-source.ts';
 import { plural, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 
@@ -13,11 +14,11 @@ export function endNames({ names, good, commits }: CommitRange): { good: string;
 }
 
 /** As in `v1.0..main (3f2a61c09b7e..978f14999990, 64 commits)`. */
-export function describeRange(range: CommitRange): string {
+export function describeRange(range: CommitRange, { noun, isInGit }: HuntSource): string {
   const { good, bad } = endNames(range);
   const named = `${good}..${bad}`;
   const ids = `${shortId(range.good.id)}..${shortId(range.commits[0]?.id ?? '')}`;
-  return `${named} (${named === ids ? '' : `${ids}, `}${plural(range.commits.length, 'commit')})`;
+  return `${named} (${named === ids || !isInGit ? '' : `${ids}, `}${plural(range.commits.length, noun)})`;
 }
 
 /** Says which end a commit is, if it is one. */

@@ -1,8 +1,11 @@
 // Tells a hunt's answer as a case: the culprit, the proof, the failure and how to see it.
+
+import { type FileChanges, numbersOf } from '../../model/file-changes.ts';
 import type { CommitDetails, HuntResult, Proof } from '../../model/hunt-result.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
+import { type HuntSource, sourceOf } from '../../model/hunt-source.ts';
 import type { Report } from '../../report/report.ts';
-import { briefList, measurement, percent, plural, shortId } from '../../util/format.ts';
+import { briefList, capitalize, measurement, percent, plural, shortId } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import type { Passage } from '../digest/model.ts';
@@ -27,18 +30,36 @@ function describeDiffstat({ changed, added, removed, files }: CommitDetails['dif
   return [...table(rows), ...more, total].join('\n');
 }
 
-function culpritPassage(answer: HuntResult, invert: boolean): Passage | undefined {
+function changesPassage(culprit: string, changes: FileChanges, invert: boolean): Passage {
+  const numbers = numbersOf(culprit);
+  const effect = invert ? 'the fix' : 'the problem';
+  return {
+    title: `The ${invert ? 'fix' : 'culprit'}`,
+    prose:
+      numbers.length === 1
+        ? `In the good file, this change brings ${effect}.`
+        : `In the good file, these ${numbers.length} changes bring ${effect}, and only together.`,
+    text: plainText(changes.asDiff(numbers)),
+  };
+}
+
+function culpritPassage(
+  answer: HuntResult,
+  source: HuntSource,
+  invert: boolean,
+): Passage | undefined {
   const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
   if (!found) return undefined;
+  if (source.changes) return changesPassage(found.commit, source.changes, invert);
   const details = answer.culpritDetails;
   const parents = parentsOf(answer).map(shortId);
   const facts = {
-    Commit: found.commit,
+    [capitalize(source.noun)]: found.commit,
     Subject: found.subject,
     Author: details?.author,
     Date: details?.date.replace(/T(.{8})/, ' $1 '),
     Describe: details?.describe,
-    [parents.length > 1 ? 'Merge of' : 'Parent']: parents.join(' and '),
+    [parents.length > 1 ? 'Merge of' : capitalize(source.parent)]: parents.join(' and '),
   };
   return {
     title: `The ${invert ? 'fix' : 'culprit'}${parents.length > 1 ? ' is a merge' : ''}`,
@@ -56,7 +77,11 @@ function describeSide(
     : `measured a median of ${measurement(median, unit)} in ${plural(runs, 'run')}`;
 }
 
-function proofSentence({ proof, confidence, metric }: HuntResult, range: CommitRange): string {
+function proofSentence(
+  { proof, confidence, metric, changes = [] }: HuntResult,
+  range: CommitRange,
+  source: HuntSource,
+): string {
   const sure = percent(confidence);
   if (!proof.with || !proof.without) {
     return `There is none: the probability of ${sure} rests on the search alone.`;
@@ -66,10 +91,17 @@ function proofSentence({ proof, confidence, metric }: HuntResult, range: CommitR
     proof.with.commit === range.commits[0]?.id
       ? `the bad end (${endNames(range).bad})`
       : shortId(proof.with.commit);
-  const comparison =
-    proof.method === 'revert'
-      ? `${base} ${own}, and with this commit reverted it ${other}`
-      : `this commit ${own}, and its parent ${shortId(proof.without.commit)} ${other}`;
+  const these = changes.length > 1 ? 'these changes' : 'this change';
+  const comparisons = source.changes
+    ? {
+        revert: `${base} ${own}, and without ${these} it ${other}`,
+        parent: `the good file with ${these} ${own}, and as it is, it ${other}`,
+      }
+    : {
+        revert: `${base} ${own}, and with this ${source.noun} reverted it ${other}`,
+        parent: `this ${source.noun} ${own}, and its ${source.parent} ${shortId(proof.without.commit)} ${other}`,
+      };
+  const comparison = comparisons[proof.method === 'revert' ? 'revert' : 'parent'];
   return `Tested in random order, ${comparison}, which gives ${sure} confidence.`;
 }
 
@@ -99,12 +131,13 @@ const commandPassage = (title: string, command: Command | undefined): Passage | 
 export async function answerPassages(report: Report, answer: HuntResult): Promise<Passage[]> {
   const { plan, header } = report;
   const range = header.range as CommitRange;
+  const source = sourceOf(plan.hunt);
   const mayBeUniform = !answer.culprit && answer.outcome !== 'aborted' && !answer.metric;
   const output = mayBeUniform ? await sampleOutput(report) : undefined;
   const failure = answer.failure && plainText(answer.failure);
   const passages = [
-    culpritPassage(answer, plan.settings.invert),
-    answer.culprit && { title: 'The proof', prose: proofSentence(answer, range) },
+    culpritPassage(answer, source, plan.settings.invert),
+    answer.culprit && { title: 'The proof', prose: proofSentence(answer, range, source) },
     failure &&
       !output?.lines.join('\n').includes(failure) && { title: 'The failure', text: failure },
     output && outputPassage(output),

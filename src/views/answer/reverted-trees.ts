@@ -3,7 +3,9 @@ import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { findResult, type Iteration } from '../../model/result.ts';
 import type { Report } from '../../report/report.ts';
 import { shortId } from '../../util/format.ts';
+import { oneLine } from '../../util/plain-text.ts';
 import { median } from '../../util/stats/quantile.ts';
+import type { HuntSummary } from '../hunt.ts';
 import { describeEvidence } from '../text/hunt.ts';
 
 /** A commit with another reverted on top. Its runs say nothing about the plain commit. */
@@ -38,12 +40,17 @@ function describeRuns(
   return conflicts ? `${evidence}, without the revert, which conflicts` : evidence;
 }
 
-export function revertedTrees(report: Report, answer: HuntResult): RevertedTree[] {
+/** A set of changes outside the range is listed in the same way. */
+export function revertedTrees(report: Report, { answer, others }: HuntSummary): RevertedTree[] {
+  const subjects = new Map(others.map(({ commit, subject }) => [commit, oneLine(subject)]));
   const trees = new Map<string, Iteration[]>();
   for (const iteration of report.iterations) {
     const { commit = '', revert } = iteration;
-    if (revert === undefined) continue;
-    const name = `${shortId(commit)} with ${shortId(revert)} reverted`;
+    if (revert === undefined && !subjects.has(commit)) continue;
+    const name =
+      revert === undefined
+        ? `${commit}: ${subjects.get(commit)}`
+        : `${shortId(commit)} with ${shortId(revert)} reverted`;
     const own = trees.get(name) ?? [];
     own.push(iteration);
     trees.set(name, own);

@@ -45,9 +45,13 @@ const sentence = (clause: string): string =>
 function huntHeadline({ answer }: HuntSummary, invert: boolean): Headline {
   const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
   if (!found) return { ...HUNT_OUTCOMES[answer.outcome], reason: sentence(answer.reason) };
+  const subject = found.subject && ` “${oneLine(found.subject)}”`;
+  const name = answer.changes
+    ? oneLine(answer.changes.join(' and '))
+    : shortId(found.commit) + subject;
   return {
     ...(invert ? { mark: 'good', title: 'Fix found' } : HUNT_OUTCOMES.found),
-    reason: `${shortId(found.commit)} “${oneLine(found.subject)}”, with probability ${percent(answer.confidence)}.`,
+    reason: `${name}, with probability ${percent(answer.confidence)}.`,
   };
 }
 
@@ -68,7 +72,7 @@ function runFacts({ report, accumulator }: Summary): Overview['facts'] {
 
 function rangeFacts({ report }: Summary, hunt: HuntSummary): Overview['facts'] {
   const { range } = report.header;
-  return range ? [['Range', describeRange(range)], ...huntFacts(hunt)] : [];
+  return range ? [['Range', describeRange(range, hunt.source)], ...huntFacts(hunt)] : [];
 }
 
 /** Whoever is sent the report did not see the command line, so it has to say what was filtered. */

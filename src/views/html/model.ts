@@ -117,6 +117,9 @@ export interface PageCommit {
 }
 
 export interface PageHunt {
+  /** What is tested, such as "commit". */
+  noun: string;
+  revertedTitle: string;
   /** The good end first. */
   commits: PageCommit[];
   /** The trees that were tested with a commit reverted. */

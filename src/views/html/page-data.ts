@@ -44,7 +44,7 @@ function describeCommit(
 }
 
 function describeHunt(
-  { commits, answer }: HuntSummary,
+  { commits, answer, source }: HuntSummary,
   { report, steps }: Summary,
   reverted: readonly RevertedTree[],
 ): PageHunt {
@@ -53,7 +53,10 @@ function describeHunt(
   const stated = new Map(candidates.map(({ commit, probability }) => [commit, probability]));
   const hunted = huntedMetric(report.plan.steps);
   const step = steps.findIndex((summary) => summary.step.id === hunted?.id);
+  const position = commits.findIndex(({ commit }) => commit === culprit);
   return {
+    noun: source.tested,
+    revertedTitle: source.changes ? 'Other sets of changes' : 'With a revert',
     commits: commits.map((commit) =>
       describeCommit(
         { ...commit, probability: stated.get(commit.commit) ?? commit.probability },
@@ -62,8 +65,8 @@ function describeHunt(
       ),
     ),
     reverted: reverted.map(({ name, evidence }) => ({ name, evidence })),
-    culprit: culprit ? commits.findIndex(({ commit }) => commit === culprit) : undefined,
-    hasSuspects: candidates.length > 0,
+    culprit: position < 0 ? undefined : position,
+    hasSuspects: commits.some(({ commit }) => stated.has(commit)),
     metric: metric
       ? { name: metric.step, step, unit: metric.unit, threshold: metric.threshold ?? undefined }
       : undefined,
@@ -109,7 +112,7 @@ export async function pageData(
   const { rows, texts, results: described } = new ResultTable(summary, steps);
   const results = described.map(([, result]) => result);
   const positions = new Map(described.map(([execution], position) => [execution, position]));
-  const reverted = hunt ? revertedTrees(summary.report, hunt.answer) : [];
+  const reverted = hunt ? revertedTrees(summary.report, hunt) : [];
   const allGroups = await groupFailures(steps, source);
   const groups = allGroups.slice(0, MAX_GROUPS).map((group) => ({
     step: steps.indexOf(group.step),

@@ -3,6 +3,7 @@ import { labelOf, type Summary } from '../../report/summary.ts';
 import {
   briefDuration,
   briefList,
+  capitalize,
   measurement,
   percent,
   plural,
@@ -25,7 +26,7 @@ import {
 } from '../digest/steps.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeInterval, failureRate } from '../rates.ts';
-import { describeEvidence } from '../text/hunt.ts';
+import { describeEvidence, visitedTitle } from '../text/hunt.ts';
 import { summarizeWorkers } from '../workers.ts';
 import { code, codeBlock, markdownTable, prose } from './markup.ts';
 
@@ -140,10 +141,14 @@ function failureBlocks(groups: readonly FailureGroup[]): string[] {
   return rest > 0 ? [...blocks, `And ${plural(rest, 'other message')}.`] : blocks;
 }
 
-function huntSections({ answer, commits }: HuntSummary, range: CommitRange | undefined): string[] {
+function huntSections(
+  { answer, commits, others, source }: HuntSummary,
+  range: CommitRange | undefined,
+): string[] {
+  const name = (id: string): string => (source.isInGit ? shortId(id) : code(shortId(id)));
   const candidates = (answer.outcome === 'found' ? [] : answer.candidates).map((candidate) => [
     prose(percent(candidate.probability)),
-    shortId(candidate.commit),
+    name(candidate.commit),
     code(candidate.subject),
     prose(shorten(describeEvidence(candidate, answer), 100)),
   ]);
@@ -151,17 +156,17 @@ function huntSections({ answer, commits }: HuntSummary, range: CommitRange | und
     const end = range && endLabel(range, commit);
     return commit === answer.culprit ? ' **← culprit**' : end ? ` ← ${prose(end)}` : '';
   };
-  const visited = commits
+  const visited = [...commits, ...others]
     .filter(({ visits }) => visits > 0)
     .map((commit) => [
-      shortId(commit.commit) + label(commit.commit),
+      name(commit.commit) + label(commit.commit),
       code(commit.subject),
       prose(shorten(describeEvidence(commit, answer), 100)),
     ]);
-  const columns = ['Commit', 'Subject', 'Observed'];
+  const columns = [capitalize(source.tested), source.isInGit ? 'Subject' : '', 'Observed'];
   return [
     ...section('Candidates', markdownTable(['Probability', ...columns], candidates, MAX_ROWS)),
-    ...section('Commits visited, oldest first', markdownTable(columns, visited, 2 * MAX_ROWS)),
+    ...section(visitedTitle(source), markdownTable(columns, visited, 2 * MAX_ROWS)),
   ];
 }
 

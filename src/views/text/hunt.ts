@@ -1,7 +1,16 @@
 import type { Evidence, HuntResult } from '../../model/hunt-result.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
+import type { HuntSource } from '../../model/hunt-source.ts';
 import type { Report } from '../../report/report.ts';
-import { briefDuration, indent, measurement, percent, plural, shortId } from '../../util/format.ts';
+import {
+  briefDuration,
+  capitalize,
+  indent,
+  measurement,
+  percent,
+  plural,
+  shortId,
+} from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import { endLabel } from '../answer/ends.ts';
@@ -31,15 +40,22 @@ function block(title: string, rows: string[][], cut: number): string[] {
   return rows.length > 0 ? [title, indent(lines.join('\n')), ''] : [];
 }
 
-function visitedCommits({ commits, answer }: HuntSummary, range: CommitRange): string[] {
-  const rows = commits
+export function visitedTitle({ tested, changes }: HuntSource): string {
+  return `${capitalize(tested)}s visited${changes ? '' : ', oldest first'}`;
+}
+
+function visitedCommits(
+  { commits, others, answer, source }: HuntSummary,
+  range: CommitRange,
+): string[] {
+  const rows = [...commits, ...others]
     .filter(({ visits }) => visits > 0)
     .map((commit) => {
       const label = commit.commit === answer.culprit ? 'culprit' : endLabel(range, commit.commit);
       const evidence = describeEvidence(commit, answer) + (commit.patched ? ', patched' : '');
       return [...nameOf(commit), label ? `${evidence}  <- ${label}` : evidence];
     });
-  return block('Commits visited, oldest first:', rows, 1);
+  return block(`${visitedTitle(source)}:`, rows, 1);
 }
 
 function candidates({ outcome, metric, candidates: all }: HuntResult): string[] {
@@ -62,7 +78,11 @@ function describeHuntRate(rate: HuntResult['goodRate'], confidence: number): str
 }
 
 /** The facts behind the answer, each with its label. */
-export function huntFacts({ answer, settings }: HuntSummary): [label: string, fact: string][] {
+export function huntFacts({
+  answer,
+  settings,
+  source,
+}: HuntSummary): [label: string, fact: string][] {
   const { metric, culprit } = answer;
   const found = answer.candidates.find(({ commit }) => commit === culprit);
   const value = (measured: number | null): string =>
@@ -72,7 +92,7 @@ export function huntFacts({ answer, settings }: HuntSummary): [label: string, fa
   const facts: ([string, string] | false | null | undefined)[] = [
     found && ['At the culprit', describeEvidence(found, answer)],
     ...answer.parents.map((parent): [string, string] => [
-      `At its parent ${shortId(parent.commit)}`,
+      `At its ${source.parent} ${shortId(parent.commit)}`,
       describeEvidence(parent, answer),
     ]),
     metric && [
@@ -98,10 +118,19 @@ export function huntFacts({ answer, settings }: HuntSummary): [label: string, fa
 }
 
 /** The answer in one line. */
-function resultLine({ outcome, reason, culprit, confidence, candidates: all }: HuntResult): string {
+function resultLine({
+  outcome,
+  reason,
+  culprit,
+  changes,
+  confidence,
+  candidates: all,
+}: HuntResult): string {
   const found = all.find(({ commit }) => commit === culprit);
-  if (found)
-    return `Culprit, with probability ${percent(confidence)}: ${culprit} ${oneLine(found.subject)}`;
+  if (found) {
+    const name = changes?.join(' and ') ?? `${culprit} ${found.subject}`;
+    return `Culprit, with probability ${percent(confidence)}: ${oneLine(name)}`;
+  }
   const title =
     outcome === 'no-difference' ? 'No difference' : outcome === 'aborted' ? 'Aborted' : 'Ambiguous';
   return `${title}: ${reason}.`;

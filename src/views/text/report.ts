@@ -1,3 +1,4 @@
+import { sourceOf } from '../../model/hunt-source.ts';
 import type { Report } from '../../report/report.ts';
 import type { Summary } from '../../report/summary.ts';
 import { clock, indent, localDateTime, percent, plural, shortId } from '../../util/format.ts';
@@ -15,10 +16,10 @@ import { summarizeWorkers } from '../workers.ts';
 import { INDENTED_WIDTH } from './passages.ts';
 import { stepSection } from './step-section.ts';
 
-function preamble({ header, description }: Report): string[] {
+function preamble({ header, description, plan }: Report): string[] {
   const { commit, subject, range } = header;
   const atCommit = commit && `Commit: ${shortId(commit)} ${subject ?? ''}`.trimEnd();
-  const about = range ? `Range: ${describeRange(range)}` : atCommit;
+  const about = range ? `Range: ${describeRange(range, sourceOf(plan.hunt))}` : atCommit;
   return [
     `Description: ${description}`,
     `Creation time: ${localDateTime(new Date(header.created))}`,
@@ -47,7 +48,7 @@ function workerTable(summary: Summary): string {
     .filter(({ standsApart }) => standsApart)
     .map(
       ({ name }) =>
-        `Warning: the failure rate of worker ${name} stands apart. Suspect its board, not the commit.\n`,
+        `Warning: the failure rate of worker ${name} stands apart. Suspect its board, not the ${sourceOf(summary.report.plan.hunt).tested}.\n`,
     );
   return `Workers:\n${indent(table(rows, { width: INDENTED_WIDTH }).join('\n'))}\n${warnings.join('')}\n`;
 }

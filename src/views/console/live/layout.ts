@@ -49,7 +49,7 @@ function workerLines(workers: readonly WorkerProgress[], columns: number): Statu
     name: name === undefined ? '' : `[${name}]`,
     place: step ? `#${step.stack.join('.')}` : '',
     // A hunt's worker checks out its commit before the first step.
-    doing: step ? stepLabel(step.step) : state === 'working' && commit ? 'checking out' : state,
+    doing: step ? stepLabel(step.step) : state === 'working' && commit ? 'preparing' : state,
     time: step ? wholeSeconds(now() - step.since) : '',
     commit: commit && state === 'working' ? shortId(commit) + (revert ? ' + revert' : '') : '',
     cmd: String(step?.step.options.cmd ?? '').slice(0, 2 * columns),

@@ -152,7 +152,7 @@ export function gridSection(page: Page): HTMLElement | undefined {
   return section(
     'Iterations',
     quiet(
-      `In the order in which they started${page.hunt ? ', whatever their commit' : ''}. Choose a cell to read its log: click it, or use the arrow keys and Enter.`,
+      `In the order in which they started${page.hunt ? `, whatever their ${page.hunt.noun}` : ''}. Choose a cell to read its log: click it, or use the arrow keys and Enter.`,
     ),
     new Grid(page).build(),
     legend(new Set(MARKS.filter(isUsed))),

@@ -24,7 +24,7 @@ const title = (y: number, text: string): SVGElement =>
 
 /** Where commits are narrower than a bar, a bar is the sum of several. */
 function probabilityBars(
-  { commits }: PageHunt,
+  { commits, noun }: PageHunt,
   { start, end }: Span,
   x: Axis,
   width: number,
@@ -52,7 +52,7 @@ function probabilityBars(
       width: breadth,
       height: y.at(0) - y.at(sum),
     };
-    const name = held.length > 1 ? `${held.length} commits from ${held[0]?.id}` : held[0]?.id;
+    const name = held.length > 1 ? `${held.length} ${noun}s from ${held[0]?.id}` : held[0]?.id;
     return svg('rect', { class: 'bar', ...box }, svg('title', {}, `${name}: ${percent(sum)}`));
   });
   const heading = `Probability of being the culprit${perBar > 1 ? ` (${perBar} to a bar)` : ''}`;
@@ -126,7 +126,7 @@ export function huntChart(hunt: PageHunt, span: Span, width: number): SVGElement
       height,
       viewBox: `0 ${skipped} ${width} ${height}`,
       role: 'img',
-      'aria-label': 'A chart of the table of commits below',
+      'aria-label': `A chart of the table of ${hunt.noun}s below`,
     },
     at !== undefined &&
       svg('line', { class: 'guide', x1: at, x2: at, y1: OBSERVED.top - 8, y2: OBSERVED.bottom }),

@@ -1,4 +1,4 @@
-import { measurement, percent } from '../../../util/format.ts';
+import { capitalize, measurement, percent } from '../../../util/format.ts';
 import { type Column, isProblem, type PageCommit, type PageHunt } from '../model.ts';
 import { button, html, literal, onWidth, quiet, searchField, section, setChildren } from './dom.ts';
 import type { Span } from './grid-window.ts';
@@ -27,15 +27,18 @@ function zoomableChart(hunt: PageHunt): HTMLElement {
   const frame = html('div');
   let span = whole;
   const draw = (): void => setChildren(frame, huntChart(hunt, span, frame.clientWidth));
-  const zoom = button('Zoom to the likely commits', () => {
+  const zoomIn = `Zoom to the likely ${hunt.noun}s`;
+  const zoom = button(zoomIn, () => {
     span = span === whole ? likely : whole;
-    zoom.textContent = span === whole ? 'Zoom to the likely commits' : 'Show the whole range';
+    zoom.textContent = span === whole ? zoomIn : 'Show the whole range';
     draw();
   });
   zoom.hidden = !hunt.hasSuspects || likely.end - likely.start > whole.end / 2;
   onWidth(frame, draw);
   const signs = hunt.metric ? '' : ' A cross has failures, and a dot has none.';
-  const key = quiet(`Commits are numbered from the good end.${signs} A ? is untestable.`);
+  const key = quiet(
+    `${capitalize(hunt.noun)}s are numbered from the good end.${signs} A ? is untestable.`,
+  );
   return html(
     'figure',
     { class: 'card padded' },
@@ -103,9 +106,9 @@ function commitRow(
   );
 }
 
-function revertTable(page: Page, { reverted }: PageHunt): HTMLElement | undefined {
+function revertTable(page: Page, { reverted, revertedTitle }: PageHunt): HTMLElement | undefined {
   if (reverted.length === 0) return undefined;
-  const head = ['With a revert', 'Observed', 'Runs'];
+  const head = [revertedTitle, 'Observed', 'Runs'];
   const table = pagedTable(head, [...reverted.entries()], FIRST_COMMITS, ([at, tree]) =>
     html(
       'tr',
@@ -135,7 +138,13 @@ export function huntSection(page: Page): HTMLElement | undefined {
     const listed = [...hunt.commits.entries()].filter(([, commit]) => isListed(commit));
     // Show enough rows at first to include the culprit.
     const first = Math.max(FIRST_COMMITS, listed.findIndex(([at]) => at === hunt.culprit) + 3);
-    const head = ['No.', 'Commit', hunt.hasSuspects ? 'Probability' : '', 'Observed', 'Runs'];
+    const head = [
+      'No.',
+      capitalize(hunt.noun),
+      hunt.hasSuspects ? 'Probability' : '',
+      'Observed',
+      'Runs',
+    ];
     setChildren(
       table,
       pagedTable(head, listed, first, (entry) => commitRow(page, hunt, entry)),
@@ -145,10 +154,16 @@ export function huntSection(page: Page): HTMLElement | undefined {
   const toolbar = html(
     'div',
     { class: 'toolbar' },
-    searchField('Find any commit of the range', list),
+    searchField(`Find any ${hunt.noun} of the range`, list),
     quiet(
-      'Those that were tested or are likely, oldest first. A commit shows its failed runs first, and then the others in the order in which they ran.',
+      'Those that were tested or are likely, from the good end on. Each shows its failed runs first, and then the others in the order in which they ran.',
     ),
   );
-  return section('Commits', zoomableChart(hunt), toolbar, table, revertTable(page, hunt));
+  return section(
+    `${capitalize(hunt.noun)}s`,
+    zoomableChart(hunt),
+    toolbar,
+    table,
+    revertTable(page, hunt),
+  );
 }

@@ -1,4 +1,4 @@
-import { briefDuration, measurement } from '../../../util/format.ts';
+import { briefDuration, capitalize, measurement } from '../../../util/format.ts';
 import {
   isProblem,
   MARKS,
@@ -169,7 +169,7 @@ export class Viewer {
       ['Reason', reason],
       ['Value', value === undefined ? undefined : measurement(value, unit)],
       [
-        'Commit',
+        capitalize(this.data.hunt?.noun ?? ''),
         commit ? `${commit.id} ${commit.subject}` : this.data.hunt?.reverted[reverted]?.name,
       ],
       ['Artifacts', artifact],
