@@ -1,7 +1,7 @@
 import type { HuntEvidence } from '../hunt-evidence.ts';
 import type { HuntOutcome } from '../hunt-outcome.ts';
 import type { HuntedMetric } from '../hunted-metric.ts';
-import { BATCH, visitLength } from '../inference/metric/choice.ts';
+import { BATCH, LONGEST_VISIT, runsRead, visitLength } from '../inference/metric/choice.ts';
 import { sampleOfValues } from '../inference/metric/fit.ts';
 import type { MetricOutcome } from '../inference/metric/outcome.ts';
 import { MetricSearch } from '../inference/metric/search.ts';
@@ -14,7 +14,7 @@ type Result = MetricOutcome | Extract<HuntOutcome, { kind: 'end-unmeasurable' }>
 /** The first visits are longer, as they must also show the noise of the runs. */
 const RUNS_AT_END = 2 * BATCH;
 /** A visit goes on up to this many runs while a third of them are outliers. */
-const RUNS_WITH_OUTLIERS = 3 * BATCH;
+const RUNS_WITH_OUTLIERS = 4 * BATCH;
 
 /** Looks for the commit at which a metric gets worse. It uses every run so far in its scope. */
 export class MetricSearchStage implements Stage<Result> {
@@ -50,7 +50,7 @@ export class MetricSearchStage implements Stage<Result> {
     );
   }
 
-  /** The search, with all runs so far but those of a batch that is still under way. */
+  /** The search, with all runs so far but the latest few of the visits under way. */
   get search(): MetricSearch {
     const latest = new Map(this.evidence.log.builds.map((build) => [build.worker, build]));
     let runs = 0;
@@ -60,7 +60,7 @@ export class MetricSearchStage implements Stage<Result> {
       if (isUntestable) this.#search.markUntestable(commit);
       // The recheck of the ends verifies the search's outcome, so it must not influence the search.
       const values = valuesOf(build.runs.filter(({ purpose }) => purpose !== 'recheck'));
-      if (latest.get(board) === build && !isUntestable) values.length -= values.length % BATCH;
+      if (latest.get(board) === build && !isUntestable) values.length = runsRead(values.length);
       runs += values.length;
       return values.length > 0 ? { commit, board, values } : [];
     });
@@ -90,7 +90,9 @@ export class MetricSearchStage implements Stage<Result> {
   }
 
   #needsMoreRuns({ runs }: Build): boolean {
-    if (runs.length === 0 || runs.length % BATCH > 0) return true;
+    // A visit that an earlier release began may be longer than any of today's.
+    if (runs.length >= LONGEST_VISIT) return false;
+    if (runs.length === 0 || runsRead(runs.length) < runs.length) return true;
     const { fit } = this.search.analysis;
     if (runs.length < visitLength(fit, this.evidence.buildCost)) return true;
     const isDoubtful =

@@ -18,6 +18,8 @@ import {
 import { checkDrift, isRefutedByRevert, leaderOfList, needsDriftCheck } from './slowdowns.ts';
 import { endsOnly, rangeAfter } from './subranges.ts';
 
+type ShortList = Extract<HuntOutcome, { kind: 'short-list' }>;
+
 /** How many suspects may be refuted: in a search for a cause, and in one for a later cause. */
 const MOST_REFUTED = { first: 4, later: 1 };
 /** A search also starts again when its suspect is doubted, or its scope changes. */
@@ -87,6 +89,7 @@ function* followToBadEnd(
     const scope = { range: rangeAfter(range, commit), revert: commit };
     const later = yield* huntIn(progress, scope, MOST_REFUTED.later);
     if (later.kind === 'found' && later.proof.method !== 'none') return withEarlier(later, commit);
+    if (later.kind === 'short-list') return later;
     comesBackAt = progress.refuted[refutedBefore];
     progress.search = suspect.stage;
     // With the revert, the bad end is as good as the suspect's parent, so the comparison erred.
@@ -151,15 +154,32 @@ function* prove(progress: Progress, suspect: Suspect): Strategy<HuntOutcome | un
   return undefined;
 }
 
-/** A revert makes new trees, so it can single out a commit that the search could only list. */
-function* proveLeader(progress: Progress): Strategy<Found | undefined> {
+/** The leader of a short list is worth the builds of a proof from this probability on. */
+const LIKELY_LEADER = 0.5;
+
+/**
+ * A revert makes new trees, so it can single out a commit that the search could only list. Failing
+ * that, the slowdown must at least last from the listed commits to the bad end.
+ */
+function* proveList(progress: Progress, list: ShortList): Strategy<HuntOutcome> {
   const { evidence } = progress;
-  const leader = evidence.settings.proof && !stepsUseCommitId(evidence) && leaderOfList(progress);
-  if (!leader || (yield* checkParents(progress, leader))) return undefined;
-  const badEnd = { commit: evidence.ends.bad };
-  const without = { ...badEnd, revert: leader.commit };
-  const comparison = yield* compare(progress, leader, { with: badEnd, without });
-  return comparison.result === 'confirmed' ? proven(progress, leader, comparison) : undefined;
+  const leader = evidence.settings.proof && leaderOfList(progress);
+  if (!leader) return list;
+  const isWorthRevert = leader.probability >= LIKELY_LEADER && !stepsUseCommitId(evidence);
+  if (isWorthRevert && !(yield* checkParents(progress, leader))) {
+    const badEnd = { commit: evidence.ends.bad };
+    const without = { ...badEnd, revert: leader.commit };
+    const comparison = yield* compare(progress, leader, { with: badEnd, without });
+    if (comparison.result === 'confirmed') return proven(progress, leader, comparison);
+  }
+  const [newest = leader.commit] = list.candidates;
+  const { good } = yield* findGoodDescendant(progress, { ...leader, commit: newest });
+  if (good === undefined) return list;
+  const scope = { range: rangeAfter(evidence.range, good) };
+  const later = yield* huntIn(progress, scope, MOST_REFUTED.first);
+  // That the ends of this part are alike says nothing about the ends that the user gave.
+  const isAlike = later.kind === 'same-value' || later.kind === 'value-reversed';
+  return isAlike ? { kind: 'noisy-values', noise: list.noise } : later;
 }
 
 function* huntIn(progress: Progress, start: Scope, mostRefuted: number): Strategy<HuntOutcome> {
@@ -170,7 +190,7 @@ function* huntIn(progress: Progress, start: Scope, mostRefuted: number): Strateg
   for (let count = 0; count < MOST_SEARCHES && progress.refuted.length < limit; count++) {
     progress.pending = undefined;
     const suspect = yield* findSuspect(progress, scope);
-    if (suspect.kind === 'short-list') return (yield* proveLeader(progress)) ?? suspect;
+    if (suspect.kind === 'short-list') return yield* proveList(progress, suspect);
     if (suspect.kind !== 'suspect') return suspect;
     const parents = yield* checkParents(progress, suspect);
     if (parents && 'kind' in parents) return parents;

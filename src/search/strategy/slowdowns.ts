@@ -33,14 +33,11 @@ function suspectOf(stage: MetricSearchStage, { id: commit, probability }: Candid
   return { kind: 'suspect', commit, probability, sides: { before, after }, stage, fit };
 }
 
-/** The leader of a short list is worth the builds of a proof from this probability on. */
-const LIKELY_LEADER = 0.5;
-
-/** The likeliest commit of the latest search, if a revert may well single it out. */
+/** The likeliest commit of the latest search, if that was for a slowdown. */
 export function leaderOfList({ search }: Progress): Suspect | undefined {
-  if (!(search instanceof MetricSearchStage) || search.setup.revert !== undefined) return undefined;
+  if (!(search instanceof MetricSearchStage)) return undefined;
   const [leader] = search.search.estimate().leaders;
-  return leader && leader.probability >= LIKELY_LEADER ? suspectOf(search, leader) : undefined;
+  return leader && suspectOf(search, leader);
 }
 
 /** Measures an end again, and returns the hunt's outcome if the machine has drifted. */

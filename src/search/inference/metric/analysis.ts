@@ -1,6 +1,6 @@
 import { median } from '../../../util/stats/quantile.ts';
 import type { Observations } from '../observations.ts';
-import { type Option, optionsOf } from './choice.ts';
+import { BATCH, LONGEST_VISIT, type Option, optionsOf } from './choice.ts';
 import type { MetricFit } from './fit.ts';
 import { type MetricPosterior, metricPosterior } from './posterior.ts';
 import { type BuildSample, discountFarBuilds, groupBy, runDeviation, sampleOf } from './samples.ts';
@@ -21,8 +21,11 @@ export interface MetricGoal {
   confidence: number;
 }
 
-/** Commits are scored by a visit whose runs put the two sides four deviations apart, if it can. */
-const TYPICAL_VISIT = { fewest: 3, most: 96 };
+/** Commits are scored by a visit whose runs put the two sides this many deviations apart. */
+const DEVIATIONS_APART = 4;
+
+/** Holds even with a `minChange` of zero, which no number of builds could rule out. */
+const SMALLEST_SHIFT = 1e-6;
 
 /** What follows from the builds so far. */
 export class Analysis {
@@ -52,10 +55,10 @@ export class Analysis {
       return { commit, board, ...sampleOf(levels[index] ?? [], deviation) };
     });
     this.samples = discountFarBuilds(samples, [good, bad]);
-    this.minShift = scale.shiftOf(goal.minChange);
+    this.minShift = Math.max(SMALLEST_SHIFT, scale.shiftOf(goal.minChange));
     this.posterior = metricPosterior(this.samples, seen.regions, this.minShift);
 
-    const shift = Math.max(this.posterior.riseShift, this.minShift / 2, 1e-9);
+    const shift = Math.max(this.posterior.riseShift, this.minShift / 2);
     const leader = this.posterior.regions[0]?.region;
     const goodLevels = new Map<string, number>();
     for (const [board, own] of groupBy(this.samples, (sample) => sample.board)) {
@@ -71,11 +74,20 @@ export class Analysis {
     this.fit = { scale, shift, runDeviation: deviation, noise, goodLevels, boards };
   }
 
+  /** A commit whose only build is all that one side of the likeliest culprit rests on. */
+  get loneCommit(): number | undefined {
+    const leader = this.posterior.regions[0]?.region;
+    const sides = groupBy(this.samples, ({ commit }) => leader?.fractionInHistory(commit));
+    const lone = [...sides.values()].find((side) => side.length === 1)?.[0]?.commit;
+    const isLocated = leader?.candidates.length === 1;
+    return isLocated && lone !== undefined && !this.seen.untestable.has(lone) ? lone : undefined;
+  }
+
   /** The commits whose next build would tell something about the culprit. */
   get options(): Option[] {
     const { seen, samples, posterior, fit } = this;
-    const wanted = Math.ceil(((4 * fit.runDeviation) / fit.shift) ** 2);
-    const runs = Math.min(TYPICAL_VISIT.most, Math.max(TYPICAL_VISIT.fewest, wanted));
+    const wanted = Math.ceil(((DEVIATIONS_APART * fit.runDeviation) / fit.shift) ** 2);
+    const runs = Math.min(LONGEST_VISIT, Math.max(BATCH, wanted));
     this.#options ??= optionsOf(seen, samples, posterior, fit, runs);
     return this.#options;
   }

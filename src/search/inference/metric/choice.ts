@@ -8,9 +8,16 @@ import { pool, typicalVariance } from './layout-noise.ts';
 import type { MetricPosterior } from './posterior.ts';
 import { type BuildSample, groupBy } from './samples.ts';
 
-/** Runs come in batches, as it takes three to tell an outlier. */
+/** The fewest runs of a visit. It takes three to tell an outlier. */
 export const BATCH = 3;
 const VISIT_LENGTHS = [1, 2, 4, 8, 16, 32].map((batches) => batches * BATCH);
+export const LONGEST_VISIT = Math.max(...VISIT_LENGTHS);
+
+/** The search reads a visit's runs whenever their number has doubled. Returns how many it has read. */
+export function runsRead(runs: number): number {
+  return VISIT_LENGTHS.findLast((length) => length <= runs) ?? 0;
+}
+
 /** Builds count as at least this many runs, so that free ones do not make visits too short. */
 const CHEAPEST_BUILD = 3;
 const PROBES = 16;

@@ -25,8 +25,8 @@ const MIN_CHANCE_OF_CHANGE = 0.5;
 const SMALL_CHANCE_OF_CHANGE = 0.1;
 /** Two builds may agree by chance, so the ends are compared by at least this many. */
 const FEWEST_BUILDS = 4;
-/** A step that is less than this part of the whole change is worth fewer builds. */
-const GRADUAL_SHARE = 0.4;
+/** A step is worth fewer builds if it leaves this many deviations of the change unexplained. */
+const GRADUAL_DEVIATIONS = 3;
 const LONGEST_SHORT_LIST = 10;
 /** The search settles for a list once no build would tell this many nats. */
 const LEAST_INFORMATION = { shortList: 0.04, longList: 0.005 };
@@ -120,7 +120,8 @@ function shortList(analysis: Analysis): MetricOutcome | undefined {
   const spare = spareBuilds(analysis);
   if (doubtsChange(analysis) && spare < SPARE_BUILDS.longList) return undefined;
   const isUseful = ({ information }: Option): boolean => information >= LEAST_INFORMATION[kind];
-  const isGradual = fit.shift < GRADUAL_SHARE * wholeShift(analysis);
+  const rest = wholeShift(analysis) - fit.shift;
+  const isGradual = rest > Math.max(fit.shift / 2, GRADUAL_DEVIATIONS * layoutDeviation(analysis));
   if (spare < SPARE_BUILDS[isGradual ? 'shortList' : kind] && analysis.options.some(isUseful))
     return undefined;
   if (posterior.rise < goal.confidence) return giveUp(analysis);
@@ -136,9 +137,10 @@ function shortList(analysis: Analysis): MetricOutcome | undefined {
 
 function locateCulprit(analysis: Analysis): MetricOutcome | undefined {
   const { seen, posterior, goal } = analysis;
+  if (analysis.loneCommit !== undefined) return undefined;
   const location = locate(seen, posterior, (1 - goal.confidence) * ERROR_MARGIN.commit);
   if (!location?.bracketed) return shortList(analysis);
-  if (location.untried.length > 0) return undefined;
+  if (analysis.options.some(({ commit }) => location.untried.includes(commit))) return undefined;
   const { probability } = location;
   const candidates = location.candidates.map((commit) => seen.graph.idOf(commit));
   return isOneCommit(location)

@@ -1,5 +1,5 @@
 /** Reduces the runs of each build to one level, in a way that outliers hardly move. */
-import { median, quantile } from '../../../util/stats/quantile.ts';
+import { median } from '../../../util/stats/quantile.ts';
 import { sum } from '../rates.ts';
 
 /** The levels that one build gave on one board. */
@@ -57,11 +57,17 @@ export function discountFarBuilds(
   ends: readonly number[],
 ): BuildSample[] {
   return [...groupBy(samples, ({ board }) => board).values()].flatMap((own) => {
-    const levels = own.map(({ level }) => level);
-    const atEnds = ends
-      .map((end) => own.flatMap(({ commit, level }) => (commit === end ? level : [])))
-      .filter((each) => each.length > 0);
-    const usual = [...atEnds.map(median), quantile(levels, 0.25), quantile(levels, 0.75)];
+    const levels = own.map(({ level }) => level).sort((a, b) => a - b);
+    const quarter = Math.ceil((levels.length - 1) / 4);
+    const middle = median(levels);
+    // A build of an end may be disturbed too, so each end counts by its least extreme one.
+    const atEnds = ends.flatMap((end) =>
+      own
+        .flatMap(({ commit, level }) => (commit === end ? level : []))
+        .sort((a, b) => Math.abs(a - middle) - Math.abs(b - middle))
+        .slice(0, 1),
+    );
+    const usual = [...atEnds, ...levels.slice(quarter, levels.length - quarter), middle];
     const [low, high] = [Math.min(...usual), Math.max(...usual)];
     const margin = Math.max(high - low, SMALLEST_MARGIN);
     return own.map((sample) => {

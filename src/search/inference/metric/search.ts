@@ -89,6 +89,8 @@ export class MetricSearch {
     const { analysis } = this;
     const { rise } = analysis.posterior;
     const taken = numbers(underWay);
+    const lone = analysis.loneCommit;
+    if (lone !== undefined && !taken.includes(lone)) return this.#graph.idOf(lone);
     const explores = doubtsChange(analysis) && spareBuilds(analysis) > 0;
     const elsewhere =
       explores && this.#builds.length % EXPLORE_EVERY === 0 && this.#inWidestGap(taken);
