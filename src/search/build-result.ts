@@ -1,5 +1,6 @@
 /** Turns a hunt's state into the result that is stored in its journal and shown to the user. */
 import type { PoolEnding } from '../engine/pool.ts';
+import { numbersOf } from '../model/file-changes.ts';
 import { type Evidence, type HuntResult, NO_PROOF } from '../model/hunt-result.ts';
 import { median } from '../util/stats/quantile.ts';
 import { findCaveats } from './caveats.ts';
@@ -131,13 +132,17 @@ export function buildResult(state: HuntState, stop: Stop): HuntResult {
   const estimate = state.search.estimate();
   const evidenceAt = evidenceReader(evidence);
   const culprit = found?.culprit ?? null;
-  const candidates = candidatesOf(outcome, estimate);
-  const culpritCommit = found && commitOf(range, found.culprit);
+  const { changes } = evidence.source;
+  // A set of changes is no single place in a search, so it has neither rivals nor parents.
+  const set = changes && found && numbersOf(found.culprit);
+  const candidates = candidatesOf(outcome, estimate).slice(0, set ? 1 : undefined);
+  const culpritCommit = found && !set ? commitOf(range, found.culprit) : undefined;
   const hunted = invert && !metric ? 'passes' : 'failures';
   const facts = {
     ruledOut: null,
     ...(outcome ? explainOutcome(outcome, state) : explainStop(stop, evidence)),
     culprit,
+    changes: set?.map((number) => changes?.textOf(number) ?? ''),
     proof: found?.proof ?? NO_PROOF,
     failure: failureOf(evidence, culprit),
     otherFailures: failureKinds.others.map(({ message, commits }) => ({

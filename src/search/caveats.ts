@@ -1,6 +1,7 @@
 import type { HuntResult } from '../model/hunt-result.ts';
 import { briefList, measurement, percent, plural, shortId } from '../util/format.ts';
 import { rateInterval } from '../util/stats/interval.ts';
+import { caveatsOfChanges } from './change-caveats.ts';
 import type { Found } from './hunt-outcome.ts';
 import type { HuntState } from './hunt-state.ts';
 import type { Counts } from './inference/rates.ts';
@@ -100,6 +101,7 @@ function aboutProof(
   if (found?.unproven === 'untestable') {
     return `there is no proof, as the culprit or its ${source.parent} could not be built or tested again. The probability rests on the search alone`;
   }
+  if (!source.canRevert) return undefined;
   if (found?.revert === 'other-failure')
     return 'reverting the culprit on the bad end makes the test fail in another way';
   if (found?.revert !== 'no-cure') return undefined;
@@ -174,5 +176,6 @@ export function findCaveats(facts: Facts, state: HuntState, found?: Found): stri
     aboutRareOutliers,
     aboutUnlikeBoards,
   ];
-  return checks.flatMap((check) => check(facts, state, found) ?? []);
+  const general = checks.flatMap((check) => check(facts, state, found) ?? []);
+  return [...caveatsOfChanges(state.evidence, found), ...general];
 }

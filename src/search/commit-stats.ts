@@ -1,3 +1,4 @@
+import type { Rewrite } from '../model/file-changes.ts';
 import type { Checkout, Iteration } from '../model/result.ts';
 import { median } from '../util/stats/quantile.ts';
 import type { Observation, SetupTime } from './iteration-classifier.ts';
@@ -15,6 +16,8 @@ export interface CommitRecord {
   patched?: boolean;
   unfitPatches?: number[];
   reverted?: Checkout['reverted'];
+  /** What the steps last made of its changes, if they rewrote the file. */
+  rewrite?: Rewrite;
   /** Its test failed because the command could not start. */
   neverRan?: boolean;
   /** Why it is untestable, once that is settled. */

@@ -1,6 +1,7 @@
 import type { HuntResult } from '../model/hunt-result.ts';
 import type { HuntSource } from '../model/hunt-source.ts';
 import { briefList, measurement, percent, plural, shortId } from '../util/format.ts';
+import { listChanges } from './change-caveats.ts';
 import type { HuntEvidence } from './hunt-evidence.ts';
 import type { Found, HuntOutcome } from './hunt-outcome.ts';
 import type { HuntState } from './hunt-state.ts';
@@ -117,6 +118,13 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       return ambiguous(
         `the bad end's failure first shows at ${shortId(outcome.suspect)}, but the ${tested}s before it fail in another way, which may hide it. ${advice.mend}, or say with bad-if or testcase which failure you mean`,
       );
+    case 'not-in-effect': {
+      const list = listChanges(source.changes, outcome.changes);
+      const fact = outcome.suspect
+        ? `the good file turns bad with ${source.changes?.describe(outcome.suspect)}, but the build overrides ${list}, so that cannot be blamed`
+        : `the ends do not differ, but the build overrides ${list}, so that is not cleared`;
+      return ambiguous(`${fact}. Check what it depends on, and what else the build changes`);
+    }
     case 'shallow':
       return ambiguous(
         `the change is at or before ${shortId(outcome.suspect)}, whose parents this shallow clone lacks. Deepen it with "git fetch --unshallow", and start a new hunt`,

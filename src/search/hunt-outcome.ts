@@ -12,7 +12,15 @@ export interface Found {
   /** Why there is no proof, where one was wanted. */
   unproven?: 'limit' | 'untestable';
   /** Why the proof compared the culprit with its parent. */
-  revert?: 'steps-use-id' | 'does-not-apply' | 'untestable' | 'other-failure' | 'no-cure';
+  revert?:
+    | 'steps-use-id'
+    | 'does-not-apply'
+    | 'untestable'
+    | 'other-failure'
+    | 'no-cure'
+    | 'put-back';
+  /** Changes of the culprit without which its others cannot be tested, or fail in another way. */
+  enablers?: number[];
   /** With the culprit reverted, the failure comes back at this commit. */
   comesBackAt?: string;
   /** How many commits between the culprit and the bad end were seen to be bad. */
@@ -42,6 +50,8 @@ export type HuntOutcome =
   | { kind: 'bad-end-is-good'; suspect: string; ruledOut: number | null }
   /** The bad end's failure is first seen at `suspect`, but all before it fail in another way. */
   | { kind: 'masked'; suspect: string }
+  /** The build overrides these changes. With no `suspect`, the ends are alike as they were built. */
+  | { kind: 'not-in-effect'; changes: number[]; suspect?: string }
   /** What lies before `suspect` cannot be tested. */
   | { kind: 'shallow'; suspect: string }
   | { kind: 'untested-parent'; suspect: string; parent: string }

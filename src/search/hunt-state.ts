@@ -9,8 +9,12 @@ import { type Run, treeKey } from './run-log.ts';
 import { SearchStage } from './stages/search-stage.ts';
 import type { HuntJob, JobRequest, Stage, Strategy } from './stages/stage.ts';
 import { StaleBuilds } from './stale-builds.ts';
+import { findChanges } from './strategy/find-changes.ts';
 import { findCulprit } from './strategy/find-culprit.ts';
 import { newProgress, type Progress, type SuspectSearch } from './strategy/find-suspect.ts';
+
+const strategyOf = (progress: Progress): Strategy<HuntOutcome> =>
+  progress.evidence.source.changes ? findChanges(progress) : findCulprit(progress);
 
 /**
  * Takes a hunt through the stages of its strategy, and watches for what would mislead any of them:
@@ -33,7 +37,7 @@ export class HuntState {
     // A tree with a revert serves as no control, as its key is not a commit to check out.
     this.#streak = new Streak((key) => !commits.get(key)?.skipped && !commits.get(key)?.reverted);
     this.progress = newProgress(this.evidence);
-    this.#strategy = findCulprit(this.progress);
+    this.#strategy = strategyOf(this.progress);
     this.#current = this.#strategy.next();
   }
 
@@ -84,7 +88,7 @@ export class HuntState {
     if (!this.staleBuilds.add(run, log.builds) || !canBuildClean) return;
     log.forgetIncrementalBuilds();
     this.progress = { ...newProgress(this.evidence), comparisons: this.progress.comparisons };
-    this.#strategy = findCulprit(this.progress);
+    this.#strategy = strategyOf(this.progress);
     this.#current = this.#strategy.next();
     this.#stageNumber++;
   }

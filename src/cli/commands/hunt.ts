@@ -35,6 +35,11 @@ const flags = {
       'FILE',
       'Hunt through these items, such as versions, in place of commits: one a line, oldest first, or - for standard input. Steps get $BISECT_ITEM, and --good and --bad may name items.',
     ),
+    'good-file': value(
+      'FILE',
+      'Hunt through the differences between this file, such as a kernel config, and --bad-file. Steps get $BISECT_FILE.',
+    ),
+    'bad-file': value('FILE', 'The version of --good-file that has the problem.'),
     metric: value('CMD', 'Hunt a slowdown of the number that this command prints.'),
     'wall-time': value('CMD', 'Hunt a slowdown of this command, by timing it.'),
     'no-proof': toggle('Name the suspect without the experiment that proves it.'),
@@ -49,7 +54,7 @@ const flags = {
 
 /** The flags that belong to one range, one report or one sitting. */
 const NOT_REPEATED = new Set(
-  `good bad list first-parent timeout max-runs build-cost format report overwrite resume desc log
+  `good bad list good-file bad-file first-parent timeout max-runs build-cost format report overwrite resume desc log
   log-format upload-report dbus no-dbus quiet dry-run`.split(/\s+/),
 );
 
@@ -85,6 +90,8 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     good: given.good,
     bad: given.bad,
     list: given.list,
+    goodFile: given['good-file'],
+    badFile: given['bad-file'],
     firstParent: given['first-parent'],
     paths,
     settings: { timeout: given.timeout, invert: given.invert || undefined },
@@ -105,7 +112,7 @@ export const hunt = defineCommand({
   name: 'hunt',
   summary: 'Find the commit behind a flaky failure or a slowdown',
   description:
-    'Chooses commits, builds and tests them until it is sure enough which one made the test fail more often, or a metric worse. With PATHs, only commits that touch them are suspected. Exits 0 if it found one, 2 if the answer is ambiguous, 3 if the ends do not differ, 253 after an abort and 254 on an error.',
+    'Chooses commits, builds and tests them until it is sure enough which one made the test fail more often, or a metric worse. With PATHs, only commits that touch them are suspected. It can also search a list of releases, or the differences between two files. Exits 0 if it found one, 2 if the answer is ambiguous, 3 if the ends do not differ, 253 after an abort and 254 on an error.',
   operands: { usage: '[-- PATH...]', least: 0, most: Infinity },
   flags,
   exclusive: [
@@ -114,6 +121,8 @@ export const hunt = defineCommand({
     ['steps', 'metric'],
     ['steps', 'wall-time'],
     ['metric', 'wall-time'],
+    ['list', 'good-file'],
+    ['list', 'bad-file'],
     ['jobs', 'worker'],
     ['in-place', 'worktree-dir'],
     ['in-place', 'copy'],
@@ -135,6 +144,10 @@ export const hunt = defineCommand({
     [
       `bisector hunt --list versions.txt --build 'npm install "qs@$BISECT_ITEM"' --test 'npm test'`,
       'Find the release.',
+    ],
+    [
+      'bisector hunt --good-file good.config --bad-file bad.config --steps kernel.yaml',
+      'Find the options.',
     ],
     ['bisector hunt --resume', 'Go on with the latest hunt.'],
   ],

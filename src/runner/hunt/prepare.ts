@@ -26,8 +26,8 @@ export interface HuntRequest extends SessionRequest, CopyRequest {
   good: string[];
   bad: string | undefined;
   list: string | undefined;
-  goodFile?: string | undefined;
-  badFile?: string | undefined;
+  goodFile: string | undefined;
+  badFile: string | undefined;
   firstParent: boolean;
   paths: string[];
   settings: Partial<LoopSettings>;
@@ -86,7 +86,10 @@ const DRIVERS = { git: gitDriver, list: listDriver, files: filesDriver };
 
 function requestedSource({
   list,
+  goodFile,
+  badFile,
 }: HuntRequest): { kind: keyof typeof DRIVERS; flag: string } | undefined {
+  if ((goodFile ?? badFile) !== undefined) return { kind: 'files', flag: '--good-file' };
   return list === undefined ? undefined : { kind: 'list', flag: '--list' };
 }
 

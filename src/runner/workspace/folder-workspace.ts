@@ -45,9 +45,8 @@ export class ItemWorkspace implements Workspace {
     private readonly env: NodeJS.ProcessEnv,
   ) {}
 
-  async load({ commit, revert }: Tree): Promise<LoadedTree> {
-    const visit = revert === undefined ? {} : ({ reverted: 'conflict' } as const);
-    return { cwd: await this.folder.open(), env: { ...this.env, BISECT_ITEM: commit }, visit };
+  async load({ commit }: Tree): Promise<LoadedTree> {
+    return { cwd: await this.folder.open(), env: { ...this.env, BISECT_ITEM: commit }, visit: {} };
   }
 
   async verify(): Promise<undefined> {}

@@ -165,18 +165,22 @@ function isMasked({ log, failureKinds }: HuntEvidence, { commit, stage }: Suspec
   );
 }
 
+/** Looks only for the bad end's own failure. Any other counts as a pass. */
+export function* findOwnSuspect(progress: Progress, scope: Scope): Strategy<Suspect | HuntOutcome> {
+  const { metric } = progress.evidence;
+  if (!metric) return toSuspect(...(yield* search(progress, scope, true)));
+  const range = withoutRefuted(scope.range, progress.refuted);
+  return yield* findSlowdown(progress, metric, { ...scope, range });
+}
+
 /**
  * Looks first for the commit that brings the bad end's own failure. One bug can change its message
  * along the history, so unless that commit's parent passes, every failure counts in a second search.
  */
 export function* findSuspect(progress: Progress, scope: Scope): Strategy<Suspect | HuntOutcome> {
   const { evidence } = progress;
-  if (evidence.metric) {
-    const range = withoutRefuted(scope.range, progress.refuted);
-    return yield* findSlowdown(progress, evidence.metric, { ...scope, range });
-  }
-  const strict = toSuspect(...(yield* search(progress, scope, true)));
-  if (evidence.failureKinds.others.length === 0) return strict;
+  const strict = yield* findOwnSuspect(progress, scope);
+  if (evidence.metric || evidence.failureKinds.others.length === 0) return strict;
   if (strict.kind === 'suspect' && !isMasked(evidence, strict)) return strict;
   const loose = toSuspect(...(yield* search(progress, scope, false)));
   if (strict.kind !== 'suspect' || loose.kind === 'suspect' || loose.kind === 'ambiguous')

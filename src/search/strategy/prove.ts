@@ -38,7 +38,8 @@ function keepsBuilds({ evidence, noise }: Progress): boolean {
 }
 
 /** Steps that fetch or look up something by the commit's id would not notice a revert. */
-export function stepsUseCommitId({ plan }: HuntEvidence): boolean {
+export function stepsUseCommitId({ plan, source }: HuntEvidence): boolean {
+  if (!source.canRevert) return true;
   return allSteps(plan.steps).some(({ options }) => /BISECT_COMMIT/.test(JSON.stringify(options)));
 }
 

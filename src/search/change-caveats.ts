@@ -1,0 +1,41 @@
+/** The warnings of a hunt of two files. */
+import type { FileChanges } from '../model/file-changes.ts';
+import { briefList } from '../util/format.ts';
+import type { HuntEvidence } from './hunt-evidence.ts';
+import type { Found } from './hunt-outcome.ts';
+import { broughtBy, neverInEffect } from './strategy/find-changes.ts';
+
+export const listChanges = (changes: FileChanges | undefined, numbers: readonly number[]): string =>
+  briefList(numbers.map((number) => changes?.nameOf(number) ?? ''));
+
+const AGAINST_GOOD = 'so the proof compares it with the good file';
+
+const WHY_NO_CURE: Partial<Record<NonNullable<Found['revert']>, string>> = {
+  'no-cure': `there is another cause: the bad file is still bad without the culprit, ${AGAINST_GOOD}. To find that cause, take the culprit out of the bad file and hunt again`,
+  'put-back': `the build puts the culprit back into the bad file that lacks it, as it does when another option selects it, ${AGAINST_GOOD}`,
+  'other-failure': `the bad file fails in another way without the culprit, ${AGAINST_GOOD}`,
+  untestable: `the bad file could not be tested without the culprit, ${AGAINST_GOOD}`,
+};
+
+export function caveatsOfChanges(evidence: HuntEvidence, found: Found | undefined): string[] {
+  const { changes } = evidence.source;
+  if (!changes || !found) return [];
+  const about = (numbers: readonly number[], say: (list: string) => string): string[] =>
+    numbers.length > 0 ? [say(listChanges(changes, numbers))] : [];
+  return [
+    ...[(found.revert && WHY_NO_CURE[found.revert]) ?? []].flat(),
+    ...about(
+      found.enablers ?? [],
+      (list) =>
+        `the rest of the culprit cannot be tested, or fails in another way, without ${list}, which may be needed only for that`,
+    ),
+    ...about(
+      broughtBy(evidence, found.culprit),
+      (list) => `with the culprit, the build also brings in ${list}, which may be the real cause`,
+    ),
+    ...about(
+      neverInEffect(evidence),
+      (list) => `the build overrides ${list}, which is therefore neither blamed nor cleared`,
+    ),
+  ];
+}

@@ -1,0 +1,114 @@
+/** The course of a hunt of two files: find the smallest bad set of changes, and prove it. */
+import { idOfChanges, type Rewrite } from '../../model/file-changes.ts';
+import { NO_PROOF } from '../../model/hunt-result.ts';
+import type { HuntEvidence } from '../hunt-evidence.ts';
+import type { Found, HuntOutcome } from '../hunt-outcome.ts';
+import type { Strategy } from '../stages/stage.ts';
+import type { Progress } from './find-suspect.ts';
+import { type Comparison, compare, proofOf, whyNoRevert } from './prove.ts';
+import { checkDrift, needsDriftCheck } from './slowdowns.ts';
+import { type ChangeSet, checkFirmly, findSmallestSet, without } from './smallest-set.ts';
+
+const MOST_ATTEMPTS = 4;
+
+/** What the steps made of the file with these changes. */
+export function rewriteOf({ stats }: HuntEvidence, id: string): Rewrite {
+  return stats.commits.get(id)?.rewrite ?? { undone: [], added: [] };
+}
+
+/** The changes that the build makes the same in both ends, so that neither end has tested them. */
+export function neverInEffect(evidence: HuntEvidence): number[] {
+  const { good, bad } = evidence.ends;
+  return [...new Set([...rewriteOf(evidence, bad).undone, ...rewriteOf(evidence, good).added])];
+}
+
+/** The changes that the build adds to a set, as Kconfig does for `select` and `default`. */
+export function broughtBy(evidence: HuntEvidence, id: string): number[] {
+  return without(rewriteOf(evidence, id).added, neverInEffect(evidence));
+}
+
+/** If what the build adds to a set is bad by itself, the set only brings the cause along. */
+function* preferAdded(progress: Progress, set: ChangeSet): Strategy<ChangeSet> {
+  const added = broughtBy(progress.evidence, idOfChanges(set.numbers));
+  if (added.length === 0) return set;
+  if ((yield* checkFirmly(progress, set.suspects[0], added)) !== 'bad') return set;
+  const inner =
+    added.length > 1
+      ? yield* findSmallestSet(progress, added)
+      : { ...set, numbers: added, enablers: [] };
+  return inner?.kind === 'set' && inner.numbers.length <= set.numbers.length ? inner : set;
+}
+
+/** Returns undefined if the set is refuted. */
+function* prove(progress: Progress, set: ChangeSet, found: Found): Strategy<Found | undefined> {
+  const { evidence } = progress;
+  const [suspect] = set.suspects;
+  const others = without(evidence.source.changes?.all ?? [], set.numbers);
+  const proven = (comparison: Comparison, method: 'revert' | 'parent'): Found => ({
+    ...found,
+    probability: comparison.confidence,
+    proof: { ...proofOf(evidence, comparison), method },
+  });
+  const cured = yield* checkFirmly(progress, suspect, others);
+  let revert: Found['revert'] = cured === 'bad' || cured === 'good' ? 'no-cure' : cured;
+  if (cured === 'good') {
+    const trees = { with: { commit: evidence.ends.bad }, without: { commit: idOfChanges(others) } };
+    const comparison = yield* compare(progress, suspect, trees);
+    if (comparison.result === 'confirmed') return proven(comparison, 'revert');
+    revert = whyNoRevert(evidence, comparison);
+  }
+  progress.pending = undefined;
+  const trees = { with: { commit: found.culprit }, without: { commit: evidence.ends.good } };
+  const comparison = yield* compare(progress, suspect, trees);
+  if (comparison.result === 'untestable') return { ...found, unproven: 'untestable' };
+  if (comparison.result !== 'confirmed') return undefined;
+  const { added } = rewriteOf(evidence, idOfChanges(others));
+  const isPutBack = set.numbers.every((number) => added.includes(number));
+  return { ...proven(comparison, 'parent'), revert: isPutBack ? 'put-back' : revert };
+}
+
+/** Returns undefined if the hunt must search again. */
+function* attempt(progress: Progress, isFirst: boolean): Strategy<HuntOutcome | undefined> {
+  const { evidence } = progress;
+  const { failureKinds, source, settings } = evidence;
+  const all = source.changes?.all ?? [];
+  const first = yield* findSmallestSet(progress, all);
+  if (first?.kind !== 'set') return first;
+  const [suspect] = first.suspects;
+  if ((yield* checkFirmly(progress, suspect, all)) === 'good') {
+    const culprit = idOfChanges(first.numbers);
+    return isFirst ? undefined : { kind: 'bad-end-is-good', suspect: culprit, ruledOut: null };
+  }
+  // The bad end has now shown its failure, and the searches may have followed another.
+  const followedAnother = evidence.log
+    .at({ commit: suspect.commit })
+    .some((run) => failureKinds.isOther(run));
+  if (isFirst && (failureKinds.needsBadEnd || followedAnother)) return undefined;
+  const set = yield* preferAdded(progress, first);
+  progress.search = suspect.stage;
+  const culprit = idOfChanges(set.numbers);
+  const { undone } = rewriteOf(evidence, culprit);
+  if (undone.length > 0) return { kind: 'not-in-effect', changes: undone, suspect: culprit };
+  const probability = Math.min(...set.suspects.map((each) => each.probability));
+  const { enablers } = set;
+  const found: Found = { kind: 'found', culprit, probability, proof: NO_PROOF, enablers };
+  if (!settings.proof) return found;
+  if (progress.refuted.length === 0) progress.pending = { ...found, unproven: 'limit' };
+  const proven = yield* prove(progress, set, found);
+  if (!proven) progress.refuted.push(suspect.commit);
+  return proven ?? (yield* checkDrift(progress));
+}
+
+export function* findChanges(progress: Progress): Strategy<HuntOutcome> {
+  const { evidence } = progress;
+  let outcome: HuntOutcome | undefined;
+  for (let count = 0; !outcome && count < MOST_ATTEMPTS; count++) {
+    progress.pending = undefined;
+    outcome = yield* attempt(progress, count === 0);
+  }
+  outcome ??= { kind: 'refuted', suspects: [...new Set(progress.refuted)] };
+  if (needsDriftCheck(evidence, outcome)) outcome = (yield* checkDrift(progress)) ?? outcome;
+  const changes = neverInEffect(evidence);
+  const clearsAll = outcome.kind === 'no-difference' || outcome.kind === 'same-value';
+  return clearsAll && changes.length > 0 ? { kind: 'not-in-effect', changes } : outcome;
+}
