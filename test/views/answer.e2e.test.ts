@@ -96,3 +96,24 @@ test('a test that never failed has its output shown', async () => {
     `The output of a passing run at ${bad.slice(0, 12)}:\n    0 tests in version 1\n`,
   );
 });
+
+test('where failed builds hide the culprit, the answer shows why one failed', async () => {
+  const box = new Sandbox();
+  const commits = box.history(3);
+  const build = '[ $(cat n) != 1 ] || { echo "no header $((1 + 2))"; exit 2; }';
+  const ends = ['--good', commits[0], '--bad', 'main'];
+  await box.bisector('hunt', ...ends, '--build', build, '--test', badFrom(1), '-q', ...QUICK);
+  expect((await box.bisector('report')).stdout).toMatch(
+    new RegExp(`Why ${commits[1].slice(0, 12)} is untestable:\\n.*--patch.*\\n +no header 3\\n`),
+  );
+});
+
+test('the log tells the proof from the search, and says why a revert was not tested', async () => {
+  const box = new Sandbox();
+  const commits = box.history(8);
+  const ends = ['--good', commits[0], '--bad', 'main'];
+  const { stderr } = await box.bisector('hunt', ...ends, '--test', badFrom(4), ...QUICK);
+  expect(stderr).toMatch(/reverted, for the proof: not tested, as the revert of \w+ conflicts/);
+  expect(stderr).toContain('Likeliest so far');
+  expect(stderr.slice(stderr.indexOf('for the proof'))).not.toContain('Likeliest so far');
+});

@@ -60,6 +60,14 @@ function standsBefore(test: FailedTest, other: FailedTest | undefined): boolean 
   return rank(test) === rank(other) ? test.name <= other.name : rank(test) > rank(other);
 }
 
+/** Returns the lines that say where Python raised the exception in `text`, of those above it. */
+function frameIn(above: readonly string[], text: string): string[] {
+  // pytest marks the failing line of source with a >.
+  if (/^E {2,}/.test(text)) return above.filter((line) => /^> {3}/.test(line)).slice(-1);
+  const start = above.findLastIndex((line) => /^ +File ".*", line \d/.test(line));
+  return start < 0 ? [] : above.slice(start, start + 2);
+}
+
 /** Joins lines, without the indentation of the first. */
 export function quote(lines: readonly string[]): string {
   const margin = new RegExp(`^\\s{0,${Math.max(0, lines[0]?.search(/\S/) ?? 0)}}`);
@@ -133,7 +141,8 @@ export class FailureScanner {
     const causeAbove = this.#sinceLastTest;
     this.#closeTest();
     this.#openTest = { name, lines: [line.replace(/_{4,}/g, '___')], causeAbove };
-    this.#quotation = this.#openTest;
+    // Below its rule, pytest prints the whole source of the test.
+    this.#quotation = line.startsWith('___') ? undefined : this.#openTest;
     this.#linesSinceTest = 0;
   }
 
@@ -156,8 +165,7 @@ export class FailureScanner {
     if (test?.cause) test.cause.kind ||= errorClassIn(text) ?? '';
     const clue = clueIn(text);
     if (!clue) return false;
-    const frameStart = this.#recent.findLastIndex((above) => /^ +File ".*", line \d/.test(above));
-    const frame = frameStart < 0 ? [] : this.#recent.slice(frameStart, frameStart + 2);
+    const frame = frameIn(this.#recent, text);
     // A bare AssertionError is told from another by its line of source.
     if (clue.key === clue.kind && frame[1]) clue.key += ` ${normalizeLine(frame[1])}`;
     const cause = { ...clue, lines: [line], frame };

@@ -12,21 +12,21 @@ import { HEAD_MOVED } from '../workspace/git-workspace.ts';
 import { HuntJobs } from './jobs.ts';
 import type { HuntRequest, PreparedHunt } from './prepare.ts';
 
-/** Shows the leading candidates to monitors and the live status, and in the log at each move. */
+/** Shows the leading candidates to monitors and the live status, and in the log as the search moves. */
 function followLeaders(session: Session, jobs: HuntJobs): void {
   const subjectOf = subjectReader(jobs.state.evidence);
   session.progress.leaders = () =>
     jobs.state.search.estimate().leaders.map(({ id, probability }) => {
       return { commit: id, subject: subjectOf(id), probability };
     });
-  session.listen((event) => {
-    if (event.type !== 'iteration-finished' || !event.iteration.visit) return;
+  jobs.onMove = ({ purpose }) => {
+    if (purpose !== 'search') return;
     const [first] = session.progress.leaders();
     if (!first || first.probability < 0.1) return;
     log.info(
       `Likeliest so far, at ${percent(first.probability)}: ${shortId(first.commit)} ${first.subject}`.trimEnd(),
     );
-  });
+  };
 }
 
 /** Returns a function that says why the hunt aborted, if it did. */

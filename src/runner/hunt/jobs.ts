@@ -5,7 +5,7 @@ import { stepsById } from '../../model/plan.ts';
 import { findResult, type Iteration } from '../../model/result.ts';
 import { describeMissingCommand, neverRan } from '../../report/missing-command.ts';
 import { type HuntHistory, type HuntState, replay } from '../../search/hunt-state.ts';
-import { type Tree, treeOf } from '../../search/run-log.ts';
+import { isSameTree, type Tree, treeOf } from '../../search/run-log.ts';
 import type { HuntJob } from '../../search/stages/stage.ts';
 
 /** Without --max-runs, a hunt stops after this many runs. --resume gives it as many again. */
@@ -26,6 +26,8 @@ export class HuntJobs implements JobSource {
   state: HuntState;
   /** Why the hunt cannot go on, where no step has aborted. */
   abort: string | undefined;
+  /** Called when a worker that has built a tree is sent to another. */
+  onMove?: (job: HuntJob) => void;
 
   /** `history` grows as the hunt goes on. `onDiscard` is called when iterations stop counting. */
   constructor(
@@ -68,6 +70,8 @@ export class HuntJobs implements JobSource {
     this.#started.add(worker);
     const job = this.exhausted ? undefined : this.#nextJob(worker);
     if (!job) return undefined;
+    const at = this.#loaded.get(worker);
+    if (at && !isSameTree(at, job)) this.onMove?.(job);
     this.#underWay.set(worker, treeOf(job));
     return { n: ++this.#lastNumber, ...job };
   }

@@ -11,7 +11,7 @@ import { table } from '../../util/table.ts';
 import type { Passage } from '../digest/model.ts';
 import { type Command, huntInsideCommand, parentsOf, reproduceCommand } from './commands.ts';
 import { endNames } from './ends.ts';
-import { type SampleOutput, sampleOutput } from './sample-output.ts';
+import { type SampleOutput, sampleOutput, untestableOutput } from './sample-output.ts';
 
 const MAX_FILES = 8;
 const MAX_PATH_LENGTH = 56;
@@ -112,6 +112,22 @@ function outputPassage({ commit, failed, lines }: SampleOutput): Passage {
     : { title, prose: 'It printed nothing.' };
 }
 
+/** Where untestable candidates hide the culprit, the next thing to do is to make them testable. */
+async function untestablePassage(
+  report: Report,
+  { outcome, candidates }: HuntResult,
+  { advice }: HuntSource,
+): Promise<Passage | undefined> {
+  const skipped = candidates.flatMap(({ commit, skipped }) => (skipped ? commit : []));
+  const output = outcome === 'ambiguous' && (await untestableOutput(report, skipped));
+  if (!output || output.lines.length === 0) return undefined;
+  return {
+    title: `Why ${shortId(output.commit)} is untestable`,
+    prose: `Its output ends as below. ${advice.mend}, and hunt again.`,
+    text: output.lines.join('\n'),
+  };
+}
+
 function otherFailurePassages({ otherFailures }: HuntResult, range: CommitRange): Passage[] {
   const order = new Map(range.commits.map(({ id }, position) => [id, position]));
   const age = (commit: string): number => order.get(commit) ?? order.size;
@@ -141,6 +157,7 @@ export async function answerPassages(report: Report, answer: HuntResult): Promis
     failure &&
       !output?.lines.join('\n').includes(failure) && { title: 'The failure', text: failure },
     output && outputPassage(output),
+    await untestablePassage(report, answer, source),
     commandPassage('To reproduce it', reproduceCommand(answer, plan)),
     commandPassage('To look inside the merge', huntInsideCommand(answer, plan)),
     ...otherFailurePassages(answer, range),

@@ -1,5 +1,5 @@
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
-import { findResult } from '../../model/result.ts';
+import { findResult, type StepResult } from '../../model/result.ts';
 import type { Report } from '../../report/report.ts';
 import { readTails } from '../../report/streams.ts';
 import { lastLines } from '../failure-output.ts';
@@ -11,6 +11,14 @@ export interface SampleOutput {
   commit: string;
   failed: boolean;
   lines: string[];
+}
+
+async function endOfOutput(report: Report, result: StepResult | undefined): Promise<string[]> {
+  const stream = result?.trials?.at(-1)?.output;
+  if (!stream) return [];
+  const tails = await readTails(report.source, new Set([stream]), TAIL_BYTES);
+  const text = tails.get(stream)?.text.trim();
+  return text ? lastLines(text) : [];
 }
 
 /** Returns undefined unless the test never failed, or always failed. */
@@ -30,8 +38,21 @@ export async function sampleOutput(report: Report): Promise<SampleOutput | undef
     failed ? run.results : run.results.toReversed(),
     ({ verdict, trials }) => trials !== undefined && verdict === (failed ? 'bad' : 'good'),
   );
-  const stream = result?.trials?.at(-1)?.output;
-  const tails = stream ? await readTails(report.source, new Set([stream]), TAIL_BYTES) : undefined;
-  const text = tails?.get(stream ?? '')?.text.trim();
-  return { commit: run.commit, failed, lines: text ? lastLines(text) : [] };
+  return { commit: run.commit, failed, lines: await endOfOutput(report, result) };
+}
+
+/** The end of the output of a step that made one of these commits untestable. */
+export async function untestableOutput(
+  report: Report,
+  commits: readonly string[],
+): Promise<Omit<SampleOutput, 'failed'> | undefined> {
+  for (const { n, commit, revert, results } of report.iterations) {
+    if (!commit || revert || !commits.includes(commit) || report.superseded.has(n)) continue;
+    const result = findResult(
+      results,
+      ({ verdict, trials }) => !!trials && verdict === 'untestable',
+    );
+    if (result) return { commit, lines: await endOfOutput(report, result) };
+  }
+  return undefined;
 }

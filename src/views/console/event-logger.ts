@@ -2,7 +2,13 @@ import type { Progress } from '../../engine/progress.ts';
 import type { Listener } from '../../model/events.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { type Step, stepLabel, stepsById } from '../../model/plan.ts';
-import { findResult, type Iteration, type StepResult, succeeded } from '../../model/result.ts';
+import {
+  findResult,
+  type Iteration,
+  type Purpose,
+  type StepResult,
+  succeeded,
+} from '../../model/result.ts';
 import { describeEnding } from '../../steps/exit-verdict.ts';
 import { briefDuration, measurement, plural, shorten, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
@@ -40,24 +46,32 @@ function huntedResult({ results }: Iteration, { huntedStep }: Progress): StepRes
   return findResult(results, ({ step, value }) => step === huntedStep && value !== undefined);
 }
 
+/** Tells a hunt's runs that follow its search from those of the search. */
+const WHAT_FOR: Partial<Record<Purpose, string>> = {
+  proof: ', for the proof',
+  check: ', as a check',
+};
+
 function describeIteration(iteration: Iteration, progress: Progress): string {
   const { total, counts, secondsLeft } = progress;
   const which = `${iteration.n}${total === null ? '' : ` of ${total}`}`;
-  const { commit, revert } = iteration;
+  const { commit, revert, purpose, visit } = iteration;
+  const why = (purpose && WHAT_FOR[purpose]) ?? '';
+  const untested = visit?.problem ? `not tested, as ${oneLine(visit.problem)}` : 'not tested';
   const where = commit
     ? ` at ${shortId(commit)}${revert ? ` with ${shortId(revert)} reverted` : ''}`
     : '';
   const { value, unit } = huntedResult(iteration, progress) ?? {};
   const outcome =
     value === undefined
-      ? (iterationVerdict(iteration.results) ?? 'not tested')
+      ? (iterationVerdict(iteration.results) ?? untested)
       : `measured ${measurement(value, unit)}`;
   const tally =
     progress.huntedStep === undefined
       ? `${counts.good} good and ${counts.bad} bad`
       : plural(counts.good, 'value');
   const left = secondsLeft ? `, about ${briefDuration(secondsLeft)} left` : '';
-  return `Iteration ${which}${where}: ${outcome} (${tally} so far${left})`;
+  return `Iteration ${which}${where}${why}: ${outcome} (${tally} so far${left})`;
 }
 
 export const stepFailed = (result: StepResult): boolean => !result.skipped && !succeeded(result);

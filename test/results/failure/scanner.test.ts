@@ -54,6 +54,12 @@ test.each([
   expect(signature(amongOthers.replaceAll('\n', '\r\n'))).toBe(expected);
 });
 
+test('quotes the failing line of a pytest test, and none of its other source', () => {
+  expect(scan(sample('pytest')).message).toBe(
+    '___ test_sum ___\n>       assert total == 4\nE       assert 3 == 4',
+  );
+});
+
 test('the order of parallel output does not matter', () => {
   for (const lines of [
     ['--- FAIL: TestA (0.1s)', '--- FAIL: TestB (0.2s)'],
