@@ -33,7 +33,7 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     expect(await page.locator('.group .excerpt').textContent()).toBe(PANIC.trimEnd());
     await page.locator('.grid tr', { hasText: 'test/suite' }).locator('td').first().click();
     expect(await page.locator('.log').innerText()).toBe('testing\n');
-    await page.getByLabel('Log', { exact: true }).selectOption('Service console');
+    await page.getByLabel('Output of').selectOption('Service console');
     expect(await page.locator('.log').innerText()).toMatch(
       /^[\d:.]{12} \[ +12.5\d+\] Kernel panic/,
     );

@@ -141,7 +141,7 @@ export class Viewer {
       ...services.map(({ name }) => `Service ${name}`),
     ];
     const showLog = (log: number): void => this.#showLog(streams[log]);
-    const kind = services.length > 0 ? 'Log' : 'Trial';
+    const kind = services.length > 0 ? 'Output of' : 'Trial';
     setChildren(this.#trialPicker, picker(kind, [...names.entries()], wanted, showLog));
     showLog(wanted);
   }
