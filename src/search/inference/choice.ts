@@ -12,8 +12,13 @@ import { mostValuable, type WorkerPosition } from './value.ts';
  * order, so swapping early only adds builds.
  */
 const END_SWAP_PENALTY = 8;
-/** Multiplies the build cost otherwise: leaving too early often costs a build to come back. */
-const MOVE_PENALTY = 3;
+/**
+ * Multiplies the build cost otherwise, as leaving too early often costs a build to come back. That
+ * happens less with each rate that the user has stated: none, one or both.
+ */
+const MOVE_PENALTIES = [3, 1.8, 1];
+/** Once the failure has been seen, an end tells of the rates but hardly of the culprit. */
+const UNTRIED_END_DISCOUNT = 0.3;
 
 /** About how many runs it takes to be sure of one commit when the failure is deterministic. */
 const RUNS_TO_SETTLE_COMMIT = 7;
@@ -56,7 +61,9 @@ export function chooseCommit(
 
   const forecast = new Forecast(posterior, worker.board);
   const probes = comparingEnds ? ends.map(safeProbe) : shortlist(seen, forecast, worker);
-  const buildCost = worker.buildCost * (comparingEnds ? END_SWAP_PENALTY : MOVE_PENALTY);
+  const stated = Object.values(seen.stated).filter((rate) => rate !== undefined).length;
+  const penalty = comparingEnds ? END_SWAP_PENALTY : (MOVE_PENALTIES[stated] ?? 1);
+  const buildCost = worker.buildCost * penalty;
   // The list is empty only while other workers are trying the last commits that are left.
   return (
     mostValuable(probes, forecast, { ...worker, buildCost }) ?? worker.underWay[0] ?? seen.graph.bad
@@ -105,5 +112,10 @@ function shortlist(seen: Observations, forecast: Forecast, { at }: WorkerPositio
     side.filter((_, rank) => rank < SHORTLIST_PER_SIDE || rank === side.length - 1),
   );
   const here = at === undefined || seen.untestable.has(at) ? [] : [safeProbe(at)];
-  return [...here, ...listed.map(({ probe }) => probe)];
+  const discounted = seen.all.failures > 0 ? seen.untriedEnds : [];
+  const discount = (probe: Probe): Probe =>
+    discounted.includes(probe.commit)
+      ? { ...probe, risk: Math.max(probe.risk, UNTRIED_END_DISCOUNT) }
+      : probe;
+  return [...here, ...listed.map(({ probe }) => discount(probe))];
 }

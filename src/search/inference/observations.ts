@@ -11,7 +11,10 @@ export class Observations {
   all = new RunCounts();
   regions: readonly Region[];
 
-  constructor(graph: CommitGraph, stated: StatedRates = {}) {
+  constructor(
+    graph: CommitGraph,
+    readonly stated: StatedRates = {},
+  ) {
     this.graph = graph;
     this.regions = [new Region(graph, graph.range, new Sides(new ChangePrior(stated)))];
   }

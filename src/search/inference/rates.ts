@@ -19,7 +19,7 @@ const SMALLEST_CHANGE = 2;
 // Tests that never or always fail are common, but heavier weights here would let a short
 // streak of luck pass for a deterministic failure.
 const LOW_PRIOR = prior({ never: 0.15, always: 0 }, (rate) => 1 - rate);
-const HIGH_PRIOR = prior({ never: 0, always: 0.2 }, (rate) => 1 - 0.8 * rate);
+const HIGH_PRIOR = prior({ never: 0, always: 0.2 }, (rate) => 1 - 0.7 * rate);
 const FLAT_PRIOR = prior({ never: 0.2, always: 0.1 }, () => 1);
 
 function prior(

@@ -1,7 +1,7 @@
 import { logChoose } from '../../util/stats/special.ts';
 
 /** A board that got one result from this many commits in a row might have got it from any. */
-const SUSPICIOUS_COMMITS = 3;
+const SUSPICIOUS_COMMITS = 4;
 /** A streak whose probability is below the first is suspicious. Below the second, it is stuck. */
 const SUSPICIOUS_PROBABILITY = 0.02;
 const STUCK_PROBABILITY = 1e-5;
