@@ -88,11 +88,21 @@ function candidatesOf(outcome: HuntOutcome | undefined, estimate: Estimate): Can
   return [{ id, probability }, ...scaled];
 }
 
-/** The message of the hunted failure: the bad end's latest, or else the culprit's, or else any. */
-function failureOf({ log, ends }: HuntEvidence, culprit: string | null): string | null {
+/**
+ * The message of the hunted failure: the bad end's latest, or else the culprit's, or else any.
+ * Under --invert it is the failure that was fixed, as the fix's parent or the good end shows it.
+ */
+function failureOf(
+  { log, ends, plan, range }: HuntEvidence,
+  culprit: string | null,
+): string | null {
   const failed = log.runs.filter(({ failure, revert }) => failure && revert === undefined);
   const at = (id: string | null) => failed.findLast(({ commit }) => commit === id);
-  return (at(ends.bad) ?? at(culprit) ?? failed.at(-1))?.failure?.message ?? null;
+  const fix = culprit === null ? undefined : commitOf(range, culprit);
+  const places = plan.settings.invert
+    ? [...(fix ? parentsOf(fix) : []), ends.good]
+    : [ends.bad, culprit];
+  return (places.map(at).find(Boolean) ?? failed.at(-1))?.failure?.message ?? null;
 }
 
 /** Converts the search's counts to failures. Under --invert the search counts passes. */

@@ -41,13 +41,18 @@ function explainFound({ proof, probability }: Found, source: HuntSource): string
 
 const points = (fraction: number): string => percent(fraction).replace('%', ' percentage points');
 
-/** Where every run had one result, the cause is more often in the set-up than in the history. */
-function explainOneResult({ log, source, range }: HuntEvidence): string | undefined {
+/** Where every run had one result, either an end is not as stated, or the set-up is wrong. */
+function explainOneResult({ log, source, range, plan }: HuntEvidence): string | undefined {
   const results = new Set(log.runs.map(({ failed }) => failed));
   if (results.size !== 1 || results.has(undefined)) return undefined;
   const fact = `the test ${results.has(true) ? 'always failed' : 'never failed'}, in ${plural(log.runs.length, 'run')} that include both ends`;
   if (results.has(true) && range.goodIsMergeBase) return `${fact}. ${mergeBaseIsBad(range)}`;
-  return `${fact}. ${source.advice.oneResult}`;
+  const wrongEnd =
+    results.has(true) === plan.settings.invert
+      ? 'The bad end may be too old, or the test may miss the change'
+      : 'The good end may be too new, or the test may be at fault';
+  // Two files have no order in time.
+  return [fact, source.changes ? [] : wrongEnd, source.advice.oneResult].flat().join('. ');
 }
 
 function mergeBaseIsBad({ good }: HuntEvidence['range']): string {

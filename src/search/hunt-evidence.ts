@@ -97,8 +97,7 @@ export class HuntEvidence {
     const run: Run = { ...treeOf(iteration), n, worker, purpose, stage, build };
     if (seen.kind === 'verdict') {
       run.failed = seen.failed;
-      // Under --invert the hunt looks for passes, which have no signature.
-      if (seen.failed && !this.plan.settings.invert) run.failure = iteration.failure;
+      if (seen.failed) run.failure = iteration.failure;
       record.neverRan ||= findResult(iteration.results, neverRan) !== undefined;
     } else {
       run.value = seen.value;
@@ -106,7 +105,8 @@ export class HuntEvidence {
       if (end) this.metric?.add(end, run);
     }
     this.log.add(run);
-    this.failureKinds.add(run);
+    // Under --invert the hunt looks for passes, which have no signature.
+    if (!this.plan.settings.invert) this.failureKinds.add(run);
     return run;
   }
 }

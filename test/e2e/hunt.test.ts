@@ -44,7 +44,9 @@ describe('answers', () => {
     const answer = await huntRepository().hunt('--test', 'false');
     expect(answer).toMatchObject({ code: 3, outcome: 'no-difference', culprit: null });
     expect(answer.ruledOut).toBeGreaterThan(0);
-    expect(answer.reason).toMatch(/^the test always failed, in \d+ runs.*--in-place/);
+    expect(answer.reason).toMatch(
+      /^the test always failed, in \d+ runs.*good end may be too new.*--in-place/,
+    );
   });
 
   test('suggests --invert where the good end fails, and finds the fix with it', async () => {
@@ -55,6 +57,7 @@ describe('answers', () => {
     });
     expect(await hunt('--test', `! ${badFrom(5)}`, '--invert')).toMatchObject({
       culprit: commits[5],
+      failure: 'exit 1, with no output',
       goodRate: { rate: 1 },
       badRate: { rate: 0 },
     });
