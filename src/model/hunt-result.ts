@@ -40,6 +40,8 @@ const proof = z.object({
   /** The pairs in which only the tree with the culprit was bad, and in which only the other was. */
   wins: z.number(),
   losses: z.number(),
+  /** For a slowdown: on how many other commits the revert was measured too, if on any. */
+  otherReverts: z.optional(z.number()),
 });
 export type Proof = z.output<typeof proof>;
 export const NO_PROOF: Proof = { method: 'none', with: null, without: null, wins: 0, losses: 0 };

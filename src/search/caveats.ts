@@ -1,11 +1,13 @@
 import type { HuntResult } from '../model/hunt-result.ts';
-import { briefList, measurement, percent, plural, shortId } from '../util/format.ts';
+import { briefList, measurement, percent, shortId } from '../util/format.ts';
 import { rateInterval } from '../util/stats/interval.ts';
 import { caveatsOfChanges } from './change-caveats.ts';
 import type { Found } from './hunt-outcome.ts';
 import type { HuntState } from './hunt-state.ts';
+import { leavesUnexplained } from './inference/metric/fit.ts';
 import type { Counts } from './inference/rates.ts';
 import { valuesOf } from './run-log.ts';
+import { latestFit } from './strategy/slowdowns.ts';
 import { commitOf } from './strategy/subranges.ts';
 
 type Facts = Omit<HuntResult, 'caveats'>;
@@ -35,31 +37,30 @@ function aboutMissingCommand(
   return 'at the culprit the test exits 126 or 127, so it could not even start. If that is another problem, hunt with -o verdicts=127:untestable';
 }
 
-function aboutGradualChange(
-  { culprit, candidates, parents, metric, proof }: Facts,
-  { evidence: { source } }: HuntState,
-): string | undefined {
+/** Whether a step that makes this share of the change between the ends leaves more than noise. */
+function isOnlyPart(share: number, { metric }: Facts, { progress }: HuntState): boolean {
+  const fit = latestFit(progress);
+  if (!fit || !metric || metric.good === null || metric.bad === null) return false;
+  const whole = fit.scale.levelOf(metric.bad) - fit.scale.levelOf(metric.good);
+  return leavesUnexplained(fit, share * whole, whole);
+}
+
+function aboutGradualChange(facts: Facts, state: HuntState): string | undefined {
+  const { culprit, candidates, parents, metric, proof } = facts;
   const after = proof.with?.median ?? candidates.find(({ commit }) => commit === culprit)?.median;
   const before = proof.without?.median ?? parents.find(({ median }) => median !== null)?.median;
   const share =
     ((after ?? Number.NaN) - (before ?? Number.NaN)) / ((metric?.bad ?? 0) - (metric?.good ?? 0));
-  if (!(share < 0.5)) return undefined;
-  return `the culprit makes only ${percent(Math.max(0, share))} of the change between the ends, and other ${source.noun}s the rest`;
+  if (!(share < 0.5) || !isOnlyPart(share, facts, state)) return undefined;
+  return `the culprit makes only ${percent(Math.max(0, share))} of the change between the ends, and other ${state.evidence.source.noun}s the rest`;
 }
 
-/** The step that fits a steady climb best is about half as high as the climb. */
-const SHARE_OF_STEADY_CLIMB = 0.6;
-
-function aboutGradualList({ metric }: Facts, { outcome }: HuntState): string | undefined {
+function aboutGradualList(facts: Facts, state: HuntState): string | undefined {
+  const [{ metric }, { outcome }] = [facts, state];
   if (outcome?.kind !== 'short-list' || !metric?.good || metric.bad === null) return undefined;
   const share = outcome.change / Math.abs(metric.bad / metric.good - 1);
-  if (!(share < SHARE_OF_STEADY_CLIMB)) return undefined;
+  if (!isOnlyPart(share, facts, state)) return undefined;
   return `that step makes only ${percent(share)} of the change between the ends. The value may have changed little by little, with no one culprit`;
-}
-
-function aboutOtherReverts(_: Facts, __: HuntState, found?: Found): string | undefined {
-  if (!found?.otherReverts) return undefined;
-  return `trees may differ by layout alone, so the proof also reverted the culprit on ${plural(found.otherReverts, 'other commit')}`;
 }
 
 function aboutRareOutliers(
@@ -172,7 +173,6 @@ export function findCaveats(facts: Facts, state: HuntState, found?: Found): stri
     aboutMissingCommand,
     aboutGradualChange,
     aboutGradualList,
-    aboutOtherReverts,
     aboutRareOutliers,
     aboutUnlikeBoards,
   ];

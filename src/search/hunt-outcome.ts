@@ -25,8 +25,6 @@ export interface Found {
   comesBackAt?: string;
   /** How many commits between the culprit and the bad end were seen to be bad. */
   lastsThrough?: number;
-  /** The proof of a slowdown also reverted the culprit on this many other commits. */
-  otherReverts?: number;
   /** Earlier commits that brought the failure too, but that the bad end does not suffer from. */
   earlier?: string[];
 }

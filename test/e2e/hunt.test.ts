@@ -318,7 +318,7 @@ describe('slowdowns', () => {
 
   test('drift is reported, not blamed on a commit', async () => {
     const { hunt } = metricHunt(`${stepAt(9, 1000, 1100)} + (BISECT_ITERATION > 12 ? 200 : 0)`);
-    expect(await hunt()).toMatchObject({
+    expect(await hunt('--no-proof')).toMatchObject({
       code: 2,
       culprit: null,
       reason: expect.stringMatching(/drifted/),

@@ -35,6 +35,7 @@ export class MetricSearchStage implements Stage<Result> {
       better: metric.better,
       minChange: metric.minChange,
       confidence: evidence.confidence,
+      isFinal: !evidence.settings.proof,
       isWorse: (value) => metric.isWorse(value),
     });
     for (const { id, skip } of commits) if (skip) this.#search.markUntestable(id);

@@ -31,13 +31,7 @@ function unproven({ commit, probability }: Suspect): Found {
 
 function proven({ evidence }: Progress, suspect: Suspect, comparison: Comparison): Found {
   const { confidence: probability } = comparison;
-  const proof = proofOf(evidence, comparison);
-  return {
-    ...unproven(suspect),
-    probability,
-    proof,
-    otherReverts: comparison.stage.otherTreesUsed,
-  };
+  return { ...unproven(suspect), probability, proof: proofOf(evidence, comparison) };
 }
 
 /** The bad end looked good. Returns the outcome, unless the two ends differ after all. */

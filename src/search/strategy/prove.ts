@@ -186,5 +186,6 @@ export function proofOf(evidence: HuntEvidence, { stage }: Comparison): Proof {
     without: side('without'),
     wins: stage.wins,
     losses: stage.losses,
+    otherReverts: stage.otherTreesUsed || undefined,
   };
 }

@@ -40,10 +40,15 @@ export function leaderOfList({ search }: Progress): Suspect | undefined {
   return leader && suspectOf(search, leader);
 }
 
+/** What the latest search has learnt, if it was for a slowdown. */
+export function latestFit({ search }: Progress): MetricFit | undefined {
+  return search instanceof MetricSearchStage ? search.search.analysis.fit : undefined;
+}
+
 /** Measures an end again, and returns the hunt's outcome if the machine has drifted. */
-export function* checkDrift({ evidence, search }: Progress): Strategy<HuntOutcome | undefined> {
-  if (!(search instanceof MetricSearchStage)) return undefined;
-  const drift = yield* resultOf(new DriftStage(evidence, search.search.analysis.fit));
+export function* checkDrift(progress: Progress): Strategy<HuntOutcome | undefined> {
+  const fit = latestFit(progress);
+  const drift = fit && (yield* resultOf(new DriftStage(progress.evidence, fit)));
   return drift ? { kind: 'drift', drift } : undefined;
 }
 

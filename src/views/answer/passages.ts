@@ -102,7 +102,10 @@ function proofSentence(
         parent: `this ${source.noun} ${own}, and its ${source.parent} ${shortId(proof.without.commit)} ${other}`,
       };
   const comparison = comparisons[proof.method === 'revert' ? 'revert' : 'parent'];
-  return `Tested in random order, ${comparison}, which gives ${sure} confidence.`;
+  const gives = proof.otherReverts
+    ? `which with the same test on ${plural(proof.otherReverts, `other ${source.noun}`)} gives`
+    : 'which gives';
+  return `Tested in random order, ${comparison}, ${gives} ${sure} confidence.`;
 }
 
 function outputPassage({ commit, failed, lines }: SampleOutput): Passage {

@@ -19,6 +19,8 @@ export interface MetricGoal {
   minChange: number;
   /** A fraction, such as 0.95. */
   confidence: number;
+  /** No proof will check the answer. */
+  isFinal?: boolean;
 }
 
 /** Commits are scored by a visit whose runs put the two sides this many deviations apart. */

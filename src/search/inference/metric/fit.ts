@@ -31,6 +31,19 @@ export function treesDiffer({ noise, shift }: MetricFit): boolean {
   return typicalVariance(noise, 'perTree') > (NOTABLE_TREE_NOISE * shift) ** 2;
 }
 
+/** How far a build strays from its side's level, beyond the noise of its runs. */
+export function layoutDeviation({ noise }: MetricFit): number {
+  return Math.sqrt(typicalVariance(noise, 'perBuild') + typicalVariance(noise, 'perTree'));
+}
+
+/** A part of the change counts as unexplained from this many deviations on. */
+const UNEXPLAINED_DEVIATIONS = 3;
+
+/** Whether the ends differ by more than a step of this size and the noise can explain. */
+export function leavesUnexplained(fit: MetricFit, step: number, whole: number): boolean {
+  return whole - step > Math.max(step / 2, UNEXPLAINED_DEVIATIONS * layoutDeviation(fit));
+}
+
 /** The fitted levels are themselves uncertain by about this fraction of the shift. */
 const LEVEL_ERROR = 1 / 6;
 

@@ -2,9 +2,9 @@
 import { median } from '../../../util/stats/quantile.ts';
 import { isOneCommit, locate } from '../location.ts';
 import type { SearchOutcome } from '../outcome.ts';
-import type { Analysis } from './analysis.ts';
+import type { Analysis, MetricGoal } from './analysis.ts';
 import type { Option } from './choice.ts';
-import { typicalVariance } from './layout-noise.ts';
+import { layoutDeviation, leavesUnexplained } from './fit.ts';
 import { chanceOfShiftAbove, largestShift, meanShift } from './posterior.ts';
 
 /** Changes and noise are fractions of the value. */
@@ -17,21 +17,23 @@ export type MetricOutcome =
   | { kind: 'same-value'; ruledOut: number }
   | { kind: 'value-reversed' };
 
-/** The parts of the permitted error that the search may use. No proof checks a list. */
-const ERROR_MARGIN = { commit: 0.5, list: 0.3 };
+/** The parts of the permitted error that the search may use, and their factor without a proof. */
+const ERROR_MARGIN = { commit: 0.5, list: 0.3, final: 0.5 };
 /** While a change that matters is less likely than this, the ends are compared. */
 const MIN_CHANCE_OF_CHANGE = 0.5;
 /** The comparison gives up early only if the chance is this small. */
 const SMALL_CHANCE_OF_CHANGE = 0.1;
 /** Two builds may agree by chance, so the ends are compared by at least this many. */
 const FEWEST_BUILDS = 4;
-/** A step is worth fewer builds if it leaves this many deviations of the change unexplained. */
-const GRADUAL_DEVIATIONS = 3;
 const LONGEST_SHORT_LIST = 10;
 /** The search settles for a list once no build would tell this many nats. */
 const LEAST_INFORMATION = { shortList: 0.04, longList: 0.005 };
 /** The builds, beyond those of a plain bisection, after which the search settles for what it has. */
 const SPARE_BUILDS = { ends: 8, shortList: 24, longList: 48 };
+
+function maxError({ confidence, isFinal }: MetricGoal, answer: 'commit' | 'list'): number {
+  return (1 - confidence) * ERROR_MARGIN[answer] * (isFinal ? ERROR_MARGIN.final : 1);
+}
 
 /** The change in the range. One that is spread over many commits is larger than any one shift. */
 function wholeShift({ posterior, endShifts }: Analysis): number {
@@ -52,7 +54,7 @@ export function mustCompareEnds(analysis: Analysis): boolean {
 
 /** Whether the steps between builds may yet be mere noise, wherever the likeliest one is. */
 export function doubtsChange({ posterior, goal }: Analysis): boolean {
-  return posterior.rise < 1 - (1 - goal.confidence) * ERROR_MARGIN.list;
+  return posterior.rise < 1 - maxError(goal, 'list');
 }
 
 /** The builds so far, beyond those that a bisection needs after each board has built the ends. */
@@ -71,13 +73,9 @@ function sameValue(analysis: Analysis): MetricOutcome {
   };
 }
 
-function layoutDeviation({ fit: { noise } }: Analysis): number {
-  return Math.sqrt(typicalVariance(noise, 'perBuild') + typicalVariance(noise, 'perTree'));
-}
-
 function giveUp(analysis: Analysis): MetricOutcome {
   if (wholeShift(analysis) < analysis.minShift) return sameValue(analysis);
-  return { kind: 'noisy-values', noise: layoutDeviation(analysis) };
+  return { kind: 'noisy-values', noise: layoutDeviation(analysis.fit) };
 }
 
 function compareEnds(analysis: Analysis): MetricOutcome | undefined {
@@ -114,14 +112,13 @@ function likeliestCommits({ posterior }: Analysis, wanted: number) {
 
 function shortList(analysis: Analysis): MetricOutcome | undefined {
   const { seen, posterior, fit, goal } = analysis;
-  const error = 1 - goal.confidence;
-  const { regions, probability, size } = likeliestCommits(analysis, 1 - error * ERROR_MARGIN.list);
+  const { regions, probability, size } = likeliestCommits(analysis, 1 - maxError(goal, 'list'));
   const kind = size <= LONGEST_SHORT_LIST ? 'shortList' : 'longList';
   const spare = spareBuilds(analysis);
   if (doubtsChange(analysis) && spare < SPARE_BUILDS.longList) return undefined;
   const isUseful = ({ information }: Option): boolean => information >= LEAST_INFORMATION[kind];
-  const rest = wholeShift(analysis) - fit.shift;
-  const isGradual = rest > Math.max(fit.shift / 2, GRADUAL_DEVIATIONS * layoutDeviation(analysis));
+  // A step that is only a part of the change is worth fewer builds.
+  const isGradual = leavesUnexplained(fit, fit.shift, wholeShift(analysis));
   if (spare < SPARE_BUILDS[isGradual ? 'shortList' : kind] && analysis.options.some(isUseful))
     return undefined;
   if (posterior.rise < goal.confidence) return giveUp(analysis);
@@ -132,13 +129,13 @@ function shortList(analysis: Analysis): MetricOutcome | undefined {
   const [culprit] = candidates;
   if (culprit !== undefined && size === 1) return { kind: 'found', culprit, probability };
   const change = fit.scale.changeOf(fit.shift);
-  return { kind: 'short-list', candidates, probability, change, noise: layoutDeviation(analysis) };
+  return { kind: 'short-list', candidates, probability, change, noise: layoutDeviation(fit) };
 }
 
 function locateCulprit(analysis: Analysis): MetricOutcome | undefined {
   const { seen, posterior, goal } = analysis;
   if (analysis.loneCommit !== undefined) return undefined;
-  const location = locate(seen, posterior, (1 - goal.confidence) * ERROR_MARGIN.commit);
+  const location = locate(seen, posterior, maxError(goal, 'commit'));
   if (!location?.bracketed) return shortList(analysis);
   if (analysis.options.some(({ commit }) => location.untried.includes(commit))) return undefined;
   const { probability } = location;
