@@ -11,6 +11,7 @@ import {
   check,
   checkAnew,
   compare,
+  endsAreReversed,
   proofOf,
   stepsUseCommitId,
   whyNoRevert,
@@ -185,6 +186,9 @@ function* huntIn(progress: Progress, start: Scope, mostRefuted: number): Strateg
     progress.pending = undefined;
     const suspect = yield* findSuspect(progress, scope);
     if (suspect.kind === 'short-list') return yield* proveList(progress, suspect);
+    const checksReversal =
+      suspect.kind === 'reversed' && settings.proof && scope.range.good.id === evidence.ends.good;
+    if (checksReversal && !(yield* endsAreReversed(progress))) continue;
     if (suspect.kind !== 'suspect') return suspect;
     const parents = yield* checkParents(progress, suspect);
     if (parents && 'kind' in parents) return parents;

@@ -5,8 +5,9 @@ import { allSteps } from '../../model/plan.ts';
 import { median } from '../../util/stats/quantile.ts';
 import type { HuntEvidence } from '../hunt-evidence.ts';
 import type { Found } from '../hunt-outcome.ts';
-import { correlationAt, riskOfUnlikeBuilds } from '../inference/noise.ts';
+import { correlationAt, countsOf, riskOfUnlikeBuilds } from '../inference/noise.ts';
 import { likelyRate } from '../inference/paired-test.ts';
+import type { Counts } from '../inference/rates.ts';
 import { type Tree, treeKey, valuesOf } from '../run-log.ts';
 import { type CheckResult, CheckStage } from '../stages/check-stage.ts';
 import {
@@ -78,7 +79,7 @@ export interface Comparison {
 
 function* compareOnce(
   progress: Progress,
-  { sides }: Suspect,
+  { sides }: Pick<Suspect, 'sides'>,
   kind: Pick<ComparisonSetup, 'trees' | 'builds'>,
 ): Strategy<Comparison> {
   const { evidence, noise, comparisons } = progress;
@@ -148,6 +149,31 @@ export function* compare(
     if (result === 'both-bad' || builds !== 'kept') return comparison;
     keep = false;
   }
+}
+
+/** Assumed once the ends have changed places, if the runs do not show how long bursts are. */
+const GUESSED_BURST = 5;
+
+/**
+ * Whether the good end really is the worse one. One burst while it was being tested makes it seem
+ * so, and the search must then go on with its runs counting for less.
+ */
+export function* endsAreReversed(progress: Progress): Strategy<boolean> {
+  const { evidence, noise } = progress;
+  const [good, bad] = [{ commit: evidence.ends.good }, { commit: evidence.ends.bad }];
+  const countsAt = (tree: Tree): Counts =>
+    countsOf(evidence.log.at(tree).map((run) => evidence.isBad(run)));
+  const sides = { before: countsAt(bad), after: countsAt(good) };
+  const builds = keepsBuilds(progress) ? 'kept' : 'shared';
+  const { result } = yield* compareOnce(
+    progress,
+    { sides },
+    { trees: { with: good, without: bad }, builds },
+  );
+  if (result === 'confirmed' || result === 'untestable' || noise.burst >= GUESSED_BURST ** 2)
+    return true;
+  raiseNoise(progress, { burst: GUESSED_BURST * noise.burst, perBuild: 0 });
+  return false;
 }
 
 /** Why a revert did not cure the bad end. */
