@@ -131,10 +131,19 @@ export class FailureScanner {
     if (++this.#linesSinceTest > TEST_REACH) this.#closeTest();
     if ((this.#openTest || this.#sinceLastTest) && isPassedTest(text)) this.#closeTest();
     const mayTell = MAY_TELL.test(text);
+    this.#takeComparedValue(line, text);
     const name = mayTell ? failedTestIn(text) : undefined;
     if (name !== undefined) this.#startTest(name, line);
     else if (!(mayTell && this.#takeClue(line, text))) this.#continueQuotation(line, text);
     if (this.#recent.push(line) > LAST_LINES) this.#recent.shift();
+  }
+
+  /** tape's error has no values. They stand above it, in the fields that follow `operator`. */
+  #takeComparedValue(line: string, text: string): void {
+    const lines = this.#openTest?.lines;
+    if (!lines || lines.length >= MAX_QUOTED_LINES || !/^(?:expected|actual): +[^\s|]/.test(text))
+      return;
+    if (this.#recent.some((above) => /^ +operator: /.test(above))) lines.push(line);
   }
 
   #startTest(name: string, line: string): void {

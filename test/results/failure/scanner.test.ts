@@ -23,6 +23,7 @@ test.each([
   ['python', 'AssertionError assert x == #', 'assert x == 2\nAssertionError'],
   ['python-import', "ModuleNotFoundError: No module named 'nothere'", 'import nothere'],
   ['node-tap', 'adds: AssertionError', '3 !== 4'],
+  ['tape', 'should be strictly equal: Error', "expected: 'a=c'\n    actual:   'a[]=c'"],
   ['node-spec', 'adds: AssertionError', '3 !== 4'],
   ['node-import', 'i.test.mjs: Error', 'Cannot find module'],
   ['node', 'AssertionError [ERR_ASSERTION]: Expected values to be strictly deep-equal:', 'a: 2'],
