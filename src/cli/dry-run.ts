@@ -6,7 +6,7 @@ import type { HuntRequest, PreparedHunt } from '../runner/hunt/prepare.ts';
 import type { PreparedRun, RunRequest } from '../runner/run/prepare.ts';
 import type { Prepared, SessionRequest } from '../runner/session/prepare.ts';
 import { workerNames } from '../runner/workers/worker-spec.ts';
-import { briefList } from '../util/format.ts';
+import { briefList, plural } from '../util/format.ts';
 import { log } from '../views/console/log.ts';
 import { terminal } from '../views/console/terminal.ts';
 import { renderPlan, type Setting } from '../views/plan.ts';
@@ -89,6 +89,8 @@ export function runSettings(request: RunRequest, run: PreparedRun): Setting[] {
 export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Setting[] {
   const { hunt, plan } = prepared;
   const copied = hunt.copy && (briefList(prepared.copies) || 'nothing');
+  const known = hunt.hints?.known.length ?? 0;
+  const skipped = hunt.hints?.skips.map(({ name }) => name).join(', ');
   const paths = hunt.paths.length > 0 ? hunt.paths : undefined;
   const base = fallbackOrigin(prepared);
   const common = [
@@ -97,6 +99,16 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Sett
     setting('timeout', plan.settings.timeout, request.settings.timeout, base),
     setting('build-cost', hunt.buildCost ?? 'measured', request.buildCost, base),
     setting('proof', hunt.proof, request.noProof, base),
+    setting('good-rate', hunt.goodRate, request.goodRate, base),
+    setting('bad-rate', hunt.badRate, request.badRate, base),
+    setting('suspect', hunt.hints?.suspects.join(', ') || undefined, request.suspects[0], base),
+    setting(
+      'known',
+      known > 0 ? `results at ${plural(known, 'commit')}` : undefined,
+      request.known[0],
+      base,
+    ),
+    setting('skip-commits', skipped || undefined, request.skipCommits[0], base),
     setting('invert', plan.settings.invert, request.settings.invert, base),
   ];
   if (!sourceOf(hunt).isInGit) return common;

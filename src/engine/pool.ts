@@ -39,7 +39,9 @@ export interface PoolSetup {
   /** Seconds after which no job starts. */
   timeout: number | null;
   /** May correct an iteration, with knowledge of the others, before anything acts on it. */
-  review?(iteration: Iteration): Iteration;
+  review?(iteration: Iteration): Iteration | Promise<Iteration>;
+  /** Called when the source has an iteration. The pool does not end before this has. */
+  afterIteration?(): Promise<void>;
   /** Returns why an abort is the fault of one worker's board, or undefined if it ends the run. */
   boardFault(abort: StepResult): string | undefined;
 }
@@ -132,7 +134,7 @@ export class Pool {
       source.giveBack(job, worker.id);
       return this.#retireIfLost(worker, error);
     }
-    iteration = this.setup.review?.(iteration) ?? iteration;
+    if (this.setup.review) iteration = await this.setup.review(iteration);
     const abort = findResult(iteration.results, ({ verdict }) => verdict === 'abort');
     const fault = abort && boardFault(abort);
     if (fault && this.#alive.size > 1) {
@@ -143,6 +145,7 @@ export class Pool {
     else if (iteration.results.some(yields)) this.#ending ??= 'yielded';
     emit({ type: 'iteration-finished', worker: worker.id, iteration });
     source.complete(job, iteration, worker.id);
+    if (this.setup.afterIteration) await this.setup.afterIteration();
     const reason = source.reasonToRetire?.(worker.id);
     if (reason) this.#retire(worker, reason);
     else this.#idle.push(worker);

@@ -25,6 +25,14 @@ export interface Leader {
   probability: number;
 }
 
+/** How much of a hunt is left. */
+export interface Outlook {
+  /** The fewest commits that hold the culprit with 95% probability. */
+  suspects: number;
+  /** Undefined until enough has been timed. */
+  seconds: number | undefined;
+}
+
 /** Tracks a run's progress from its events, for the log, the live status and monitors. */
 export class Progress {
   readonly workers: WorkerProgress[];
@@ -36,6 +44,7 @@ export class Progress {
   completed = 0;
   /** In a hunt, the likeliest culprits. */
   leaders: () => Leader[] = () => [];
+  outlook: () => Outlook | undefined = () => undefined;
   /** In a hunt for a slowdown, the metric's step. A run that passes may then be a slow one. */
   huntedStep: number | undefined;
   readonly #steps: Map<number, Step>;

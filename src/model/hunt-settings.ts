@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { filePairSchema } from './file-changes.ts';
+import { hintsSchema, lookBackSchema } from './hunt-hints.ts';
 
 /** Which untracked and ignored files a worktree gets. Paths start at the top of the checkout. */
 const copyRulesSchema = z.object({
@@ -36,6 +37,7 @@ export const huntSettingsSchema = z.looseObject({
   /** The failure rates that the user has stated, in percent. */
   goodRate: z.optional(z.number()),
   badRate: z.optional(z.number()),
+  hints: z.optional(hintsSchema),
   /** The content of the first --patch, and of any others, in base64. See `patchesOf`. */
   patch: z.nullable(z.string()),
   laterPatches: z.optional(z.array(z.string())),
@@ -78,6 +80,11 @@ export const rangeSchema = z.object({
   good: z.object(commit),
   /** `good` is a merge base, which the user has not vouched for. It is tested first. */
   goodIsMergeBase: z.optional(z.boolean()),
+  /** There was no --good, and the hunt has looked back to `good`. */
+  goodWasFound: z.optional(z.boolean()),
+  lookBack: z.optional(lookBackSchema),
+  /** Why the good end, or a parent that is not among `commits`, must not be tested. By id. */
+  skipsOutside: z.optional(z.record(z.string(), z.string())),
   /** The ids of the commits given as --good, unless that is just `good`. */
   goodEnds: z.optional(z.array(z.string())),
   /** The ends as the user named them. */

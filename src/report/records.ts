@@ -32,6 +32,8 @@ export interface AmendmentRecord {
   resumed: boolean;
   plan: Plan;
   description?: string;
+  /** Replaces the header's range, once a hunt with no --good has found a good end. */
+  range?: CommitRange;
 }
 
 /** A piece of a stream of bytes: a trial's output, or a stored file. */

@@ -74,6 +74,7 @@ function apply(report: Omit<Report, 'tail'>, record: JournalRecord): void {
   } else if (record.type === 'amendment') {
     report.plan = record.plan;
     report.description = record.description ?? report.description;
+    if (record.range) report.header = { ...report.header, range: record.range };
     if (!record.resumed) return;
     supersede(report);
     report.end = undefined;

@@ -31,12 +31,8 @@ export function subjectReader({ range, source }: HuntEvidence): (id: string) => 
 export function evidenceReader(evidence: HuntEvidence): (commit: string) => Evidence {
   const subjectOf = subjectReader(evidence);
   return (commit) => {
-    const {
-      runs = 0,
-      failures = 0,
-      values = [],
-      skipped = null,
-    } = evidence.stats.commits.get(commit) ?? {};
+    const { runs = 0, failures = 0, values = [] } = evidence.stats.commits.get(commit) ?? {};
+    const skipped = evidence.whyUntestable({ commit }) ?? null;
     const worse = values.filter((value) => evidence.isBad({ value })).length;
     const subject = subjectOf(commit);
     return { commit, subject, runs, failures: failures + worse, median: medianOf(values), skipped };
@@ -120,6 +116,14 @@ function failureRateOf(
   };
 }
 
+export function failureRates(
+  { goodRate, badRate }: Estimate,
+  { plan, metric }: HuntEvidence,
+): Pick<HuntResult, 'goodRate' | 'badRate'> {
+  const hunted = plan.settings.invert && !metric ? 'passes' : 'failures';
+  return { goodRate: failureRateOf(goodRate, hunted), badRate: failureRateOf(badRate, hunted) };
+}
+
 function metricOf({ metric }: HuntEvidence, outcome?: HuntOutcome): HuntResult['metric'] {
   if (!metric) return null;
   const hasNone = outcome?.kind === 'same-value' || outcome?.kind === 'value-reversed';
@@ -132,8 +136,7 @@ function metricOf({ metric }: HuntEvidence, outcome?: HuntOutcome): HuntResult['
 
 export function buildResult(state: HuntState, stop: Stop): HuntResult {
   const { evidence } = state;
-  const { stats, plan, range, metric, failureKinds } = evidence;
-  const { invert } = plan.settings;
+  const { stats, range, failureKinds } = evidence;
   const atLimit = stop.ending === 'completed' || stop.ending === 'timeout';
   const outcome = stop.abort
     ? undefined
@@ -145,9 +148,10 @@ export function buildResult(state: HuntState, stop: Stop): HuntResult {
   const { changes } = evidence.source;
   // A set of changes is no single place in a search, so it has neither rivals nor parents.
   const set = changes && found && numbersOf(found.culprit);
-  const candidates = candidatesOf(outcome, estimate).slice(0, set ? 1 : undefined);
+  const candidates = range.lookBack
+    ? []
+    : candidatesOf(outcome, estimate).slice(0, set ? 1 : undefined);
   const culpritCommit = found && !set ? commitOf(range, found.culprit) : undefined;
-  const hunted = invert && !metric ? 'passes' : 'failures';
   const facts = {
     ruledOut: null,
     ...(outcome ? explainOutcome(outcome, state) : explainStop(stop, evidence)),
@@ -162,8 +166,7 @@ export function buildResult(state: HuntState, stop: Stop): HuntResult {
     confidence: candidates.reduce((most, { probability }) => Math.max(most, probability), 0),
     candidates: candidates.map(({ id, probability }) => ({ ...evidenceAt(id), probability })),
     parents: (culpritCommit ? parentsOf(culpritCommit) : []).map(evidenceAt),
-    goodRate: failureRateOf(estimate.goodRate, hunted),
-    badRate: failureRateOf(estimate.badRate, hunted),
+    ...failureRates(estimate, evidence),
     metric: metricOf(evidence, outcome),
     runs: stats.runs,
     builds: stats.builds,

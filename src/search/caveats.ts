@@ -1,4 +1,5 @@
 import type { HuntResult } from '../model/hunt-result.ts';
+import type { HuntSettings } from '../model/hunt-settings.ts';
 import { briefList, measurement, percent, shortId } from '../util/format.ts';
 import { rateInterval } from '../util/stats/interval.ts';
 import { caveatsOfChanges } from './change-caveats.ts';
@@ -149,7 +150,11 @@ function aboutNoise(_: Facts, { progress: { noise } }: HuntState): string | unde
 /** A stated rate is contradicted if it lies outside this interval. */
 const CONTRADICTION_CONFIDENCE = 0.999;
 
-function aboutStatedRates(facts: Facts, { evidence: { settings } }: HuntState): string | undefined {
+/** Says which of the stated rates the runs contradict, if any. */
+export function contradictionOfRates(
+  facts: Pick<Facts, 'goodRate' | 'badRate'>,
+  settings: HuntSettings,
+): string | undefined {
   const wrong = (['good', 'bad'] as const).flatMap((side) => {
     const stated = settings[`${side}Rate`];
     const { failures, runs } = facts[`${side}Rate`];
@@ -158,7 +163,17 @@ function aboutStatedRates(facts: Facts, { evidence: { settings } }: HuntState): 
     return `--${side}-rate ${stated}, as ${failures} of ${runs} runs failed on that side`;
   });
   if (wrong.length === 0) return undefined;
-  return `the runs contradict ${wrong.join(', and ')}. The hunt went by the runs`;
+  return wrong.join(', and ');
+}
+
+function aboutStatedRates(facts: Facts, { evidence }: HuntState): string | undefined {
+  const wrong = contradictionOfRates(facts, evidence.settings);
+  return wrong && `the runs contradict ${wrong}. The hunt went by the runs`;
+}
+
+function aboutAnswers({ culprit }: Facts, { evidence }: HuntState): string | undefined {
+  if (!culprit || !evidence.trustsAnswers) return undefined;
+  return 'each of your answers was taken to be right. If the failure comes and goes, hunt with --bad-rate';
 }
 
 /** Lists the warnings that the user should read before acting on a result. */
@@ -169,6 +184,7 @@ export function findCaveats(facts: Facts, state: HuntState, found?: Found): stri
     aboutStaleBuilds,
     aboutNoise,
     aboutStatedRates,
+    aboutAnswers,
     aboutPatch,
     aboutMissingCommand,
     aboutGradualChange,

@@ -2,6 +2,7 @@ import type { HuntResult } from '../model/hunt-result.ts';
 import type { HuntSource } from '../model/hunt-source.ts';
 import { briefList, measurement, percent, plural, shortId } from '../util/format.ts';
 import { listChanges } from './change-caveats.ts';
+import { explainLookBack } from './explain-look-back.ts';
 import type { HuntEvidence } from './hunt-evidence.ts';
 import type { Found, HuntOutcome } from './hunt-outcome.ts';
 import type { HuntState } from './hunt-state.ts';
@@ -18,11 +19,9 @@ function explainReversedValue({ metric, classifier, plan }: HuntEvidence): strin
   return `the ${invert ? 'bad' : 'good'} end is the one that measures worse${gap} (${values.join(' against ')})`;
 }
 
-function explainHidden(
-  candidates: readonly string[],
-  { stats, ends, source }: HuntEvidence,
-): string {
-  const [good, bad] = [ends.good, ends.bad].map((commit) => stats.commits.get(commit)?.skipped);
+function explainHidden(candidates: readonly string[], evidence: HuntEvidence): string {
+  const { stats, ends, source } = evidence;
+  const [good, bad] = [ends.good, ends.bad].map((commit) => evidence.whyUntestable({ commit }));
   const tested = [...stats.commits.values()].some(({ runs }) => runs > 0);
   if (!tested) return `no ${source.tested} that was visited could be tested: ${good ?? bad}`;
   const hidden = `untestable ${source.tested}s hide the culprit among ${plural(candidates.length, 'candidate')}`;
@@ -93,6 +92,8 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       return { outcome: 'found', reason: explainFound(outcome, source) };
     case 'ambiguous':
       return ambiguous(explainHidden(outcome.candidates, evidence));
+    case 'look-back':
+      return explainLookBack(outcome.result, evidence);
     case 'short-list':
       return ambiguous(explainShortList(outcome, source));
     case 'no-difference':

@@ -1,8 +1,10 @@
+import type { FailureSuspects } from '../model/hunt-hints.ts';
 import type { CommitRange, HuntSettings } from '../model/hunt-settings.ts';
 import { type HuntSource, sourceOf } from '../model/hunt-source.ts';
 import type { Plan } from '../model/plan.ts';
 import { findResult, type Iteration } from '../model/result.ts';
 import { neverRan } from '../report/missing-command.ts';
+import { answerOf, asksPerson } from '../steps/ask.ts';
 import { BootCrashes } from './boot-crashes.ts';
 import { CommitStats } from './commit-stats.ts';
 import { FailureKinds } from './failure-kinds.ts';
@@ -28,6 +30,11 @@ export class HuntEvidence {
   readonly confidence: number;
   /** False in the user's own folder, and once a commit has failed to build from clean only. */
   canBuildClean: boolean;
+  /** Why the user wants a commit left untested, by id. */
+  readonly skips: Map<string, string>;
+  /** A person gives the results, and has not said that they vary. One answer settles a commit. */
+  readonly trustsAnswers: boolean;
+  namedByFailure: FailureSuspects | undefined;
 
   constructor(
     readonly plan: Plan,
@@ -39,6 +46,10 @@ export class HuntEvidence {
     this.source = sourceOf(this.settings);
     this.canBuildClean = this.source.canBuildClean;
     this.ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
+    this.skips = new Map(Object.entries(range.skipsOutside ?? {}));
+    for (const { id, skip } of range.commits) if (skip) this.skips.set(id, skip);
+    const { good = 0, bad = 1 } = this.statedRates;
+    this.trustsAnswers = asksPerson(plan.steps) && good === 0 && bad === 1;
     this.failureKinds = new FailureKinds(this.ends.bad);
     this.classifier = new IterationClassifier(plan.steps);
     const { metric } = this.classifier;
@@ -72,13 +83,17 @@ export class HuntEvidence {
 
   /** Why the tree cannot be tested, if that is settled. */
   whyUntestable(tree: Tree): string | undefined {
-    return this.stats.commits.get(treeKey(tree))?.skipped;
+    return this.skips.get(tree.commit) ?? this.stats.commits.get(treeKey(tree))?.skipped;
   }
 
   #classify(iteration: Iteration, discarded: boolean): Observation {
     const seen = this.classifier.classify(iteration);
     const wasRun = seen.kind !== 'unbuildable' && seen.kind !== 'nothing';
     if (discarded) return { kind: wasRun ? 'discarded' : 'nothing' };
+    const asked = findResult(iteration.results, (result) => answerOf(result) !== undefined);
+    if (asked && answerOf(asked) === 'undo') return { kind: 'nothing' };
+    if (asked && answerOf(asked) === 'skip')
+      return { kind: 'unbuildable', reason: 'you skipped it' };
     const builtBefore = this.stats.commits.get(treeKey(treeOf(iteration)))?.runs;
     if (seen.kind !== 'unbuildable' || !iteration.visit?.clean || !builtBefore) return seen;
     this.canBuildClean = false;
@@ -90,6 +105,7 @@ export class HuntEvidence {
     const iteration = discarded ? stored : this.bootCrashes.judge(stored);
     const seen = this.#classify(iteration, discarded);
     const record = this.stats.record(iteration, seen, this.classifier.setupTime(iteration.results));
+    this.namedByFailure = iteration.suspects ?? this.namedByFailure;
     const build = this.log.buildOf(iteration, worker);
     const { n, purpose = 'search', stage = 0, revert } = iteration;
     if (revert === undefined) this.health.add(worker, record.commit, seen);

@@ -2,6 +2,7 @@ import type { Proof } from '../model/hunt-result.ts';
 import type { End } from './hunted-metric.ts';
 import type { MetricOutcome } from './inference/metric/outcome.ts';
 import type { SearchOutcome } from './inference/search.ts';
+import type { LookBackResult } from './stages/look-back-stage.ts';
 
 export interface Found {
   kind: 'found';
@@ -42,6 +43,8 @@ export type HuntOutcome =
   | Exclude<SearchOutcome, { kind: 'found' }>
   /** The last `runs` all had one result, even at commits that did otherwise before. */
   | { kind: 'stuck'; runs: number }
+  /** The end of the look for a good end. If it found one, the hunt goes on with a new range. */
+  | { kind: 'look-back'; result: LookBackResult }
   /** No suspect passed its proof. */
   | { kind: 'refuted'; suspects: string[] }
   /** The failure appears at `suspect`, but the bad end does not have it. */

@@ -77,7 +77,7 @@ export class HuntState {
     this.#runNumbers.push(run.n);
     if (!this.#current.done && run.stage === this.#stageNumber) this.#current.value.record?.(run);
     // A metric has its own check for a machine that changes, and builds that differ by chance.
-    if (run.value !== undefined) return;
+    if (run.value !== undefined || this.evidence.trustsAnswers) return;
     this.#streak.add(treeKey(run), this.evidence.isBad(run), worker);
     this.#watchForStaleBuilds(run);
   }

@@ -164,6 +164,13 @@ export class StepContext {
     return stream;
   }
 
+  /** Shows text as if a command had printed it. */
+  print(text: string): void {
+    const stream = newStream();
+    this.environment.emit({ type: 'output', stream, data: Buffer.from(text) });
+    this.environment.emit({ type: 'stream-ended', stream });
+  }
+
   info(text: string): void {
     this.environment.emit({ type: 'message', level: 'info', text, step: this.step.id });
   }

@@ -1,3 +1,4 @@
+import { ask } from './ask.ts';
 import { build } from './build.ts';
 import { flash } from './flash.ts';
 import { lisaTest } from './lisa-test.ts';
@@ -19,6 +20,7 @@ export const BUILT_IN_CLASSES: readonly StepClass[] = [
   test,
   lisaTest,
   metric,
+  ask,
   yieldStep,
   macro,
 ];

@@ -1,6 +1,6 @@
 import { inlineDraft } from '../../plan/steps-file.ts';
 import type { HuntRequest } from '../../runner/hunt/prepare.ts';
-import { limit, numberWhere, timeout } from '../../steps/scalar-types.ts';
+import { limit, numberWhere, percentage, timeout } from '../../steps/scalar-types.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { huntSettings } from '../dry-run.ts';
 import { generation2, oneOf, repeated, toggle, typed, value } from '../flag.ts';
@@ -9,8 +9,11 @@ import { confidenceType } from '../shared-flags.ts';
 import { showReport } from '../show-report.ts';
 
 const flags = {
-  good: repeated('REV', 'A commit without the problem, on any branch. May be repeated.'),
-  bad: value('REV', 'A later commit that has it.'),
+  good: repeated(
+    'REV',
+    'A commit without the problem, on any branch. May be repeated. Default: look back for one.',
+  ),
+  bad: value('REV', 'A later commit that has it. Default: HEAD.'),
   test: value('CMD', 'The test command, in place of a steps file.'),
   build: value('CMD', 'In place of a steps file, the command that builds each commit.'),
   confidence: typed('PCT', confidenceType, 'How sure the answer must be. Default 95.'),
@@ -42,6 +45,15 @@ const flags = {
     'bad-file': value('FILE', 'The version of --good-file that has the problem.'),
     metric: value('CMD', 'Hunt a slowdown of the number that this command prints.'),
     'wall-time': value('CMD', 'Hunt a slowdown of this command, by timing it.'),
+    ask: toggle('Ask a person in place of a test: pass, fail, skip or undo.'),
+    'good-rate': typed('PCT', percentage, 'How often a good commit fails, if you know.'),
+    'bad-rate': typed('PCT', percentage, 'How often a bad commit fails, if you know.'),
+    suspect: repeated('PATH', 'Commits that touch this are likelier. May be repeated.'),
+    known: repeated(
+      'FILE',
+      'Earlier results, which may be wrong: the output of "git bisect log", a report, or lines of REV pass|fail [COUNT]. May be repeated.',
+    ),
+    'skip-commits': repeated('RANGE', 'Never test this commit, or these in A..B. May be repeated.'),
     'no-proof': toggle('Name the suspect without the experiment that proves it.'),
     copy: repeated(
       'PATTERN',
@@ -55,7 +67,7 @@ const flags = {
 /** The flags that belong to one range, one report or one sitting. */
 const NOT_REPEATED = new Set(
   `good bad list good-file bad-file first-parent timeout max-runs build-cost format report overwrite resume desc log
-  log-format upload-report dbus no-dbus quiet dry-run`.split(/\s+/),
+  log-format upload-report dbus no-dbus quiet dry-run suspect known skip-commits`.split(/\s+/),
 );
 
 /** The flags that another hunt needs in order to test commits as this one does. */
@@ -85,7 +97,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
   });
   return {
     ...(await sessionRequest(invocation)),
-    inline,
+    inline: given.ask ? [...inline, inlineDraft('--ask', { class: 'ask' })] : inline,
     outputTo: given.format === 'json' ? 'err' : 'out',
     good: given.good,
     bad: given.bad,
@@ -99,6 +111,11 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     maxRuns: given['max-runs'],
     buildCost: given['build-cost'],
     noProof: given['no-proof'],
+    goodRate: given['good-rate'],
+    badRate: given['bad-rate'],
+    suspects: given.suspect,
+    known: given.known,
+    skipCommits: given['skip-commits'],
     patches: given.patch,
     flags: flagsToRepeat(given),
     inPlace: given['in-place'],
@@ -123,12 +140,17 @@ export const hunt = defineCommand({
     ['metric', 'wall-time'],
     ['list', 'good-file'],
     ['list', 'bad-file'],
+    ['ask', 'steps'],
+    ['ask', 'test'],
+    ['ask', 'metric'],
+    ['ask', 'wall-time'],
     ['jobs', 'worker'],
     ['in-place', 'worktree-dir'],
     ['in-place', 'copy'],
     ['in-place', 'no-copy'],
   ],
   examples: [
+    ["bisector hunt --test 'make check'", 'Find what broke the test at HEAD.'],
     [
       "bisector hunt --good v1.0 --bad main --build make --test './flaky-test'",
       'Hunt with no steps file.',

@@ -1,24 +1,37 @@
 import type { PoolEnding } from '../../engine/pool.ts';
 import { sourceOf } from '../../model/hunt-source.ts';
 import { findResult } from '../../model/result.ts';
-import { buildResult, subjectReader } from '../../search/build-result.ts';
+import { buildResult, failureRates, subjectReader } from '../../search/build-result.ts';
+import { contradictionOfRates } from '../../search/caveats.ts';
 import { historyOf } from '../../search/hunt-state.ts';
+import { outlookOf } from '../../search/outlook.ts';
+import { answerOf } from '../../steps/ask.ts';
 import { percent, plural, shortId } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
 import { openSession } from '../session/prepare.ts';
 import type { Session } from '../session/session.ts';
 import { workerNames } from '../workers/worker-spec.ts';
 import { HEAD_MOVED } from '../workspace/git-workspace.ts';
+import { withFailureSuspects } from './hints/failure-suspects.ts';
+import { nextRange } from './hints/look-back.ts';
 import { HuntJobs } from './jobs.ts';
 import type { HuntRequest, PreparedHunt } from './prepare.ts';
 
 /** Shows the leading candidates to monitors and the live status, and in the log as the search moves. */
 function followLeaders(session: Session, jobs: HuntJobs): void {
-  const subjectOf = subjectReader(jobs.state.evidence);
-  session.progress.leaders = () =>
-    jobs.state.search.estimate().leaders.map(({ id, probability }) => {
+  const { progress } = session;
+  let { range } = jobs.state.evidence;
+  let subjectOf = subjectReader(jobs.state.evidence);
+  progress.leaders = () => {
+    const { evidence } = jobs.state;
+    if (evidence.range.lookBack) return [];
+    if (evidence.range !== range) [range, subjectOf] = [evidence.range, subjectReader(evidence)];
+    return jobs.state.search.estimate().leaders.map(({ id, probability }) => {
       return { commit: id, subject: subjectOf(id), probability };
     });
+  };
+  progress.outlook = () =>
+    outlookOf(jobs.state, progress.workers.filter(({ state }) => state !== 'retired').length);
   jobs.onMove = ({ purpose }) => {
     if (purpose !== 'search') return;
     const [first] = session.progress.leaders();
@@ -26,6 +39,36 @@ function followLeaders(session: Session, jobs: HuntJobs): void {
     log.info(
       `Likeliest so far, at ${percent(first.probability)}: ${shortId(first.commit)} ${first.subject}`.trimEnd(),
     );
+  };
+}
+
+/** Warns as soon as the runs contradict a stated rate. */
+function watchStatedRates(session: Session, jobs: HuntJobs): void {
+  const { settings } = jobs.state.evidence;
+  let wrong: string | undefined;
+  if ((settings.goodRate ?? settings.badRate) === undefined) return;
+  session.listen(({ type }) => {
+    const { evidence } = jobs.state;
+    if (wrong || type !== 'iteration-started' || evidence.range.lookBack) return;
+    wrong = contradictionOfRates(failureRates(jobs.state.search.estimate(), evidence), settings);
+    if (wrong) log.warn(`The runs contradict ${wrong}. The hunt carries on by the runs.`);
+  });
+}
+
+/** Returns a function that moves the hunt to its next range, if that is due. */
+function rangeUpdater(session: Session, jobs: HuntJobs): () => Promise<void> {
+  const update = async (): Promise<void> => {
+    const range = await nextRange(jobs.state);
+    if (!range) return;
+    const { plan } = session.setup;
+    const date = new Date().toISOString();
+    session.journal.record({ type: 'amendment', date, resumed: false, plan, range });
+    jobs.replaceRange(range);
+  };
+  let latest = Promise.resolve();
+  return () => {
+    latest = latest.then(update);
+    return latest;
   };
 }
 
@@ -40,7 +83,7 @@ function watchForAbort(
     const { results, commit = '' } = event.iteration;
     const abort = findResult(results, ({ verdict }) => verdict === 'abort');
     const advice = `If that ${sourceOf(session.setup.plan.hunt).tested} is at fault, give the step verdicts=failure:untestable with -o`;
-    if (abort?.reason?.startsWith(HEAD_MOVED)) byStep = abort.reason;
+    if (abort?.reason?.startsWith(HEAD_MOVED) || (abort && answerOf(abort))) byStep = abort.reason;
     else if (abort)
       byStep = `${jobs.state.evidence.classifier.describe(abort)} at ${shortId(commit)}. ${advice}`;
   });
@@ -73,6 +116,7 @@ function startJobs(
     const skips = history.iterations.filter(({ commit = '' }) =>
       evidence.whyUntestable({ commit }),
     );
+    if (skips.length === 0) return jobs;
     jobs.discard(
       skips.map(({ n }) => n),
       `untestable ${sourceOf(plan.hunt).tested}s get another chance`,
@@ -93,7 +137,16 @@ export async function executeHunt(
   followLeaders(session, jobs);
   const whyAborted = watchForAbort(session, jobs);
 
-  const ending = await session.work(jobs, {}, async () => driver.start?.(hunt));
+  watchStatedRates(session, jobs);
+  const updateRange = rangeUpdater(session, jobs);
+  const start = async (): Promise<void> => {
+    await driver.start?.(hunt);
+    await updateRange();
+  };
+  const ending = await session.work(jobs, {}, start, {
+    review: (iteration) => withFailureSuspects(iteration, jobs.state.evidence),
+    afterIteration: updateRange,
+  });
   const { force } = session.control.cancellation;
   await session.attempt(async () => driver.finish?.(hunt, (text) => log.warn(text), force));
   const abort = jobs.abort ?? whyAborted(ending);

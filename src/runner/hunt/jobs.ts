@@ -1,12 +1,15 @@
 import type { JobSource } from '../../engine/pool.ts';
 import type { Job } from '../../engine/worker.ts';
+import type { CommitRange } from '../../model/hunt-settings.ts';
 import { sourceOf } from '../../model/hunt-source.ts';
 import { stepsById } from '../../model/plan.ts';
-import { findResult, type Iteration } from '../../model/result.ts';
+import { findResult, type Iteration, type StepResult } from '../../model/result.ts';
 import { describeMissingCommand, neverRan } from '../../report/missing-command.ts';
 import { type HuntHistory, type HuntState, replay } from '../../search/hunt-state.ts';
 import { isSameTree, type Tree, treeOf } from '../../search/run-log.ts';
 import type { HuntJob } from '../../search/stages/stage.ts';
+import { answerOf } from '../../steps/ask.ts';
+import { shortId } from '../../util/format.ts';
 
 /** Without --max-runs, a hunt stops after this many runs. --resume gives it as many again. */
 export const MOST_RUNS = 20_000;
@@ -82,6 +85,7 @@ export class HuntJobs implements JobSource {
     this.#loaded.set(worker, treeOf(job));
     this.history.iterations.push({ ...iteration, worker: name });
     this.state.record(iteration, name);
+    if (findResult(iteration.results, (result) => answerOf(result) === 'undo')) this.#undo();
     if (job.commit === this.state.evidence.ends.good) this.#checkCommandRan(iteration);
     if (this.state.evidence.health.isBroken(name)) {
       this.#broken.add(worker);
@@ -135,6 +139,23 @@ export class HuntJobs implements JobSource {
     );
   }
 
+  /** Takes back the last answer that still counts. */
+  #undo(): void {
+    const { iterations, superseded } = this.history;
+    const isAnswer = (result: StepResult): boolean => (answerOf(result) ?? 'undo') !== 'undo';
+    const last = iterations.findLast(
+      ({ n, results }) => !superseded.has(n) && findResult(results, isAnswer),
+    );
+    if (last) this.discard([last.n], `you took back your answer for ${shortId(last.commit ?? '')}`);
+  }
+
+  /** Goes on with other commits. The runs so far count wherever they are among those. */
+  replaceRange(range: CommitRange): void {
+    this.history.range = range;
+    this.state = replay(this.history);
+    this.#advance();
+  }
+
   discard(numbers: number[], reason: string): void {
     for (const n of numbers) this.history.superseded.add(n);
     this.onDiscard(numbers, reason);
@@ -149,6 +170,9 @@ export class HuntJobs implements JobSource {
     const result = findResult(iteration.results, neverRan);
     const step = result && stepsById(this.history.plan.steps).get(result.step);
     if (!result || !step) return;
+    // The user has not vouched for a commit that was looked back to. It may be older than the test.
+    const { range, stats, ends } = this.state.evidence;
+    if ((range.lookBack || range.goodWasFound) && !stats.commits.get(ends.bad)?.neverRan) return;
     const { fact, advice } = describeMissingCommand(step, result);
     const { missingCommand = [] } = sourceOf(this.history.plan.hunt).advice;
     this.abort ??= [`at the good end, ${fact}`, missingCommand, advice].flat().join('. ');

@@ -4,8 +4,9 @@ import type { LoopSettings } from '../../model/plan.ts';
 import type { Report } from '../../report/report.ts';
 import { historyOf, replay } from '../../search/hunt-state.ts';
 import { adaptStepsToHunt } from '../../search/hunt-steps.ts';
+import { asksPerson } from '../../steps/ask.ts';
 import { currentRepository } from '../../system/git/repository.ts';
-import type { Warn } from '../../util/errors.ts';
+import { UserError, type Warn } from '../../util/errors.ts';
 import { randomHex } from '../../util/files.ts';
 import {
   assemblePlan,
@@ -15,6 +16,8 @@ import {
 } from '../session/prepare.ts';
 import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
 import type { CopyRequest } from './copies.ts';
+import type { HintRequest } from './hints/read-hints.ts';
+import { type RateRequest, statedRates } from './hints/stated-rates.ts';
 import { changedOnResume, type OpenedSource, type SourceDriver } from './sources/driver.ts';
 import { filesDriver } from './sources/files.ts';
 import { gitDriver } from './sources/git.ts';
@@ -22,7 +25,7 @@ import { listDriver } from './sources/list.ts';
 
 const DEFAULT_CONFIDENCE = 95;
 
-export interface HuntRequest extends SessionRequest, CopyRequest {
+export interface HuntRequest extends SessionRequest, CopyRequest, HintRequest, RateRequest {
   good: string[];
   bad: string | undefined;
   list: string | undefined;
@@ -115,11 +118,19 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
       ),
   );
   if (previous && other) throw changedOnResume(other.at);
+  const settings = mergeSettings(previous?.plan.settings ?? DEFAULT_SETTINGS, request.settings);
+  const { invert } = settings;
+  const rates = statedRates(request, { steps: steps.steps, invert, stored: previous?.plan.hunt });
   const driver = chooseDriver(request, previous);
+  const { suspects, known, skipCommits } = request;
+  if (driver !== gitDriver && [...suspects, ...known, ...skipCommits].length > 0) {
+    throw new UserError('--suspect, --known and --skip-commits need a hunt through commits.');
+  }
   const opened = await driver.open(request, base, warn);
   const { range, copies } = opened;
-  const hunt = huntSettings(request, opened, previous);
-  const settings = mergeSettings(previous?.plan.settings ?? DEFAULT_SETTINGS, request.settings);
+  const hunt = { ...huntSettings(request, opened, previous), ...rates };
+  // A proof takes a dozen runs or more, which is too much to ask of a person.
+  if (asksPerson(steps.steps)) hunt.proof = false;
   const plan = assemblePlan(base, { settings, hunt }, warn);
   const opening = `Hunting through ${opened.summary}, to ${hunt.confidence}% confidence.`;
   const inputs = [...base.inputs, ...(opened.inputs ?? []).map((path) => resolve(path))];

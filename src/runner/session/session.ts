@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { RunControl, routeSignals } from '../../engine/control.ts';
-import { type JobSource, Pool, type PoolEnding } from '../../engine/pool.ts';
+import { type JobSource, Pool, type PoolEnding, type PoolSetup } from '../../engine/pool.ts';
 import { Progress } from '../../engine/progress.ts';
 import type { Listener, RunEvent } from '../../model/events.ts';
 import { type Plan, stepLabel, stepsById, type WorkerSpec } from '../../model/plan.ts';
@@ -147,6 +147,10 @@ export class Session {
     source: JobSource,
     env: Record<string, string>,
     first: () => Promise<void>,
+    {
+      review = (iteration) => iteration,
+      afterIteration,
+    }: Pick<PoolSetup, 'review' | 'afterIteration'> = {},
   ): Promise<PoolEnding> {
     const { plan, classes, workers: spec, reportPath } = this.setup;
     const { control } = this;
@@ -164,7 +168,8 @@ export class Session {
         control,
         emit,
         boardFault,
-        review: (iteration) => this.#units.review(iteration),
+        review: (iteration) => review(this.#units.review(iteration)),
+        afterIteration,
         timeout: plan.settings.timeout,
       }).run();
     });

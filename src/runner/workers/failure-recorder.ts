@@ -1,4 +1,5 @@
 // Gives each bad iteration of a hunt its `failure`. See docs/hunting.md.
+
 import { constants } from 'node:os';
 import { basename } from 'node:path';
 import type { WorkerEvent } from '../../model/events.ts';
@@ -12,6 +13,7 @@ import {
   type Trial,
 } from '../../model/result.ts';
 import type { TestCase } from '../../model/test-case.ts';
+import { filesNamedIn, NamedFiles } from '../../results/failure/named-files.ts';
 import { normalizeLine, normalizeTestName } from '../../results/failure/normalize.ts';
 import { FailureScanner, type OutputFailure, quote } from '../../results/failure/scanner.ts';
 import { type CaseChoice, isFailedCase, selectCases } from '../../results/select.ts';
@@ -28,6 +30,7 @@ const MAX_TRACE_LINES = 5;
 /** The output of one trial. */
 class TrialOutput {
   readonly #scanner = new FailureScanner();
+  readonly #files = new NamedFiles();
   #unscanned: Buffer[] = [];
   #bytes = 0;
 
@@ -42,8 +45,16 @@ class TrialOutput {
     return this.#scanner.end();
   }
 
+  files(): string[] {
+    this.#scan();
+    return this.#files.end();
+  }
+
   #scan(): void {
-    for (const chunk of this.#unscanned) this.#scanner.write(chunk);
+    for (const chunk of this.#unscanned) {
+      this.#scanner.write(chunk);
+      this.#files.write(chunk);
+    }
     this.#unscanned = [];
   }
 }
@@ -105,6 +116,14 @@ function failureOfStep(step: Step, result: StepResult, output: TrialOutput | und
   return { signature: normalizeLine(reason), message };
 }
 
+/** The files that a crash or the failed cases name or, failing that, the step's output. */
+function filesOf({ crash, cases = [] }: StepResult, output?: TrialOutput): Pick<Failure, 'files'> {
+  const texts = cases.filter(isFailedCase).flatMap(({ message, details }) => [message, details]);
+  const named = filesNamedIn([...texts, crash?.trace].join('\n'));
+  const files = named.length > 0 ? named : (output?.files() ?? []);
+  return files.length > 0 ? { files } : {};
+}
+
 /** A crash or a service's fault. It has no step's name, as it may end any step that is running. */
 function failureOfFault(result: StepResult): Failure {
   if (result.crash) {
@@ -151,6 +170,7 @@ class FailureRecorder {
         this.#failures.set(result, {
           signature: `${step.name}: ${signature}`,
           message: withoutWorktree(message, this.plan),
+          ...filesOf(result, output),
         });
       }
       this.#outputs.clear();
@@ -161,7 +181,7 @@ class FailureRecorder {
   annotate(iteration: Iteration): Iteration {
     if (iteration.failure || iterationVerdict(iteration.results) !== 'bad') return iteration;
     const fault = findResult(iteration.results, ({ endsIteration }) => !!endsIteration);
-    if (fault) return { ...iteration, failure: failureOfFault(fault) };
+    if (fault) return { ...iteration, failure: { ...failureOfFault(fault), ...filesOf(fault) } };
     const first = findResult(iteration.results, (result) => this.#failures.has(result));
     return first ? { ...iteration, failure: this.#failures.get(first) } : iteration;
   }

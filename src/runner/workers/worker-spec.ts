@@ -1,6 +1,7 @@
 import type { Worker } from '../../engine/worker.ts';
 import type { Listener } from '../../model/events.ts';
 import { allSteps, type Plan, type WorkerSpec } from '../../model/plan.ts';
+import { isInteractive } from '../../steps/ask.ts';
 import { UserError, type Warn } from '../../util/errors.ts';
 import { Mutex } from '../../util/mutex.ts';
 import { localWorkers } from './local.ts';
@@ -70,8 +71,9 @@ export function chooseWorkerSpec(
 /** Refuses what cannot work with these workers, and warns of what may mislead. */
 export function checkWorkerSpec({ variables, launcher }: WorkerSpec, plan: Plan, warn: Warn): void {
   const parallel = variables.length > 1;
-  for (const { name, options } of allSteps(plan.steps)) {
-    if (options.interactive && (parallel || launcher)) {
+  for (const step of allSteps(plan.steps)) {
+    const { name, options } = step;
+    if (isInteractive(step) && (parallel || launcher)) {
       throw new UserError(`Step "${name}" is interactive, so it needs a single worker, run here.`);
     }
     const sources = Array.isArray(options.results) ? options.results : [];

@@ -18,6 +18,8 @@ export interface SearchOptions extends SearchRange {
   maxError: number;
   stated?: StatedRates;
   noise?: Noise;
+  /** How many runs each one counts for. Default 1. */
+  runWeight?: number;
 }
 
 export interface WorkerState {
@@ -68,7 +70,11 @@ export class Search {
     this.#byCommit.set(commit, withRun(this.#byCommit.get(commit)));
     const before = effectiveCounts(earlier, this.#noise);
     const after = effectiveCounts(withRun(earlier), this.#noise);
-    const added = { failures: after.failures - before.failures, runs: after.runs - before.runs };
+    const { runWeight = 1 } = this.options;
+    const added = {
+      failures: runWeight * (after.failures - before.failures),
+      runs: runWeight * (after.runs - before.runs),
+    };
     this.#seen.add(commit, added, board);
     this.#cachedPosterior = undefined;
   }

@@ -1,4 +1,5 @@
 import type { CommitRange } from '../../model/hunt-settings.ts';
+import { favouring, TRUST } from '../hints/weights.ts';
 import type { HuntEvidence } from '../hunt-evidence.ts';
 import { type Noise, needsNewBuild } from '../inference/noise.ts';
 import { Search, type SearchOutcome } from '../inference/search.ts';
@@ -12,6 +13,8 @@ export interface Scope {
   revert?: string;
   /** The range holds only descendants of its good end, so a merge stands for its branch. */
   isAncestryPath?: boolean;
+  /** The files that the failure names make no commit likelier. */
+  ignoresNamedFiles?: boolean;
 }
 
 export interface SearchSetup extends Scope {
@@ -24,12 +27,17 @@ export interface SearchSetup extends Scope {
 /** For each this many runs of a visit, one more run may pass between two choices. */
 const RUNS_PER_SKIPPED_CHOICE = 8;
 
+/** A person's answer counts for this many runs, so that no commit is asked about twice. */
+const RUNS_PER_ANSWER = 30;
+
 /** Looks for the commit at which runs turn bad. It uses every run so far that is in its scope. */
 export class SearchStage implements Stage<SearchOutcome> {
   #search: Search | undefined;
   #runsRead = 0;
   /** The signatures that are counted as passes. */
   #ignored = '';
+  /** The commits that touch a file that the failure names. */
+  #favoured: readonly string[] | undefined;
 
   constructor(
     private readonly evidence: HuntEvidence,
@@ -50,13 +58,14 @@ export class SearchStage implements Stage<SearchOutcome> {
     const ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
     const search = new Search({
       ...ends,
-      commits: range.commits,
+      commits: (this.#favoured ? favouring(range, this.#favoured, TRUST.failure) : range).commits,
+      runWeight: this.evidence.trustsAnswers ? RUNS_PER_ANSWER : 1,
       confidence,
       maxError,
       noise,
       stated,
     });
-    for (const { id, skip } of range.commits) if (skip) search.markUntestable(id);
+    for (const id of this.evidence.skips.keys()) if (search.covers(id)) search.markUntestable(id);
     this.#runsRead = 0;
     return search;
   }
@@ -67,8 +76,13 @@ export class SearchStage implements Stage<SearchOutcome> {
     const { revert, ignoresOtherFailures } = this.setup;
     const others = ignoresOtherFailures ? failureKinds.others : [];
     const ignored = others.map(({ signature }) => signature).join();
-    // Runs that were counted already have changed their meaning.
-    if (!this.#search || ignored !== this.#ignored) this.#search = this.#newSearch();
+    const favoured = this.setup.ignoresNamedFiles
+      ? undefined
+      : this.evidence.namedByFailure?.commits;
+    // The prior has changed, or runs that were counted already have changed their meaning.
+    if (ignored !== this.#ignored || favoured !== this.#favoured) this.#search = undefined;
+    this.#favoured = favoured;
+    this.#search ??= this.#newSearch();
     this.#ignored = ignored;
     const search = this.#search;
     for (const run of log.runs.slice(this.#runsRead)) {

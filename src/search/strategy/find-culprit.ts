@@ -1,10 +1,13 @@
 /** The course of a hunt: search, prove the suspect, and go on if the proof says otherwise. */
+
 import { NO_PROOF } from '../../model/hunt-result.ts';
 import type { Found, HuntOutcome } from '../hunt-outcome.ts';
+import { LookBackStage } from '../stages/look-back-stage.ts';
 import type { Scope } from '../stages/search-stage.ts';
-import type { Strategy } from '../stages/stage.ts';
+import { resultOf, type Strategy } from '../stages/stage.ts';
 import { checkParents, parentsToTest } from './check-parents.ts';
 import { findSuspect, type Progress, type Suspect } from './find-suspect.ts';
+import { findSuspectByHints } from './hinted-search.ts';
 import { findGoodDescendant } from './later-commits.ts';
 import {
   type Comparison,
@@ -184,7 +187,7 @@ function* huntIn(progress: Progress, start: Scope, mostRefuted: number): Strateg
   const limit = progress.refuted.length + mostRefuted;
   for (let count = 0; count < MOST_SEARCHES && progress.refuted.length < limit; count++) {
     progress.pending = undefined;
-    const suspect = yield* findSuspect(progress, scope);
+    const suspect = yield* findSuspectByHints(progress, scope);
     if (suspect.kind === 'short-list') return yield* proveList(progress, suspect);
     const checksReversal =
       suspect.kind === 'reversed' && settings.proof && scope.range.good.id === evidence.ends.good;
@@ -208,6 +211,8 @@ function* huntIn(progress: Progress, start: Scope, mostRefuted: number): Strateg
 
 export function* findCulprit(progress: Progress): Strategy<HuntOutcome> {
   const { evidence } = progress;
+  if (evidence.range.lookBack)
+    return { kind: 'look-back', result: yield* resultOf(new LookBackStage(evidence)) };
   const outcome = yield* huntIn(progress, { range: evidence.range }, MOST_REFUTED.first);
   if (!needsDriftCheck(evidence, outcome)) return outcome;
   return (yield* checkDrift(progress)) ?? outcome;

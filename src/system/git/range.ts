@@ -21,7 +21,7 @@ interface End {
   id: string;
 }
 
-async function resolveEnd(flag: string, name: string, cwd: string): Promise<End> {
+export async function resolveEnd(flag: string, name: string, cwd: string): Promise<End> {
   // All that follows ":/" is a pattern, and a suffix would become part of it.
   const revision = name.startsWith(':/') ? name : `${name}^{commit}`;
   const problem = `--${flag}: "${name}" is not a commit of this repository.`;
@@ -35,7 +35,10 @@ async function resolveEnd(flag: string, name: string, cwd: string): Promise<End>
 }
 
 /** Lists what `git rev-list` selects with these arguments. */
-async function listCommits(selection: readonly string[], cwd: string): Promise<RangeCommit[]> {
+export async function listCommits(
+  selection: readonly string[],
+  cwd: string,
+): Promise<RangeCommit[]> {
   const format = ['--parents', '--encoding=UTF-8', '--format=%x09%s'];
   const listing = await git(['rev-list', ...format, ...selection], { cwd });
   return [...listing.matchAll(/^commit ([0-9a-f ]+)\n\t([^\n]*)/gm)].map(
@@ -72,7 +75,7 @@ async function mergeBases(good: readonly End[], bad: End, cwd: string): Promise<
 }
 
 /** The commits whose parents a shallow clone lacks. */
-async function shallowCommits(cwd: string): Promise<Set<string>> {
+export async function shallowCommits(cwd: string): Promise<Set<string>> {
   const path = resolve(cwd, await git(['rev-parse', '--git-path', 'shallow'], { cwd }));
   return new Set(existsSync(path) ? readFileSync(path, 'utf8').split('\n') : []);
 }

@@ -9,6 +9,7 @@ import {
   type StepResult,
   succeeded,
 } from '../../model/result.ts';
+import { isInteractive } from '../../steps/ask.ts';
 import { describeEnding } from '../../steps/exit-verdict.ts';
 import { briefDuration, measurement, plural, shorten, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
@@ -108,7 +109,7 @@ export function logEvents(
       pendingStartLines.delete(event.worker);
       // A macro's failure needs no notice, as the step that failed inside it has had one.
       if (result && stepFailed(result) && !step.steps) log.notice(stepFields, text);
-      else if (!brief || step.options.interactive) log.info(stepFields, text);
+      else if (!brief || isInteractive(step)) log.info(stepFields, text);
       else {
         log.detail(stepFields, text);
         if (!result) pendingStartLines.set(event.worker, showLater(text));

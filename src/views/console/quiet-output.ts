@@ -1,5 +1,6 @@
 import type { Progress } from '../../engine/progress.ts';
 import type { Listener } from '../../model/events.ts';
+import { isInteractive } from '../../steps/ask.ts';
 import { Tail } from '../../util/tail.ts';
 import { stepFailed } from './event-logger.ts';
 import { log } from './log.ts';
@@ -17,7 +18,8 @@ export class QuietOutput {
 
   readonly write = (data: Buffer, worker: number): void => {
     // An interactive step may be prompting the user, so its output is shown at once.
-    if (this.progress.workers[worker - 1]?.step?.step.options.interactive) this.show(data);
+    const step = this.progress.workers[worker - 1]?.step?.step;
+    if (step && isInteractive(step)) this.show(data);
     else {
       const tail = this.#held.get(worker) ?? new Tail(KEPT_BYTES);
       this.#held.set(worker, tail);

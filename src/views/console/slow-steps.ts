@@ -1,5 +1,6 @@
 import type { Listener } from '../../model/events.ts';
 import { type Step, stepLabel, stepsById } from '../../model/plan.ts';
+import { isInteractive } from '../../steps/ask.ts';
 import { briefDuration, plural } from '../../util/format.ts';
 import { startTimer } from '../../util/time.ts';
 
@@ -43,7 +44,7 @@ export class SlowStepWatch {
     const step = this.#steps.get(id);
     const { runs = 0, longest = 0 } = this.#earlier.get(id) ?? {};
     // The steps inside a macro are watched, and an interactive step waits for a person.
-    if (!step || step.steps || step.options.interactive || runs < MIN_EARLIER_RUNS) return;
+    if (!step || step.steps || isInteractive(step) || runs < MIN_EARLIER_RUNS) return;
     const limit = Math.max(SLOW.factor * longest, longest + SLOW.extraSeconds);
     const warn = (): void => {
       const advice = step.options.timeout ? '' : ' If it can hang, give it a timeout.';

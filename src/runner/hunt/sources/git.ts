@@ -1,4 +1,5 @@
 // The history of the repository around the working directory. An id is a commit's.
+
 import { join, relative, resolve } from 'node:path';
 import {
   type CommitRange,
@@ -10,13 +11,15 @@ import { lockReport } from '../../../report/lock.ts';
 import type { Report } from '../../../report/report.ts';
 import { readCommitDetails } from '../../../system/git/commit-details.ts';
 import { readPatches } from '../../../system/git/patches.ts';
-import { readRange } from '../../../system/git/range.ts';
+import { readRange, resolveEnd } from '../../../system/git/range.ts';
 import { requireWorkTree } from '../../../system/git/repository.ts';
 import { removeWorktreesOf, withoutGitLocation } from '../../../system/git/worktree.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import { plural, shortId } from '../../../util/format.ts';
 import { claimCheckout, restoreCheckout } from '../../workspace/in-place-folder.ts';
 import { announceCopies, type CopyRequest, copyRules } from '../copies.ts';
+import { lookBackFrom } from '../hints/look-back.ts';
+import { applyHints, readHints } from '../hints/read-hints.ts';
 import type { HuntRequest } from '../prepare.ts';
 import {
   type BaseOfHunt,
@@ -53,19 +56,27 @@ function copySettings(
 
 const goodEndsOf = ({ good, goodEnds }: CommitRange): string[] => goodEnds ?? [good.id];
 
-async function findRange(request: HuntRequest, previous: Report | undefined): Promise<CommitRange> {
+async function findRange(
+  request: HuntRequest,
+  previous: Report | undefined,
+  hinted: Pick<HuntSettings, 'hints' | 'repo' | 'firstParent'>,
+  warn: Warn,
+): Promise<CommitRange> {
   const stored = previous?.header.range;
   const good = request.good.length > 0 ? request.good : stored && goodEndsOf(stored);
-  const bad = request.bad ?? stored?.commits[0]?.id;
-  if (good === undefined || bad === undefined) {
-    throw new UserError('A hunt needs both ends: --good REV --bad REV.');
+  const bad = request.bad ?? stored?.commits[0]?.id ?? 'HEAD';
+  if (good === undefined) return lookBackFrom(bad, hinted);
+  if (stored?.lookBack && request.good.length === 0) {
+    const { id } = await resolveEnd('bad', bad, process.cwd());
+    if (id === stored.commits[0]?.id) return stored;
   }
   const narrowed = request.firstParent || request.paths.length > 0;
   if (stored && !narrowed && (request.good[0] ?? request.bad) === undefined) return stored;
   const firstParent = request.firstParent || !!previous?.plan.hunt?.firstParent;
   const paths = request.paths.length > 0 ? request.paths : (previous?.plan.hunt?.paths ?? []);
   const range = await readRange({ good, bad, firstParent, paths }, process.cwd());
-  if (!stored || idsOf(stored).join() === idsOf(range).join()) return stored ?? range;
+  if (!stored) return applyHints(range, hinted, warn);
+  if (idsOf(stored).join() === idsOf(range).join()) return stored;
   throw new UserError(
     `${previous.path} is a hunt of other commits, from ${shortId(stored.good.id)}. Give --resume alone, or start a new hunt.`,
   );
@@ -80,13 +91,18 @@ async function open(request: HuntRequest, base: BaseOfHunt, warn: Warn): Promise
     throw new UserError('--in-place has one checkout, so it takes one worker.');
   }
   if (inPlace && !request.readOnly) await lockReport(join(gitDir, 'bisector', 'checkout'));
-  const range = await findRange(request, previous);
+  const invert = request.settings.invert ?? previous?.plan.settings.invert ?? false;
+  const hinted = {
+    repo,
+    firstParent: stored?.firstParent ?? request.firstParent,
+    hints: await readHints(request, { repo, invert, stored }, warn),
+  };
+  const range = await findRange(request, previous, hinted, warn);
   const copy = copyRules(request, repo, base);
   const earlier = stored && { hunt: stored, visited: (id: string) => idsOf(range).includes(id) };
   const settings = {
-    repo,
+    ...hinted,
     subdirectory: stored?.subdirectory ?? relative(repo, process.cwd()),
-    firstParent: stored?.firstParent ?? request.firstParent,
     paths: stored?.paths ?? request.paths,
     ...(await patchSettings(request.patches, repo, stored, warn)),
     worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
@@ -100,8 +116,11 @@ async function open(request: HuntRequest, base: BaseOfHunt, warn: Warn): Promise
   return {
     range,
     settings,
-    summary: `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(bad.id)}`,
+    summary: range.lookBack
+      ? `the history of ${shortId(bad.id)}, looking back for a good end`
+      : `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(bad.id)}`,
     commit: bad,
+    inputs: request.known,
     copies: await announceCopies(settings, base.inputs, warn),
   };
 }

@@ -1,7 +1,7 @@
 // Decides what the live status shows, and fits it to the window.
-import type { Leader, Progress, WorkerProgress } from '../../../engine/progress.ts';
+import type { Leader, Outlook, Progress, WorkerProgress } from '../../../engine/progress.ts';
 import { stepLabel } from '../../../model/plan.ts';
-import { briefDuration, clock, percent, shortId } from '../../../util/format.ts';
+import { briefDuration, clock, percent, plural, shortId } from '../../../util/format.ts';
 import { now } from '../../../util/time.ts';
 import { cell, lineWidth, type StatusLine, type StatusStyle, widest } from './line.ts';
 
@@ -11,6 +11,7 @@ export interface Status {
   state: string;
   seconds: number;
   leaders: readonly Leader[];
+  outlook?: Outlook;
 }
 
 const MAX_LEADERS = 3;
@@ -20,8 +21,9 @@ const MAX_SHARE_OF_ROWS = 0.5;
 const wholeSeconds = (seconds: number): string =>
   seconds < 1 ? '0s' : briefDuration(Math.floor(seconds));
 
-function headline({ progress, state, seconds }: Status, columns: number): StatusLine {
-  const { iteration, total, counts, secondsLeft } = progress;
+function headline({ progress, state, seconds, outlook }: Status, columns: number): StatusLine {
+  const { iteration, total, counts } = progress;
+  const secondsLeft = Math.min(progress.secondsLeft ?? Infinity, outlook?.seconds ?? Infinity);
   const count = (n: number, verdict: string, style: StatusStyle) =>
     cell(`${n} ${verdict}`, n > 0 ? style : undefined);
   const countCells = [
@@ -30,8 +32,9 @@ function headline({ progress, state, seconds }: Status, columns: number): Status
       : [cell(`${counts.good} measured`)]),
     ...(counts.untestable > 0 ? [count(counts.untestable, 'untestable', 'yellow')] : []),
   ];
+  if (outlook) countCells.push(cell(plural(outlook.suspects, 'suspect')));
   const flag = state ? [cell(state, 'yellow')] : [];
-  const left = secondsLeft === undefined ? '' : wholeSeconds(Math.ceil(secondsLeft));
+  const left = secondsLeft === Infinity ? '' : wholeSeconds(Math.ceil(secondsLeft));
   const full = [
     cell(`Iteration ${iteration}${total === null ? '' : ` of ${total}`}`, 'bold'),
     ...flag,

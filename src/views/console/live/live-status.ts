@@ -1,13 +1,14 @@
 import type { RunControl } from '../../../engine/control.ts';
-import type { Leader, Progress } from '../../../engine/progress.ts';
+import type { Progress } from '../../../engine/progress.ts';
 import type { Listener } from '../../../model/events.ts';
+import { isInteractive } from '../../../steps/ask.ts';
 import { messageOf } from '../../../util/errors.ts';
 import { now } from '../../../util/time.ts';
 import { log } from '../log.ts';
 import { type Screen, terminal } from '../terminal.ts';
 import { Footer } from './footer.ts';
 import { beforeSuspending, inBackground } from './foreground.ts';
-import { layOut } from './layout.ts';
+import { layOut, type Status } from './layout.ts';
 import { renderLine } from './line.ts';
 
 const TICK_MS = 200;
@@ -25,7 +26,8 @@ export class LiveStatus {
   readonly #start = now();
   readonly #timer: NodeJS.Timeout;
   readonly #removeSuspendListener: () => void;
-  #leaders = { list: [] as Leader[], completed: 0, at: -Infinity };
+  #search: Pick<Status, 'leaders' | 'outlook'> = { leaders: [] };
+  #searchRead = { completed: 0, at: -Infinity };
   /** Whether an interactive step is using the terminal. */
   #interactive = false;
   #stopped = false;
@@ -46,8 +48,8 @@ export class LiveStatus {
       this.#footer.cursor.reclaim();
       this.#interactive = false;
     } else if (type === 'step-started') {
-      this.#interactive =
-        this.run.progress.workers[worker - 1]?.step?.step.options.interactive === true;
+      const step = this.run.progress.workers[worker - 1]?.step?.step;
+      this.#interactive = step !== undefined && isInteractive(step);
       if (this.#interactive) this.#footer.erase();
     }
   };
@@ -61,14 +63,15 @@ export class LiveStatus {
     terminal.overlay = undefined;
   };
 
-  /** The likeliest culprits are cached: they are costly, and change only as an iteration ends. */
-  #currentLeaders(): Leader[] {
+  /** The state of a search is cached: it is costly, and changes only as an iteration ends. */
+  #currentSearch(): Pick<Status, 'leaders' | 'outlook'> {
     const { progress } = this.run;
-    const { completed, at } = this.#leaders;
+    const { completed, at } = this.#searchRead;
     if (progress.completed !== completed && now() - at > LEADERS_SECONDS) {
-      this.#leaders = { list: progress.leaders(), completed: progress.completed, at: now() };
+      this.#search = { leaders: progress.leaders(), outlook: progress.outlook() };
+      this.#searchRead = { completed: progress.completed, at: now() };
     }
-    return this.#leaders.list;
+    return this.#search;
   }
 
   #lines(): string[] {
@@ -78,7 +81,7 @@ export class LiveStatus {
       progress,
       state: describeState(control),
       seconds: now() - this.#start,
-      leaders: this.#currentLeaders(),
+      ...this.#currentSearch(),
     };
     // The last column stays empty, as terminals disagree on what erasing does from there.
     const size = { columns: columns - 1, rows };

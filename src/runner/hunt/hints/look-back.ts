@@ -1,0 +1,48 @@
+// With no --good, a hunt starts on a range of strides, and moves to the real one once it has a good end.
+import { join } from 'node:path';
+import type { CommitRange, HuntSettings } from '../../../model/hunt-settings.ts';
+import type { HuntState } from '../../../search/hunt-state.ts';
+import { readRange } from '../../../system/git/range.ts';
+import { readStrides } from '../../../system/git/strides.ts';
+import { plural, shortId } from '../../../util/format.ts';
+import { log } from '../../../views/console/log.ts';
+import { applyHints, skippedCommits, withSkips } from './read-hints.ts';
+
+export async function lookBackFrom(
+  bad: string,
+  { hints, repo }: Pick<HuntSettings, 'hints' | 'repo'>,
+): Promise<CommitRange> {
+  const skipped = await skippedCommits(hints, repo);
+  return withSkips(await readStrides(bad, skipped, process.cwd()), skipped);
+}
+
+/** Returns the range that the hunt must go on with, if that is not its present one. */
+export async function nextRange({
+  evidence,
+  outcome,
+}: HuntState): Promise<CommitRange | undefined> {
+  const { range, settings, ends } = evidence;
+  const named = (next: CommitRange, good: string[]): CommitRange => ({
+    ...next,
+    names: { good, bad: range.names?.bad ?? ends.bad },
+  });
+  const good = { commit: ends.good };
+  const isTakenBack = evidence.log.at(good).length === 0 && !evidence.whyUntestable(good);
+  if (range.goodWasFound && evidence.trustsAnswers && isTakenBack) {
+    const strides = await lookBackFrom(ends.bad, settings);
+    return named(strides, strides.names?.good ?? []);
+  }
+  if (outcome?.kind !== 'look-back' || outcome.result.kind !== 'good-end') return undefined;
+  const { commit, isBetter } = outcome.result;
+  const { firstParent, paths, repo, subdirectory } = settings;
+  const request = { good: [commit], bad: ends.bad, firstParent, paths };
+  const read = await readRange(request, join(repo, subdirectory));
+  const tag = range.lookBack?.tags[commit];
+  const name = tag ?? shortId(commit);
+  const fact = isBetter
+    ? `${name} is better`
+    : `From ${name} back, the commits that were tried could not be tested, or fail in another way`;
+  log.info(`${fact}. Hunting through the ${plural(read.commits.length, 'commit')} after it.`);
+  const hinted = await applyHints(read, settings, (text) => log.warn(text));
+  return named({ ...hinted, goodWasFound: true }, [tag ?? commit]);
+}

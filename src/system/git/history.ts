@@ -1,0 +1,65 @@
+// Questions about a range's history that a hunt's hints ask.
+import type { CommitRange } from '../../model/hunt-settings.ts';
+import { UserError } from '../../util/errors.ts';
+import { GitError, type GitOptions, git, splitNul } from './git.ts';
+
+const linesOf = (output: string): string[] => (output === '' ? [] : output.split('\n'));
+
+export async function trackedFiles(commit: string, options: GitOptions): Promise<string[]> {
+  return splitNul(
+    await git(['ls-tree', '-r', '-z', '--full-tree', '--name-only', commit], options),
+  );
+}
+
+/** The commits of the range that change these paths. A merge counts only if it stands for its branch. */
+export async function commitsTouching(
+  { commits, good, goodEnds = [good.id] }: CommitRange,
+  { pathspecs, firstParent }: { pathspecs: readonly string[]; firstParent: boolean },
+  options: GitOptions,
+): Promise<string[]> {
+  const walk = firstParent ? ['--first-parent'] : ['--full-history', '--no-merges'];
+  const ends = [commits[0]?.id ?? good.id, ...goodEnds.map((id) => `^${id}`)];
+  const inRange = new Set(commits.map(({ id }) => id));
+  const touching = await git(['rev-list', ...walk, ...ends, '--', ...pathspecs], options);
+  return linesOf(touching).filter((id) => inRange.has(id));
+}
+
+/** Returns the id of each revision, or undefined where it names no commit. */
+export async function resolveCommits(
+  revisions: readonly string[],
+  cwd: string,
+): Promise<(string | undefined)[]> {
+  const input = revisions.map((revision) => `${revision}^{commit}\n`).join('');
+  const found = await git(['cat-file', '--batch-check=%(objectname)'], { cwd, input });
+  return linesOf(found).map((line) => (/^[0-9a-f]+$/.test(line) ? line : undefined));
+}
+
+/** Turns `A..B`, or one revision, into arguments of `git rev-list` that have only ids. */
+export async function pinRevisions(flag: string, name: string, cwd: string): Promise<string[]> {
+  const problem = `${flag}: "${name}" is neither a commit nor a range of this repository.`;
+  if (/^[-^]|^$/.test(name)) throw new UserError(problem);
+  const parsed = await git(['rev-parse', name, '--'], { cwd }).catch((error: unknown) => {
+    throw error instanceof GitError ? error.explain(problem) : error;
+  });
+  const revisions = linesOf(parsed).filter((line) => line !== '--');
+  if (revisions.length > 1) return revisions;
+  const [id] = await resolveCommits(revisions, cwd);
+  if (id === undefined) throw new UserError(problem);
+  return [`${id}^!`];
+}
+
+export async function listRevisions(revisions: readonly string[], cwd: string): Promise<string[]> {
+  return linesOf(await git(['rev-list', ...revisions, '--'], { cwd }));
+}
+
+/** The tags by the id of their commit. Of several, the one that sorts last as a version. */
+export async function tagsByCommit(cwd: string): Promise<Map<string, string>> {
+  const format = '--format=%(refname:strip=2) %(objectname) %(*objectname)';
+  const tags = await git(['for-each-ref', '--sort=version:refname', format, 'refs/tags'], { cwd });
+  return new Map(
+    linesOf(tags).map((line) => {
+      const [name = '', object = '', target] = line.split(' ');
+      return [target || object, name];
+    }),
+  );
+}
