@@ -57,7 +57,7 @@ export function needsDriftCheck({ metric }: HuntEvidence, outcome: HuntOutcome):
   if (!metric) return false;
   if (outcome.kind === 'found') return outcome.proof.method === 'none';
   if (outcome.kind === 'same-value') return outcome.ruledOut > metric.minChange;
-  return !['value-reversed', 'end-unmeasurable', 'refuted', 'drift'].includes(outcome.kind);
+  return !['end-unmeasurable', 'refuted', 'drift'].includes(outcome.kind);
 }
 
 /** A revert is also tried on up to this many commits, from this last part of the way to the bad end. */

@@ -87,7 +87,9 @@ function compareEnds(analysis: Analysis): MetricOutcome | undefined {
   const isReversed = looksReversed(analysis);
   // One disturbed visit to an end must not turn the hunt round.
   if (isReversed && ![seen.graph.good, seen.graph.bad].every(isBuiltTwice)) return undefined;
-  if (isReversed && posterior.fall >= 1 - error) return { kind: 'value-reversed' };
+  // A fall somewhere in the range does not make the good end the worse one.
+  if (isReversed && posterior.fall >= 1 - error)
+    return wholeShift(analysis) < 0 ? { kind: 'value-reversed' } : giveUp(analysis);
   const chance = chanceOfShiftAbove(posterior, minShift);
   if (!isReversed && chance <= error && wholeShift(analysis) < minShift) return sameValue(analysis);
   const budget = isReversed || chance <= SMALL_CHANCE_OF_CHANGE ? 'ends' : 'longList';
