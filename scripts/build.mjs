@@ -1,9 +1,9 @@
 // Builds dist/. It is plain JavaScript, as it has to run before anything is installed or built.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -14,7 +14,7 @@ if (!fs.existsSync('node_modules/esbuild')) {
   const flags = ['--global=false', '--prefix=.', '--include=dev', '--ignore-scripts'];
   execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 2, 2] });
 }
-const { build } = await import('esbuild');
+const { build, transform } = await import('esbuild');
 
 const common = { bundle: true, platform: 'node', target: 'node20.19', format: 'cjs' };
 const compact = {
@@ -39,7 +39,7 @@ const excludeLazyPackages = {
   name: 'lazy-packages',
   setup({ onResolve }) {
     const filter = new RegExp(`^(${LAZY_PACKAGES.join('|')})$`);
-    onResolve({ filter }, ({ path }) => ({ path: `./packages/${path}.cjs`, external: true }));
+    onResolve({ filter }, ({ path }) => ({ path: `../packages/${path}.cjs`, external: true }));
   },
 };
 
@@ -55,31 +55,78 @@ function bundlePackage(name) {
   });
 }
 
+/**
+ * esbuild puts modules in one file if the same `import()` calls lead to them. Making each such call
+ * lead to cli/program.ts too keeps all that a plain run needs in one file, and not in dozens.
+ */
+const keepProgramTogether = {
+  name: 'keep-program-together',
+  setup({ onResolve, onLoad }) {
+    const program = resolve('src/cli/program.ts');
+    onResolve({ filter: /^\..*\.ts$/ }, ({ kind, path, resolveDir }) => {
+      const target = resolve(resolveDir, path);
+      if (kind !== 'dynamic-import' || target === program) return undefined;
+      return { path: relative(root, target), namespace: 'lazy' };
+    });
+    onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
+      contents: `import './src/cli/program.ts'; export * from './${path}';`,
+      resolveDir: root,
+    }));
+  },
+};
+
+/** Only ES modules can be split, and only scripts can be cached. So each file is converted. */
+async function toScript(module) {
+  const { code } = await transform(module, {
+    ...compact,
+    platform: common.platform,
+    target: common.target,
+    format: 'cjs',
+    sourcefile: 'part.mjs',
+    // Inside a vm script, import() of a built-in module would have no loader.
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'fileUrl' },
+    banner: `(function (module, require, fileUrl, fromBootstrap) {"use strict";`,
+    footer: '})',
+  });
+  // esbuild leaves regular expressions as they are, and the bootstrap reads the files as Latin-1.
+  const escapeUnit = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return code.replace(/[\x80-\uffff]/g, escapeUnit);
+}
+
+/** Writes dist/program/, where the code behind each `import()` is in files of its own. */
 async function bundleProgram() {
   const { outputFiles, metafile } = await build({
     ...common,
-    ...compact,
+    format: 'esm',
+    splitting: true,
     entryPoints: ['src/cli/main.ts'],
+    outdir: 'dist/program',
+    outExtension: { '.js': '.cjs' },
     write: false,
     metafile: true,
     alias: {
       // The versions that yargs asks for spend tens of milliseconds loading Unicode tables.
       'string-width': 'string-width-v4',
+      // The package's build as ES modules, which loads sooner than its 70 CommonJS modules.
+      yaml: './node_modules/yaml/browser/index.js',
     },
-    plugins: [excludeLazyPackages],
-    // Inside a vm script, import() of a built-in module would have no loader.
-    supported: { 'dynamic-import': false },
-    define: { 'import.meta.url': 'bundleUrl' },
-    banner: {
-      js: `(function (module, require, __filename, __dirname, fromBootstrap) {"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href;`,
-    },
-    footer: { js: '})' },
+    plugins: [excludeLazyPackages, keepProgramTogether],
   });
-  // esbuild leaves regular expressions as they are, and the bootstrap reads the bundle as Latin-1.
-  const escapeUnit = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  const code = outputFiles[0].text.replace(/[\x80-\uffff]/g, escapeUnit);
-  fs.writeFileSync('dist/bisector.cjs', code);
-  return { hash: createHash('sha256').update(code).digest('hex').slice(0, 16), metafile };
+  const hash = createHash('sha256');
+  fs.mkdirSync('dist/program');
+  for (const { path, text } of outputFiles) {
+    const code = await toScript(text);
+    fs.writeFileSync(path, code);
+    hash.update(code);
+  }
+  // For the test of what a plain run loads.
+  const sources = Object.entries(metafile.outputs).map(([path, { inputs }]) => [
+    basename(path),
+    Object.keys(inputs),
+  ]);
+  fs.writeFileSync('dist/program/sources.json', JSON.stringify(Object.fromEntries(sources)));
+  return { hash: hash.digest('hex').slice(0, 16), metafile };
 }
 
 /** The script and the style of the HTML report. */
@@ -116,20 +163,13 @@ function warmUp() {
   const steps = `steps:\n  - class: test\n    cmd: echo ok\n    shell: /bin/sh\n    timeout: 1m\n  - {class: shell, cmd: "true", shell: '/bin/sh'}\n`;
   try {
     fs.writeFileSync(join(cwd, 'steps.yaml'), steps);
-    fs.writeFileSync(join(cwd, 'r.yml'), '');
-    const args = [
-      'run',
-      '--steps',
-      'steps.yaml',
-      '-n',
-      '2',
-      '-o',
-      'trials=1',
-      '--report',
-      'r.yml',
-      '--overwrite',
-    ];
     const env = { PATH: process.env.PATH, GIT_CEILING_DIRECTORIES: tmpdir() };
+    // Most runs are part of a bisection. Without git, the cache only holds less.
+    const identity = ['-c', 'user.name=build', '-c', 'user.email=build@localhost'];
+    for (const args of ['init', 'commit --allow-empty -m first', 'bisect start']) {
+      spawnSync('git', [...identity, ...args.split(' ')], { cwd, env });
+    }
+    const args = ['run', '--steps', 'steps.yaml', '-n', '2', '-o', 'trials=1'];
     execFileSync(process.execPath, [join(root, 'bin/bisector'), ...args], {
       cwd,
       env,

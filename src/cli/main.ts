@@ -1,97 +1,27 @@
-import { closeSync, fstatSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
-import { isatty } from 'node:tty';
-import { inspect } from 'node:util';
-import { version } from '../../package.json';
 import { EXIT_ERROR } from '../model/exit-codes.ts';
 import { currentRepository } from '../system/git/repository.ts';
-import { pinInputFiles } from '../system/input-file.ts';
-import { codeOf, messageOf, UserError } from '../util/errors.ts';
-import { fileError } from '../util/files.ts';
-import { log } from '../views/console/log.ts';
-import { terminal } from '../views/console/terminal.ts';
-import { COMMANDS } from './commands.ts';
-import { type CommandLine, parseArguments } from './parse.ts';
+import { prepareFifo } from '../system/process/output-pipe.ts';
+import { startWatchdog } from '../system/process/watchdog.ts';
+import { messageOf } from '../util/errors.ts';
 
-async function dispatch(commandLine: CommandLine): Promise<number> {
-  if (commandLine.kind === 'invocation') {
-    const { command, invocation } = commandLine;
-    const showWarnings = (): void => {
-      for (const warning of invocation.warnings.splice(0)) log.warn(warning);
-    };
-    if (!command.ownsLog) showWarnings();
-    // A command that fails before its log is open has not shown them.
-    return command.run(invocation).finally(showWarnings);
-  }
-  if (commandLine.kind === 'version') terminal.out(`${version}\n`);
-  else {
-    const { commandHelp, overviewHelp } = await import('./help.ts');
-    terminal.out(
-      await (commandLine.command ? commandHelp(commandLine.command) : overviewHelp(COMMANDS)),
-    );
-  }
-  return 0;
-}
-
-function reportError(error: unknown, debug: boolean): void {
-  if (debug) log.error(inspect(error, { depth: 4 }));
-  else if (error instanceof UserError) log.error(error.message);
-  else log.error(`${messageOf(error)} (unexpected; --debug shows where)`);
-}
-
-/** Throws if stdout could not be written, as on a full disk. A closed pipe is no error. */
-async function checkStdout(): Promise<void> {
-  await terminal.flush();
-  // A write to a file reports its error a moment later.
-  await setImmediate();
-  const failure = terminal.outputFailure;
-  if (failure && codeOf(failure) !== 'EPIPE') throw fileError('write to', 'stdout', failure);
-}
-
-/** As it exits, Node restores the terminal's settings, and crashes if the terminal has hung up. */
-function closeHungUpTerminal(): void {
-  for (const fd of [0, 1, 2]) if (fstatSync(fd).isCharacterDevice() && !isatty(fd)) closeSync(fd);
+/**
+ * Starts the processes that every run needs. They work while the rest of the program loads, and
+ * starting a process costs less while this one is small.
+ */
+function startHelperProcesses(): void {
+  // Whoever needs the repository gets its error.
+  currentRepository().catch(() => {});
+  prepareFifo();
+  startWatchdog();
 }
 
 export async function main(argv: string[]): Promise<never> {
-  let debug = argv.includes('--debug');
-  let code: number | undefined;
-  // If anything else ends the process, such as process.exit() in a custom step, git must not
-  // take the exit code for a verdict.
-  process.on('exit', () => {
-    if (code === undefined) log.error('The process was ended before bisector had finished.');
-    process.exitCode = code ?? EXIT_ERROR;
-    closeHungUpTerminal();
-  });
-  process.on('uncaughtException', (error) => {
-    // During a run another listener takes over, to end the steps and close the report first.
-    if (process.listenerCount('uncaughtException') > 1) return;
-    reportError(error, debug);
-    code = EXIT_ERROR;
-    process.exit();
-  });
-  // NODE_OPTIONS could otherwise turn a rejection into a mere warning.
-  process.on('unhandledRejection', (reason) => {
-    throw reason;
-  });
-
   try {
-    // Every run needs git's answers. Asking now lets git work while the arguments are parsed.
-    if (argv[0] === 'run') void currentRepository();
-    // Files of arguments are read during parsing, so this flag cannot wait for its result.
-    if (argv.some((word) => word.startsWith('--pi') && '--pin-steps'.startsWith(word))) {
-      pinInputFiles();
-    }
-    const commandLine = await parseArguments(argv, COMMANDS);
-    const invoked = commandLine.kind === 'invocation' ? commandLine : undefined;
-    debug ||= invoked?.invocation.flags.debug === true;
-    const result = await dispatch(commandLine);
-    if (!invoked?.command.ownsLog) await checkStdout();
-    code = result;
+    if (argv[0] === 'run') startHelperProcesses();
+    return await (await import('./program.ts')).runProgram(argv);
   } catch (error) {
-    reportError(error, debug);
-    code = EXIT_ERROR;
+    // Node would exit 1, which git reads as "bad".
+    process.stderr.write(`bisector: error: Cannot start: ${messageOf(error)}\n`);
+    return process.exit(EXIT_ERROR);
   }
-  await terminal.flush();
-  return process.exit();
 }

@@ -68,6 +68,8 @@ export async function parseArguments(
   const { args, rest } = await normalizeArgs(queue, commands);
   const parser = newParser()
     .parserConfiguration(VERBATIM)
+    // yargs lays out a usage line at every start, and wrapping it is slow.
+    .wrap(null)
     .fail((message, ownError) => {
       throw new UserError(ownError ? message : `${message}.`);
     });

@@ -6,7 +6,6 @@ import { log } from '../views/console/log.ts';
 import { customTexts } from '../views/custom-text.ts';
 import type { HuntSummary } from '../views/hunt.ts';
 import { huntOf } from '../views/hunt-of.ts';
-import { huntJson, reportJson } from '../views/json.ts';
 import { renderText } from '../views/text/report.ts';
 import { writeOutput } from './output-file.ts';
 
@@ -42,8 +41,10 @@ async function render(
   switch (format) {
     case 'text':
       return renderText(summary, hunt, await custom());
-    case 'json':
+    case 'json': {
+      const { huntJson, reportJson } = await import('../views/json.ts');
       return `${JSON.stringify(hunt ? await huntJson(summary, hunt) : reportJson(summary))}\n`;
+    }
     case 'html':
       return (await import('../views/html/document.ts')).renderHtml(summary, hunt, await custom());
     case 'markdown':

@@ -1,4 +1,4 @@
-import { setFlagsFromString } from 'node:v8';
+import { createRequire } from 'node:module';
 import { createContext, Script } from 'node:vm';
 import { shorten } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
@@ -26,7 +26,9 @@ function finishesWithin(timeout: number, work: () => void): boolean {
 
 /** The same expression for V8's engine that never backtracks, if that engine can run it. */
 function linear(expression: RegExp): RegExp {
-  setFlagsFromString('--enable-experimental-regexp-engine');
+  // Loading node:v8 takes milliseconds, which few runs have to spend.
+  const v8: typeof import('node:v8') = createRequire('/')('node:v8');
+  v8.setFlagsFromString('--enable-experimental-regexp-engine');
   try {
     return new RegExp(expression.source, `${expression.flags}l`);
   } catch {

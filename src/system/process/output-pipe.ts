@@ -18,16 +18,36 @@ const idlePipes: OutputPipe[] = [];
 
 const queuedPaths: string[] = [];
 let nextBatch: Promise<unknown> | undefined;
+let prepared: Promise<string | undefined> | undefined;
 
-/** Node cannot make a FIFO itself. Workers that start together share one call of mkfifo. */
+/** Node cannot make a FIFO itself. */
+function mkfifo(paths: string[]): Promise<unknown> {
+  return once(spawn('mkfifo', paths, { detached: true, stdio: 'ignore' }), 'exit');
+}
+
+/** Workers that start together share one call of mkfifo. */
 async function makeQueued(): Promise<unknown> {
   await setImmediate();
   nextBatch = undefined;
-  return once(spawn('mkfifo', queuedPaths.splice(0), { detached: true, stdio: 'ignore' }), 'exit');
+  return mkfifo(queuedPaths.splice(0));
+}
+
+/** Starts to make the FIFO of the first command. If that fails, the command tries again. */
+export function prepareFifo(): void {
+  const make = async (): Promise<string> => {
+    const path = join(scratchDirectory(), 'output');
+    await mkfifo([path]);
+    return path;
+  };
+  prepared = make().catch(() => undefined);
 }
 
 /** Resolves with the path of a new FIFO, which is alone in a scratch folder. */
 async function makeFifo(): Promise<string> {
+  const first = prepared;
+  prepared = undefined;
+  const ready = await first;
+  if (ready && existsSync(ready)) return ready;
   const path = join(scratchDirectory(), 'output');
   queuedPaths.push(path);
   nextBatch ??= makeQueued().catch(() => {});

@@ -47,9 +47,13 @@ function sendState(): void {
   input.write(`${prefix}.${commands} ${[...watched].join(' ')}\n`);
 }
 
+export function startWatchdog(): void {
+  if (!input) sendState();
+}
+
 /** Returns what to add to a command's environment. Start and register it without an `await`. */
 export function watchdogVariable(): Record<string, string> {
-  if (!input) sendState();
+  startWatchdog();
   return { [VARIABLE]: `${prefix}.${commands}` };
 }
 
