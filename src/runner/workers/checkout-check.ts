@@ -1,5 +1,5 @@
 // A worker behind a launcher may see other files at the same paths. The run describes its own, and
-// the worker compares them with what it has before it takes a job.
+// the worker compares them with what it has before its results count.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sourceOf } from '../../model/hunt-source.ts';
@@ -65,7 +65,13 @@ export async function describeExpected(
   modules: readonly string[],
 ): Promise<Expected> {
   const { top, head, bisecting, bisectHead } = (await currentRepository()) ?? {};
-  const expected = { run: randomHex(16), ...(await stepsFiles(config, modules, top)) };
+  const expected = {
+    run: randomHex(16),
+    bisecting: !!bisecting,
+    started: Math.floor(Date.now() / 1000),
+    modules: [...modules],
+    ...(await stepsFiles(config, modules, top)),
+  };
   if (config.plan.hunt) return expected;
   // With `git bisect --no-checkout`, the steps check the commit out themselves.
   if (bisecting && bisectHead) return { ...expected, commit: bisectHead.id };
@@ -91,7 +97,10 @@ async function checkoutDifference(
   return `its uncommitted changes differ from those here, in ${briefList(changed)}`;
 }
 
-async function filesDifference({ scripts, inputs }: Expected): Promise<string | undefined> {
+async function filesDifference({
+  scripts,
+  inputs,
+}: Pick<Expected, 'scripts' | 'inputs'>): Promise<string | undefined> {
   const wanted = { ...inputs, ...scripts };
   const found = await digests(Object.keys(wanted));
   // The plan is sent to the worker, so it can do without the files that the plan came from.
@@ -131,11 +140,11 @@ export async function requireCommit(commit: string, cwd: string): Promise<void> 
 }
 
 /**
- * Throws unless the working directory has what the run has. Workers may share a checkout, and the
+ * Returns how the working directory differs from the run's, if it does. Workers may share a checkout, and the
  * steps of one may change it before another starts. So a checkout that has passed once is trusted
  * for the rest of the run.
  */
-export async function requireExpected(expected: Expected): Promise<void> {
+async function compare(expected: Expected): Promise<string | undefined> {
   if (expected.commit) await requireCommit(expected.commit, process.cwd());
   const difference =
     (expected.checkout && (await checkoutDifference(expected.checkout))) ??
@@ -144,10 +153,49 @@ export async function requireExpected(expected: Expected): Promise<void> {
   const file = gitDir && expected.checkout && join(gitDir, PASSED_FILE);
   if (difference === undefined) {
     if (file) recordPassed(file, expected.run);
-    return;
+    return undefined;
   }
   // Files outside the checkout are not vouched for by it.
   const trusted = file && readPassed(file).includes(expected.run);
-  const remaining = trusted ? await filesDifference(expected) : difference;
-  if (remaining) throw new UserError(`${remaining}. Share the files, or copy them in the launcher`);
+  return trusted ? filesDifference(expected) : difference;
+}
+
+export function refusal(difference: string): UserError {
+  return new UserError(`${difference}. Share the files, or copy them in the launcher`);
+}
+
+/** A repository that is missing, or lacks the commit, is a difference too: a step may fetch it. */
+export function findDifference(expected: Expected): Promise<string | undefined> {
+  return compare(expected).catch((error) => {
+    if (error instanceof UserError) return error.message;
+    throw error;
+  });
+}
+
+export async function requireExpected(expected: Expected): Promise<void> {
+  const difference = await compare(expected);
+  if (difference) throw refusal(difference);
+}
+
+/** Throws unless the modules of custom steps are the run's. No step can replace a loaded module. */
+export async function requireModules({ modules, scripts }: Expected): Promise<void> {
+  const wanted = Object.entries(scripts).filter(([path]) => modules.includes(path));
+  const difference = await filesDifference({ scripts: Object.fromEntries(wanted), inputs: {} });
+  if (difference) throw refusal(difference);
+}
+
+/** Says where HEAD has gone, unless only commits made during the run are on top, as by `git am`. */
+export async function movedHead({ checkout, started }: Expected): Promise<string | undefined> {
+  const wanted = checkout?.heads[''];
+  if (wanted === undefined) return undefined;
+  const where = { cwd: process.cwd() };
+  const head = await git(['rev-parse', '--verify', 'HEAD'], where);
+  if (head === wanted) return undefined;
+  // This machine's clock may be behind the run's.
+  const since = Math.min(started, Math.floor(Date.now() / 1000 - process.uptime()));
+  const list = ['rev-list', '--first-parent', '--timestamp', '--parents', `${wanted}..${head}`];
+  const added = (await git(list, where)).split('\n').map((line) => line.split(' '));
+  const [, , base] = added.at(-1) ?? [];
+  if (base === wanted && added.every(([time]) => Number(time) >= since)) return undefined;
+  return `its checkout has moved to ${shortId(head)}, from ${shortId(wanted)}`;
 }

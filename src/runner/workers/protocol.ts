@@ -22,13 +22,18 @@ const workerConfigSchema = z.object({
 });
 export type WorkerConfig = z.output<typeof workerConfigSchema>;
 
-/** What a worker must have before it takes a job. Files are given as digests, by path. */
+/** What a worker must have before its results count. Files are given as digests, by path. */
 const expectedSchema = z.object({
   /** A random name for this run. */
   run: z.string(),
   checkout: z.optional(z.object({ heads: strings, changes: strings })),
   /** A commit that must be in the repository, but need not be checked out. */
   commit: z.optional(z.string()),
+  bisecting: z.boolean(),
+  /** When the run started, in seconds since 1970. */
+  started: z.number(),
+  /** The `scripts` that are loaded before any step runs. */
+  modules: z.array(z.string()),
   scripts: strings,
   inputs: strings,
 });

@@ -3,7 +3,6 @@ import { RunControl, routeSignals } from '../../engine/control.ts';
 import type { Job, Worker } from '../../engine/worker.ts';
 import { sourceOf } from '../../model/hunt-source.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
-import { ClassLoader } from '../../plan/classes.ts';
 import { CustomStepError } from '../../steps/custom/adapter.ts';
 import { removeStaleScratch } from '../../system/stale-scratch.ts';
 import { onAbort, unlessAborted } from '../../util/abort.ts';
@@ -15,7 +14,13 @@ import { sleep } from '../../util/time.ts';
 import { terminal } from '../../views/console/terminal.ts';
 import { EXIT_UNUSED } from './boot-script.ts';
 import { Channel } from './channel.ts';
-import { requireCommit, requireExpected } from './checkout-check.ts';
+import { CheckedWorker, ObservedClasses } from './checked-worker.ts';
+import {
+  findDifference,
+  requireCommit,
+  requireExpected,
+  requireModules,
+} from './checkout-check.ts';
 import { localWorkers } from './local.ts';
 import {
   eventMessage,
@@ -123,15 +128,28 @@ class WorkerServer {
     const { hunt } = config.plan;
     if (sourceOf(hunt).isInGit) this.#repository = hunt?.repo ?? config.cwd;
     removeStaleScratch();
-    await requireExpected(expected);
+    // A hunt checks its commits out itself. In a run, a step may do that.
+    await (config.plan.hunt ? requireExpected(expected) : requireModules(expected));
     restoreFunctions(functions, config.plan);
     const emit: WorkerServices['emit'] = (event) => this.#channel.send(eventMessage(event));
     const warn = (text: string): void => emit({ type: 'message', level: 'hint', text });
-    const classes = new ClassLoader(config.plan.stepsDir, warn);
+    const classes = new ObservedClasses(config.plan.stepsDir, warn);
     await classes.loadAll(config.plan.steps);
     const { cancellation } = this.#control;
     const create = await localWorkers(config.plan);
-    this.#worker = create(config, { classes, cancellation, emit, lockCheckout: this.#lock });
+    const newWorker = (): Worker =>
+      create(config, { classes, cancellation, emit, lockCheckout: this.#lock });
+    if (config.plan.hunt) this.#worker = newWorker();
+    else {
+      const checked = new CheckedWorker(
+        newWorker,
+        expected,
+        await findDifference(expected),
+        (level, text) => emit({ type: 'message', level, text }),
+      );
+      classes.afterStep = checked.afterStep;
+      this.#worker = checked;
+    }
     await this.#worker.start();
     this.#channel.send({ type: 'ready' });
   }

@@ -32,7 +32,7 @@ test.each([
   ['another steps file', 'echo >> ../steps.yaml', /another version of \S+steps.yaml/],
   ['another script', 'echo >> test.sh', /another version of \S+work\/test.sh/],
   ['no library for the script', 'rm "../my lib/inner.sh"', /it lacks \S+my lib\/inner.sh/],
-])('a worker that has %s runs nothing', async (_, change, message) => {
+])('a worker that has %s gives no result', async (_, change, message) => {
   const { box } = repository('./test.sh && sh "$BISECT_STEPS_DIR/my lib/outer.sh"');
   box.write('test.sh', '#!/bin/sh\ntouch ../ran', 0o755);
   box.write('../my lib/outer.sh', '. "$(dirname "$0")/inner.sh"');
@@ -41,7 +41,34 @@ test.each([
   const { code, stderr } = await runAfter(box, change, '--report', '../r.yml');
   expect(stderr).toMatch(message);
   expect(code).toBe(253);
-  expect(box.exists('../ran')).toBe(false);
+  expect(box.read('../r.yml')).not.toContain('"verdict"');
+});
+
+const sync = 'git checkout -q $BISECT_COMMIT';
+const build = { class: 'build', cmd: 'cp n ../built', once: true };
+const check = { class: 'test', cmd: 'echo >> ../ran; [ $(cat ../built) -lt 2 ]' };
+
+test.each([
+  ['first', [{ class: 'shell', cmd: sync }, build, check], 1],
+  ['in the build', [{ ...build, cmd: `${sync} && ${build.cmd}` }, check], 1],
+  ['after the build', [build, { class: 'shell', cmd: sync }, check], 1],
+  ['after the test', [build, check, { class: 'shell', cmd: sync }], 2],
+])('with a sync %s, the verdict is that of the commit under test', async (_, steps, tests) => {
+  const { box } = repository();
+  box.steps(steps, '../steps.yaml');
+  const { code, stderr } = await runAfter(box, 'git checkout -q HEAD~');
+  expect([code, box.read('../ran').length], stderr).toEqual([1, tests]);
+});
+
+test.each([
+  ['git checkout -q HEAD~', true],
+  ['git commit -q --allow-empty -m fix', false],
+])('during a bisection, after "%s" the worker is lost: %s', async (cmd, lost) => {
+  const { box } = repository(cmd);
+  box.git('bisect', 'start');
+  const { stderr } = await runAfter(box, 'true');
+  expect(/lost: its checkout has moved to/.test(stderr), stderr).toBe(lost);
+  expect(/Iteration 1 of 1: good/.test(stderr), stderr).toBe(!lost);
 });
 
 test('a submodule at another commit is refused', async () => {
