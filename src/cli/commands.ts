@@ -1,4 +1,5 @@
 import type { Command } from './command.ts';
+import { cache } from './commands/cache.ts';
 import { compare } from './commands/compare.ts';
 import { completionCommand } from './commands/completion.ts';
 import { edit } from './commands/edit.ts';
@@ -19,6 +20,7 @@ export const COMMANDS: readonly Command[] = [
   report,
   compare,
   edit,
+  cache,
   monitor,
   monitorServer,
   stepHelp,

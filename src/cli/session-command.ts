@@ -4,14 +4,15 @@ import { loadJournal } from '../report/report.ts';
 import { type Summary, summarize, wholeReport } from '../report/summary.ts';
 import type { Prepared, SessionRequest } from '../runner/session/prepare.ts';
 import { parseWorker } from '../runner/workers/worker-spec.ts';
-import { anyText, numberWhere } from '../steps/scalar-types.ts';
+import { optionType } from '../steps/option.ts';
+import { anyText, numberWhere, refuse, scalar } from '../steps/scalar-types.ts';
 import { requiredService } from '../system/artifacts/required-service.ts';
 import type { Warn } from '../util/errors.ts';
 import { configureLog, LOG_FORMATS, log } from '../views/console/log.ts';
 import type { Setting } from '../views/plan.ts';
 import type { Invocation } from './command.ts';
 import { showDryRun } from './dry-run.ts';
-import { fromLisa, oneOf, repeated, toggle, typed, value, withShort } from './flag.ts';
+import { fromLisa, generation2, oneOf, repeated, toggle, typed, value, withShort } from './flag.ts';
 import { filterFlags, optionFlag } from './shared-flags.ts';
 
 const MAX_JOBS = 4096;
@@ -19,6 +20,12 @@ const jobCount = numberWhere(
   `a whole number from 1 to ${MAX_JOBS}`,
   (jobs) => Number.isInteger(jobs) && jobs >= 1 && jobs <= MAX_JOBS,
 );
+
+const size = optionType('a size', scalar, (given) => {
+  const [, amount, prefix = ''] = /^(\d+(?:\.\d+)?) ?([KMGT])B?$/i.exec(String(given)) ?? [];
+  const bytes = Number(amount) * 1000 ** ('KMGT'.indexOf(prefix.toUpperCase()) + 1);
+  return bytes > 0 ? bytes : refuse('a size such as 500M or 20G', given);
+});
 
 export const sessionFlags = {
   ...fromLisa({ steps: value('FILE', 'The steps file.') }),
@@ -46,6 +53,10 @@ export const sessionFlags = {
     'PREFIX',
     "Start each worker through this command, such as 'srun -p lab' or 'ssh $HOST'. With --resume, 'none' drops the stored one.",
   ),
+  ...generation2({
+    'no-cache': toggle('Build every time: restore no outputs of a build step, and keep none.'),
+    'cache-size': typed('SIZE', size, 'How much the kept outputs of builds may take. Default 10G.'),
+  }),
   'log-format': oneOf(LOG_FORMATS, 'Log as text, which is the default, or as JSON lines.'),
   quiet: withShort('q', toggle("Show a step's output only when it fails. The log keeps it all.")),
   'dry-run': toggle('Show the plan, with where each option came from, and run nothing.'),
@@ -73,6 +84,7 @@ export async function sessionRequest({
     quiet: flags.quiet,
     dbus: !flags['no-dbus'],
     uploadTo: flags['upload-report'] ? await requiredService(process.env) : undefined,
+    cache: { bypass: flags['no-cache'], maxBytes: flags['cache-size'] },
     workers: { variables, launcher: flags.launcher },
   };
 }

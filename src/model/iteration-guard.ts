@@ -66,6 +66,7 @@ export const isResult: Guard = (result) =>
   maybeText(result.incomplete) &&
   maybeText(result.stoppedEarly) &&
   maybeText(result.database) &&
+  (result.outputs === undefined || (isObject(result.outputs) && isText(result.outputs.digest))) &&
   (result.artifact === undefined || isArtifact(result.artifact));
 
 export function isIteration(value: unknown): value is Iteration {

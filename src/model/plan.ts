@@ -38,6 +38,12 @@ export interface WorkerSpec {
   launcher?: string;
 }
 
+/** How this invocation uses the cache of builds. */
+export interface CacheSettings {
+  bypass?: boolean;
+  maxBytes?: number;
+}
+
 export interface Plan {
   steps: Step[];
   /** The folder of the steps file, or the working directory for inline steps. */
@@ -49,6 +55,7 @@ export interface Plan {
   crew?: WorkerSpec;
   /** The contents of a run's --patch files, in base64. A hunt keeps its own in `hunt`. */
   patches?: string[];
+  cache?: CacheSettings;
   /** Absent in a run. */
   hunt?: HuntSettings;
 }

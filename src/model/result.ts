@@ -33,6 +33,14 @@ export interface ServiceLog {
   output: string;
 }
 
+/** What a build made, of the `outputs` that it declares. */
+export interface BuildOutputs {
+  /** The same for two builds whose outputs are byte for byte the same. */
+  digest: string;
+  /** They were put into the cache, or came from it in place of a build. */
+  cache?: 'kept' | 'restored';
+}
+
 /** What one execution of a step gave. */
 export interface StepResult {
   /** The step's id in the plan. */
@@ -66,6 +74,7 @@ export interface StepResult {
   /** Why the runner left out the tests that come after a failure. */
   stoppedEarly?: string;
   artifact?: Artifact;
+  outputs?: BuildOutputs;
   /** The stream that holds exekall's ValueDB. */
   database?: string;
   /** Whatever a custom step chose to keep. */
@@ -168,4 +177,9 @@ export function endsRun(result: StepResult): boolean {
 export function skipsTheRest(result: StepResult): boolean {
   const inner = result.iterations?.at(-1)?.results;
   return endsRun(result) || !!result.endsIteration || !!inner?.some(skipsTheRest);
+}
+
+/** Whether the outputs of any build came from the cache. */
+export function isRestored(results: readonly StepResult[]): boolean {
+  return findResult(results, ({ outputs }) => outputs?.cache === 'restored') !== undefined;
 }

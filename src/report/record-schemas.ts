@@ -42,6 +42,9 @@ export const planSchema: z.ZodMiniType<Plan> = z.looseObject({
     }),
   ),
   patches: z.optional(z.array(z.string())),
+  cache: z.optional(
+    z.object({ bypass: z.optional(z.boolean()), maxBytes: z.optional(z.number()) }),
+  ),
   hunt: z.optional(huntSettingsSchema),
   settings: z.looseObject({
     iterations: z.nullable(z.number()),

@@ -1,13 +1,8 @@
 import { allSteps, type Step } from '../model/plan.ts';
 import type { Origins } from '../plan/origins.ts';
 import { findBuiltInClass } from '../steps/registry.ts';
-import { hasTrait, isCleanupStep } from '../steps/traits.ts';
+import { canBeBad, hasTrait, isCleanupStep } from '../steps/traits.ts';
 import { UserError } from '../util/errors.ts';
-
-/** Whether the user's options let a build or flash step be bad, which makes it the hunted test. */
-function canBeBad({ options }: Step): boolean {
-  return options['bad-if'] !== undefined || Object.values(options.verdicts ?? {}).includes('bad');
-}
 
 function repeats(step: Step): boolean {
   return !step.options.once && !isCleanupStep(step) && (step.steps?.some(repeats) ?? true);

@@ -9,6 +9,8 @@ export type StepOutcome = Omit<StepResult, 'step' | 'seconds'>;
 export type StepTrait =
   /** Its failure leaves nothing to test. */
   | 'builds'
+  /** Its `outputs` option lists what it makes, for the cache. */
+  | 'declares-outputs'
   /** Its abort is the fault of one worker's board, so the other workers go on. */
   | 'touches-board'
   /** A hunt runs it once after each checkout, unless the steps file says otherwise. */

@@ -21,6 +21,16 @@ export function isBuild(step: Step): boolean {
   return hasTrait(step, 'builds') || (step.steps ?? []).some(isBuild);
 }
 
+/** Whether the user's options let a build or flash step be bad, which makes it the hunted test. */
+export function canBeBad({ options }: Step): boolean {
+  return options['bad-if'] !== undefined || Object.values(options.verdicts ?? {}).includes('bad');
+}
+
+/** What a build says that it makes, if it does. */
+export function outputsOf(step: Step): readonly string[] | undefined {
+  return hasTrait(step, 'declares-outputs') ? (step.options.outputs as string[]) : undefined;
+}
+
 export function readsTestCases(step: Step): boolean {
   return hasTrait(step, 'runs-exekall') || !!step.options.results;
 }

@@ -3,8 +3,8 @@ import { ClassLoader } from '../../src/plan/classes.ts';
 import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
 import { HuntWorker } from '../../src/runner/workers/hunt-worker.ts';
 
-/** A hunt's real worker in the sandbox's repository. `steps` maps classes to commands. */
-export function huntWorker(box, steps, settings = {}) {
+/** A hunt's real worker in the sandbox's repository. `steps` maps classes to commands or options. */
+export function huntWorker(box, steps, settings = {}, { env = {}, plan: more = {} } = {}) {
   const hunt = {
     id: 'ab',
     repo: box.dir,
@@ -15,17 +15,25 @@ export function huntWorker(box, steps, settings = {}) {
     ...settings,
   };
   const plan = {
+    ...more,
     hunt,
     stepsDir: box.dir,
     settings: DEFAULT_SETTINGS,
     steps: Object.entries(steps).map(([name, cmd], id) => {
-      return { id, class: name, name, category: name, options: { cmd, once: name !== 'test' } };
+      const options = { once: name !== 'test', ...(typeof cmd === 'string' ? { cmd } : cmd) };
+      return { id, class: name, name, category: name, options };
     }),
   };
   const messages: string[] = [];
   const stop = new AbortController();
   const worker = new HuntWorker(
-    { id: 1, plan, cwd: box.dir, env: { ...box.env, OUT: box.root }, artifactRoot: box.root },
+    {
+      id: 1,
+      plan,
+      cwd: box.dir,
+      env: { ...box.env, OUT: box.root, ...env },
+      artifactRoot: box.root,
+    },
     {
       classes: new ClassLoader(box.dir, () => {}),
       cancellation: { signal: stop.signal, force: stop.signal },

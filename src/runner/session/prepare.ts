@@ -2,7 +2,7 @@
 
 import { resolve } from 'node:path';
 import type { CommitRange } from '../../model/hunt-settings.ts';
-import type { Plan, WorkerSpec } from '../../model/plan.ts';
+import type { CacheSettings, Plan, WorkerSpec } from '../../model/plan.ts';
 import {
   type Adjustments,
   adjustSteps,
@@ -31,6 +31,7 @@ export interface SessionRequest
     Adjustments,
     Omit<DestinationRequest, 'path'> {
   workers: Partial<WorkerSpec>;
+  cache: CacheSettings;
   stepsFile: string | undefined;
   inline: StepDraft[];
   /** Files that the arguments came from. */
@@ -51,6 +52,7 @@ export interface Prepared {
   description: string;
   steps: RunnableSteps;
   workers: WorkerSpec;
+  cache: CacheSettings | undefined;
   /** The user's files that the plan came from. */
   inputs: string[];
   plan: Plan;
@@ -112,7 +114,10 @@ export async function prepareSession(
     previous?.description ??
     `${kind === 'run' ? 'Run' : 'Hunt'} in ${process.cwd()} (${about}${placeholders.date})`;
   const logPath = expand(request.log) ?? destination.path + LOG_SUFFIX;
+  const bypass = request.cache.bypass || previous?.plan.cache?.bypass;
+  const maxBytes = request.cache.maxBytes ?? previous?.plan.cache?.maxBytes;
   return {
+    cache: bypass || maxBytes ? { bypass, maxBytes } : undefined,
     commit,
     history,
     destination,
@@ -126,11 +131,11 @@ export async function prepareSession(
 
 /** Builds the plan that the report stores, and checks that the workers can run it. */
 export function assemblePlan(
-  { steps: { steps, stepsDir }, inputs, workers }: Omit<Prepared, 'plan' | 'opening'>,
+  { steps: { steps, stepsDir }, inputs, workers, cache }: Omit<Prepared, 'plan' | 'opening'>,
   specific: Pick<Plan, 'settings' | 'hunt'>,
   warn: Warn,
 ): Plan {
-  const plan = { steps, stepsDir, inputs, crew: workerSpecToStore(workers), ...specific };
+  const plan = { steps, stepsDir, inputs, cache, crew: workerSpecToStore(workers), ...specific };
   checkWorkerSpec(workers, plan, warn);
   return plan;
 }

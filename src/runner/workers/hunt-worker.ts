@@ -2,9 +2,11 @@ import { Sequencer } from '../../engine/sequence.ts';
 import type { Job, Worker } from '../../engine/worker.ts';
 import type { HuntSettings } from '../../model/hunt-settings.ts';
 import { sourceOf } from '../../model/hunt-source.ts';
-import type { Checkout, Iteration, StepResult } from '../../model/result.ts';
+import { type Checkout, type Iteration, isRestored, type StepResult } from '../../model/result.ts';
 import { shortId } from '../../util/format.ts';
 import { now, secondsSince } from '../../util/time.ts';
+import type { CachedBuilds } from '../cache/cached-builds.ts';
+import { loadCachedBuilds } from '../cache/load.ts';
 import type { Tree, Workspace } from '../workspace/workspace.ts';
 import { workspacesOf } from '../workspace/workspaces.ts';
 import { type WorkerConfig, type WorkerServices, workerEnvironment } from './worker-config.ts';
@@ -42,6 +44,7 @@ export class HuntWorker implements Worker {
   readonly id: number;
   readonly #workspaces: Workspace[];
   readonly #builds = new Map<Workspace, Build>();
+  readonly #caches = new Map<Workspace, CachedBuilds | undefined>();
   #current: Workspace;
 
   constructor(
@@ -63,8 +66,13 @@ export class HuntWorker implements Worker {
     const visited = await this.#prepare(job, { commit, revert });
     const visit = visited && { seconds: secondsSince(start), ...visited };
     const { steps, settings } = this.config.plan;
-    const sequencer = this.#builds.get(this.#current)?.sequencer;
-    const iteration = await sequencer?.runIteration(steps, [n], settings.earlyBailout);
+    const build = this.#builds.get(this.#current);
+    const iteration = await build?.sequencer.runIteration(steps, [n], settings.earlyBailout);
+    // Restored outputs may come from an incremental build.
+    if (build && iteration && isRestored(iteration.results)) {
+      build.visit.clean = undefined;
+      if (visit) visit.clean = undefined;
+    }
     const fault = iteration && (await this.#current.verify());
     if (fault) iteration.results = abortedAtEnd(iteration.results, fault);
     return { n, seconds: 0, results: [], ...iteration, commit, purpose, revert, stage, visit };
@@ -129,6 +137,10 @@ export class HuntWorker implements Worker {
     for (const number of visit.unfitPatches ?? []) {
       this.#log(`Patch ${number} does not fit this commit, which is tested without it.`);
     }
+    const cache =
+      this.#caches.get(this.#current) ?? (await loadCachedBuilds(this.config, { cwd, env }));
+    this.#caches.set(this.#current, cache);
+    await cache?.startVisit({ fresh: !!(job.clean || job.rebuild), clean: !!visit.clean });
     const sequencer = new Sequencer(
       {
         cwd,
@@ -137,7 +149,10 @@ export class HuntWorker implements Worker {
         cancellation,
         emit,
       },
-      { classOf: (step) => classes.classOf(step), stopAtFailedBuild: true },
+      {
+        classOf: (step) => cache?.wrap(classes.classOf(step)) ?? classes.classOf(step),
+        stopAtFailedBuild: true,
+      },
     );
     this.#builds.set(this.#current, { tree, visit, sequencer });
     return visit;

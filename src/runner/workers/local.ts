@@ -2,6 +2,8 @@ import { Sequencer } from '../../engine/sequence.ts';
 import type { Job, Worker } from '../../engine/worker.ts';
 import type { Plan } from '../../model/plan.ts';
 import type { Iteration } from '../../model/result.ts';
+import type { CachedBuilds } from '../cache/cached-builds.ts';
+import { loadCachedBuilds } from '../cache/load.ts';
 import {
   type WorkerConfig,
   type WorkerFactory,
@@ -13,20 +15,41 @@ import {
 class RunWorker implements Worker {
   readonly id: number;
   readonly #sequencer: Sequencer;
+  #cache: CachedBuilds | undefined;
+  #holdsLock = false;
 
   constructor(
     private readonly config: WorkerConfig,
-    { classes, cancellation, emit, lockCheckout }: WorkerServices,
+    private readonly services: WorkerServices,
   ) {
+    const { classes, cancellation, emit } = services;
     this.id = config.id;
     const { cwd, artifactRoot } = config;
     this.#sequencer = new Sequencer(
       { cwd, env: workerEnvironment(config), artifactRoot, cancellation, emit },
-      { classOf: (step) => classes.classOf(step), stopAtFailedBuild: false, lockCheckout },
+      {
+        classOf: (step) => this.#cache?.wrap(classes.classOf(step)) ?? classes.classOf(step),
+        stopAtFailedBuild: false,
+        lockCheckout: this.#lock,
+      },
     );
   }
 
-  async start(): Promise<void> {}
+  /** The cache asks for the lock too, perhaps within a `once` build that has it. */
+  readonly #lock = async (): Promise<() => void> => {
+    if (this.#holdsLock) return () => {};
+    const unlock = await this.services.lockCheckout();
+    this.#holdsLock = true;
+    return () => {
+      this.#holdsLock = false;
+      unlock();
+    };
+  };
+
+  async start(): Promise<void> {
+    const folder = { cwd: this.config.cwd, env: workerEnvironment(this.config), lock: this.#lock };
+    this.#cache = await loadCachedBuilds(this.config, folder);
+  }
 
   run({ n }: Job): Promise<Iteration> {
     const { steps, settings } = this.config.plan;

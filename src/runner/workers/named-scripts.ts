@@ -46,6 +46,11 @@ function pathsIn(text: string, home: string | undefined, search: ScriptSearch): 
   });
 }
 
+/** The paths that the words of a command may stand for. Most of them name no file. */
+export function namedPaths(command: string, search: ScriptSearch): string[] {
+  return pathsIn(command, undefined, search);
+}
+
 /**
  * Finds the scripts that the commands name, and those that these or the `modules` name in turn.
  * It goes by words and runs no shell, so it misses a path that is computed.
@@ -55,10 +60,7 @@ export function namedScripts(
   modules: readonly string[],
   search: ScriptSearch,
 ): string[] {
-  const paths = new Set([
-    ...modules,
-    ...commands.flatMap((cmd) => pathsIn(cmd, undefined, search)),
-  ]);
+  const paths = new Set([...modules, ...commands.flatMap((cmd) => namedPaths(cmd, search))]);
   const scripts: string[] = [];
   for (const path of paths) {
     const text = modules.includes(path) || search.isOwn(path) ? readScript(path) : undefined;

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { lstat, readlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { git, splitNul, tryGit } from './git.ts';
+import { type GitOptions, git, splitNul, tryGit } from './git.ts';
 import { hasSubmodules } from './status.ts';
 
 /** What tells one checkout from another. Paths are relative to its top, which is ''. */
@@ -25,29 +25,32 @@ export async function fileDigest(path: string): Promise<string> {
   return hash.digest('hex');
 }
 
-async function changedFiles(cwd: string): Promise<string[]> {
+async function changedFiles(where: GitOptions): Promise<string[]> {
   const flags = ['--name-only', '-z', '--no-renames', '--ignore-submodules=all'];
   const [modified, tagged] = await Promise.all([
-    git(['diff', ...flags, 'HEAD', '--'], { cwd }),
-    git(['ls-files', '-vz'], { cwd }),
+    git(['diff', ...flags, 'HEAD', '--'], where),
+    git(['ls-files', '-vz'], where),
   ]);
   // These tags stand for assume-unchanged and skip-worktree.
   const unwatched = splitNul(tagged).filter((entry) => /^[a-zS]/.test(entry));
   return [...splitNul(modified), ...unwatched.map((entry) => entry.slice(2))];
 }
 
-async function submodulePaths(top: string): Promise<string[]> {
-  if (!hasSubmodules(top)) return [];
+async function submodulePaths(where: GitOptions): Promise<string[]> {
+  if (!hasSubmodules(where.cwd)) return [];
   const list = ['submodule', 'foreach', '--quiet', '--recursive', 'printf "%s\\0" "$displaypath"'];
-  return splitNul((await tryGit(list, { cwd: top })) ?? '');
+  return splitNul((await tryGit(list, where)) ?? '');
 }
 
-export async function fingerprintCheckout(top: string): Promise<CheckoutFingerprint> {
+export async function fingerprintCheckout(
+  top: string,
+  env?: NodeJS.ProcessEnv,
+): Promise<CheckoutFingerprint> {
   const fingerprint: CheckoutFingerprint = { heads: {}, changes: {} };
-  for (const folder of ['', ...(await submodulePaths(top))]) {
+  for (const folder of ['', ...(await submodulePaths({ cwd: top, env }))]) {
     const cwd = join(top, folder);
-    fingerprint.heads[folder] = await git(['rev-parse', '--verify', 'HEAD'], { cwd });
-    for (const path of await changedFiles(cwd)) {
+    fingerprint.heads[folder] = await git(['rev-parse', '--verify', 'HEAD'], { cwd, env });
+    for (const path of await changedFiles({ cwd, env })) {
       fingerprint.changes[join(folder, path)] = await fileDigest(join(cwd, path));
     }
   }

@@ -1,0 +1,162 @@
+// Restores a build step's outputs in place of running it. See docs/build-cache.md.
+import { relative } from 'node:path';
+import { allSteps, type Plan, type Step } from '../../model/plan.ts';
+import { succeeded } from '../../model/result.ts';
+import type { StepContext } from '../../steps/context.ts';
+import type { StepClass, StepOutcome } from '../../steps/step-class.ts';
+import { canBeBad, hasTrait, outputsOf } from '../../steps/traits.ts';
+import { digestOf, isWithin, matchPattern } from '../../system/cache/output-files.ts';
+import { messageOf, UserError } from '../../util/errors.ts';
+import {
+  describeSteps,
+  digestFiles,
+  type Execution,
+  type Place,
+  readTracked,
+  readUntracked,
+  type UntrackedFiles,
+} from './build-inputs.ts';
+import { type BuildKey, type Checkout, openCheckout, StepOutputs } from './step-outputs.ts';
+
+/** Changes whenever a key or an entry changes its meaning. */
+const FORMAT = 1;
+const DEFAULT_MAX_BYTES = 10e9;
+
+export interface BuildFolder {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  /** Waits for sole use of a checkout that workers share. Resolves with the unlock function. */
+  lock?(): Promise<() => void>;
+}
+
+/** Watches the steps in one folder, and keeps or restores the outputs of those that declare them. */
+export class CachedBuilds {
+  /** The latest execution of each step. */
+  readonly #executions = new Map<number, Execution>();
+  readonly #steps: Step[];
+  #opened: Promise<Checkout> | undefined;
+  #untracked: UntrackedFiles | undefined;
+  #isFresh = false;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly folder: BuildFolder,
+    private readonly workerVariables: readonly string[],
+  ) {
+    this.#steps = allSteps(plan.steps);
+  }
+
+  /**
+   * Call it after each checkout of a hunt. With `fresh`, nothing is restored. With `clean`, the
+   * untracked files are the user's alone, so they stand for the rest of the worktree's life.
+   */
+  async startVisit({ fresh, clean }: { fresh: boolean; clean: boolean }): Promise<void> {
+    this.#executions.clear();
+    this.#isFresh = fresh;
+    if (!clean) return;
+    this.#untracked = await this.#checkout()
+      .then((checkout) => readUntracked(checkout, this.#isAnyOutput(checkout)))
+      .catch(() => undefined);
+  }
+
+  /** Returns a class that runs steps as this one does, but through the cache. */
+  wrap(stepClass: StepClass): StepClass {
+    return {
+      ...stepClass,
+      run: (context, options) => this.#run(context, () => stepClass.run(context, options)),
+    };
+  }
+
+  async #run(context: StepContext, run: () => Promise<StepOutcome>): Promise<StepOutcome> {
+    const { step } = context;
+    if (step.steps) return run();
+    const lists = (step.declares ? {} : (step.options.env ?? {})) as Record<string, string[]>;
+    const execution: Execution = { step, env: context.envWith(lists) };
+    this.#executions.set(step.id, execution);
+    const unlock = outputsOf(step) && (await this.folder.lock?.());
+    const outcome = await (outputsOf(step) ? this.#build(context, run) : run()).finally(unlock);
+    execution.result = outcome.outputs?.digest ?? succeeded(outcome);
+    return outcome;
+  }
+
+  #checkout(): Promise<Checkout> {
+    this.#opened ??= openCheckout(this.folder.cwd, this.folder.env);
+    return this.#opened;
+  }
+
+  #isAnyOutput({ cwd, top }: Place): (path: string) => boolean {
+    const patterns = this.#steps.flatMap((step) => outputsOf(step) ?? []);
+    const paths = patterns.flatMap((pattern) => matchPattern(pattern, cwd));
+    return isWithin(paths.map((path) => relative(top, path)));
+  }
+
+  async #keyOf(step: Step, checkout: Checkout): Promise<BuildKey> {
+    const { top, cwd } = checkout;
+    const upToHere = this.#steps.slice(0, this.#steps.indexOf(step) + 1);
+    const executions = upToHere.flatMap(({ id }) => this.#executions.get(id) ?? []);
+    const { described, files, mayAskGit } = describeSteps(
+      executions,
+      checkout,
+      this.workerVariables,
+    );
+    const isOutput = this.#isAnyOutput(checkout);
+    const untracked = this.#untracked ?? (await readUntracked(checkout, isOutput));
+    const named = files.filter((path) => path.startsWith('/') || !isOutput(path));
+    const readSources = async (): Promise<string> => {
+      const { commit, files: tracked } = await readTracked(checkout);
+      return digestOf([tracked, mayAskGit && commit, await digestFiles(top, named)]);
+    };
+    const sources = await readSources();
+    const machine = [process.platform, process.arch];
+    const anywhere = digestOf([FORMAT, machine, relative(top, cwd), described, sources, untracked]);
+    // In the user's own checkout, any file may be edited during the build.
+    const live = this.#untracked ? {} : untracked.sources;
+    const holds = async (): Promise<boolean> =>
+      sources === (await readSources()) &&
+      digestOf(live) === digestOf(await digestFiles(top, Object.keys(live)));
+    return { anywhere, here: digestOf([anywhere, top]), holds };
+  }
+
+  /** A fault of the cache is no fault of the commit: the step then runs as if it had no outputs. */
+  async #build(context: StepContext, run: () => Promise<StepOutcome>): Promise<StepOutcome> {
+    const { step } = context;
+    const attempt = <T>(problem: string, work: () => Promise<T>): Promise<T | undefined> =>
+      work().catch((error) => {
+        context.signal.throwIfAborted();
+        context.hint(`${problem}: ${messageOf(error)}.`);
+        return undefined;
+      });
+    const outputs = await attempt('Its outputs cannot be kept', async () => {
+      const found = new StepOutputs(context, await this.#checkout());
+      await found.roots();
+      return found;
+    });
+    if (!outputs) return run();
+    const key = this.plan.cache?.bypass
+      ? undefined
+      : await attempt('Its outputs cannot be kept', () => this.#keyOf(step, outputs.checkout));
+    // A build that is the test, or is to be repeated, is there to be run.
+    const mustRun = this.#isFresh || canBeBad(step) || step.options.once === false;
+    if (key && !mustRun) {
+      const digest = await attempt('The kept build cannot be used', () => outputs.restore(key));
+      const reason = 'outputs restored from the cache';
+      if (digest) return { verdict: 'good', reason, outputs: { digest, cache: 'restored' } };
+    }
+    const undone = outputs.undoRestore();
+    const outcome = await run();
+    if (!succeeded(outcome)) return outcome;
+    const missing = outputs.missing();
+    if (missing && undone === 'removed') {
+      return { ...outcome, verdict: 'untestable', reason: `it did not make ${missing} again` };
+    }
+    const later = this.#steps.slice(this.#steps.indexOf(step) + 1);
+    const hasLaterBuild = later.some((each) => hasTrait(each, 'builds'));
+    const kept = await attempt('Its outputs are not kept', async () => {
+      if (missing) throw new UserError(`it made no ${missing}`);
+      // A later build may have used the restored outputs, so it must see that these are others.
+      if (undone === 'put-back' && hasLaterBuild) await outputs.touch();
+      return outputs.keep(key, this.plan.cache?.maxBytes ?? DEFAULT_MAX_BYTES);
+    });
+    return { ...outcome, outputs: kept };
+  }
+}
