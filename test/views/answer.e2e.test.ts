@@ -80,7 +80,7 @@ test('a test that never failed has its output shown', async () => {
   const box = new Sandbox();
   const [good, bad] = box.history(2);
   const script = `echo "0 tests in version $(cat n)"; ${badFrom(9)}`;
-  await box.bisector(
+  const { stderr } = await box.bisector(
     'hunt',
     '--good',
     good,
@@ -89,9 +89,10 @@ test('a test that never failed has its output shown', async () => {
     '--test',
     script,
     '--max-runs',
-    '12',
+    '24',
     '-q',
   );
+  expect(stderr.match(/has not failed in \d+ runs/g)).toEqual(['has not failed in 20 runs']);
   expect((await box.bisector('report')).stdout).toContain(
     `The output of a passing run at ${bad.slice(0, 12)}:\n    0 tests in version 1\n`,
   );

@@ -72,6 +72,23 @@ function rangeUpdater(session: Session, jobs: HuntJobs): () => Promise<void> {
   };
 }
 
+const RUNS_BEFORE_WARNING = 20;
+
+/** Ruling out a rare failure takes hundreds of runs, all wasted if the set-up is at fault. */
+function warnOfNoBadRun(session: Session, jobs: HuntJobs): void {
+  let looked = false;
+  session.listen((event) => {
+    const { evidence } = jobs.state;
+    const { runs } = evidence.log;
+    if (looked || event.type !== 'iteration-finished' || runs.length < RUNS_BEFORE_WARNING) return;
+    looked = true;
+    if (evidence.metric || runs.some((run) => evidence.isBad(run))) return;
+    log.warn(
+      `The test has not ${evidence.plan.settings.invert ? 'passed' : 'failed'} in ${runs.length} runs. The hunt goes on, in case that is rare. If it should not be, check the bad end. ${evidence.source.advice.oneResult}.`,
+    );
+  });
+}
+
 /** Returns a function that says why the hunt aborted, if it did. */
 function watchForAbort(
   session: Session,
@@ -135,6 +152,7 @@ export async function executeHunt(
   const session = await openSession(request, prepared, warnings);
   const jobs = startJobs(session, prepared);
   followLeaders(session, jobs);
+  warnOfNoBadRun(session, jobs);
   const whyAborted = watchForAbort(session, jobs);
 
   watchStatedRates(session, jobs);
