@@ -42,14 +42,23 @@ const MAX_TEXT_LENGTH = 80;
 
 type Span = [first: number, last: number];
 
-function spansOf(numbers: Iterable<number>): Span[] {
-  const spans: Span[] = [];
-  for (const number of [...new Set(numbers)].sort((a, b) => a - b)) {
-    const last = spans.at(-1);
-    if (last?.[1] === number - 1) last[1] = number;
-    else spans.push([number, number]);
+/** Sorts the spans, and joins those that touch. */
+function joinSpans(spans: readonly Span[]): Span[] {
+  const joined: Span[] = [];
+  for (const [first, last] of spans.toSorted(([a], [b]) => a - b)) {
+    const previous = joined.at(-1);
+    if (previous && previous[1] >= first - 1) previous[1] = Math.max(previous[1], last);
+    else joined.push([first, last]);
   }
-  return spans;
+  return joined;
+}
+
+const spansOf = (numbers: readonly number[]): Span[] =>
+  joinSpans(numbers.map((number) => [number, number]));
+
+function idOfSpans(spans: readonly Span[]): string {
+  const list = spans.map(([first, last]) => (first < last ? `${first}-${last}` : first)).join();
+  return list === '' ? 'no changes' : `change${/\D/.test(list) ? 's' : ''} ${list}`;
 }
 
 function parseSpans(id: string): Span[] {
@@ -61,11 +70,17 @@ function parseSpans(id: string): Span[] {
 
 /** The id of the good file with these changes, such as `changes 1-17,42`. A set has only one. */
 export function idOfChanges(numbers: readonly number[]): string {
-  if (numbers.length === 0) return 'no changes';
-  const spans = spansOf(numbers).map(([first, last]) =>
-    first < last ? `${first}-${last}` : first,
-  );
-  return `change${numbers.length === 1 ? '' : 's'} ${spans.join(',')}`;
+  return idOfSpans(spansOf(numbers));
+}
+
+/** The ids of `fixed` alone, and with each prefix of `added`. It is quick for thousands of them. */
+export function idsOfPrefixes(fixed: readonly number[], added: readonly number[]): string[] {
+  let spans = spansOf(fixed);
+  const later = added.map((number) => {
+    spans = joinSpans([...spans, [number, number]]);
+    return idOfSpans(spans);
+  });
+  return [idOfChanges(fixed), ...later];
 }
 
 export function numbersOf(id: string): number[] {

@@ -25,8 +25,10 @@ export interface ChangeSet {
 const MOST_DETOURS = 4;
 const ENDS_ALIKE = ['no-difference', 'reversed', 'same-value', 'value-reversed'];
 
-export const without = (numbers: readonly number[], left: readonly number[]): number[] =>
-  numbers.filter((number) => !left.includes(number));
+export function without(numbers: readonly number[], others: readonly number[]): number[] {
+  const leftOut = new Set(others);
+  return numbers.filter((number) => !leftOut.has(number));
+}
 
 /** Neither answer is expected here, so each takes the evidence of a surprise. */
 export function* checkFirmly(

@@ -1,5 +1,5 @@
 /** Parts of a range, for a search that goes on after its first suspect. */
-import { idOfChanges } from '../../model/file-changes.ts';
+import { idsOfPrefixes } from '../../model/file-changes.ts';
 import type { CommitRange, RangeCommit } from '../../model/hunt-settings.ts';
 
 export function parentsOf({ parents, realParents }: RangeCommit): string[] {
@@ -43,9 +43,7 @@ export function endsOnly({ good, commits }: CommitRange): CommitRange {
 
 /** The files from the `fixed` changes alone to those with all of `added`, one change at a time. */
 export function rangeOfChanges(fixed: readonly number[], added: readonly number[]): CommitRange {
-  const ids = Array.from({ length: added.length + 1 }, (_, count) =>
-    idOfChanges([...fixed, ...added.slice(0, count)]),
-  );
+  const ids = idsOfPrefixes(fixed, added);
   const [good = '', ...later] = ids;
   const commits = later.map((id, index) => ({ id, subject: '', parents: [ids[index] ?? good] }));
   return { good: { id: good, subject: '' }, commits: commits.reverse() };
