@@ -113,6 +113,7 @@ export class LiveRun {
       request: granted ? null : (request ?? null),
       total: progress.total,
       counts: progress.counts,
+      measuring: progress.huntedStep === undefined ? undefined : true,
       secondsLeft: progress.secondsLeft ?? null,
       workers: progress.workers.map(workerStatus),
       leaders: progress.leaders(),

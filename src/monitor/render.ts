@@ -17,11 +17,13 @@ function iterationText({ iteration, total }: RunStatus): string {
   return total === null ? String(iteration) : `${iteration} of ${total}`;
 }
 
-function countsText({ counts }: RunStatus): string {
+function countsText({ counts, measuring }: RunStatus): string {
   const shown = Object.entries(counts ?? {}).filter(
-    ([verdict, count]) => count > 0 || verdict === 'good' || verdict === 'bad',
+    ([verdict, count]) => count > 0 || verdict === 'good' || (verdict === 'bad' && !measuring),
   );
-  return shown.map(([verdict, count]) => `${count} ${verdict}`).join(', ');
+  const word = (verdict: string): string =>
+    measuring && verdict === 'good' ? 'measured' : verdict;
+  return shown.map(([verdict, count]) => `${count} ${word(verdict)}`).join(', ');
 }
 
 function workerRow({ name, state, commit, revert, step }: WorkerStatus): string[] {

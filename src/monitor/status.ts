@@ -32,6 +32,8 @@ const status = z.object({
   counts: z.nullable(
     z.object({ good: z.number(), bad: z.number(), untestable: z.number(), abort: z.number() }),
   ),
+  /** In a hunt for a slowdown: the `good` runs only gave a value, and may be slow. */
+  measuring: z.optional(z.boolean()),
   started: z.iso.datetime(),
   startedMonotonic: z.number(),
   seconds: z.number(),

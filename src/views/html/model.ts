@@ -8,6 +8,7 @@ export const MARKS = [
   'skipped',
   'none',
   'good',
+  'measured',
   'yield',
   'flaky',
   'undecided',

@@ -18,7 +18,7 @@ import { describeEvidence } from '../text/hunt.ts';
 import { summarizeWorkers } from '../workers.ts';
 import { collectLogs } from './logs.ts';
 import type { Column, PageCommit, PageData, PageHunt, PageStep } from './model.ts';
-import { ResultTable } from './results.ts';
+import { huntedStepOf, ResultTable } from './results.ts';
 
 const MAX_GROUPS = 500;
 
@@ -87,15 +87,17 @@ function describeStep(named: NamedStep, customTexts: CustomTexts): PageStep {
 }
 
 function columnsOf(
-  { iterations }: Summary,
+  summary: Summary,
   hunt: HuntSummary | undefined,
   reverted: readonly RevertedTree[],
 ): Column[] {
   const trees = new Map(reverted.flatMap(({ iterations }, at) => iterations.map((n) => [n, at])));
   const positions = new Map(hunt?.commits.map(({ commit }, position) => [commit, position]));
-  return iterations.map(({ n, results, worker, commit = '' }) => ({
+  const passed = huntedStepOf(summary) === undefined ? 'good' : 'measured';
+  const markOf = (verdict: Column['mark'] = 'absent') => (verdict === 'good' ? passed : verdict);
+  return summary.iterations.map(({ n, results, worker, commit = '' }) => ({
     n,
-    mark: iterationVerdict(results) ?? 'absent',
+    mark: markOf(iterationVerdict(results) ?? undefined),
     worker,
     commit: trees.has(n) ? undefined : positions.get(commit),
     reverted: trees.get(n),

@@ -3,6 +3,7 @@ import { type StepResult, succeeded } from '../../model/result.ts';
 import type { TestCase } from '../../model/test-case.ts';
 import { type Execution, labelOf, type Summary } from '../../report/summary.ts';
 import { MAX_MESSAGE } from '../../results/text.ts';
+import { huntedMetric } from '../../search/hunt-steps.ts';
 import { describeEnding } from '../../steps/exit-verdict.ts';
 import { shorten } from '../../util/format.ts';
 import { plainText } from '../../util/plain-text.ts';
@@ -15,8 +16,14 @@ import { letterOf, type Mark, type PageResult, type Row } from './model.ts';
 /** The limit on the messages and details of all test cases together. */
 const MAX_CHARACTERS = 8 << 20;
 
-function stepMark(result: StepResult): Mark {
+/** In a hunt for a slowdown, the metric's step. A run that passes may then be a slow one. */
+export function huntedStepOf({ report: { plan } }: Summary): number | undefined {
+  return plan.hunt && huntedMetric(plan.steps)?.id;
+}
+
+function stepMark(result: StepResult, huntedStep: number | undefined): Mark {
   if (result.skipped) return 'skipped';
+  if (result.step === huntedStep && succeeded(result)) return 'measured';
   return succeeded(result) && (result.trials?.length ?? 0) > 1 ? 'flaky' : result.verdict;
 }
 
@@ -39,6 +46,7 @@ export class ResultTable {
   readonly #texts = new Map<string, number>();
   readonly #columns: Map<number, number>;
   readonly #steps: Map<number, Step>;
+  readonly #huntedStep: number | undefined;
   #room = MAX_CHARACTERS;
 
   constructor(
@@ -46,6 +54,7 @@ export class ResultTable {
     steps: readonly NamedStep[],
   ) {
     this.#steps = stepsById(summary.report.plan.steps);
+    this.#huntedStep = huntedStepOf(summary);
     this.#columns = new Map(summary.iterations.map(({ n }, column) => [n, column]));
     for (const [index, step] of steps.entries()) {
       this.#addStep(step, index);
@@ -93,7 +102,7 @@ export class ResultTable {
       step,
       column: this.#columns.get(iteration.n) as number,
       label: labelOf(execution),
-      mark: stepMark(result),
+      mark: stepMark(result, this.#huntedStep),
       seconds: result.seconds,
       value: result.value,
       unit: result.unit || undefined,

@@ -36,7 +36,11 @@ function drawAllSteps({ columns }: PageData, cells: readonly Span[]): HTMLElemen
     { class: 'whole' },
     html('th', { scope: 'row' }, 'All steps'),
     cells.map((span) => gridCell(columns, span, markOf)),
-    html('th', { class: 'count' }, `${count('bad')}/${count('bad') + count('good')}`),
+    html(
+      'th',
+      { class: 'count' },
+      `${count('bad')}/${count('bad') + count('good') + count('measured')}`,
+    ),
   );
 }
 

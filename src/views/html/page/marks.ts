@@ -10,6 +10,7 @@ export const MARK_LABELS: Record<Mark, { sign: string; word: string }> = {
   skipped: { sign: '–', word: 'skipped' },
   none: { sign: '·', word: 'no verdict' },
   good: { sign: '✓', word: 'passed' },
+  measured: { sign: '#', word: 'measured' },
   yield: { sign: '»', word: 'yielded' },
   flaky: { sign: '↻', word: 'passed on a retry' },
   undecided: { sign: '~', word: 'undecided' },
