@@ -41,6 +41,12 @@ const isArtifact: Guard = (artifact) =>
 const isVisit: Guard = (visit) =>
   isObject(visit) && typeof visit.seconds === 'number' && maybeText(visit.problem);
 
+const isRewrite: Guard = (rewrite) =>
+  isObject(rewrite) &&
+  [rewrite.undone, rewrite.added].every(
+    (numbers) => Array.isArray(numbers) && numbers.every(Number.isInteger),
+  );
+
 const isFailure: Guard = (failure) =>
   isObject(failure) && isText(failure.signature) && isText(failure.message);
 
@@ -80,6 +86,7 @@ export function isIteration(value: unknown): value is Iteration {
     maybeNumber(value.stage) &&
     (value.failure === undefined || isFailure(value.failure)) &&
     (value.visit === undefined || isVisit(value.visit)) &&
+    (value.rewrite === undefined || isRewrite(value.rewrite)) &&
     Array.isArray(value.results) &&
     value.results.every(isResult)
   );

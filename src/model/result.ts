@@ -1,3 +1,4 @@
+import type { Rewrite } from './file-changes.ts';
 import type { TestCase } from './test-case.ts';
 import type { Verdict } from './verdict.ts';
 
@@ -129,6 +130,8 @@ export interface Iteration {
   failure?: Failure;
   /** In a hunt: the checkout that came before this iteration, if there was one. */
   visit?: Checkout;
+  /** In a hunt of two files: what the steps made of the file, if they wrote it anew. */
+  rewrite?: Rewrite;
 }
 
 /** Whether a step succeeded. A success ends its trials, and marks a `once` step as done. */

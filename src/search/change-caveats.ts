@@ -1,9 +1,11 @@
 /** The warnings of a hunt of two files. */
 import type { FileChanges } from '../model/file-changes.ts';
+import { allSteps } from '../model/plan.ts';
+import { hasTrait } from '../steps/traits.ts';
 import { briefList } from '../util/format.ts';
 import type { HuntEvidence } from './hunt-evidence.ts';
 import type { Found } from './hunt-outcome.ts';
-import { broughtBy, neverInEffect } from './strategy/find-changes.ts';
+import { broughtBy, neverInEffect, rewriteOf } from './strategy/find-changes.ts';
 
 export const listChanges = (changes: FileChanges | undefined, numbers: readonly number[]): string =>
   briefList(numbers.map((number) => changes?.nameOf(number) ?? ''));
@@ -17,9 +19,20 @@ const WHY_NO_CURE: Partial<Record<NonNullable<Found['revert']>, string>> = {
   untestable: `the bad file could not be tested without the culprit, ${AGAINST_GOOD}`,
 };
 
+/** Kconfig overrides options without a word, so a build whose config was never seen may have. */
+function aboutUnseenConfig({ source, plan, stats }: HuntEvidence): string[] {
+  const builds = allSteps(plan.steps).some((step) => hasTrait(step, 'builds'));
+  const wasSeen = [...stats.commits.values()].some(({ rewrite }) => rewrite);
+  if (source.changes?.pair.format !== 'kconfig' || !builds || wasSeen || stats.runs === 0)
+    return [];
+  return [
+    'the hunt did not find the config that the build made, so it cannot tell whether each option was in effect. End the build with cp PATH/.config "$BISECT_FILE"',
+  ];
+}
+
 export function caveatsOfChanges(evidence: HuntEvidence, found: Found | undefined): string[] {
   const { changes } = evidence.source;
-  if (!changes || !found) return [];
+  if (!changes || !found) return aboutUnseenConfig(evidence);
   const about = (numbers: readonly number[], say: (list: string) => string): string[] =>
     numbers.length > 0 ? [say(listChanges(changes, numbers))] : [];
   return [
@@ -31,11 +44,18 @@ export function caveatsOfChanges(evidence: HuntEvidence, found: Found | undefine
     ),
     ...about(
       broughtBy(evidence, found.culprit),
-      (list) => `with the culprit, the build also brings in ${list}, which may be the real cause`,
+      (list) =>
+        `with the culprit, the build also brings in ${list}, which may be the real cause, or a part of it`,
+    ),
+    ...about(
+      rewriteOf(evidence, found.culprit).undone,
+      (list) =>
+        `in the good file, the build gives ${list} another value, such as m for y, and that is bad too`,
     ),
     ...about(
       neverInEffect(evidence),
       (list) => `the build overrides ${list}, which is therefore neither blamed nor cleared`,
     ),
+    ...aboutUnseenConfig(evidence),
   ];
 }

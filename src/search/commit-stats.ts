@@ -67,6 +67,7 @@ export class CommitStats {
     const { visit, seconds } = iteration;
     const record = this.at(treeKey(treeOf(iteration)));
     this.seconds += seconds + (visit?.seconds ?? 0);
+    record.rewrite = iteration.rewrite ?? record.rewrite;
     const built = visit && !visit.kept;
     if (built) {
       // A revert that does not apply stops a proof's visit before anything is built.

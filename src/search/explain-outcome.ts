@@ -33,8 +33,10 @@ function explainFound({ proof, probability }: Found, source: HuntSource): string
   const sure = percent(probability);
   if (proof.method === 'none') return `it is the culprit with probability ${sure}`;
   const other = source.changes ? 'the good file' : `its ${source.parent}`;
-  const against =
-    proof.method === 'revert' ? 'reverting it on the bad end' : `comparing it with ${other}`;
+  const reverting = source.changes
+    ? 'taking it out of the bad file'
+    : 'reverting it on the bad end';
+  const against = proof.method === 'revert' ? reverting : `comparing it with ${other}`;
   return `${against} shows with ${sure} confidence that it is the culprit`;
 }
 

@@ -53,7 +53,7 @@ export class HuntWorker implements Worker {
   ) {
     this.id = config.id;
     const hunt = config.plan.hunt as HuntSettings;
-    const workspaces = workspacesOf(hunt, workerEnvironment(config), services);
+    const workspaces = workspacesOf(hunt, config.plan.steps, workerEnvironment(config), services);
     this.#workspaces = workspaces;
     this.#current = workspaces[0];
   }
@@ -73,6 +73,7 @@ export class HuntWorker implements Worker {
       build.visit.clean = undefined;
       if (visit) visit.clean = undefined;
     }
+    if (iteration) iteration.rewrite = this.#current.rewrite?.();
     const fault = iteration && (await this.#current.verify());
     if (fault) iteration.results = abortedAtEnd(iteration.results, fault);
     return { n, seconds: 0, results: [], ...iteration, commit, purpose, revert, stage, visit };

@@ -1,8 +1,10 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { type FileChanges, numbersOf, type Rewrite } from '../../model/file-changes.ts';
+import type { Step } from '../../model/plan.ts';
 import { removeScratch, scratchDirectory, withFileError } from '../../util/files.ts';
-import { findRewrite } from './find-rewrite.ts';
+import { builtConfigs } from './built-configs.ts';
+import { findRewrite, isBuiltFrom } from './find-rewrite.ts';
 import type { StepsFolder } from './folder-workspace.ts';
 import type { LoadedTree, Tree, Workspace } from './workspace.ts';
 
@@ -27,10 +29,11 @@ export class FileWorkspace implements Workspace {
     private readonly folder: StepsFolder,
     private readonly env: NodeJS.ProcessEnv,
     private readonly changes: FileChanges,
+    private readonly steps: readonly Step[],
   ) {}
 
   async load({ commit }: Tree): Promise<LoadedTree> {
-    const { name, mode, encoding } = this.changes.pair;
+    const { name, mode, encoding, format } = this.changes.pair;
     const cwd = await this.folder.open();
     this.#scratch ??= scratchDirectory();
     const path = join(this.#scratch, name);
@@ -40,15 +43,10 @@ export class FileWorkspace implements Workspace {
       rmSync(path, { force: true });
       writeFileSync(path, this.changes.apply(this.#applied), { mode, encoding });
     });
-    this.#stamps = new Map([path, ...this.#copiesIn(cwd)].map((each) => [each, stampOf(each)]));
-    return { cwd, env: { ...this.env, BISECT_FILE: path }, visit: {} };
-  }
-
-  /** Steps usually copy a Kconfig file to where the build reads it. */
-  #copiesIn(cwd: string): string[] {
-    if (this.changes.pair.format !== 'kconfig') return [];
-    const { KBUILD_OUTPUT = '', KCONFIG_CONFIG = '.config' } = this.env;
-    return [resolve(cwd, KBUILD_OUTPUT, KCONFIG_CONFIG)];
+    const { steps, env } = this;
+    const copies = format === 'kconfig' ? builtConfigs({ steps, cwd, env }) : [];
+    this.#stamps = new Map([path, ...copies].map((each) => [each, stampOf(each)]));
+    return { cwd, env: { ...env, BISECT_FILE: path }, visit: {} };
   }
 
   async verify(): Promise<undefined> {}
@@ -62,8 +60,10 @@ export class FileWorkspace implements Workspace {
       const built = withFileError('read', path, () =>
         readFileSync(path, this.changes.pair.encoding),
       );
+      if (!isBuiltFrom(this.changes, built)) continue;
       const rewrite = findRewrite(this.changes, this.#applied, built);
-      if (rewrite.undone.length + rewrite.added.length > 0) found = rewrite;
+      // A plain copy may lie beside the file that was built from it.
+      if (!found || rewrite.undone.length + rewrite.added.length > 0) found = rewrite;
     }
     return found;
   }

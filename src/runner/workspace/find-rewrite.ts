@@ -5,14 +5,25 @@ import { NOT_SET, parseSettings, splitLines, valuesOf } from '../../model/settin
 /** Which file's side of a change the built file has. `neither` is a third value. */
 type Side = 'good' | 'bad' | 'neither' | 'unknown';
 
+/** Skips the lines that are not settings, which a tool may have added. */
+function valuesIn(text: string, kconfig: boolean): Map<string, string> {
+  const lines = splitLines(text).flatMap((line) => parseSettings(line) ?? []);
+  return valuesOf(lines, kconfig);
+}
+
+/** A build may write the config of another project too, which shares few keys with the hunted one. */
+export function isBuiltFrom({ pair }: FileChanges, built: string): boolean {
+  if (pair.format !== 'kconfig') return true;
+  const unchanged = valuesIn(pair.parts.filter((part) => typeof part === 'string').join(''), true);
+  const keys = [...valuesIn(built, true).keys()];
+  const shared = keys.filter((key) => unchanged.has(key));
+  return 2 * shared.length >= Math.min(unchanged.size, keys.length);
+}
+
 function sidesByKey(changes: FileChanges, built: string): (number: number) => Side {
   const kconfig = changes.pair.format === 'kconfig';
-  const read = (text: string): Map<string, string> =>
-    valuesOf(
-      splitLines(text).flatMap((line) => parseSettings(line) ?? []),
-      kconfig,
-    );
-  const files = [changes.apply([]), changes.apply(changes.all), built].map(read);
+  const texts = [changes.apply([]), changes.apply(changes.all), built];
+  const files = texts.map((text) => valuesIn(text, kconfig));
   return (number) => {
     const key = changes.pair.changes[number - 1]?.key ?? '';
     const [good, bad, now] = files.map((values) => values.get(key));

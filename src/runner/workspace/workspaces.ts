@@ -1,5 +1,6 @@
 import type { HuntSettings } from '../../model/hunt-settings.ts';
 import { sourceOf } from '../../model/hunt-source.ts';
+import type { Step } from '../../model/plan.ts';
 import type { WorkerServices } from '../workers/worker-config.ts';
 import { FileWorkspace } from './file-workspace.ts';
 import { ItemWorkspace, StepsFolder } from './folder-workspace.ts';
@@ -9,6 +10,7 @@ import type { Workspace } from './workspace.ts';
 /** Returns the workspaces in which one worker loads the ids of the hunt's source. */
 export function workspacesOf(
   hunt: HuntSettings,
+  steps: readonly Step[],
   workerEnv: NodeJS.ProcessEnv,
   services: WorkerServices,
 ): [Workspace, ...Workspace[]] {
@@ -16,5 +18,7 @@ export function workspacesOf(
   const folder = new StepsFolder(hunt, services.cancellation.signal);
   const env = { ...workerEnv, BISECT_REPO: hunt.repo };
   const { changes } = sourceOf(hunt);
-  return [changes ? new FileWorkspace(folder, env, changes) : new ItemWorkspace(folder, env)];
+  return [
+    changes ? new FileWorkspace(folder, env, changes, steps) : new ItemWorkspace(folder, env),
+  ];
 }

@@ -22,6 +22,11 @@ export function neverInEffect(evidence: HuntEvidence): number[] {
   return [...new Set([...rewriteOf(evidence, bad).undone, ...rewriteOf(evidence, good).added])];
 }
 
+/** A change that the build takes out of the bad file cannot be the cause of its failure. */
+function suspectedChanges(evidence: HuntEvidence): number[] {
+  return without(evidence.source.changes?.all ?? [], rewriteOf(evidence, evidence.ends.bad).undone);
+}
+
 /** The changes that the build adds to a set, as Kconfig does for `select` and `default`. */
 export function broughtBy(evidence: HuntEvidence, id: string): number[] {
   return without(rewriteOf(evidence, id).added, neverInEffect(evidence));
@@ -37,6 +42,15 @@ function* preferAdded(progress: Progress, set: ChangeSet): Strategy<ChangeSet> {
       ? yield* findSmallestSet(progress, added)
       : { ...set, numbers: added, enablers: [] };
   return inner?.kind === 'set' && inner.numbers.length <= set.numbers.length ? inner : set;
+}
+
+/** If the bad file is bad without a set of several changes, its other cause may take fewer. */
+function* preferSmaller(progress: Progress, set: ChangeSet): Strategy<ChangeSet> {
+  const others = without(suspectedChanges(progress.evidence), set.numbers);
+  if (set.numbers.length === 1 || others.length === 0) return set;
+  if ((yield* checkFirmly(progress, set.suspects[0], others)) !== 'bad') return set;
+  const other = yield* findSmallestSet(progress, others);
+  return other?.kind === 'set' && other.numbers.length < set.numbers.length ? other : set;
 }
 
 /** Returns undefined if the set is refuted. */
@@ -72,29 +86,40 @@ function* attempt(progress: Progress, isFirst: boolean): Strategy<HuntOutcome | 
   const { evidence } = progress;
   const { failureKinds, source, settings } = evidence;
   const all = source.changes?.all ?? [];
-  const first = yield* findSmallestSet(progress, all);
+  const suspected = suspectedChanges(evidence);
+  if (suspected.length === 0) return { kind: 'not-in-effect', changes: all };
+  const first = yield* findSmallestSet(progress, suspected);
   if (first?.kind !== 'set') return first;
   const [suspect] = first.suspects;
   if ((yield* checkFirmly(progress, suspect, all)) === 'good') {
     const culprit = idOfChanges(first.numbers);
     return isFirst ? undefined : { kind: 'bad-end-is-good', suspect: culprit, ruledOut: null };
   }
+  if (without(first.numbers, suspectedChanges(evidence)).length > 0) return undefined;
   // The bad end has now shown its failure, and the searches may have followed another.
   const followedAnother = evidence.log
     .at({ commit: suspect.commit })
     .some((run) => failureKinds.isOther(run));
   if (isFirst && (failureKinds.needsBadEnd || followedAnother)) return undefined;
-  const set = yield* preferAdded(progress, first);
+  const set = yield* preferAdded(progress, yield* preferSmaller(progress, first));
   progress.search = suspect.stage;
   const culprit = idOfChanges(set.numbers);
   const { undone } = rewriteOf(evidence, culprit);
-  if (undone.length > 0) return { kind: 'not-in-effect', changes: undone, suspect: culprit };
+  const overridden: HuntOutcome | false = undone.length > 0 && {
+    kind: 'not-in-effect',
+    changes: undone,
+    suspect: culprit,
+  };
   const probability = Math.min(...set.suspects.map((each) => each.probability));
   const { enablers } = set;
   const found: Found = { kind: 'found', culprit, probability, proof: NO_PROOF, enablers };
-  if (!settings.proof) return found;
-  if (progress.refuted.length === 0) progress.pending = { ...found, unproven: 'limit' };
+  if (!settings.proof) return overridden || found;
+  if (progress.refuted.length === 0 && !overridden) {
+    progress.pending = { ...found, unproven: 'limit' };
+  }
   const proven = yield* prove(progress, set, found);
+  // The whole set is in effect in the bad file, so a proof there still holds.
+  if (overridden && proven?.proof.method !== 'revert') return overridden;
   if (!proven) progress.refuted.push(suspect.commit);
   return proven ?? (yield* checkDrift(progress));
 }

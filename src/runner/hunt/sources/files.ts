@@ -1,12 +1,14 @@
 // A good file and a bad one. An id is the good file with some of the changes between them.
 import { isUtf8 } from 'node:buffer';
 import { statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { FileChanges, type FilePair } from '../../../model/file-changes.ts';
 import { rangeOfChanges } from '../../../search/strategy/subranges.ts';
 import { readTextBytes } from '../../../system/input-file.ts';
 import { UserError } from '../../../util/errors.ts';
+import { canonicalPath } from '../../../util/files.ts';
 import { plural } from '../../../util/format.ts';
+import { copyTargets, type StepsPlace } from '../../workspace/built-configs.ts';
 import { compareFiles } from './compare-files.ts';
 import { changedOnResume, type SourceDriver } from './driver.ts';
 import { openFolder } from './folder.ts';
@@ -34,6 +36,16 @@ function hasSameChanges(first: FilePair, second: FilePair): boolean {
   return one.apply([]) === other.apply([]) && one.apply(one.all) === other.apply(other.all);
 }
 
+/** The user's file may be the only copy of it. */
+function refuseOverwriting(inputs: readonly string[], place: StepsPlace): void {
+  const targets = copyTargets(place).map(canonicalPath);
+  const lost = inputs.find((path) => targets.includes(canonicalPath(resolve(path))));
+  if (lost === undefined) return;
+  throw new UserError(
+    `A step copies $BISECT_FILE over ${lost}, which would be lost. Copy it to another name, and hunt with that.`,
+  );
+}
+
 export const filesDriver: SourceDriver = {
   async open(request, base, warn) {
     const { goodFile, badFile } = request;
@@ -49,6 +61,8 @@ export const filesDriver: SourceDriver = {
     if (!pair || inputs.length === 1) throw new UserError(`A hunt of files needs both ${FLAGS}.`);
     if (given && !hasSameChanges(given, pair)) throw changedOnResume('--good-file or --bad-file');
     const folder = await openFolder(request, base, { flag: FLAGS, source: pair }, warn);
+    const { repo: cwd, copy } = folder.settings;
+    if (!copy) refuseOverwriting(inputs, { steps: base.steps.steps, cwd, env: process.env });
     const names = previous?.header.range?.names ?? { good: [goodFile ?? ''], bad: badFile ?? '' };
     const how = pair.format === 'lines' ? 'hunk' : 'key';
     return {
