@@ -46,7 +46,7 @@ export function chooseCommit(
   // for that, and coming back once it has risen again, would cost two builds for a few runs.
   const awaitsResult =
     currentEnd !== undefined && !comparingEnds && seen.unconfirmedEnds.includes(currentEnd);
-  if (awaitsResult && locate(seen, posterior, STILL_LIKELY)) return currentEnd;
+  if (awaitsResult && locate(seen, posterior, STILL_LIKELY)?.bracketed) return currentEnd;
 
   // These runs tell little about the culprit, but the search cannot end without them.
   const location = locate(seen, posterior, maxError);
