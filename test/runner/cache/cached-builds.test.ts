@@ -61,14 +61,15 @@ describe('the key', () => {
 
   test('has untracked files, settings and inputs', async () => {
     const { box, one, visit } = project({ inputs: ['ignored'] });
-    const hunt = { copy: { untracked: true, patterns: [], except: [] } };
-    await visit(one, {}, { hunt });
+    // Each hunt has rules of its own, as the files to copy are listed once for a set of rules.
+    const hunt = () => ({ copy: { untracked: true, patterns: [], except: [] } });
+    await visit(one, {}, { hunt: hunt() });
     for (const name of ['new.c', '.config', 'ignored']) {
       box.write(name, '1');
-      expect(await visit(one, {}, { hunt }), name).toBe('kept');
+      expect(await visit(one, {}, { hunt: hunt() }), name).toBe('kept');
     }
     box.write('out', "the user's own build");
-    expect(await visit(one, {}, { hunt })).toBe('restored');
+    expect(await visit(one, {}, { hunt: hunt() })).toBe('restored');
   });
 });
 
