@@ -1,5 +1,5 @@
 // Moves the user's own checkout between commits and back, without losing any of their work.
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import {
   currentPosition,
   gitDirOf,
@@ -11,23 +11,19 @@ import {
   refreshIndex,
   switchTree,
 } from '../../system/git/checkout.ts';
-import { GitError, type GitOptions, git, tryGit } from '../../system/git/git.ts';
+import { type GitOptions, git, tryGit } from '../../system/git/git.ts';
 import { PostCheckoutHook } from '../../system/git/hooks.ts';
 import { awaitIndexLock, endLeftoverGit, removeIndexLock } from '../../system/git/index-lock.ts';
-import {
-  isCheckedOut,
-  listSubmodules,
-  type Submodule,
-  storedRepository,
-  UPDATE_SUBMODULE,
-} from '../../system/git/submodules.ts';
+import { isCheckedOut, listSubmodules } from '../../system/git/submodules.ts';
 import { untrackedInTheWay } from '../../system/git/untracked.ts';
+import { watchAgain } from '../../system/git/unwatched.ts';
 import { workAtRisk } from '../../system/git/work-at-risk.ts';
 import { withoutGitLocation } from '../../system/git/worktree.ts';
 import { messageOf, UserError, type Warn } from '../../util/errors.ts';
 import { briefList, shortId } from '../../util/format.ts';
 import type { Target } from './git-folder.ts';
 import { type RepositoryEntry, readRecord, writeRecord } from './in-place-record.ts';
+import { checkSubmodulesStay, setUpSubmodule } from './in-place-submodules.ts';
 import { WorkSaver } from './save-work.ts';
 
 /** Marks the git commands that write files, so that a later hunt finds one that outlived a kill. */
@@ -167,10 +163,18 @@ export class InPlaceCheckout {
     await awaitIndexLock(gitDir);
     this.#update(entry, { busy: true });
     try {
+      const unmarked = await watchAgain(where);
+      if (unmarked.length > 0) {
+        const files = briefList(unmarked.map((file) => join(path, file)));
+        this.warn(
+          `Took the assume-unchanged or skip-worktree mark off ${files}, as it hides edits.`,
+        );
+      }
       await refreshIndex(where);
       const isIntact = await this.#saver.save(entry, gitDir, where);
       const changes = await pendingChanges(target.tree, where);
-      const inTheWay = await untrackedInTheWay(changes, where);
+      checkSubmodulesStay(changes, where.cwd);
+      const inTheWay = untrackedInTheWay(changes, where.cwd);
       if (inTheWay.length > 0) {
         const files = briefList(inTheWay.map((file) => join(path, file)));
         throw new UserError(
@@ -194,7 +198,10 @@ export class InPlaceCheckout {
       const { commit } = submodule;
       const path = join(parent, submodule.path);
       const where = this.#at(path);
-      if (!isCheckedOut(where.cwd)) await this.#setUp(submodule, this.#at(parent));
+      if (!isCheckedOut(where.cwd)) {
+        const { origin } = await this.#entryFor(parent);
+        await setUpSubmodule(submodule, origin.commit, this.#at(parent));
+      }
       if (!isCheckedOut(where.cwd)) continue;
       for (const source of [[], ['origin', commit]]) {
         if ((await tryGit(['cat-file', '-e', commit], where)) !== undefined) break;
@@ -203,17 +210,5 @@ export class InPlaceCheckout {
       await this.#move(path, { commit, tree: commit });
       await this.#moveSubmodules(path);
     }
-  }
-
-  /** Lets git check out a submodule that is missing, which it does only if the user has set it up. */
-  async #setUp({ name, path }: Submodule, parent: GitOptions): Promise<void> {
-    const stored = await storedRepository(name, parent);
-    const query = ['config', '--file', join(stored ?? '', 'config'), 'core.worktree'];
-    const folder = stored && (await tryGit(query, parent));
-    if (stored && folder && isCheckedOut(resolve(stored, folder))) {
-      const reason = `${path} is checked out at ${resolve(stored, folder)}, and --in-place does not move it`;
-      throw new GitError(['submodule'], reason);
-    }
-    await git([...UPDATE_SUBMODULE, '--', path], parent);
   }
 }

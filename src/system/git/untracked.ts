@@ -1,4 +1,4 @@
-import { lstatSync, type Stats } from 'node:fs';
+import { lstatSync, readdirSync, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { PathChange } from './checkout.ts';
 import { type GitOptions, git, splitNul } from './git.ts';
@@ -47,27 +47,32 @@ export async function removeUntracked(where: GitOptions): Promise<void> {
   }
 }
 
+/** Lists the files under a folder. A repository in it is one entry. Git lists none in a submodule. */
+function filesUnder(folder: string, top: string): string[] {
+  if (isCheckedOut(join(top, folder))) return [folder];
+  return readdirSync(join(top, folder), { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    return entry.isDirectory() ? filesUnder(path, top) : path;
+  });
+}
+
 /** Lists what the changes would overwrite and git does not track. Git itself spares no ignored file. */
-export async function untrackedInTheWay(
-  changes: readonly PathChange[],
-  where: GitOptions,
-): Promise<string[]> {
-  const removed = new Set(changes.flatMap(({ path, action }) => (action === 'remove' ? path : [])));
+export function untrackedInTheWay(changes: readonly PathChange[], top: string): string[] {
+  const removed = new Set(
+    changes.flatMap(({ path, action, wasSubmodule }) =>
+      action === 'remove' && !wasSubmodule ? path : [],
+    ),
+  );
   const isOtherFile = (path: string): boolean =>
-    !removed.has(path) && statIfThere(join(where.cwd, path))?.isDirectory() === false;
-  const found = new Set<string>();
-  for (const { path, action, wasSubmodule, isSubmodule } of changes) {
-    const absolute = join(where.cwd, path);
-    if (action === 'rewrite' && wasSubmodule && !isSubmodule && isCheckedOut(absolute)) {
-      found.add(path);
-    }
-    if (action !== 'add') continue;
-    const above = foldersAbove(path);
-    const file = [path, ...above].findLast((part) => removed.has(part) || isOtherFile(part));
-    if (file !== undefined && isOtherFile(file)) found.add(file);
-    else if (!isSubmodule && statIfThere(absolute)?.isDirectory()) {
-      for (const inner of await matchUntracked(`:(literal)${path}`, where)) found.add(inner);
-    }
-  }
-  return [...found];
+    !removed.has(path) && statIfThere(join(top, path))?.isDirectory() === false;
+  const found = changes.flatMap(({ path, action, wasSubmodule, isSubmodule }) => {
+    const isNew = action === 'add' || (action === 'rewrite' && wasSubmodule && !isSubmodule);
+    if (!isNew) return [];
+    const parts = [path, ...foldersAbove(path)];
+    const file = parts.findLast((part) => removed.has(part) || isOtherFile(part));
+    if (file !== undefined) return removed.has(file) ? [] : file;
+    if (isSubmodule || !statIfThere(join(top, path))?.isDirectory()) return [];
+    return filesUnder(path, top).filter((inner) => !removed.has(inner));
+  });
+  return [...new Set(found)];
 }

@@ -1,24 +1,20 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type GitOptions, git, splitNul, tryGit } from './git.ts';
 import { checkedOutSubmodules } from './submodules.ts';
+import { listUnwatched } from './unwatched.ts';
 import { withoutGitLocation } from './worktree.ts';
 
 async function atRiskIn(folder: string, where: GitOptions): Promise<string[]> {
   // A submodule's files are looked at on their own, as `ignore=dirty` hides a nested one's.
   const flags = ['--porcelain', '-z', '-uno', '--no-renames', '--ignore-submodules=dirty'];
   const modified = splitNul(await git(['status', ...flags], where));
-  // A lower-case tag or an S marks a file that git has been told not to look at.
-  const unwatched = splitNul(await git(['ls-files', '-vz'], where)).filter(
-    (entry) => /^[a-zS]/.test(entry) && existsSync(join(where.cwd, entry.slice(2))),
-  );
+  const unwatched = await listUnwatched(where);
   const merging = await tryGit(['rev-parse', '--quiet', '--verify', 'MERGE_HEAD'], where);
   return [
     ...modified.map((entry) => `the changes to ${join(folder, entry.slice(3))}`),
-    ...unwatched.map((entry) => {
-      const mark = entry.startsWith('S') ? 'skip-worktree' : 'assume-unchanged';
-      return `any change to ${join(folder, entry.slice(2))}, which is marked ${mark}`;
-    }),
+    ...unwatched.map(
+      ({ path, mark }) => `any change to ${join(folder, path)}, which is marked ${mark}`,
+    ),
     ...(merging ? [`the merge that is under way${folder && ` in ${folder}`}`] : []),
   ];
 }
