@@ -6,6 +6,7 @@ import {
 } from '../model/merge-verdicts.ts';
 import { type Plan, type Step, stepsById } from '../model/plan.ts';
 import type { Iteration } from '../model/result.ts';
+import { shortId } from '../util/format.ts';
 import { now } from '../util/time.ts';
 
 export interface WorkerProgress {
@@ -47,6 +48,8 @@ export class Progress {
   outlook: () => Outlook | undefined = () => undefined;
   /** In a hunt for a slowdown, the metric's step. A run that passes may then be a slow one. */
   huntedStep: number | undefined;
+  /** The hunt's ids are not commits, so they must not be abbreviated. */
+  wholeIds = false;
   readonly #steps: Map<number, Step>;
   #deadline = Infinity;
   #timed = { iterations: 0, seconds: 0, first: 0 };
@@ -60,6 +63,10 @@ export class Progress {
     this.total = plan.settings.iterations;
     this.#steps = stepsById(plan.steps);
     for (const iteration of earlier) this.#count(iteration);
+  }
+
+  showId(id: string): string {
+    return this.wholeIds ? id : shortId(id);
   }
 
   readonly listen: Listener = (event) => {

@@ -11,8 +11,12 @@ export interface HuntSource {
   tested: string;
   /** What comes just before an id. */
   parent: string;
+  /** The heading of what describes an id. Absent if the id says it all. */
+  subject?: string;
   /** The variable that tells the steps what to test. */
   variable: string;
+  /** An id as people read it. Only a commit's is abbreviated, as an item may look like a hash too. */
+  showId(id: string): string;
   /** Whether the ids are commits of the user's repository. */
   isInGit: boolean;
   /** Whether a worker can take one id out of another. */
@@ -41,7 +45,9 @@ function gitSource(inPlace: boolean): HuntSource {
     noun: 'commit',
     tested: 'commit',
     parent: 'parent',
+    subject: 'Subject',
     variable: 'BISECT_COMMIT',
+    showId: shortId,
     isInGit: true,
     canRevert: true,
     canBuildClean: !inPlace,
@@ -63,6 +69,7 @@ const LIST: HuntSource = {
   tested: 'item',
   parent: 'predecessor',
   variable: 'BISECT_ITEM',
+  showId: (id) => id,
   isInGit: false,
   canRevert: false,
   canBuildClean: false,
@@ -79,7 +86,9 @@ function filesSource(pair: FilePair): HuntSource {
     noun: 'change',
     tested: 'file',
     parent: 'predecessor',
+    subject: 'Changes',
     variable: 'BISECT_FILE',
+    showId: (id) => id,
     isInGit: false,
     canRevert: false,
     canBuildClean: false,

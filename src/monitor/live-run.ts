@@ -114,6 +114,7 @@ export class LiveRun {
       total: progress.total,
       counts: progress.counts,
       measuring: progress.huntedStep === undefined ? undefined : true,
+      wholeIds: progress.wholeIds || undefined,
       secondsLeft: progress.secondsLeft ?? null,
       workers: progress.workers.map(workerStatus),
       leaders: progress.leaders(),

@@ -26,11 +26,14 @@ function countsText({ counts, measuring }: RunStatus): string {
   return shown.map(([verdict, count]) => `${count} ${word(verdict)}`).join(', ');
 }
 
-function workerRow({ name, state, commit, revert, step }: WorkerStatus): string[] {
+function workerRow(
+  { name, state, commit, revert, step }: WorkerStatus,
+  showId: typeof shortId,
+): string[] {
   const label = name === null ? 'Step' : `Worker ${name}`;
   if (!step) return [label, name === null ? '' : state];
   const reverted = revert ? ` with ${shortId(revert)} reverted` : '';
-  const where = commit ? ` at ${shortId(commit)}${reverted}` : '';
+  const where = commit ? ` at ${showId(commit)}${reverted}` : '';
   const which = `${step.category}/${step.name} (#${step.iteration}${where})`;
   return [label, `${which}, for ${briefDuration(step.seconds)}`];
 }
@@ -48,15 +51,16 @@ export function renderStatus(found: FoundRun): string {
   const { run, status } = found;
   if (!status) return `Run ${run.pid} is ${UNRESPONSIVE}: ${oneLine(found.problem)}\n`;
   const { notification } = status;
+  const showId = status.wholeIds ? String : shortId;
   const rows = [
     ['Description', status.description],
     ['State', stateText(status)],
     ['Iteration', iterationText(status)],
-    ...status.workers.map(workerRow),
+    ...status.workers.map((worker) => workerRow(worker, showId)),
     ['So far', countsText(status)],
     ...status.leaders.map(({ commit, subject, probability }) => [
       'Suspect',
-      `${shortId(commit)} ${percent(probability)} ${subject}`,
+      `${showId(commit)} ${percent(probability)} ${subject}`,
     ]),
     ['Message', notification ? `${notification.step}: ${notification.text}` : ''],
     ['Started', localDateTime(new Date(status.started))],

@@ -34,6 +34,8 @@ const status = z.object({
   ),
   /** In a hunt for a slowdown: the `good` runs only gave a value, and may be slow. */
   measuring: z.optional(z.boolean()),
+  /** In a hunt of a list or of two files: a `commit` is none of git's, and is never abbreviated. */
+  wholeIds: z.optional(z.boolean()),
   started: z.iso.datetime(),
   startedMonotonic: z.number(),
   seconds: z.number(),

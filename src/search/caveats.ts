@@ -119,7 +119,7 @@ function aboutEarlierCulprits(
   found?: Found,
 ): string | undefined {
   const names = found?.earlier?.map((id) =>
-    `${shortId(id)} ${commitOf(evidence.range, id)?.subject ?? ''}`.trim(),
+    `${evidence.source.showId(id)} ${commitOf(evidence.range, id)?.subject ?? ''}`.trim(),
   );
   return (
     names &&
@@ -135,7 +135,7 @@ function aboutStaleBuilds(
   const remedy = evidence.canBuildClean
     ? 'The hunt started again, and built every commit from clean'
     : 'Make the build step start from clean, and hunt again';
-  return `two builds of ${shortId(commit)} gave steady but opposite results, so the incremental build seems to be unsound. ${remedy}`;
+  return `two builds of ${evidence.source.showId(commit)} gave steady but opposite results, so the incremental build seems to be unsound. ${remedy}`;
 }
 
 function aboutNoise(_: Facts, { progress: { noise } }: HuntState): string | undefined {

@@ -44,6 +44,8 @@ async function readLine(signal: AbortSignal): Promise<string | undefined> {
 
 async function readAnswer(context: StepContext, question: string): Promise<Answer> {
   context.print(`The files are in ${context.cwd}\n`);
+  const { BISECT_FILE: file } = context.env;
+  if (file) context.print(`The file to try is ${file}\n`);
   for (;;) {
     context.print(`${question} [p]ass, [f]ail, [s]kip, [u]ndo or [q]uit: `);
     const line = await readLine(context.signal);
@@ -67,7 +69,7 @@ export const ask = defineStepClass({
   description:
     'Asks a person, on standard input. Pass is good, fail is bad and skip is untestable. In a hunt, undo takes back the last answer.',
   runOptions: {
-    question: option(text, 'What to ask.', 'Does this commit pass?'),
+    question: option(text, 'What to ask.', 'Does this pass?'),
     ...sequenceOptions,
   },
   reportOptions: {},

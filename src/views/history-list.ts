@@ -13,6 +13,8 @@ const MAX_SUBJECT_LENGTH = 50;
 export interface HistoryEntry {
   report: string;
   commit: string | null;
+  /** The `commit` is an item or a set of changes, and must not be abbreviated. */
+  wholeIds?: true;
   subject: string | null;
   verdict: string;
   iterations: number;
@@ -23,13 +25,14 @@ export interface HistoryEntry {
 export async function readHistoryEntry(path: string): Promise<HistoryEntry> {
   try {
     const report = await openReport(path);
-    const answer = (await huntOf(report))?.answer;
+    const { answer, source } = (await huntOf(report)) ?? {};
     const culprit = answer?.candidates.find((candidate) => candidate.commit === answer.culprit);
     const { commit, subject, created } = { ...report.header, ...culprit };
     const verdict = answer?.outcome ?? summarize(report, wholeReport(report)).verdict;
     return {
       report: path,
       commit,
+      wholeIds: source?.isInGit === false || undefined,
       subject,
       verdict,
       iterations: report.iterations.length,
@@ -43,14 +46,16 @@ export async function readHistoryEntry(path: string): Promise<HistoryEntry> {
 
 /** For a script, a report is one line. Within a terminal's `width`, its path may go below that. */
 export function renderHistory(entries: readonly HistoryEntry[], width = Infinity): string {
-  const rows = entries.map(({ report, commit, subject, verdict, iterations, created }) => [
-    commit ? shortId(commit) : '-',
-    shorten(oneLine(subject ?? '-'), MAX_SUBJECT_LENGTH),
-    verdict,
-    plural(iterations, 'iteration'),
-    created ? localDateTime(new Date(created)) : '-',
-    oneLine(relative('.', report)),
-  ]);
+  const rows = entries.map(
+    ({ report, commit, wholeIds, subject, verdict, iterations, created }) => [
+      commit ? (wholeIds ? commit : shortId(commit)) : '-',
+      shorten(oneLine(subject ?? '-'), MAX_SUBJECT_LENGTH),
+      verdict,
+      plural(iterations, 'iteration'),
+      created ? localDateTime(new Date(created)) : '-',
+      oneLine(relative('.', report)),
+    ],
+  );
   const whole = table(rows);
   if (whole.every((line) => displayWidth(line) <= width))
     return whole.map((line) => `${line}\n`).join('');

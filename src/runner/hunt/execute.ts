@@ -6,7 +6,7 @@ import { contradictionOfRates } from '../../search/caveats.ts';
 import { historyOf } from '../../search/hunt-state.ts';
 import { outlookOf } from '../../search/outlook.ts';
 import { answerOf } from '../../steps/ask.ts';
-import { percent, plural, shortId } from '../../util/format.ts';
+import { percent, plural } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
 import { openSession } from '../session/prepare.ts';
 import type { Session } from '../session/session.ts';
@@ -20,6 +20,7 @@ import type { HuntRequest, PreparedHunt } from './prepare.ts';
 /** Shows the leading candidates to monitors and the live status, and in the log as the search moves. */
 function followLeaders(session: Session, jobs: HuntJobs): void {
   const { progress } = session;
+  progress.wholeIds = !jobs.state.evidence.source.isInGit;
   let { range } = jobs.state.evidence;
   let subjectOf = subjectReader(jobs.state.evidence);
   progress.leaders = () => {
@@ -37,7 +38,7 @@ function followLeaders(session: Session, jobs: HuntJobs): void {
     const [first] = session.progress.leaders();
     if (!first || first.probability < 0.1) return;
     log.info(
-      `Likeliest so far, at ${percent(first.probability)}: ${shortId(first.commit)} ${first.subject}`.trimEnd(),
+      `Likeliest so far, at ${percent(first.probability)}: ${progress.showId(first.commit)} ${first.subject}`.trimEnd(),
     );
   };
 }
@@ -102,7 +103,7 @@ function watchForAbort(
     const advice = `If that ${sourceOf(session.setup.plan.hunt).tested} is at fault, give the step verdicts=failure:untestable with -o`;
     if (abort?.reason?.startsWith(HEAD_MOVED) || (abort && answerOf(abort))) byStep = abort.reason;
     else if (abort)
-      byStep = `${jobs.state.evidence.classifier.describe(abort)} at ${shortId(commit)}. ${advice}`;
+      byStep = `${jobs.state.evidence.classifier.describe(abort)} at ${session.progress.showId(commit)}. ${advice}`;
   });
   return (ending) => {
     if (ending === 'aborted') return byStep;

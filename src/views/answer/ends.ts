@@ -4,9 +4,11 @@ import { plural, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 
 /** What the user called the ends. A full id is shortened, and an old report has only ids. */
-export function endNames({ names, good, commits }: CommitRange): { good: string; bad: string } {
-  const shown = (name: string): string =>
-    /^[\da-f]{40,}$/.test(name) ? shortId(name) : oneLine(name);
+export function endNames(
+  { names, good, commits }: CommitRange,
+  showId = shortId,
+): { good: string; bad: string } {
+  const shown = (name: string): string => oneLine(showId(name));
   return {
     good: (names?.good ?? [good.id]).map(shown).join(', '),
     bad: shown(names?.bad ?? commits[0]?.id ?? ''),
@@ -14,8 +16,8 @@ export function endNames({ names, good, commits }: CommitRange): { good: string;
 }
 
 /** As in `v1.0..main (3f2a61c09b7e..978f14999990, 64 commits)`. */
-export function describeRange(range: CommitRange, { noun, isInGit }: HuntSource): string {
-  const { good, bad } = endNames(range);
+export function describeRange(range: CommitRange, { noun, isInGit, showId }: HuntSource): string {
+  const { good, bad } = endNames(range, showId);
   const named = `${good}..${bad}`;
   const ids = `${shortId(range.good.id)}..${shortId(range.commits[0]?.id ?? '')}`;
   return `${named} (${named === ids || !isInGit ? '' : `${ids}, `}${plural(range.commits.length, noun)})`;

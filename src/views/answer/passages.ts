@@ -5,7 +5,7 @@ import type { CommitDetails, HuntResult, Proof } from '../../model/hunt-result.t
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import { type HuntSource, sourceOf } from '../../model/hunt-source.ts';
 import type { Report } from '../../report/report.ts';
-import { briefList, capitalize, measurement, percent, plural, shortId } from '../../util/format.ts';
+import { briefList, capitalize, measurement, percent, plural } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import type { Passage } from '../digest/model.ts';
@@ -52,7 +52,7 @@ function culpritPassage(
   if (!found) return undefined;
   if (source.changes) return changesPassage(found.commit, source.changes, invert);
   const details = answer.culpritDetails;
-  const parents = parentsOf(answer).map(shortId);
+  const parents = parentsOf(answer).map(source.showId);
   const facts = {
     [capitalize(source.noun)]: found.commit,
     Subject: found.subject,
@@ -89,8 +89,8 @@ function proofSentence(
   const [own, other] = [proof.with, proof.without].map((side) => describeSide(side, metric?.unit));
   const base =
     proof.with.commit === range.commits[0]?.id
-      ? `the bad end (${endNames(range).bad})`
-      : shortId(proof.with.commit);
+      ? `the bad end (${endNames(range, source.showId).bad})`
+      : source.showId(proof.with.commit);
   const these = changes.length > 1 ? 'these changes' : 'this change';
   const comparisons = source.changes
     ? {
@@ -99,7 +99,7 @@ function proofSentence(
       }
     : {
         revert: `${base} ${own}, and with this ${source.noun} reverted it ${other}`,
-        parent: `this ${source.noun} ${own}, and its ${source.parent} ${shortId(proof.without.commit)} ${other}`,
+        parent: `this ${source.noun} ${own}, and its ${source.parent} ${source.showId(proof.without.commit)} ${other}`,
       };
   const comparison = comparisons[proof.method === 'revert' ? 'revert' : 'parent'];
   const gives = proof.otherReverts
@@ -108,8 +108,8 @@ function proofSentence(
   return `Tested in random order, ${comparison}, ${gives} ${sure} confidence.`;
 }
 
-function outputPassage({ commit, failed, lines }: SampleOutput): Passage {
-  const title = `The output of a ${failed ? 'failing' : 'passing'} run at ${shortId(commit)}`;
+function outputPassage({ commit, failed, lines }: SampleOutput, { showId }: HuntSource): Passage {
+  const title = `The output of a ${failed ? 'failing' : 'passing'} run at ${showId(commit)}`;
   return lines.length > 0
     ? { title, text: lines.join('\n') }
     : { title, prose: 'It printed nothing.' };
@@ -119,24 +119,28 @@ function outputPassage({ commit, failed, lines }: SampleOutput): Passage {
 async function untestablePassage(
   report: Report,
   { outcome, candidates }: HuntResult,
-  { advice }: HuntSource,
+  { advice, showId }: HuntSource,
 ): Promise<Passage | undefined> {
   const skipped = candidates.flatMap(({ commit, skipped }) => (skipped ? commit : []));
   const output = outcome === 'ambiguous' && (await untestableOutput(report, skipped));
   if (!output || output.lines.length === 0) return undefined;
   return {
-    title: `Why ${shortId(output.commit)} is untestable`,
+    title: `Why ${showId(output.commit)} is untestable`,
     prose: `Its output ends as below. ${advice.mend}, and hunt again.`,
     text: output.lines.join('\n'),
   };
 }
 
-function otherFailurePassages({ otherFailures }: HuntResult, range: CommitRange): Passage[] {
+function otherFailurePassages(
+  { otherFailures }: HuntResult,
+  range: CommitRange,
+  { showId }: HuntSource,
+): Passage[] {
   const order = new Map(range.commits.map(({ id }, position) => [id, position]));
   const age = (commit: string): number => order.get(commit) ?? order.size;
   const passages = otherFailures.slice(0, MAX_OTHER_FAILURES).map(({ message, commits }) => ({
     title: 'Another failure',
-    prose: `Seen at ${briefList(commits.toSorted((a, b) => age(b) - age(a)).map(shortId), 10)}.`,
+    prose: `Seen at ${briefList(commits.toSorted((a, b) => age(b) - age(a)).map(showId), 10)}.`,
     text: plainText(message),
   }));
   const rest = otherFailures.length - passages.length;
@@ -159,11 +163,11 @@ export async function answerPassages(report: Report, answer: HuntResult): Promis
     answer.culprit && { title: 'The proof', prose: proofSentence(answer, range, source) },
     failure &&
       !output?.lines.join('\n').includes(failure) && { title: 'The failure', text: failure },
-    output && outputPassage(output),
+    output && outputPassage(output, source),
     await untestablePassage(report, answer, source),
     commandPassage('To reproduce it', reproduceCommand(answer, plan)),
     commandPassage('To look inside the merge', huntInsideCommand(answer, plan)),
-    ...otherFailurePassages(answer, range),
+    ...otherFailurePassages(answer, range, source),
   ];
   return passages.filter((passage) => !!passage);
 }

@@ -60,7 +60,7 @@ function describeIteration(iteration: Iteration, progress: Progress): string {
   const why = (purpose && WHAT_FOR[purpose]) ?? '';
   const untested = visit?.problem ? `not tested, as ${oneLine(visit.problem)}` : 'not tested';
   const where = commit
-    ? ` at ${shortId(commit)}${revert ? ` with ${shortId(revert)} reverted` : ''}`
+    ? ` at ${progress.showId(commit)}${revert ? ` with ${shortId(revert)} reverted` : ''}`
     : '';
   const { value, unit } = huntedResult(iteration, progress) ?? {};
   const outcome =

@@ -1,6 +1,6 @@
 import { allSteps, stepLabel } from '../../model/plan.ts';
 import type { Summary } from '../../report/summary.ts';
-import { briefDuration, briefList, percent, shortId } from '../../util/format.ts';
+import { briefDuration, briefList, percent } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { describeRange } from '../answer/ends.ts';
 import { answerPassages } from '../answer/passages.ts';
@@ -42,13 +42,13 @@ const HUNT_OUTCOMES = {
 const sentence = (clause: string): string =>
   `${oneLine(clause).replace(/^(?:the|no|a|at|both|there|two|failures|reverting|untestable) /, (word) => word.charAt(0).toUpperCase() + word.slice(1))}.`;
 
-function huntHeadline({ answer }: HuntSummary, invert: boolean): Headline {
+function huntHeadline({ answer, source }: HuntSummary, invert: boolean): Headline {
   const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
   if (!found) return { ...HUNT_OUTCOMES[answer.outcome], reason: sentence(answer.reason) };
   const subject = found.subject && ` “${oneLine(found.subject)}”`;
   const name = answer.changes
     ? oneLine(answer.changes.join(' and '))
-    : shortId(found.commit) + subject;
+    : source.showId(found.commit) + subject;
   return {
     ...(invert ? { mark: 'good', title: 'Fix found' } : HUNT_OUTCOMES.found),
     reason: `${name}, with probability ${percent(answer.confidence)}.`,

@@ -4,7 +4,7 @@ import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { stepLabel } from '../../model/plan.ts';
 import type { Summary } from '../../report/summary.ts';
 import { huntedMetric } from '../../search/hunt-steps.ts';
-import { briefList, shortId } from '../../util/format.ts';
+import { briefList } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { endLabel } from '../answer/ends.ts';
 import { type RevertedTree, revertedTrees } from '../answer/reverted-trees.ts';
@@ -24,7 +24,7 @@ const MAX_GROUPS = 500;
 
 function describeCommit(
   commit: HuntCommit,
-  answer: HuntSummary['answer'],
+  { answer, source }: Pick<HuntSummary, 'answer' | 'source'>,
   range: CommitRange | undefined,
 ): PageCommit {
   const { runs, failures, median, skipped, patched, visits } = commit;
@@ -35,7 +35,7 @@ function describeCommit(
     untestable: skipped !== null,
   };
   return {
-    id: shortId(commit.commit),
+    id: source.showId(commit.commit),
     subject: oneLine(commit.subject),
     probability: Number(commit.probability.toPrecision(6)),
     end: range && endLabel(range, commit.commit),
@@ -60,7 +60,7 @@ function describeHunt(
     commits: commits.map((commit) =>
       describeCommit(
         { ...commit, probability: stated.get(commit.commit) ?? commit.probability },
-        answer,
+        { answer, source },
         report.header.range,
       ),
     ),

@@ -145,11 +145,12 @@ function huntSections(
   { answer, commits, others, source }: HuntSummary,
   range: CommitRange | undefined,
 ): string[] {
-  const name = (id: string): string => (source.isInGit ? shortId(id) : code(shortId(id)));
+  const name = (id: string): string => (source.isInGit ? shortId(id) : code(id));
+  const subject = (text = ''): string[] => (source.subject ? [text] : []);
   const candidates = (answer.outcome === 'found' ? [] : answer.candidates).map((candidate) => [
     prose(percent(candidate.probability)),
     name(candidate.commit),
-    code(candidate.subject),
+    ...subject(code(candidate.subject)),
     prose(shorten(describeEvidence(candidate, answer), 100)),
   ]);
   const label = (commit: string): string => {
@@ -160,10 +161,10 @@ function huntSections(
     .filter(({ visits }) => visits > 0)
     .map((commit) => [
       name(commit.commit) + label(commit.commit),
-      code(commit.subject),
+      ...subject(code(commit.subject)),
       prose(shorten(describeEvidence(commit, answer), 100)),
     ]);
-  const columns = [capitalize(source.tested), source.isInGit ? 'Subject' : '', 'Observed'];
+  const columns = [capitalize(source.tested), ...subject(source.subject), 'Observed'];
   return [
     ...section('Candidates', markdownTable(['Probability', ...columns], candidates, MAX_ROWS)),
     ...section(visitedTitle(source), markdownTable(columns, visited, 2 * MAX_ROWS)),

@@ -9,7 +9,6 @@ import {
   measurement,
   percent,
   plural,
-  shortId,
 } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
@@ -32,7 +31,10 @@ export function describeEvidence(
   return `${failures} of ${runs} failed`;
 }
 
-const nameOf = ({ commit, subject }: Evidence): string[] => [shortId(commit), oneLine(subject)];
+const nameOf = ({ commit, subject }: Evidence, { showId }: HuntSource): string[] => [
+  showId(commit),
+  oneLine(subject),
+];
 
 /** `cut` is the column of the subjects. */
 function block(title: string, rows: string[][], cut: number): string[] {
@@ -53,18 +55,21 @@ function visitedCommits(
     .map((commit) => {
       const label = commit.commit === answer.culprit ? 'culprit' : endLabel(range, commit.commit);
       const evidence = describeEvidence(commit, answer) + (commit.patched ? ', patched' : '');
-      return [...nameOf(commit), label ? `${evidence}  <- ${label}` : evidence];
+      return [...nameOf(commit, source), label ? `${evidence}  <- ${label}` : evidence];
     });
   return block(`${visitedTitle(source)}:`, rows, 1);
 }
 
-function candidates({ outcome, metric, candidates: all }: HuntResult): string[] {
+function candidates(
+  { outcome, metric, candidates: all }: HuntResult,
+  source: HuntSource,
+): string[] {
   if (outcome === 'found') return [];
   const rows = all
     .slice(0, MAX_CANDIDATES)
     .map((candidate) => [
       percent(candidate.probability),
-      ...nameOf(candidate),
+      ...nameOf(candidate, source),
       describeEvidence(candidate, { metric }),
     ]);
   const more =
@@ -92,7 +97,7 @@ export function huntFacts({
   const facts: ([string, string] | false | null | undefined)[] = [
     found && ['At the culprit', describeEvidence(found, answer)],
     ...answer.parents.map((parent): [string, string] => [
-      `At its ${source.parent} ${shortId(parent.commit)}`,
+      `At its ${source.parent} ${source.showId(parent.commit)}`,
       describeEvidence(parent, answer),
     ]),
     metric && [
@@ -146,7 +151,7 @@ export async function huntText(
   const passages = passagesText(await answerPassages(report, answer));
   const evidence = [
     ...visitedCommits(hunt, report.header.range as CommitRange),
-    ...candidates(answer),
+    ...candidates(answer, hunt.source),
     ...factTable(huntFacts(hunt)),
   ];
   const middle = `${preamble}${details}${evidence.join('\n')}\n`;

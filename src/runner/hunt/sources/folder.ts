@@ -16,6 +16,9 @@ function refuseGitFlags(request: HuntRequest, flag: string): void {
     '--worktree-dir': request.worktreeDir !== undefined,
     '--copy': request.copy.length > 0,
     '--no-copy': request.noCopy,
+    '--suspect': request.suspects.length > 0,
+    '--known': request.known.length > 0,
+    '--skip-commits': request.skipCommits.length > 0,
     'A path after --': request.paths.length > 0,
   };
   const [name] = Object.entries(given).find(([, isGiven]) => isGiven) ?? [];

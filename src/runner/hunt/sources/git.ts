@@ -83,7 +83,7 @@ async function findRange(
 }
 
 async function open(request: HuntRequest, base: BaseOfHunt, warn: Warn): Promise<OpenedSource> {
-  const { top: repo, gitDir } = await requireWorkTree('A hunt');
+  const { top: repo, gitDir } = await requireWorkTree('Without --list or --good-file, a hunt');
   const { previous } = base.destination;
   const stored = previous?.plan.hunt;
   const inPlace = request.inPlace || !!stored?.origin;

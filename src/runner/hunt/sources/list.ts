@@ -1,8 +1,9 @@
 // A list of items, such as versions, oldest first. An item is its own id.
 import type { CommitRange } from '../../../model/hunt-settings.ts';
+import { asksPerson } from '../../../steps/ask.ts';
 import { readInputFile, readStandardInput } from '../../../system/input-file.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
-import { plural, shortId } from '../../../util/format.ts';
+import { plural } from '../../../util/format.ts';
 import type { HuntRequest } from '../prepare.ts';
 import { idsOf, type SourceDriver } from './driver.ts';
 import { openFolder } from './folder.ts';
@@ -74,6 +75,9 @@ export const listDriver: SourceDriver = {
     const { previous } = base.destination;
     const stored = previous?.header.range;
     const { list } = request;
+    if (list === STANDARD_INPUT && asksPerson(base.steps.steps)) {
+      throw new UserError('The answers come from standard input, so the list must be in a file.');
+    }
     const folder = await openFolder(
       request,
       base,
@@ -88,7 +92,7 @@ export const listDriver: SourceDriver = {
         `${previous.path} is a hunt of other items. Give --resume alone, or start a new hunt.`,
       );
     }
-    const ends = [range.good.id, range.commits[0]?.id ?? ''].map(shortId).join(' to ');
+    const ends = [range.good.id, range.commits[0]?.id ?? ''].join(' to ');
     return {
       ...folder,
       range: stored ?? range,

@@ -1,7 +1,7 @@
 // Decides what the live status shows, and fits it to the window.
 import type { Leader, Outlook, Progress, WorkerProgress } from '../../../engine/progress.ts';
 import { stepLabel } from '../../../model/plan.ts';
-import { briefDuration, clock, percent, plural, shortId } from '../../../util/format.ts';
+import { briefDuration, clock, percent, plural } from '../../../util/format.ts';
 import { now } from '../../../util/time.ts';
 import { cell, lineWidth, type StatusLine, type StatusStyle, widest } from './line.ts';
 
@@ -47,14 +47,19 @@ function headline({ progress, state, seconds, outlook }: Status, columns: number
   return [which, ...flag, ...countCells, cell(left && `${left} left`)];
 }
 
-function workerLines(workers: readonly WorkerProgress[], columns: number): StatusLine[] {
+function workerLines(
+  progress: Progress,
+  workers: readonly WorkerProgress[],
+  columns: number,
+): StatusLine[] {
   const rows = workers.map(({ name, state, step, commit, revert }) => ({
     name: name === undefined ? '' : `[${name}]`,
     place: step ? `#${step.stack.join('.')}` : '',
     // A hunt's worker checks out its commit before the first step.
     doing: step ? stepLabel(step.step) : state === 'working' && commit ? 'preparing' : state,
     time: step ? wholeSeconds(now() - step.since) : '',
-    commit: commit && state === 'working' ? shortId(commit) + (revert ? ' + revert' : '') : '',
+    commit:
+      commit && state === 'working' ? progress.showId(commit) + (revert ? ' + revert' : '') : '',
     cmd: String(step?.step.options.cmd ?? '').slice(0, 2 * columns),
     style: step ? ('cyan' as const) : ('dim' as const),
   }));
@@ -79,24 +84,21 @@ function summaryOf(workers: readonly WorkerProgress[]): StatusLine {
 }
 
 /** If not all workers fit, the busy ones are shown and the rest are counted. */
-function fitWorkers(
-  workers: readonly WorkerProgress[],
-  rows: number,
-  columns: number,
-): StatusLine[] {
+function fitWorkers(progress: Progress, rows: number, columns: number): StatusLine[] {
+  const { workers } = progress;
   if (rows < 1) return [];
-  if (workers.length <= rows) return workerLines(workers, columns);
+  if (workers.length <= rows) return workerLines(progress, workers, columns);
   const isIdle = ({ state }: WorkerProgress): number => Number(state !== 'working');
   const others = workers.toSorted((first, second) => isIdle(first) - isIdle(second));
-  return [...workerLines(others.splice(0, rows - 1), columns), summaryOf(others)];
+  return [...workerLines(progress, others.splice(0, rows - 1), columns), summaryOf(others)];
 }
 
-function leaderLines(leaders: readonly Leader[]): StatusLine[] {
+function leaderLines(progress: Progress, leaders: readonly Leader[]): StatusLine[] {
   const width = widest(leaders.map(({ probability }) => percent(probability)));
   return leaders.map(({ probability, commit, subject }) => [
     cell('suspect', 'dim'),
     cell(percent(probability), 'bold', width),
-    cell(shortId(commit), 'yellow'),
+    cell(progress.showId(commit), 'yellow'),
     cell(subject),
   ]);
 }
@@ -108,7 +110,7 @@ export function layOut(status: Status, size: { columns: number; rows: number }):
   const leaders = status.leaders.slice(0, Math.min(MAX_LEADERS, Math.floor(spare / 2)));
   return [
     headline(status, columns),
-    ...fitWorkers(status.progress.workers, spare - leaders.length, columns),
-    ...leaderLines(leaders),
+    ...fitWorkers(status.progress, spare - leaders.length, columns),
+    ...leaderLines(status.progress, leaders),
   ];
 }
