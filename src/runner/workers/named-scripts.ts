@@ -5,6 +5,9 @@ const SCRIPT_EXTENSION = /\.((ba|z)?sh|py|pl|rb|exp|[cm]?[jt]s)$/;
 /** Only the start of a script is searched for the names of others. */
 const READ_BYTES = 1 << 16;
 
+/** What follows `>`, `>>` or `tee` is written by the step, so it is no input. */
+const WRITTEN_PATH = /(?:>+[|&]?|\btee(?: +-\S+)* )[ \t]*(?:"[^"\n]*"|'[^'\n]*'|[^\s;&|()<'"])+/g;
+
 export interface ScriptSearch {
   /** What relative paths start from. Undefined if it is a worktree that does not exist yet. */
   cwd: string | undefined;
@@ -32,8 +35,7 @@ function readScript(path: string): string | undefined {
 
 /** The paths that the words of a command or a script may stand for. `home` is a script's folder. */
 function pathsIn(text: string, home: string | undefined, search: ScriptSearch): string[] {
-  // What follows `>` is written by the step, so it need not be there yet.
-  const words = text.replace(/>\s*\S+/g, ' ').match(/(?:"[^"\n]*"|'[^'\n]*'|[^\s;&|()<`'"=])+/g);
+  const words = text.replace(WRITTEN_PATH, ' ').match(/(?:"[^"\n]*"|'[^'\n]*'|[^\s;&|()<`'"=])+/g);
   const unquoted = (words ?? []).map((word) => word.replace(/['"]/g, ''));
   // A quoted word may be one path with spaces, or a command for another shell.
   const candidates = new Set(unquoted.flatMap((word) => [word, ...word.split(/[\s;&|()]+/)]));

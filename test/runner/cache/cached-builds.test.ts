@@ -59,6 +59,17 @@ describe('the key', () => {
     expect(await visit(one, { 'unused-env': ['BOARD'] }, { env: { BOARD: 'b' } })).toBe('restored');
   });
 
+  test.each(['>> $OUT/log', '>>"$OUT/log" 2>&1', '| tee -a $OUT/log'])(
+    'has a file outside that the command reads, but none that it writes: %s',
+    async (writes) => {
+      const { box, one, visit } = project({ cmd: `cp source out; cat $OUT/input ${writes}` });
+      for (const name of ['input', 'log']) box.write(`../${name}`, '1');
+      expect([await visit(one), await visit(one)]).toEqual(['kept', 'restored']);
+      box.write('../input', '2');
+      expect(await visit(one)).toBe('kept');
+    },
+  );
+
   test('has untracked files, settings and inputs', async () => {
     const { box, one, visit } = project({ inputs: ['ignored'] });
     // Each hunt has rules of its own, as the files to copy are listed once for a set of rules.
