@@ -114,6 +114,7 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Sett
   if (!sourceOf(hunt).isInGit) return common;
   return [
     ...common,
+    setting('build-ahead', hunt.buildAhead, request.buildAhead, base),
     setting('first-parent', hunt.firstParent, request.firstParent, base),
     setting('paths', paths, paths, base),
     patchSetting(request.patches, patchesOf(hunt).length),

@@ -1,10 +1,8 @@
 import * as z from 'zod/mini';
 import { type Iteration, PURPOSES } from '../model/result.ts';
 
-/** One iteration for a worker to run. */
-export const jobSchema = z.object({
-  n: z.number(),
-  /** In a hunt: the commit to test, and why. */
+/** What a hunt wants tested, and how that must be built. */
+const huntJobFields = {
   commit: z.optional(z.string()),
   purpose: z.optional(z.enum(PURPOSES)),
   stage: z.optional(z.number()),
@@ -16,6 +14,14 @@ export const jobSchema = z.object({
   keep: z.optional(z.boolean()),
   /** Build again, even if this tree is built already. */
   rebuild: z.optional(z.boolean()),
+};
+
+/** One iteration for a worker to run. */
+export const jobSchema = z.object({
+  n: z.number(),
+  ...huntJobFields,
+  /** The jobs that may follow, to build for meanwhile. If absent, the last list still holds. */
+  ahead: z.optional(z.array(z.object(huntJobFields))),
 });
 export type Job = z.output<typeof jobSchema>;
 

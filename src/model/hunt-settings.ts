@@ -32,6 +32,8 @@ export const huntSettingsSchema = z.looseObject({
   maxRuns: z.nullable(z.number()),
   /** What a move to another commit costs, in test runs. Null means that the hunt measures it. */
   buildCost: z.nullable(z.number()),
+  /** How many spare worktrees each worker builds the likely next commits in. */
+  buildAhead: z.optional(z.int().check(z.gte(0))),
   /** False with --no-proof. */
   proof: z._default(z.boolean(), true),
   /** The failure rates that the user has stated, in percent. */

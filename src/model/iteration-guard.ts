@@ -66,6 +66,7 @@ export const isResult: Guard = (result) =>
   maybeList(result.services, isServiceLog) &&
   (result.crash === undefined || isCrash(result.crash)) &&
   maybeNumber(result.value) &&
+  maybeNumber(result.secondsAhead) &&
   maybeText(result.unit) &&
   maybeText(result.printedUnit) &&
   maybeText(result.reason) &&

@@ -76,6 +76,8 @@ export interface StepResult {
   stoppedEarly?: string;
   artifact?: Artifact;
   outputs?: BuildOutputs;
+  /** It ran before its iteration, in a spare worktree, and took this long with the checkout. */
+  secondsAhead?: number;
   /** The stream that holds exekall's ValueDB. */
   database?: string;
   /** Whatever a custom step chose to keep. */

@@ -67,7 +67,11 @@ function candidatesOf(outcome: HuntOutcome | undefined, estimate: Estimate): Can
   if (!outcome) return leaders;
   if (outcome.kind === 'ambiguous' || outcome.kind === 'short-list')
     return only(outcome.candidates);
-  if (outcome.kind === 'masked' || outcome.kind === 'untested-parent')
+  if (
+    outcome.kind === 'masked' ||
+    outcome.kind === 'untested-parent' ||
+    outcome.kind === 'same-outputs'
+  )
     return only([outcome.suspect]);
   if (outcome.kind !== 'found') return [];
   // The others share what the proof leaves, in the proportions that the search gave them.

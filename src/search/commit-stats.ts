@@ -48,6 +48,7 @@ export class CommitStats {
   seconds = 0;
   readonly #buildSeconds: number[] = [];
   readonly #loadSeconds: number[] = [];
+  readonly #restoreSeconds: number[] = [];
   #runSeconds = 0;
 
   at(commit: string): CommitRecord {
@@ -63,15 +64,21 @@ export class CommitStats {
     return record;
   }
 
-  record(iteration: Iteration, seen: Observation, { building, loading }: SetupTime): CommitRecord {
+  record(
+    iteration: Iteration,
+    seen: Observation,
+    { building, loading, ahead }: SetupTime,
+    isRestored = false,
+  ): CommitRecord {
     const { visit, seconds } = iteration;
     const record = this.at(treeKey(treeOf(iteration)));
     this.seconds += seconds + (visit?.seconds ?? 0);
     record.rewrite = iteration.rewrite ?? record.rewrite;
-    const built = visit && !visit.kept;
-    if (built) {
+    const checkedOut = visit && !visit.kept;
+    if (checkedOut) {
       // A revert that does not apply stops a proof's visit before anything is built.
-      if (!visit.problem || (visit.reverted ?? 'applied') === 'applied') this.builds++;
+      const isStopped = visit.problem && (visit.reverted ?? 'applied') !== 'applied';
+      if (!isStopped && !isRestored) this.builds++;
       record.visits++;
       record.patched = visit.patched;
       record.unfitPatches = visit.unfitPatches;
@@ -80,7 +87,8 @@ export class CommitStats {
     if (seen.kind !== 'unbuildable' && seen.kind !== 'nothing') {
       this.runs++;
       this.#runSeconds += seconds - building - loading;
-      if (built) this.#buildSeconds.push(visit.seconds + building + loading);
+      const moves = isRestored ? this.#restoreSeconds : this.#buildSeconds;
+      if (checkedOut) moves.push((ahead || visit.seconds) + building + loading);
       if (visit) this.#loadSeconds.push(loading);
     }
     if (seen.kind === 'verdict' || seen.kind === 'value') {
@@ -97,8 +105,13 @@ export class CommitStats {
   }
 
   #inRuns(seconds: readonly number[]): number | undefined {
-    if (seconds.length === 0 || this.#runSeconds <= 0) return undefined;
-    return median(seconds.slice(-RECENT_BUILDS)) / (this.#runSeconds / this.runs);
+    const { secondsPerRun } = this;
+    if (seconds.length === 0 || !secondsPerRun) return undefined;
+    return median(seconds.slice(-RECENT_BUILDS)) / secondsPerRun;
+  }
+
+  get secondsPerRun(): number | undefined {
+    return this.#runSeconds > 0 ? this.#runSeconds / this.runs : undefined;
   }
 
   /** What a move to another commit costs, in test runs. */
@@ -109,6 +122,11 @@ export class CommitStats {
   /** What a move to a kept build costs, in test runs. On a board that is a flash. */
   get loadCost(): number {
     return this.#inRuns(this.#loadSeconds) ?? 0;
+  }
+
+  /** What a move to a build in the cache costs, in test runs. */
+  get restoreCost(): number {
+    return this.#inRuns(this.#restoreSeconds) ?? this.loadCost;
   }
 
   /** The seconds of the first build, which started from nothing, and of a recent one. */

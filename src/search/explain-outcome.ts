@@ -126,6 +126,10 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
       return ambiguous(
         `the bad end's failure first shows at ${shortId(outcome.suspect)}, but the ${tested}s before it fail in another way, which may hide it. ${advice.mend}, or say with bad-if or testcase which failure you mean`,
       );
+    case 'same-outputs':
+      return ambiguous(
+        `the runs point at ${shortId(outcome.suspect)}, but it changes none of the build's outputs, so it is not blamed. If the test also reads other files of the commit, such as its own script, it may well be the cause. "bisector hunt --resume --no-cache" goes by the runs alone`,
+      );
     case 'not-in-effect': {
       const list = listChanges(source.changes, outcome.changes);
       const fact = outcome.suspect

@@ -6,6 +6,7 @@ import { findResult, type Iteration } from '../model/result.ts';
 import { neverRan } from '../report/missing-command.ts';
 import { answerOf, asksPerson } from '../steps/ask.ts';
 import { BootCrashes } from './boot-crashes.ts';
+import { BuildOutputs } from './build-outputs.ts';
 import { CommitStats } from './commit-stats.ts';
 import { FailureKinds } from './failure-kinds.ts';
 import { type End, HuntedMetric } from './hunted-metric.ts';
@@ -19,6 +20,7 @@ export class HuntEvidence {
   readonly log = new RunLog();
   readonly stats = new CommitStats();
   readonly health = new WorkerHealth();
+  readonly outputs: BuildOutputs;
   readonly failureKinds: FailureKinds;
   readonly classifier: IterationClassifier;
   readonly metric: HuntedMetric | undefined;
@@ -50,6 +52,7 @@ export class HuntEvidence {
     for (const { id, skip } of range.commits) if (skip) this.skips.set(id, skip);
     const { good = 0, bad = 1 } = this.statedRates;
     this.trustsAnswers = asksPerson(plan.steps) && good === 0 && bad === 1;
+    this.outputs = new BuildOutputs(plan, this.log);
     this.failureKinds = new FailureKinds(this.ends.bad);
     this.classifier = new IterationClassifier(plan.steps);
     const { metric } = this.classifier;
@@ -65,6 +68,19 @@ export class HuntEvidence {
   /** What a move to another commit costs, in test runs. */
   get buildCost(): number {
     return this.settings.buildCost ?? this.stats.buildCost;
+  }
+
+  /** What a move costs the search. A build ahead has at least the last run to itself. */
+  get searchBuildCost(): number {
+    const { buildCost, stats, settings } = this;
+    return settings.buildAhead
+      ? Math.min(buildCost, Math.max(stats.loadCost, buildCost - 1))
+      : buildCost;
+  }
+
+  /** What a move to a build in the cache costs, in test runs. */
+  get restoreCost(): number {
+    return Math.min(this.buildCost, this.stats.restoreCost);
   }
 
   /** The rates that the user has stated, as rates of the runs that `isBad` counts. */
@@ -104,9 +120,11 @@ export class HuntEvidence {
   record(stored: Iteration, worker: string, discarded: boolean): Run | undefined {
     const iteration = discarded ? stored : this.bootCrashes.judge(stored);
     const seen = this.#classify(iteration, discarded);
-    const record = this.stats.record(iteration, seen, this.classifier.setupTime(iteration.results));
+    const outputs = this.classifier.outputsOf(iteration);
+    const setupTime = this.classifier.setupTime(iteration.results);
+    const record = this.stats.record(iteration, seen, setupTime, outputs?.isRestored);
     this.namedByFailure = iteration.suspects ?? this.namedByFailure;
-    const build = this.log.buildOf(iteration, worker);
+    const build = this.log.buildOf(iteration, worker, outputs);
     const { n, purpose = 'search', stage = 0, revert } = iteration;
     if (revert === undefined) this.health.add(worker, record.commit, seen);
     if (seen.kind !== 'verdict' && seen.kind !== 'value') return undefined;

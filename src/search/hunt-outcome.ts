@@ -51,6 +51,8 @@ export type HuntOutcome =
   | { kind: 'bad-end-is-good'; suspect: string; ruledOut: number | null }
   /** The bad end's failure is first seen at `suspect`, but all before it fail in another way. */
   | { kind: 'masked'; suspect: string }
+  /** The runs point at `suspect`, but its outputs are those of its parent. */
+  | { kind: 'same-outputs'; suspect: string }
   /** The build overrides these changes. With no `suspect`, the ends are alike as they were built. */
   | { kind: 'not-in-effect'; changes: number[]; suspect?: string }
   /** What lies before `suspect` cannot be tested. */

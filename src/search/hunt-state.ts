@@ -3,15 +3,16 @@ import type { Plan } from '../model/plan.ts';
 import type { Iteration } from '../model/result.ts';
 import type { Report } from '../report/report.ts';
 import { HuntEvidence } from './hunt-evidence.ts';
-import type { Found, HuntOutcome } from './hunt-outcome.ts';
+import type { HuntOutcome } from './hunt-outcome.ts';
 import { Streak } from './inference/streak.ts';
-import { type Run, treeKey } from './run-log.ts';
+import { isSameTree, type Run, type Tree, treeKey } from './run-log.ts';
 import { SearchStage } from './stages/search-stage.ts';
 import type { HuntJob, JobRequest, Stage, Strategy } from './stages/stage.ts';
 import { StaleBuilds } from './stale-builds.ts';
 import { findChanges } from './strategy/find-changes.ts';
 import { findCulprit } from './strategy/find-culprit.ts';
 import { newProgress, type Progress, type SuspectSearch } from './strategy/find-suspect.ts';
+import { commitOf, parentsOf } from './strategy/subranges.ts';
 
 const strategyOf = (progress: Progress): Strategy<HuntOutcome> =>
   progress.evidence.source.changes ? findChanges(progress) : findCulprit(progress);
@@ -105,19 +106,35 @@ export class HuntState {
   /** Undefined while more runs are needed. */
   get outcome(): HuntOutcome | undefined {
     if (this.#streak.stuck) return { kind: 'stuck', runs: this.#streak.length };
-    return this.#current.done && !this.#needsControl ? this.#current.value : undefined;
+    if (!this.#current.done || this.#needsControl) return undefined;
+    return this.#unlessSameOutputs(this.#current.value);
+  }
+
+  /** A commit that changes no output is not blamed. */
+  #unlessSameOutputs(outcome: HuntOutcome): HuntOutcome {
+    if (outcome.kind !== 'found') return outcome;
+    const { outputs, range } = this.evidence;
+    const own = commitOf(range, outcome.culprit);
+    const isSame = own && outputs.changesNothing(own.id, parentsOf(own));
+    return isSame ? { kind: 'same-outputs', suspect: own.id } : outcome;
   }
 
   /** The answer if a limit ends the hunt now: a suspect that nothing has spoken against. */
-  get outcomeAtLimit(): Found | undefined {
+  get outcomeAtLimit(): HuntOutcome | undefined {
     const { pending } = this.progress;
     const isSure = pending && pending.probability >= this.evidence.confidence;
-    return isSure && !this.#streak.urgent ? pending : undefined;
+    return isSure && !this.#streak.urgent ? this.#unlessSameOutputs(pending) : undefined;
   }
 
   /** The numbers of the last iterations that gave runs. */
   lastRuns(count: number): number[] {
     return this.#runNumbers.slice(-count);
+  }
+
+  /** Builds of one tree measure differently, so a metric's second visit must not reuse the first. */
+  #needsNewBuild(tree: Tree, at: Tree | undefined): boolean {
+    const { metric, log } = this.evidence;
+    return !!metric && !isSameTree(at, tree) && log.at(tree).length > 0;
   }
 
   /** Returns a worker's next job, or undefined if there is none until other workers have finished. */
@@ -136,6 +153,7 @@ export class HuntState {
       job && {
         ...job,
         clean: job.clean || distrusted || undefined,
+        rebuild: job.rebuild || this.#needsNewBuild(job, at) || undefined,
         stage: this.#stageNumber || undefined,
       }
     );

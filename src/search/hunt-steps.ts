@@ -27,6 +27,24 @@ export function huntedMetric(steps: readonly Step[]): Step | undefined {
   return metricsWithoutLimit(steps)[0];
 }
 
+/** The builds that come before any other step, and so can run while another commit is tested. */
+export function leadingBuilds(steps: readonly Step[]): Step[] {
+  const end = steps.findIndex(
+    (step) =>
+      !hasTrait(step, 'builds') ||
+      !step.options.once ||
+      step.steps ||
+      canBeBad(step) ||
+      isCleanupStep(step),
+  );
+  return steps.slice(0, end < 0 ? undefined : end);
+}
+
+/** Steps that fetch or look up something by the commit's id go by more than its files. */
+export function namesCommitId(steps: readonly Step[]): boolean {
+  return allSteps(steps).some(({ options }) => /BISECT_COMMIT/.test(JSON.stringify(options)));
+}
+
 /** Whether a step, or one inside it, is of a kind that can tell a bad commit from a good one. */
 function canJudge(step: Step): boolean {
   if (step.steps) return step.steps.some(canJudge);

@@ -21,6 +21,17 @@ export type Observation =
 export interface SetupTime {
   building: number;
   loading: number;
+  /** Builds that ran before the iteration, with their checkout. */
+  ahead: number;
+}
+
+/** What the build steps of an iteration made, where each of them declares its outputs. */
+export interface Outputs {
+  digest: string;
+  /** All are in the cache. */
+  isKept: boolean;
+  /** All came from it, so nothing was built. */
+  isRestored: boolean;
 }
 
 function leaves(results: readonly StepResult[]): StepResult[] {
@@ -70,9 +81,24 @@ export class IterationClassifier {
     return { kind: 'untestable', reason: `${stepLabel(this.metric)} gave no value` };
   }
 
+  outputsOf({ results }: Iteration): Outputs | undefined {
+    const builds = leaves(results).filter(({ step: id }) => {
+      const step = this.#steps.get(id);
+      return step && isBuild(step);
+    });
+    const all = builds.flatMap(({ outputs }) => outputs ?? []);
+    if (all.length === 0 || all.length < builds.length) return undefined;
+    return {
+      digest: all.map(({ digest }) => digest).join(),
+      isKept: all.every(({ cache }) => cache !== undefined),
+      isRestored: all.every(({ cache }) => cache === 'restored'),
+    };
+  }
+
   setupTime(results: readonly StepResult[]): SetupTime {
-    const time = { building: 0, loading: 0 };
-    for (const { step: id, seconds, iterations = [] } of results) {
+    const time = { building: 0, loading: 0, ahead: 0 };
+    for (const { step: id, seconds, secondsAhead = 0, iterations = [] } of results) {
+      time.ahead += secondsAhead;
       const step = this.#steps.get(id);
       if (step?.options.once) time[isBuild(step) ? 'building' : 'loading'] += seconds;
       else if (iterations.length > 0) {

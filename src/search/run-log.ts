@@ -1,4 +1,5 @@
 import type { Failure, Iteration, Purpose } from '../model/result.ts';
+import type { Outputs } from './iteration-classifier.ts';
 
 /** What a worker builds and tests: a commit, perhaps with another one reverted on top. */
 export interface Tree {
@@ -38,6 +39,7 @@ export function valuesOf(runs: readonly Run[]): number[] {
 export interface Build extends Tree {
   worker: string;
   clean: boolean;
+  outputs?: Outputs;
   runs: Run[];
 }
 
@@ -52,13 +54,14 @@ export class RunLog {
     return this.#latestBuilds.get(`${treeKey(tree)} ${worker}`);
   }
 
-  /** Returns the build that the iteration ran on, which is a new one after a checkout. */
-  buildOf(iteration: Iteration, worker: string): Build {
+  /** Returns the build that the iteration ran on. One that is kept or restored is no new one. */
+  buildOf(iteration: Iteration, worker: string, outputs?: Outputs): Build {
     const tree = treeOf(iteration);
     const { visit } = iteration;
-    const known = !visit || visit.kept ? this.latestBuild(worker, tree) : undefined;
-    if (known) return known;
-    const build = { ...tree, worker, clean: visit?.clean ?? false, runs: [] };
+    const latest = this.latestBuild(worker, tree);
+    const isRestored = outputs?.isRestored && outputs.digest === latest?.outputs?.digest;
+    if (latest && (!visit || visit.kept || isRestored)) return latest;
+    const build = { ...tree, worker, clean: visit?.clean ?? false, outputs, runs: [] };
     this.#latestBuilds.set(`${treeKey(tree)} ${worker}`, build);
     this.builds.push(build);
     return build;

@@ -54,6 +54,11 @@ const flags = {
       'Earlier results, which may be wrong: the output of "git bisect log", a report, or lines of REV pass|fail [COUNT]. May be repeated.',
     ),
     'skip-commits': repeated('RANGE', 'Never test this commit, or these in A..B. May be repeated.'),
+    'build-ahead': typed(
+      'N',
+      numberWhere('a whole number from 0 to 16', (n) => Number.isInteger(n) && n >= 0 && n <= 16),
+      'While a commit is tested, build the likeliest next ones in this many spare worktrees. 2 covers a pass and a failure.',
+    ),
     'no-proof': toggle('Name the suspect without the experiment that proves it.'),
     copy: repeated(
       'PATTERN',
@@ -66,7 +71,7 @@ const flags = {
 
 /** The flags that belong to one range, one report or one sitting. */
 const NOT_REPEATED = new Set(
-  `good bad list good-file bad-file first-parent timeout max-runs build-cost format report overwrite resume desc log
+  `good bad list good-file bad-file first-parent timeout max-runs build-cost build-ahead format report overwrite resume desc log
   log-format upload-report dbus no-dbus quiet dry-run suspect known skip-commits`.split(/\s+/),
 );
 
@@ -110,6 +115,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     confidence: given.confidence,
     maxRuns: given['max-runs'],
     buildCost: given['build-cost'],
+    buildAhead: given['build-ahead'],
     noProof: given['no-proof'],
     goodRate: given['good-rate'],
     badRate: given['bad-rate'],

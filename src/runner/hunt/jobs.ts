@@ -6,8 +6,9 @@ import { stepsById } from '../../model/plan.ts';
 import { findResult, type Iteration, type StepResult } from '../../model/result.ts';
 import { describeMissingCommand, neverRan } from '../../report/missing-command.ts';
 import { type HuntHistory, type HuntState, replay } from '../../search/hunt-state.ts';
+import { nextVisits } from '../../search/next-visits.ts';
 import { isSameTree, type Tree, treeOf } from '../../search/run-log.ts';
-import type { HuntJob } from '../../search/stages/stage.ts';
+import type { HuntJob, JobRequest } from '../../search/stages/stage.ts';
 import { answerOf } from '../../steps/ask.ts';
 import { shortId } from '../../util/format.ts';
 
@@ -66,7 +67,21 @@ export class HuntJobs implements JobSource {
     if (this.state.outcome) return undefined;
     const workers = [...this.#names].flatMap(([id, each]) => (this.#started.has(id) ? each : []));
     const underWay = [...this.#underWay.values()];
-    return this.state.next({ name, at: this.#loaded.get(worker), underWay, workers });
+    const request = { name, at: this.#loaded.get(worker), underWay, workers };
+    const job = this.state.next(request);
+    return job && { ...job, ahead: this.#ahead(request, job) };
+  }
+
+  /** Looking ahead takes several replays, so in a long visit it is done ever more rarely. */
+  #ahead(request: JobRequest, job: HuntJob): HuntJob[] | undefined {
+    const { history, state } = this;
+    const { settings, log } = state.evidence;
+    if (!settings.buildAhead) return undefined;
+    const runs = (isSameTree(request.at, job) && log.latestBuild(request.name, job)?.runs) || [];
+    const [before, last] = runs.slice(-2);
+    const isSteady = before && before.failed === last?.failed && last?.stage === (job.stage ?? 0);
+    if (isSteady && !Number.isInteger(Math.log2(runs.length))) return undefined;
+    return nextVisits({ history, state }, request, job, settings.buildAhead);
   }
 
   take(worker: number): Job | undefined {

@@ -15,6 +15,7 @@ import {
   type SessionRequest,
 } from '../session/prepare.ts';
 import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
+import { checkBuildAhead } from './build-ahead.ts';
 import type { CopyRequest } from './copies.ts';
 import type { HintRequest } from './hints/read-hints.ts';
 import { type RateRequest, statedRates } from './hints/stated-rates.ts';
@@ -37,6 +38,7 @@ export interface HuntRequest extends SessionRequest, CopyRequest, HintRequest, R
   confidence: number | undefined;
   maxRuns: number | null | undefined;
   buildCost: number | undefined;
+  buildAhead: number | undefined;
   noProof: boolean;
   patches: string[];
   inPlace: boolean;
@@ -80,6 +82,7 @@ function huntSettings(
     confidence: request.confidence ?? stored?.confidence ?? DEFAULT_CONFIDENCE,
     maxRuns: request.maxRuns === undefined ? remainingLimit(previous, range) : request.maxRuns,
     buildCost: request.buildCost ?? stored?.buildCost ?? null,
+    buildAhead: request.buildAhead ?? stored?.buildAhead,
     proof: !request.noProof && (stored?.proof ?? true),
     flags: flagsToRepeat(request, stored),
   };
@@ -131,6 +134,7 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   const hunt = { ...huntSettings(request, opened, previous), ...rates };
   // A proof takes a dozen runs or more, which is too much to ask of a person.
   if (asksPerson(steps.steps)) hunt.proof = false;
+  checkBuildAhead(hunt, steps.steps, warn);
   const plan = assemblePlan(base, { settings, hunt }, warn);
   const opening = `Hunting through ${opened.summary}, to ${hunt.confidence}% confidence.`;
   const inputs = [...base.inputs, ...(opened.inputs ?? []).map((path) => resolve(path))];

@@ -63,10 +63,10 @@ export function chooseCommit(
   const probes = comparingEnds ? ends.map(safeProbe) : shortlist(seen, forecast, worker);
   const stated = Object.values(seen.stated).filter((rate) => rate !== undefined).length;
   const penalty = comparingEnds ? END_SWAP_PENALTY : (MOVE_PENALTIES[stated] ?? 1);
-  const buildCost = worker.buildCost * penalty;
+  const costs = { buildCost: worker.buildCost * penalty, keptCost: worker.keptCost * penalty };
   // The list is empty only while other workers are trying the last commits that are left.
   return (
-    mostValuable(probes, forecast, { ...worker, buildCost }) ?? worker.underWay[0] ?? seen.graph.bad
+    mostValuable(probes, forecast, { ...worker, ...costs }) ?? worker.underWay[0] ?? seen.graph.bad
   );
 }
 

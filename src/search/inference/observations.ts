@@ -2,6 +2,9 @@ import type { CommitGraph } from './graph.ts';
 import { ChangePrior, type Counts, RunCounts, Sides, type StatedRates } from './rates.ts';
 import { Region } from './region.ts';
 
+/** It is not zero, as the test may read a file that is not among the outputs. */
+const SAME_OUTPUTS_DISCOUNT = 1e-4;
+
 /** Everything a hunt has seen, in a form that does not depend on the order it was seen in. */
 export class Observations {
   readonly graph: CommitGraph;
@@ -27,6 +30,28 @@ export class Observations {
     this.boards.set(board, (this.boards.get(board) ?? new RunCounts()).plus(counts));
     this.all = this.all.plus(counts);
     for (const region of this.regions) region.count(commit, counts, board);
+  }
+
+  /**
+   * Takes the groups of commits that have the same outputs. A culprit would hardly divide a group,
+   * so each member's runs count for all. Returns whether that has changed the prior.
+   */
+  setSameOutputs(groups: readonly (readonly string[])[]): boolean {
+    const { graph } = this;
+    const tested = groups.map((ids) =>
+      ids
+        .flatMap((id) => (graph.has(id) ? graph.numberOf(id) : []))
+        .filter((commit) => this.tested.has(commit)),
+    );
+    let hasChanged = false;
+    for (const region of this.regions) {
+      const divides = (group: number[]): boolean =>
+        new Set(group.map((commit) => region.fractionInHistory(commit))).size > 1;
+      const discount = tested.some(divides) ? SAME_OUTPUTS_DISCOUNT : 1;
+      hasChanged ||= discount !== region.discount;
+      region.discount = discount;
+    }
+    return hasChanged;
   }
 
   at(commit: number): RunCounts {

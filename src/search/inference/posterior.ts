@@ -29,11 +29,11 @@ export interface Posterior {
  */
 export function computePosterior(seen: Observations): Posterior {
   const { regions } = seen;
-  const totalWeight = sum(regions.map(({ weight }) => weight));
+  const totalWeight = sum(regions.map(({ prior }) => prior));
   const boards = new Boards(seen);
   const logFlat = Math.log(PRIOR.flat) + boards.logFlat;
   const logWeights = regions.map((region) => {
-    const share = region.weight / totalWeight;
+    const share = region.prior / totalWeight;
     return {
       region,
       rise: Math.log(PRIOR.rise * share) + boards.logChange(region, 'rise'),

@@ -12,6 +12,8 @@ export class Region {
   pooled: Sides;
   /** The candidates' total weight. */
   readonly weight: number;
+  /** Multiplies the weight in the prior. See `Observations.setSameOutputs`. */
+  discount = 1;
   #byBoard = new Map<string, Sides>();
   readonly #withoutBoard = new Map<string, Sides>();
   readonly #graph: CommitGraph;
@@ -28,6 +30,10 @@ export class Region {
     this.pooled = noRuns;
     this.weight = graph.weightInHistory(graph.bad, candidates);
     this.candidates = candidates;
+  }
+
+  get prior(): number {
+    return this.weight * this.discount;
   }
 
   /** The share of the weight that is `commit` or its ancestors, and so would make it bad. */
@@ -49,6 +55,7 @@ export class Region {
       const members = this.candidates.filter((member) => inHistory(member) === side);
       const part = new Region(this.#graph, members, this.noRuns);
       part.pooled = this.pooled;
+      part.discount = this.discount;
       part.#byBoard = new Map(this.#byBoard);
       return part;
     });

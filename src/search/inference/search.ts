@@ -31,6 +31,8 @@ export interface WorkerState {
   buildCost: number;
   /** The commit of each other worker that is building or testing. */
   underWay: readonly string[];
+  /** The commits whose builds are kept, and what moving to one of them costs. */
+  kept?: { commits: readonly string[]; cost: number };
 }
 
 const NO_RUNS: Counts = { failures: 0, runs: 0 };
@@ -84,8 +86,13 @@ export class Search {
     this.#seen.untestable.add(this.#graph.numberOf(id));
   }
 
+  /** Takes the groups of commits whose outputs are the same. */
+  setSameOutputs(groups: readonly (readonly string[])[]): void {
+    if (this.#seen.setSameOutputs(groups)) this.#cachedPosterior = undefined;
+  }
+
   /** Returns the commit for a worker's next run. Call it only while there is no outcome. */
-  choose({ board = '', at, buildCost, underWay }: WorkerState): string {
+  choose({ board = '', at, buildCost, underWay, kept }: WorkerState): string {
     const numbers = (ids: readonly string[]): number[] =>
       ids.filter((id) => this.covers(id)).map((id) => this.#graph.numberOf(id));
     const worker = {
@@ -94,6 +101,8 @@ export class Search {
       // The search counts in independent runs, and in bursts it takes several runs to make one.
       buildCost: buildCost / this.#noise.burst,
       underWay: numbers(underWay),
+      kept: numbers(kept?.commits ?? []),
+      keptCost: (kept?.cost ?? 0) / this.#noise.burst,
     };
     const { maxError } = this.options;
     return this.#graph.idOf(chooseCommit(this.#seen, this.#posterior, maxError, worker));

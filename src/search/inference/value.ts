@@ -7,6 +7,9 @@ export interface WorkerPosition {
   at: number | undefined;
   buildCost: number;
   underWay: readonly number[];
+  /** The commits whose builds are kept, and what moving to one of them costs. */
+  kept: readonly number[];
+  keptCost: number;
 }
 
 /** The numbers of runs for which a visit is scored. */
@@ -22,14 +25,14 @@ const MOST_SETTLED = 0.9;
 export function mostValuable(
   probes: readonly Probe[],
   forecast: Forecast,
-  { at, buildCost, underWay }: WorkerPosition,
+  { at, buildCost, underWay, kept, keptCost }: WorkerPosition,
 ): number | undefined {
   // Long batches only pay as a way to spread the cost of a build.
   const batches = BATCHES.filter((runs) => runs <= 1 + 3 * buildCost);
   const novelty = noveltyBeside(underWay, forecast, Math.max(...batches));
   let best: { commit: number; value: number } | undefined;
   for (const { commit, risk } of probes) {
-    const move = commit === at ? 0 : buildCost;
+    const move = commit === at ? 0 : kept.includes(commit) ? keptCost : buildCost;
     // An untestable commit shows itself by the first run at the latest.
     const scores = batches.map(
       (runs) =>

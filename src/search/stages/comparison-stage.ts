@@ -21,7 +21,7 @@ export interface ComparisonSetup {
   trees: Record<Side, Tree>;
   /**
    * `kept`: each tree is built once, from clean, in a worktree of its own. `shared`: one worktree
-   * is built again at each switch. `fresh`: the same, and each pair has builds of its own.
+   * is built again, or restored, at each switch. `fresh`: the same, and each pair has builds of its own.
    */
   builds: 'kept' | 'shared' | 'fresh';
   sides: SideCounts;
@@ -65,8 +65,13 @@ export class ComparisonStage implements Stage<ComparisonResult> {
     private readonly evidence: HuntEvidence,
     readonly setup: ComparisonSetup,
   ) {
-    const switchCost = setup.builds === 'kept' ? evidence.stats.loadCost : evidence.buildCost;
-    this.#design = designPairs(setup.sides, switchCost);
+    const { stats, outputs, buildCost, restoreCost } = evidence;
+    const switchCosts = {
+      kept: stats.loadCost,
+      shared: outputs.areKept ? restoreCost : buildCost,
+      fresh: buildCost,
+    };
+    this.#design = designPairs(setup.sides, switchCosts[setup.builds]);
   }
 
   /** The e-value against "the trees are alike". */

@@ -67,6 +67,7 @@ export class MetricSearchStage implements Stage<Result> {
     });
     if (runs !== this.#runsObserved) this.#search.observe(builds);
     this.#runsObserved = runs;
+    this.#search.setSameOutputs(this.evidence.outputs.sameOutputs(this.setup.revert));
     return this.#search;
   }
 

@@ -72,7 +72,7 @@ export class SearchStage implements Stage<SearchOutcome> {
 
   /** The search, with all the runs so far. */
   get search(): Search {
-    const { log, stats, failureKinds } = this.evidence;
+    const { log, stats, failureKinds, outputs } = this.evidence;
     const { revert, ignoresOtherFailures } = this.setup;
     const others = ignoresOtherFailures ? failureKinds.others : [];
     const ignored = others.map(({ signature }) => signature).join();
@@ -91,6 +91,7 @@ export class SearchStage implements Stage<SearchOutcome> {
         continue;
       search.observe(run.commit, this.isBad(run), run.worker, run.build);
     }
+    if (this.#runsRead < log.runs.length) search.setSameOutputs(outputs.sameOutputs(revert));
     this.#runsRead = log.runs.length;
     for (const { commit } of log.builds) {
       const skipped = stats.commits.get(treeKey({ commit, revert }))?.skipped;
@@ -137,11 +138,15 @@ export class SearchStage implements Stage<SearchOutcome> {
     const usedUp = needsNewBuild(runsHere.length, noise);
     if (here && !usedUp && this.#staysWithoutAsking(here, runsHere))
       return { ...here, purpose: 'search' };
+    const { outputs, restoreCost, searchBuildCost: buildCost } = this.evidence;
+    // Where builds differ, it is a new one that the search needs.
+    const kept = noise.perBuild > 0 ? [] : outputs.keptFor(name, revert);
     const commit = this.search.choose({
       board: name,
       at: usedUp ? undefined : here?.commit,
       underWay: underWay.map((tree) => tree.commit),
-      buildCost: this.evidence.buildCost,
+      buildCost,
+      kept: { commits: kept, cost: Math.min(buildCost, restoreCost) },
     });
     return { commit, revert, purpose: 'search', rebuild: usedUp || undefined };
   }

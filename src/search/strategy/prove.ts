@@ -1,14 +1,14 @@
 /** The experiments that a suspect must pass. They do not rest on the search's model. */
 
 import type { Proof } from '../../model/hunt-result.ts';
-import { allSteps } from '../../model/plan.ts';
 import { median } from '../../util/stats/quantile.ts';
 import type { HuntEvidence } from '../hunt-evidence.ts';
 import type { Found } from '../hunt-outcome.ts';
+import { namesCommitId } from '../hunt-steps.ts';
 import { correlationAt, countsOf, riskOfUnlikeBuilds } from '../inference/noise.ts';
 import { likelyRate } from '../inference/paired-test.ts';
 import type { Counts } from '../inference/rates.ts';
-import { type Tree, treeKey, valuesOf } from '../run-log.ts';
+import { type Run, type Tree, treeKey, valuesOf } from '../run-log.ts';
 import { type CheckResult, CheckStage } from '../stages/check-stage.ts';
 import {
   type ComparisonResult,
@@ -38,10 +38,9 @@ function keepsBuilds({ evidence, noise }: Progress): boolean {
   return clean < QUICK_SECONDS || 2 * clean <= SHARED_BUILDS * incremental;
 }
 
-/** Steps that fetch or look up something by the commit's id would not notice a revert. */
+/** Whether the steps would not notice a revert. */
 export function stepsUseCommitId({ plan, source }: HuntEvidence): boolean {
-  if (!source.canRevert) return true;
-  return allSteps(plan.steps).some(({ options }) => /BISECT_COMMIT/.test(JSON.stringify(options)));
+  return !source.canRevert || namesCommitId(plan.steps);
 }
 
 export function check(
@@ -125,6 +124,13 @@ function* holdsForNewBuilds(
   }
 }
 
+/** Whether any worker made these runs on more than one build. */
+function hasRebuilt(runs: readonly Run[]): boolean {
+  return (
+    new Set(runs.map(({ build }) => build)).size > new Set(runs.map(({ worker }) => worker)).size
+  );
+}
+
 /** Compares two trees, again and more warily if the first comparison cannot be trusted. */
 export function* compare(
   progress: Progress,
@@ -139,7 +145,9 @@ export function* compare(
     const { result } = comparison;
     if (result === 'untestable') return comparison;
     if (result === 'confirmed') {
-      if (builds !== 'kept' || (yield* holdsForNewBuilds(progress, suspect, trees)))
+      const isEachBuiltOnce =
+        builds === 'kept' || (builds === 'shared' && !hasRebuilt(comparison.stage.runs.without));
+      if (!isEachBuiltOnce || (yield* holdsForNewBuilds(progress, suspect, trees)))
         return comparison;
       continue;
     }

@@ -28,6 +28,7 @@ function describeResult({
   value,
   unit,
   seconds,
+  secondsAhead,
   skipped,
 }: StepResult): string {
   if (skipped) return 'nothing to do in this iteration';
@@ -36,9 +37,10 @@ function describeResult({
     last && last.exit !== 0 && describeEnding(last),
     value !== undefined && `value ${measurement(value, unit)}`,
     reason,
+    secondsAhead !== undefined && 'built ahead',
   ].filter(Boolean);
   const detail = notes.length > 0 ? ` (${notes.join('; ')})` : '';
-  return `${verdict === 'none' ? 'done' : verdict}${detail} in ${briefDuration(seconds)}`;
+  return `${verdict === 'none' ? 'done' : verdict}${detail} in ${briefDuration(secondsAhead ?? seconds)}`;
 }
 
 /** In a hunt for a slowdown, the result with the value, which says more than "good" does. */

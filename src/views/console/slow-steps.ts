@@ -29,10 +29,12 @@ export class SlowStepWatch {
     }
     if (event.type === 'step-started') this.#watch(worker, event.step);
     if (event.type !== 'step-finished' || event.result.skipped) return;
+    const { seconds, secondsAhead, outputs } = event.result;
+    if (outputs?.cache === 'restored') return;
     const { runs = 0, longest = 0 } = this.#earlier.get(event.step) ?? {};
     this.#earlier.set(event.step, {
       runs: runs + 1,
-      longest: Math.max(longest, event.result.seconds),
+      longest: Math.max(longest, secondsAhead ?? seconds),
     });
   };
 

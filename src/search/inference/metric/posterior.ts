@@ -106,10 +106,10 @@ export function metricPosterior(
   const { centred, boards, spread } = centre(samples);
   const byCommit = groupBy(centred, ({ commit }) => commit);
   const [commits, trees] = [[...byCommit.keys()], [...byCommit.values()]];
-  const totalWeight = sum(regions.map(({ weight }) => weight));
+  const totalWeight = sum(regions.map(({ prior }) => prior));
   const places = regions.map((region) => ({
     changed: [...commits.keys()].filter((at) => region.fractionInHistory(commits[at] ?? 0) === 1),
-    logShare: Math.log(region.weight / totalWeight),
+    logShare: Math.log(region.prior / totalWeight),
     own: { region, rise: 0, fall: 0 },
   }));
   const width = Math.max(spread / 2, 2 * minShift);

@@ -60,6 +60,11 @@ export class MetricSearch {
     this.#cached = undefined;
   }
 
+  /** Takes the groups of commits whose outputs are the same. */
+  setSameOutputs(groups: readonly (readonly string[])[]): void {
+    if (this.#seen.setSameOutputs(groups)) this.#cached = undefined;
+  }
+
   markUntestable(id: string): void {
     const commit = this.#graph.numberOf(id);
     if (this.#seen.untestable.has(commit)) return;

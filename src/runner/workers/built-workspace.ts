@@ -1,0 +1,199 @@
+import { Sequencer } from '../../engine/sequence.ts';
+import type { Job } from '../../engine/worker.ts';
+import { sourceOf } from '../../model/hunt-source.ts';
+import type { Step } from '../../model/plan.ts';
+import {
+  type Checkout,
+  type Iteration,
+  isRestored,
+  type StepResult,
+  succeeded,
+} from '../../model/result.ts';
+import { leadingBuilds } from '../../search/hunt-steps.ts';
+import { isSameTree, treeOf } from '../../search/run-log.ts';
+import type { StepClass } from '../../steps/step-class.ts';
+import { shortId } from '../../util/format.ts';
+import { now, secondsSince } from '../../util/time.ts';
+import type { CachedBuilds } from '../cache/cached-builds.ts';
+import { loadCachedBuilds } from '../cache/load.ts';
+import type { LoadedTree, Tree, Workspace } from '../workspace/workspace.ts';
+import type { WorkerConfig, WorkerServices } from './worker-config.ts';
+
+export type Visit = Omit<Checkout, 'seconds'>;
+
+/** The tree that a workspace holds. Each gets a new sequencer, so that `once` steps run again. */
+interface Build extends LoadedTree {
+  tree: Tree;
+  sequencer: Sequencer;
+  isUsed: boolean;
+  /** The results of the steps that ran ahead, until an iteration takes them. */
+  ahead: Map<number, StepResult>;
+}
+
+export const describeTree = ({ commit, revert }: Tree): string =>
+  shortId(commit) + (revert === undefined ? '' : ` with ${shortId(revert)} reverted`);
+
+/** A proof compares a tree with its revert, so it has nothing to run if the revert failed. */
+function revertProblem({ purpose, revert }: Job, { reverted }: Visit): string | undefined {
+  if (purpose !== 'proof' || revert === undefined || reverted === 'applied') return undefined;
+  return `the revert of ${shortId(revert)} ${reverted === 'empty' ? 'changes nothing' : 'conflicts'}`;
+}
+
+/** An abort stops the hunt, and makes the iteration count for nothing. */
+function abortedAtEnd(results: readonly StepResult[], reason: string): StepResult[] {
+  return results.map((result, index) =>
+    index < results.length - 1 ? result : { ...result, verdict: 'abort', reason },
+  );
+}
+
+/** One of a hunt worker's workspaces, with the tree that it holds and the steps done on that. */
+export class BuiltWorkspace {
+  #build: Build | undefined;
+  #cache: CachedBuilds | undefined;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly config: WorkerConfig,
+    private readonly services: WorkerServices,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.#build === undefined;
+  }
+
+  holds(job: Job): boolean {
+    return isSameTree(this.#build?.tree, treeOf(job));
+  }
+
+  /** Whether the job can run here with no checkout. */
+  serves(job: Job): boolean {
+    const visit = this.#build?.visit;
+    if (!visit || !this.holds(job) || job.rebuild) return false;
+    return (!job.clean || !!visit.clean) && !revertProblem(job, visit);
+  }
+
+  async load(job: Job): Promise<Visit> {
+    const tree = treeOf(job);
+    const doing = sourceOf(this.config.plan.hunt).isInGit ? 'Checking out' : 'Moving to';
+    this.#log(`${doing} ${describeTree(tree)}${job.clean ? ', for a clean build' : ''}`);
+    const visit = await this.#checkOut(job);
+    if (visit.problem === undefined) this.#logUnfit(visit);
+    return visit;
+  }
+
+  /** Takes up the build that is here, after the worker has been at another. */
+  enter(): Visit {
+    const { tree, visit, sequencer, isUsed } = this.#build as Build;
+    if (!isUsed) {
+      this.#log(`Moving to ${describeTree(tree)}, which was built ahead`);
+      this.#logUnfit(visit);
+      return visit;
+    }
+    this.#log(`Going back to the build of ${describeTree(tree)}`);
+    sequencer.forgetAllButBuilds(this.config.plan.steps);
+    return { ...visit, kept: true };
+  }
+
+  /**
+   * Runs the job's leading builds, and stores their output without showing it. One that fails
+   * runs again at the visit, as the load of the other builds may have been the cause.
+   */
+  async buildAhead(job: Job, signal: AbortSignal): Promise<void> {
+    const start = now();
+    await this.#checkOut(job);
+    const build = this.#build;
+    if (!build) return;
+    let checkout = secondsSince(start);
+    this.#build = undefined;
+    const sequencer = this.#newSequencer(build, {
+      cancellation: { ...this.services.cancellation, signal },
+      emit: (event) => {
+        if (event.type === 'output') this.services.emit({ ...event, type: 'file' });
+        else if (!('stack' in event)) this.services.emit(event);
+      },
+    });
+    const steps = leadingBuilds(this.config.plan.steps);
+    const { results } = await sequencer.runIteration(steps, [job.n], false);
+    if (await this.workspace.verify()) return;
+    for (const result of results) {
+      if (!succeeded(result)) break;
+      build.ahead.set(result.step, { ...result, secondsAhead: checkout + result.seconds });
+      checkout = 0;
+    }
+    this.#forgetCleanIfRestored(build, results);
+    this.#build = build;
+  }
+
+  /** Undefined if the last checkout had a problem. */
+  async run(n: number): Promise<Iteration | undefined> {
+    const build = this.#build;
+    if (!build) return undefined;
+    const { steps, settings } = this.config.plan;
+    build.isUsed = true;
+    const iteration = await build.sequencer.runIteration(steps, [n], settings.earlyBailout);
+    this.#forgetCleanIfRestored(build, iteration.results);
+    iteration.rewrite = this.workspace.rewrite?.();
+    const fault = await this.workspace.verify();
+    if (fault) iteration.results = abortedAtEnd(iteration.results, fault);
+    return iteration;
+  }
+
+  async endServices(): Promise<void> {
+    await this.#build?.sequencer.endServices();
+  }
+
+  close(): Promise<void> {
+    return this.workspace.close();
+  }
+
+  /** Restored outputs may come from an incremental build. */
+  #forgetCleanIfRestored({ visit }: Build, results: readonly StepResult[]): void {
+    if (isRestored(results)) visit.clean = undefined;
+  }
+
+  #log(text: string): void {
+    this.services.emit({ type: 'message', level: 'info', text });
+  }
+
+  #logUnfit({ reverted, patched, unfitPatches = [] }: Visit): void {
+    const causes = [
+      ...(reverted === 'conflict' ? ['The revert conflicts with'] : []),
+      ...(patched === false ? ['The patch does not fit'] : []),
+      ...unfitPatches.map((number) => `Patch ${number} does not fit`),
+    ];
+    for (const cause of causes) this.#log(`${cause} this commit, which is tested without it.`);
+  }
+
+  async #checkOut(job: Job): Promise<Visit> {
+    const tree = treeOf(job);
+    this.#build = undefined;
+    this.services.cancellation.signal.throwIfAborted();
+    const loaded = await this.workspace.load(tree, { clean: !!job.clean });
+    const { cwd, env, visit } = loaded;
+    const problem = visit.problem ?? revertProblem(job, visit);
+    if (problem !== undefined) return { ...visit, problem };
+    this.#cache ??= await loadCachedBuilds(this.config, { cwd, env });
+    await this.#cache?.startVisit({ fresh: !!(job.clean || job.rebuild), clean: !!visit.clean });
+    const sequencer = this.#newSequencer(loaded, this.services);
+    this.#build = { ...loaded, tree, sequencer, isUsed: false, ahead: new Map() };
+    return visit;
+  }
+
+  #classOf(step: Step): StepClass {
+    const stepClass = this.services.classes.classOf(step);
+    const ahead = this.#build?.ahead.get(step.id);
+    if (ahead) return { ...stepClass, run: async () => ahead };
+    return this.#cache?.wrap(stepClass) ?? stepClass;
+  }
+
+  #newSequencer(
+    { cwd, env }: LoadedTree,
+    { cancellation, emit }: Pick<WorkerServices, 'cancellation' | 'emit'>,
+  ): Sequencer {
+    const { artifactRoot } = this.config;
+    return new Sequencer(
+      { cwd, env: { ...env, PWD: cwd }, artifactRoot, cancellation, emit },
+      { classOf: (step) => this.#classOf(step), stopAtFailedBuild: true },
+    );
+  }
+}
