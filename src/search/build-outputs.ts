@@ -1,5 +1,6 @@
 /** What the `outputs` of a hunt's builds tell the search. See docs/build-cache.md. */
-import type { Plan } from '../model/plan.ts';
+import { allSteps, type Plan } from '../model/plan.ts';
+import { outputsOf } from '../steps/traits.ts';
 import { namesCommitId } from './hunt-steps.ts';
 import type { Build, RunLog } from './run-log.ts';
 
@@ -10,7 +11,8 @@ export class BuildOutputs {
     plan: Plan,
     private readonly log: RunLog,
   ) {
-    this.#isOff = !!plan.cache?.bypass || namesCommitId(plan.steps);
+    const hasOutputs = allSteps(plan.steps).some(outputsOf);
+    this.#isOff = !hasOutputs || !!plan.cache?.bypass || namesCommitId(plan.steps);
   }
 
   /** Each commit's latest build, as an earlier one may have been stale. */

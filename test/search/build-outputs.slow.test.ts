@@ -16,7 +16,13 @@ function hunt({
   cmd = '',
 }) {
   const steps = ['build', 'test'].map((name, id) => {
-    return { id, name, class: name, category: name, options: { once: id === 0, cmd } };
+    return {
+      id,
+      name,
+      class: name,
+      category: name,
+      options: { once: id === 0, cmd, outputs: ['out'] },
+    };
   });
   const commits = Array.from({ length: size }, (_, back) => {
     return { id: `${size - back}`, subject: '', parents: [`${size - back - 1}`] };
