@@ -35,6 +35,8 @@ export function summarizeHunt(report: Report): HuntSummary {
   const evidenceAt = evidenceReader(state.evidence);
   const estimates = state.search.estimate().probabilities();
   const probabilities = new Map(estimates.map(({ id, probability }) => [id, probability]));
+  // The answer's own probabilities allow for the proof, and stay as the user was told them.
+  for (const { commit, probability } of answer.candidates) probabilities.set(commit, probability);
   const { stats, settings, source } = state.evidence;
   const describe = (id: string): HuntCommit => {
     const { visits = 0, patched = null } = stats.commits.get(id) ?? {};

@@ -49,8 +49,7 @@ function describeHunt(
   reverted: readonly RevertedTree[],
 ): PageHunt {
   const { culprit, metric, candidates } = answer;
-  // The answer's probabilities allow for the proof, and the search's do not.
-  const stated = new Map(candidates.map(({ commit, probability }) => [commit, probability]));
+  const listed = new Set(candidates.map(({ commit }) => commit));
   const hunted = huntedMetric(report.plan.steps);
   const step = steps.findIndex((summary) => summary.step.id === hunted?.id);
   const position = commits.findIndex(({ commit }) => commit === culprit);
@@ -58,15 +57,11 @@ function describeHunt(
     noun: source.tested,
     revertedTitle: source.changes ? 'Other sets of changes' : 'With a revert',
     commits: commits.map((commit) =>
-      describeCommit(
-        { ...commit, probability: stated.get(commit.commit) ?? commit.probability },
-        { answer, source },
-        report.header.range,
-      ),
+      describeCommit(commit, { answer, source }, report.header.range),
     ),
     reverted: reverted.map(({ name, evidence }) => ({ name, evidence })),
     culprit: position < 0 ? undefined : position,
-    hasSuspects: commits.some(({ commit }) => stated.has(commit)),
+    hasSuspects: commits.some(({ commit }) => listed.has(commit)),
     metric: metric
       ? { name: metric.step, step, unit: metric.unit, threshold: metric.threshold ?? undefined }
       : undefined,
