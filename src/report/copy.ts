@@ -1,4 +1,4 @@
-// Rewrites whole journals: to export or convert them, or to repair their end before a resume.
+// Rewrites whole journals: to export or convert them, or to make them ready for a resume.
 
 import { chmodSync, renameSync, rmSync, statSync, truncateSync } from 'node:fs';
 import { dirname } from 'node:path';
@@ -8,7 +8,7 @@ import type { Compression } from './compression.ts';
 import type { Source } from './decompress.ts';
 import { syncDirectory } from './journal-file.ts';
 import { salvageRecords } from './reader.ts';
-import type { JournalRecord } from './records.ts';
+import { FORMAT_VERSION, type JournalRecord } from './records.ts';
 import type { Report } from './report.ts';
 import { JournalWriter } from './writer.ts';
 
@@ -44,15 +44,21 @@ export async function replaceJournal(
   }
 }
 
-/** Copies what is readable, adds `extra`, and returns where there was damage. */
+/**
+ * Copies what is readable, adds `extra`, and returns where there was damage. The copy keeps the
+ * format version of its source, unless the target names one.
+ */
 export async function copyJournal(
   source: Source,
-  target: { path: string; compression: Compression },
+  target: { path: string; compression: Compression; version?: number },
   extra: readonly JournalRecord[] = [],
 ): Promise<string[]> {
+  const { version } = target;
   let damage: string[] = [];
   await replaceJournal(target.path, target.compression, async (write) => {
-    damage = await salvageRecords(source, write);
+    damage = await salvageRecords(source, (record) =>
+      write(version && record.type === 'header' ? { ...record, version } : record),
+    );
     if (damage.length > 0 && canonicalPath(source.path) === canonicalPath(target.path)) {
       throw new UserError(`${source.path} is damaged at ${damage[0]}. Export it to another file.`);
     }
@@ -61,14 +67,20 @@ export async function copyJournal(
   return damage;
 }
 
-/** Opens a journal for appending, and removes a torn end first. The caller holds the lock. */
-export async function reopenJournal({ source, tail, iterations }: Report): Promise<JournalWriter> {
+/**
+ * Opens a journal for appending, once it has no torn end and is of today's version. The caller
+ * holds the lock.
+ */
+export async function reopenJournal(report: Report): Promise<JournalWriter> {
+  const { source, tail, header, iterations } = report;
   const { path, compression } = source;
-  if (tail.torn && compression === 'plain') {
-    withFileError('write the report', path, () => truncateSync(path, tail.wholeBytes));
+  // Under an old version, an old release would misread the new records instead of refusing them.
+  const isOld = header.version < FORMAT_VERSION;
+  // Truncating a compressed file would lose the whole records inside its torn member.
+  if (isOld || (tail.torn && compression !== 'plain')) {
+    await copyJournal(source, { path, compression, version: FORMAT_VERSION });
   } else if (tail.torn) {
-    // Truncating would lose the whole records inside the torn member, so the file is rewritten.
-    await copyJournal(source, source);
+    withFileError('write the report', path, () => truncateSync(path, tail.wholeBytes));
   }
   return JournalWriter.append(path, compression, iterations.length);
 }

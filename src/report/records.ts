@@ -7,7 +7,7 @@ import type { Plan } from '../model/plan.ts';
 import type { Iteration } from '../model/result.ts';
 
 export const FORMAT_NAME = 'bisector-report';
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 export interface HeaderRecord {
   type: 'header';

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { FORMAT_VERSION } from '../../src/report/records.ts';
 import { ROOT, Sandbox } from '../support/sandbox.ts';
 
 async function finished(...args) {
@@ -136,9 +137,44 @@ test('a pickle is refused with the way to convert it, and a full stdout is an er
   expect((await box.shell('bisector report > /dev/full')).code).toBe(254);
 });
 
+const sample = (name) => join(ROOT, `test/report/fixtures/${name}`);
+const versionOf = (text) => JSON.parse(text.slice(4, text.indexOf('\n'))).version;
+
 // Reports that a released version wrote. They must open, whole, in every later one.
-test.each(['run', 'hunt'])('a %s report of format 1 still reads the same', async (kind) => {
-  const sample = join(ROOT, `test/report/fixtures/format-1-${kind}`);
-  const expected = JSON.parse(readFileSync(`${sample}.json`, 'utf8'));
-  expect(await new Sandbox().json(`${sample}.yml`)).toMatchObject(expected);
+test.each([
+  [1, 'run'],
+  [1, 'hunt'],
+  [2, 'run'],
+  [2, 'hunt'],
+])('a report of format %i, of a %s, still reads the same', async (version, kind) => {
+  const path = sample(`format-${version}-${kind}`);
+  const expected = JSON.parse(readFileSync(`${path}.json`, 'utf8'));
+  expect(await new Sandbox().json(`${path}.yml`)).toMatchObject(expected);
+});
+
+test('an old report keeps its version in a copy, and takes the new one once it is amended', async () => {
+  const box = new Sandbox();
+  const original = readFileSync(sample('format-1-run.yml'), 'utf8');
+  await box.bisector('report', sample('format-1-run.yml'), '--export', 'r.yml');
+  expect(versionOf(box.read('r.yml'))).toBe(1);
+  expect((await box.bisector('edit', 'r.yml', '-obuild.trials=2')).code).toBe(0);
+  expect(versionOf(box.read('r.yml'))).toBe(FORMAT_VERSION);
+  const parse = (line) => JSON.parse(line.slice(4));
+  expect(box.lines('r.yml').slice(1, -1).map(parse)).toEqual(
+    original.trimEnd().split('\n').slice(1).map(parse),
+  );
+});
+
+test('an old report that is cut off resumes, under the new version', async () => {
+  const { box } = await finished();
+  box.write(
+    'r.yml',
+    box
+      .read('r.yml')
+      .replace(/"version":\d+/, '"version":1')
+      .slice(0, -100),
+  );
+  await box.bisector('run', '--resume');
+  expect(versionOf(box.read('r.yml'))).toBe(FORMAT_VERSION);
+  expect(await box.json()).toMatchObject({ iterations: 21, ending: 'completed' });
 });

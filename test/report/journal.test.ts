@@ -94,7 +94,7 @@ describe('reading', () => {
   });
 
   test.each([
-    [(content) => content.replace('"version":1', '"version":2'), /format version 2.*Upgrade/],
+    [(content) => content.replace(/"version":\d+/, '"version":99'), /format version 99.*Upgrade/],
     [(content) => content.replace(/.*"n":2.*\n/, ''), /line 3 .*an iteration is missing/],
     [(content) => content.replace('"good"', '"goof"'), /line 2 .*not valid/],
     [(content) => content + content, /more than one report/],
