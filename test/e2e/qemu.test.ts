@@ -33,10 +33,15 @@ function kernelTree(count = 1, filesAt = undefined) {
         [ -n "$STALE" ] || echo 1 > .build-id;;
     esac`,
   );
+  // Inside some virtual machines KVM opens, but no guest boots with it. Emulation works anywhere.
+  box.standIn(
+    'qemu-system-x86_64',
+    `[ "$1 $2" != '-accel kvm' ] || shift 2; PATH=\${PATH#*:} exec qemu-system-x86_64 "$@"`,
+  );
   return { box, commits };
 }
 
-/** The recipe up to its test, on one CPU with little memory, which boots soonest without KVM. */
+/** The recipe up to its test, on one CPU with little memory, which boots soonest under emulation. */
 function boot(options = {}) {
   const steps = parse(readFileSync(RECIPE, 'utf8')).steps.slice(0, -1);
   const service = steps.find((step) => step.class === 'service');
