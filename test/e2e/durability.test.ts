@@ -159,7 +159,9 @@ test('an existing report survives a refusal, a plan that is not valid, and a mis
   box.steps([{ class: 'test', cmd: 'true' }]);
   await box.run('-n', '2', '--report', 'r.xz');
   const log = box.read('r.xz.log');
-  expect((await box.run('--report', 'r.xz')).stderr).toMatch(/already exists/);
+  expect((await box.run('--report', 'r.xz')).stderr).toMatch(/already exists.*--resume/);
+  box.write('notes', 'no report');
+  expect((await box.run('--report', 'notes')).stderr).toMatch(/already exists.*replace it\.$/m);
   expect((await box.run('--report', 'r.xz', '--overwrite', '-otimeout=soon')).code).toBe(254);
   const withoutXz = `PATH=/nowhere ${process.execPath} $(command -v bisector) run --steps steps.yaml --report r.xz --overwrite`;
   expect((await box.shell(withoutXz)).stderr).toMatch(/need the xz program/);

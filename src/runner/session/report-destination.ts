@@ -71,9 +71,8 @@ export class ReportDestination {
     }
     await lockReport(this.path);
     if (existsSync(this.path) && !this.request.overwrite) {
-      throw new UserError(
-        `${this.path} already exists. Add --overwrite to replace it, or --resume to go on with it.`,
-      );
+      const orResume = (await holdsReport(this.path)) ? ', or --resume to go on with it' : '';
+      throw new UserError(`${this.path} already exists. Add --overwrite to replace it${orResume}.`);
     }
   }
 
