@@ -25,7 +25,9 @@ describe('in a worktree', () => {
       'echo x >> cache; wc -l < cache >> $BISECT_REPO/../sizes; [ $(git rev-parse HEAD) = $BISECT_COMMIT ]';
     // As in a git alias or hook.
     box.env.GIT_DIR = box.path('.git');
+    // A proof builds from clean.
     const answer = await hunt(
+      '--no-proof',
       '--build',
       build,
       '--test',
@@ -176,7 +178,10 @@ test.each([[[]], [['--launcher', 'env']]])(
     const answer = await hunt('--steps', 'steps.yaml', ...workers, ...mode);
     expect(answer.culprit).toBe(commits[21]);
     expect(answer.workers.map(({ retired }) => retired !== null)).toEqual([false, false, true]);
-    expect(new Set(box.lines('../places').map((line) => line.slice(2))).size).toBe(3);
+    // A worker may add a second worktree for the proof, but no two workers share one.
+    const places = [...new Set(box.lines('../places'))].map((line) => line.split(' '));
+    expect(new Set(places.map(([worker]) => worker)).size).toBe(3);
+    expect(new Set(places.map(([, folder]) => folder)).size).toBe(places.length);
     expect([worktreesOf(box), readdirSync(box.env.TMPDIR)]).toEqual([[], []]);
   },
 );

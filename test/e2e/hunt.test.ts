@@ -113,7 +113,7 @@ describe('answers', () => {
   test('a test that cannot start at the good end aborts with advice', async () => {
     const { box, hunt } = huntRepository();
     box.write('check.sh', 'true', 0o755);
-    expect(await hunt('--test', './check.sh')).toMatchObject({
+    expect(await hunt('--no-copy', '--test', './check.sh')).toMatchObject({
       code: 253,
       reason: expect.stringMatching(/exited 127.*BISECT_REPO/),
     });
