@@ -107,7 +107,7 @@ export function simulate(scenario: Scenario, seed: number): SimulatedHunt {
     subject: '',
     parents: [...parents],
   }));
-  const range = { good: { id: GOOD, subject: '' }, commits };
+  const range = scenario.real?.range ?? { good: { id: GOOD, subject: '' }, commits };
   const history = {
     plan: planOf(scenario, seed),
     range,

@@ -1,4 +1,5 @@
 /** The made-up worlds in which hunts are simulated: what a run of each tree gives, and when. */
+import type { CommitRange } from '../../src/model/hunt-settings.ts';
 import type { GraphNode } from '../../src/search/inference/search.ts';
 import { type Tree, treeKey } from '../../src/search/run-log.ts';
 import { affectedBy, linearHistory, mergedHistory } from './history.ts';
@@ -12,6 +13,8 @@ export interface Scenario {
   rates: Rates;
   size?: number;
   merges?: boolean;
+  /** A real history, in place of a made-up one. */
+  real?: { range: CommitRange; culprit: string };
   /** In runs: a build, and putting a build on the board. */
   buildCost?: number;
   flashCost?: number;
@@ -86,10 +89,11 @@ export class World {
     readonly scenario: Scenario,
     private readonly random: Random,
   ) {
-    const { size = 1024, earlier, sticks, rates } = scenario;
-    this.commits = scenario.merges ? mergedHistory(size, random) : linearHistory(size);
+    const { size = 1024, earlier, sticks, rates, real } = scenario;
+    this.commits =
+      real?.range.commits ?? (scenario.merges ? mergedHistory(size, random) : linearHistory(size));
     const [from = 0, until = 0, last] = earlier ? pickEarlier(size, earlier, random) : [];
-    this.culprit = String(last ?? 1 + randomBelow(size, random));
+    this.culprit = real?.culprit ?? String(last ?? 1 + randomBelow(size, random));
     const bug = { from: this.culprit, affects: affectedBy(this.culprit, this.commits) };
     this.#bugs = earlier ? [stretch(from, until), bug] : [bug];
     this.#isUntestable = scenario.untestable?.(Number(this.culprit), random);
