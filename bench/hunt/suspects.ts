@@ -32,7 +32,7 @@ interface Regression {
 
 async function filesOf(commit: string, cwd: string): Promise<string[]> {
   return splitNul(
-    await git(['diff-tree', '-rz', '--no-commit-id', '--name-only', commit], { cwd }),
+    await git(['diff-tree', '-r', '-z', '--no-commit-id', '--name-only', commit], { cwd }),
   );
 }
 
