@@ -8,7 +8,7 @@ type Explanation = Pick<HuntResult, 'outcome' | 'reason'> & { ruledOut?: number 
 function explainNoneBetter({ range, metric, log, plan }: HuntEvidence): Explanation {
   const { good, lookBack } = range;
   const oldest = lookBack?.tags[good.id] ?? shortId(good.id);
-  const fact = `no commit that was tried, as far back as ${oldest}, is better than the bad end`;
+  const fact = `no commit that was tried, as far back as ${oldest}, is ${plan.settings.invert ? 'worse' : 'better'} than the bad end`;
   if (lookBack?.endsAt === 'shallow') {
     const reason = `${fact}, and this shallow clone has no older one. Deepen it with "git fetch --unshallow", and start a new hunt`;
     return { outcome: 'ambiguous', reason };
@@ -21,7 +21,7 @@ function explainNoneBetter({ range, metric, log, plan }: HuntEvidence): Explanat
     : '';
   return {
     outcome: 'no-difference',
-    reason: `${fact}${doubt}. If you know one, give it as --good`,
+    reason: `${fact}${doubt}. If you know a good end, give it as --good`,
   };
 }
 
@@ -33,7 +33,7 @@ export function explainLookBack(result: LookBackResult, evidence: HuntEvidence):
     case 'bad-end-untestable':
       return {
         outcome: 'ambiguous',
-        reason: `the bad end cannot be tested, so no commit can be compared with it: ${result.reason}. Give another --bad`,
+        reason: `the bad end cannot be tested, so no commit can be compared with it: ${result.reason}. Check the steps, or give another --bad`,
       };
     case 'bad-end-is-fine': {
       const { runs, ruledOut } = result;

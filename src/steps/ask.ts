@@ -8,9 +8,11 @@ import { option } from './option.ts';
 import { text } from './scalar-types.ts';
 import { defineStepClass, type StepOutcome } from './step-class.ts';
 
+export const FAIL_REASON = 'you answered fail';
+
 const OUTCOMES = {
   pass: { verdict: 'good' },
-  fail: { verdict: 'bad', reason: 'you answered fail' },
+  fail: { verdict: 'bad', reason: FAIL_REASON },
   skip: { verdict: 'untestable', reason: 'you answered skip' },
   undo: { verdict: 'untestable', reason: 'you answered undo' },
   quit: { verdict: 'abort', reason: 'you left the question open' },

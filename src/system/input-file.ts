@@ -124,6 +124,9 @@ export function readTextBytes(path: string): Buffer {
   throw new UserError(`${path} has a NUL byte, so it is binary or UTF-16. Only text is compared.`);
 }
 
+/** The file name that stands for standard input. */
+export const STANDARD_INPUT = '-';
+
 /** Reads standard input to its end, by the rules of `readInputFile`. */
 export async function readStandardInput(): Promise<string> {
   const chunks: Buffer[] = [];

@@ -48,6 +48,8 @@ const RULES: Rule[] = [
     pattern: /\b(?<key>Segmentation fault|Bus error|Illegal instruction|Floating point exception)/,
     kind: 'signal',
   },
+  // "program: file:line: message", as Lua and awk print. The stack trace below it says less.
+  { rank: 'complaint', pattern: /^[\w./-]+: \S+\.\w+:\d+: (?!warning|note)(?<key>.*)/ },
   { rank: 'complaint', pattern: /^(?:[\w./-]+: |\W+)?(?:error|fatal|fail(?:ed|ure)?|bug)\b.*\w/i },
   {
     rank: 'mention',
@@ -94,7 +96,7 @@ export function saysNothing(line: string): boolean {
 
 /** A quick test that every line passes which `clueIn` or `failedTestIn` would recognise. */
 export const MAY_TELL =
-  /error|fail|assert|panic|fatal|exception|expected|mismatch|cannot|not |no such|denied|refused|timed out|bug|fault|illegal|sanitizer|terminate|undefined|\.go:|^___|^Difference|^----|^\d+(?:\)| -) |^[✖✘×✗●]/i;
+  /error|fail|assert|panic|fatal|exception|expected|mismatch|cannot|not |no such|denied|refused|timed out|bug|fault|illegal|sanitizer|terminate|undefined|\.go:|^\S+: \S+:\d+: |^___|^Difference|^----|^\d+(?:\)| -) |^[✖✘×✗●]/i;
 
 /** Returns the normalised name of the test whose failure a trimmed line announces. */
 export function failedTestIn(line: string): string | undefined {

@@ -5,8 +5,9 @@ import { buildResult, failureRates, subjectReader } from '../../search/build-res
 import { contradictionOfRates } from '../../search/caveats.ts';
 import { historyOf } from '../../search/hunt-state.ts';
 import { outlookOf } from '../../search/outlook.ts';
-import { answerOf } from '../../steps/ask.ts';
+import { answerOf, asksPerson } from '../../steps/ask.ts';
 import { percent, plural } from '../../util/format.ts';
+import { oneLine } from '../../util/plain-text.ts';
 import { log } from '../../views/console/log.ts';
 import { openSession } from '../session/prepare.ts';
 import type { Session } from '../session/session.ts';
@@ -41,6 +42,19 @@ function followLeaders(session: Session, jobs: HuntJobs): void {
       `Likeliest so far, at ${percent(first.probability)}: ${progress.showId(first.commit)} ${first.subject}`.trimEnd(),
     );
   };
+}
+
+/** A person is told what each question is about, and how many may follow. */
+function introduceQuestions(session: Session, jobs: HuntJobs): void {
+  if (!asksPerson(session.setup.plan.steps)) return;
+  session.listen((event) => {
+    if (event.type !== 'iteration-started' || event.commit === undefined) return;
+    const { evidence } = jobs.state;
+    const name = `${evidence.source.showId(event.commit)} ${subjectReader(evidence)(event.commit)}`;
+    const suspects = evidence.source.changes ? undefined : outlookOf(jobs.state, 1)?.suspects;
+    const left = suspects ? `About ${plural(suspects, 'suspect')} left. ` : '';
+    log.info(`${left}Next: ${oneLine(name).trimEnd()}`);
+  });
 }
 
 /** Warns as soon as the runs contradict a stated rate. */
@@ -154,6 +168,7 @@ export async function executeHunt(
   const jobs = startJobs(session, prepared);
   followLeaders(session, jobs);
   warnOfNoBadRun(session, jobs);
+  introduceQuestions(session, jobs);
   const whyAborted = watchForAbort(session, jobs);
 
   watchStatedRates(session, jobs);

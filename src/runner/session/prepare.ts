@@ -70,11 +70,17 @@ interface Context {
   resumable(report: Report): boolean;
 }
 
-function load(request: SessionRequest, stored: Plan | undefined, warn: Warn): Promise<LoadedSteps> {
+function load(
+  request: SessionRequest,
+  kind: Context['kind'],
+  stored: Plan | undefined,
+  warn: Warn,
+): Promise<LoadedSteps> {
   if (stored) return loadStoredSteps(stored, request.stepsFile, warn);
   if (request.stepsFile !== undefined) return loadStepsFile(request.stepsFile, warn);
   if (request.inline.length > 0) return loadDrafts(request.inline, process.cwd(), warn);
-  throw new UserError('There are no steps to run. Give --steps FILE; "bisector init" writes one.');
+  const ways = kind === 'hunt' ? '--test CMD or --steps FILE' : '--steps FILE';
+  throw new UserError(`There are no steps to run. Give ${ways}; "bisector init" writes one.`);
 }
 
 export async function prepareSession(
@@ -98,7 +104,7 @@ export async function prepareSession(
     throw new UserError(`${previous.path} is a ${was}: use "bisector ${was} --resume".`);
   }
   const spec = chooseWorkerSpec(request.workers, previous?.plan.crew, warn);
-  const steps = adjustSteps(await load(request, previous?.plan, warn), request, warn);
+  const steps = adjustSteps(await load(request, kind, previous?.plan, warn), request, warn);
   const given = [
     request.stepsFile ?? [],
     request.argumentFiles,

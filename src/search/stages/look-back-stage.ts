@@ -14,7 +14,7 @@ export type LookBackResult =
 
 /** The bad end must fail this often. Two failures fix its signature, and four its rough rate. */
 const FAILURES_AT_BAD_END = { steady: 2, flaky: 4 };
-/** The bad end is taken to be fine once a failure rate of this, or the stated one, is ruled out. */
+/** The bad end is taken to be fine once a failure rate of this is ruled out. */
 const RAREST_FAILURE = 0.01;
 const MOST_RUNS_AT_BAD_END = 1000;
 /** A commit hides the hunted failure once it has failed otherwise this often, and mostly. */
@@ -55,8 +55,7 @@ export class LookBackStage implements Stage<LookBackResult> {
     if (reason) return { result: { kind: 'bad-end-untestable', reason } };
     if (evidence.metric || failures > 0 || runs === 0) return { test: bad };
     const ruledOut = rateInterval(0, runs, evidence.confidence).high;
-    const rarest = Math.max(RAREST_FAILURE, (evidence.statedRates.bad ?? 0) / 2);
-    return ruledOut > rarest
+    return ruledOut > RAREST_FAILURE
       ? { test: bad }
       : { result: { kind: 'bad-end-is-fine', runs, ruledOut } };
   }

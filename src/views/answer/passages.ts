@@ -5,6 +5,7 @@ import type { CommitDetails, HuntResult, Proof } from '../../model/hunt-result.t
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import { type HuntSource, sourceOf } from '../../model/hunt-source.ts';
 import type { Report } from '../../report/report.ts';
+import { FAIL_REASON } from '../../steps/ask.ts';
 import { briefList, capitalize, measurement, percent, plural } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
@@ -121,12 +122,16 @@ async function untestablePassage(
   { outcome, candidates }: HuntResult,
   { advice, showId }: HuntSource,
 ): Promise<Passage | undefined> {
-  const skipped = candidates.flatMap(({ commit, skipped }) => (skipped ? commit : []));
+  const { lookBack, commits = [] } = report.header.range ?? {};
+  // A hunt with no --good has no candidates until it has tested its bad end.
+  const skipped = lookBack
+    ? commits.slice(0, 1).map(({ id }) => id)
+    : candidates.flatMap(({ commit, skipped }) => (skipped ? commit : []));
   const output = outcome === 'ambiguous' && (await untestableOutput(report, skipped));
   if (!output || output.lines.length === 0) return undefined;
   return {
     title: `Why ${showId(output.commit)} is untestable`,
-    prose: `Its output ends as below. ${advice.mend}, and hunt again.`,
+    prose: `Its output ends as below.${lookBack ? '' : ` ${advice.mend}, and hunt again.`}`,
     text: output.lines.join('\n'),
   };
 }
@@ -162,6 +167,7 @@ export async function answerPassages(report: Report, answer: HuntResult): Promis
     culpritPassage(answer, source, plan.settings.invert),
     answer.culprit && { title: 'The proof', prose: proofSentence(answer, range, source) },
     failure &&
+      failure !== FAIL_REASON &&
       !output?.lines.join('\n').includes(failure) && { title: 'The failure', text: failure },
     output && outputPassage(output, source),
     await untestablePassage(report, answer, source),

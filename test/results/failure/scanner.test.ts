@@ -33,6 +33,7 @@ test.each([
   ['go', 'TestSum', 'sum = 3, want 4'],
   ['go-panic', 'panic: runtime error: index out of range', 'with length 0'],
   ['cargo', 'sum: panic', 'left: 3'],
+  ['lua', "invalid key to 'next'", 'next.lua:25: invalid key'],
   ['make', '‘y’ undeclared (first use in this function)', 'bad.c:1:19: error'],
   ['make-segfault', 'Segmentation fault', 'Makefile:4'],
   ['c-assert', "Assertion `c==#' failed", 'c.c:3: main'],

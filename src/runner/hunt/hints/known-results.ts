@@ -1,58 +1,15 @@
 // Reads the files of --known: a git bisect log, a report, or lines of a revision and its result.
-import { readFileSync } from 'node:fs';
 import type { KnownResult } from '../../../model/hunt-hints.ts';
 import { iterationVerdict } from '../../../model/merge-verdicts.ts';
 import { holdsReport, openReport } from '../../../report/open.ts';
 import type { Report } from '../../../report/report.ts';
 import { historyOf, replay } from '../../../search/hunt-state.ts';
 import { resolveCommits } from '../../../system/git/history.ts';
-import { UserError, type Warn } from '../../../util/errors.ts';
-import { withFileError } from '../../../util/files.ts';
-import { briefList, shorten } from '../../../util/format.ts';
+import { readInputFile, readStandardInput, STANDARD_INPUT } from '../../../system/input-file.ts';
+import type { Warn } from '../../../util/errors.ts';
+import { briefList } from '../../../util/format.ts';
 import { oneLine } from '../../../util/plain-text.ts';
-
-/** `good` and `bad` name a side of the change. Which of them a failure is depends on --invert. */
-export interface Entry {
-  revision: string;
-  result: 'pass' | 'fail' | 'good' | 'bad';
-  count: number;
-}
-
-/** git logs the ends in comments before `start`, and each later mark in a comment and a command. */
-function parseBisectLog(text: string, start: RegExpExecArray): Entry[] {
-  const term = (names: string): string | undefined =>
-    new RegExp(`--term-(?:${names})(?:=|' ')([^' ]+)`).exec(start[0])?.[1];
-  const sides = new Map<string, Entry['result']>([
-    ...(['good', 'old'] as const).map((word) => [term('good|old') ?? word, 'good'] as const),
-    ...(['bad', 'new'] as const).map((word) => [term('bad|new') ?? word, 'bad'] as const),
-  ]);
-  const marks = [
-    ...text.slice(0, start.index).matchAll(/^# (\S+): \[([0-9a-f]+)\]/gm),
-    ...text.matchAll(/^git[ -]bisect (\S+) (\S+)/gm),
-  ];
-  return marks.flatMap(([, word = '', revision = '']) => {
-    const result = sides.get(word);
-    return result ? { revision, result, count: 1 } : [];
-  });
-}
-
-const RESULT_LINE = /^([^\s,]+)[\s,]+(pass|fail|good|bad)(?:ed)?(?:[\s,]+(\d{1,9}))?$/i;
-
-export function parseKnownText(text: string, path: string): Entry[] {
-  const start = /^git[ -]bisect start.*/m.exec(text);
-  if (start) return parseBisectLog(text, start);
-  return text.split('\n').flatMap((written, index) => {
-    const line = written.replace(/(?:^|\s)#.*/s, '').trim();
-    if (line === '') return [];
-    const [, revision, result, count = 1] = RESULT_LINE.exec(line) ?? [];
-    if (revision && result) {
-      return { revision, result: result.toLowerCase() as Entry['result'], count: Number(count) };
-    }
-    throw new UserError(
-      `${path}:${index + 1}: "${shorten(oneLine(line), 60)}" is not a revision, pass or fail, and perhaps a count. --known also reads a report, or the output of "git bisect log".`,
-    );
-  });
-}
+import { type Entry, type KnownFile, parseKnownText } from './known-text.ts';
 
 function entriesOfReport(report: Report): Entry[] {
   const { plan, header, iterations, superseded } = report;
@@ -72,21 +29,24 @@ function entriesOfReport(report: Report): Entry[] {
   });
 }
 
-async function readEntries(path: string): Promise<Entry[]> {
-  if (await holdsReport(path)) return entriesOfReport(await openReport(path));
-  const text = withFileError('read', path, () => readFileSync(path, 'utf8'));
-  return parseKnownText(text, path);
+async function readKnownFile(path: string, warn: Warn): Promise<KnownFile> {
+  if (path === STANDARD_INPUT) return parseKnownText(await readStandardInput(), 'standard input');
+  if (await holdsReport(path)) return { entries: entriesOfReport(await openReport(path)) };
+  return parseKnownText(await readInputFile(path, warn), path);
 }
 
-/** Adds up the results of all the files by commit. */
+/** Adds up the results of all the files by commit. The ends are those of the first git bisect log. */
 export async function readKnownResults(
   paths: readonly string[],
   { invert, cwd }: { invert: boolean; cwd: string },
   warn: Warn,
-): Promise<KnownResult[]> {
+): Promise<{ results: KnownResult[]; ends: KnownFile['ends'] }> {
   const byCommit = new Map<string, KnownResult>();
+  let ends: KnownFile['ends'];
   for (const path of paths) {
-    const entries = (await readEntries(path)).filter(({ count }) => count > 0);
+    const file = await readKnownFile(path, warn);
+    ends ??= file.ends;
+    const entries = file.entries.filter(({ count }) => count > 0);
     const revisions = [...new Set(entries.map(({ revision }) => revision))];
     const found = await resolveCommits(revisions, cwd);
     const ids = new Map(revisions.map((revision, index) => [revision, found[index]]));
@@ -103,5 +63,5 @@ export async function readKnownResults(
       byCommit.set(commit, known);
     }
   }
-  return [...byCommit.values()];
+  return { results: [...byCommit.values()], ends };
 }

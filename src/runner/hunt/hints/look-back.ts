@@ -21,7 +21,7 @@ export async function nextRange({
   evidence,
   outcome,
 }: HuntState): Promise<CommitRange | undefined> {
-  const { range, settings, ends } = evidence;
+  const { range, settings, ends, plan } = evidence;
   const named = (next: CommitRange, good: string[]): CommitRange => ({
     ...next,
     names: { good, bad: range.names?.bad ?? ends.bad },
@@ -40,7 +40,7 @@ export async function nextRange({
   const tag = range.lookBack?.tags[commit];
   const name = tag ?? shortId(commit);
   const fact = isBetter
-    ? `${name} is better`
+    ? `${name} ${plan.settings.invert ? 'comes before the fix' : 'is better than the bad end'}`
     : `From ${name} back, the commits that were tried could not be tested, or fail in another way`;
   log.info(`${fact}. Hunting through the ${plural(read.commits.length, 'commit')} after it.`);
   const hinted = await applyHints(read, settings, (text) => log.warn(text));

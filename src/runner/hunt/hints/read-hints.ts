@@ -9,6 +9,7 @@ import { commitsTouching, listRevisions, pinRevisions } from '../../../system/gi
 import { pathInTree } from '../../../system/git/repository.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import { idsOf } from '../sources/driver.ts';
+import type { KnownFile } from './known-text.ts';
 
 export interface HintRequest {
   suspects: string[];
@@ -29,25 +30,26 @@ export async function readHints(
   request: HintRequest,
   { repo, invert, stored }: { repo: string; invert: boolean; stored: HuntSettings | undefined },
   warn: Warn,
-): Promise<Hints | undefined> {
+): Promise<{ hints: Hints | undefined; ends?: KnownFile['ends'] }> {
   const cwd = process.cwd();
   const given: Hints = {
     suspects: request.suspects.map((path) => pathFromTop(path, repo)),
     known: [],
     skips: [],
   };
+  let ends: KnownFile['ends'];
   if (request.known.length > 0) {
     const { readKnownResults } = await import('./known-results.ts');
-    given.known = await readKnownResults(request.known, { invert, cwd }, warn);
+    ({ results: given.known, ends } = await readKnownResults(request.known, { invert, cwd }, warn));
   }
   for (const name of request.skipCommits) {
     given.skips.push({ name, revisions: await pinRevisions(FLAGS.skips, name, cwd) });
   }
   const used = (['suspects', 'known', 'skips'] as const).filter((key) => given[key].length > 0);
-  if (!stored) return used.length > 0 ? given : undefined;
+  if (!stored) return { hints: used.length > 0 ? given : undefined, ends };
   const other = used.find((key) => !isDeepStrictEqual(given[key], stored.hints?.[key]));
   if (other) throw hintChangedOnResume(FLAGS[other]);
-  return stored.hints;
+  return { hints: stored.hints };
 }
 
 export const hintChangedOnResume = (flag: string): UserError =>
@@ -92,9 +94,11 @@ export async function applyHints(
   if (!hints) return range;
   const ids = new Set(idsOf(range));
   const skipped = await skippedCommits(hints, cwd);
-  const reasons = new Set([...ids].map((id) => skipped.get(id)));
-  if (hints.skips.length > 0 && reasons.size === 1 && reasons.has(undefined))
-    warn(`${FLAGS.skips} names no commit of the range.`);
+  for (const { name, revisions } of hints.skips) {
+    const named = await listRevisions(revisions, cwd);
+    if (!named.some((id) => ids.has(id)))
+      warn(`${FLAGS.skips} ${name} names no commit of the range.`);
+  }
   const touching: string[][] = [];
   for (const path of hints.suspects) {
     touching.push(await commitsTouching(range, { pathspecs: [path], firstParent }, { cwd }));

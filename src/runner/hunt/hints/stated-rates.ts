@@ -22,6 +22,12 @@ export function statedRates(
   }
   const [low = 0, high = 100] = invert ? [badRate, goodRate] : [goodRate, badRate];
   if (high > low) return { goodRate, badRate };
+  if (goodRate === undefined || badRate === undefined) {
+    const given = goodRate === undefined ? `--bad-rate ${badRate}` : `--good-rate ${goodRate}`;
+    throw new UserError(
+      `${given} leaves no room for the failure rate to ${invert ? 'fall' : 'rise'} at the culprit.`,
+    );
+  }
   throw new UserError(
     invert
       ? 'With --invert the good end is the one that fails, so --good-rate must be above --bad-rate.'

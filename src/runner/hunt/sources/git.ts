@@ -9,17 +9,19 @@ import {
 } from '../../../model/hunt-settings.ts';
 import { lockReport } from '../../../report/lock.ts';
 import type { Report } from '../../../report/report.ts';
+import { asksPerson } from '../../../steps/ask.ts';
 import { readCommitDetails } from '../../../system/git/commit-details.ts';
 import { readPatches } from '../../../system/git/patches.ts';
 import { readRange, resolveEnd } from '../../../system/git/range.ts';
 import { requireWorkTree } from '../../../system/git/repository.ts';
 import { removeWorktreesOf, withoutGitLocation } from '../../../system/git/worktree.ts';
+import { STANDARD_INPUT } from '../../../system/input-file.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import { plural, shortId } from '../../../util/format.ts';
 import { claimCheckout, restoreCheckout } from '../../workspace/in-place-folder.ts';
 import { announceCopies, type CopyRequest, copyRules } from '../copies.ts';
 import { lookBackFrom } from '../hints/look-back.ts';
-import { applyHints, readHints } from '../hints/read-hints.ts';
+import { applyHints, hintChangedOnResume, readHints } from '../hints/read-hints.ts';
 import type { HuntRequest } from '../prepare.ts';
 import {
   type BaseOfHunt,
@@ -66,7 +68,8 @@ async function findRange(
   const good = request.good.length > 0 ? request.good : stored && goodEndsOf(stored);
   const bad = request.bad ?? stored?.commits[0]?.id ?? 'HEAD';
   if (good === undefined) return lookBackFrom(bad, hinted);
-  if (stored?.lookBack && request.good.length === 0) {
+  if (stored?.lookBack) {
+    if (request.good.length > 0) throw hintChangedOnResume('--good');
     const { id } = await resolveEnd('bad', bad, process.cwd());
     if (id === stored.commits[0]?.id) return stored;
   }
@@ -92,12 +95,15 @@ async function open(request: HuntRequest, base: BaseOfHunt, warn: Warn): Promise
   }
   if (inPlace && !request.readOnly) await lockReport(join(gitDir, 'bisector', 'checkout'));
   const invert = request.settings.invert ?? previous?.plan.settings.invert ?? false;
-  const hinted = {
-    repo,
-    firstParent: stored?.firstParent ?? request.firstParent,
-    hints: await readHints(request, { repo, invert, stored }, warn),
-  };
-  const range = await findRange(request, previous, hinted, warn);
+  if (request.known.includes(STANDARD_INPUT) && asksPerson(base.steps.steps)) {
+    throw new UserError('The answers come from standard input, so --known must name a file.');
+  }
+  const { hints, ends } = await readHints(request, { repo, invert, stored }, warn);
+  const hinted = { repo, firstParent: stored?.firstParent ?? request.firstParent, hints };
+  // During a git bisect, HEAD is wherever that has got to, and may well be good.
+  const good = request.good.length > 0 ? request.good : (ends?.good ?? []);
+  const bad = request.bad ?? ends?.bad;
+  const range = await findRange({ ...request, good, bad }, previous, hinted, warn);
   const copy = copyRules(request, repo, base);
   const earlier = stored && { hunt: stored, visited: (id: string) => idsOf(range).includes(id) };
   const settings = {
@@ -111,16 +117,16 @@ async function open(request: HuntRequest, base: BaseOfHunt, warn: Warn): Promise
       ? await claimCheckout({ repo, readOnly: request.readOnly }, earlier, warn)
       : null,
   };
-  const [bad = range.good] = range.commits;
+  const [newest = range.good] = range.commits;
   const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
   return {
     range,
     settings,
     summary: range.lookBack
-      ? `the history of ${shortId(bad.id)}, looking back for a good end`
-      : `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(bad.id)}`,
-    commit: bad,
-    inputs: request.known,
+      ? `the history of ${shortId(newest.id)}, looking back for a good end`
+      : `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(newest.id)}`,
+    commit: newest,
+    inputs: request.known.filter((path) => path !== STANDARD_INPUT),
     copies: await announceCopies(settings, base.inputs, warn),
   };
 }

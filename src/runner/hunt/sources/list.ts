@@ -1,14 +1,12 @@
 // A list of items, such as versions, oldest first. An item is its own id.
 import type { CommitRange } from '../../../model/hunt-settings.ts';
 import { asksPerson } from '../../../steps/ask.ts';
-import { readInputFile, readStandardInput } from '../../../system/input-file.ts';
+import { readInputFile, readStandardInput, STANDARD_INPUT } from '../../../system/input-file.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import { plural } from '../../../util/format.ts';
 import type { HuntRequest } from '../prepare.ts';
 import { idsOf, type SourceDriver } from './driver.ts';
 import { openFolder } from './folder.ts';
-
-const STANDARD_INPUT = '-';
 
 /** Blank lines and the spaces around an item do not count. `name` is for errors. */
 export function parseList(text: string, name: string): string[] {
