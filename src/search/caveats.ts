@@ -1,8 +1,7 @@
 import type { HuntResult } from '../model/hunt-result.ts';
-import type { HuntSettings } from '../model/hunt-settings.ts';
 import { briefList, measurement, percent, shortId } from '../util/format.ts';
-import { rateInterval } from '../util/stats/interval.ts';
 import { caveatsOfChanges } from './change-caveats.ts';
+import { contradictionOfRates } from './hints/stated-rates.ts';
 import type { Found } from './hunt-outcome.ts';
 import type { HuntState } from './hunt-state.ts';
 import { leavesUnexplained } from './inference/metric/fit.ts';
@@ -147,28 +146,13 @@ function aboutNoise(_: Facts, { progress: { noise } }: HuntState): string | unde
   return `${kinds.join(' and ')}. The hunt allowed for that with more runs, but the rates' intervals are too narrow`;
 }
 
-/** A stated rate is contradicted if it lies outside this interval. */
-const CONTRADICTION_CONFIDENCE = 0.999;
-
-/** Says which of the stated rates the runs contradict, if any. */
-export function contradictionOfRates(
-  facts: Pick<Facts, 'goodRate' | 'badRate'>,
-  settings: HuntSettings,
-): string | undefined {
-  const wrong = (['good', 'bad'] as const).flatMap((side) => {
-    const stated = settings[`${side}Rate`];
-    const { failures, runs } = facts[`${side}Rate`];
-    const { low, high } = rateInterval(failures, runs, CONTRADICTION_CONFIDENCE);
-    if (stated === undefined || (stated / 100 >= low && stated / 100 <= high)) return [];
-    return `--${side}-rate ${stated}, as ${failures} of ${runs} runs failed on that side`;
-  });
-  if (wrong.length === 0) return undefined;
-  return wrong.join(', and ');
-}
-
 function aboutStatedRates(facts: Facts, { evidence }: HuntState): string | undefined {
-  const wrong = contradictionOfRates(facts, evidence.settings);
-  return wrong && `the runs contradict ${wrong}. The hunt went by the runs`;
+  const { settings, trustsAnswers } = evidence;
+  const wrong = contradictionOfRates(facts, settings);
+  if (wrong) return `the runs contradict ${wrong}. The hunt went by the runs`;
+  const isUnproven = facts.culprit !== null && facts.proof.method === 'none' && !trustsAnswers;
+  if (!isUnproven || (settings.goodRate ?? settings.badRate) === undefined) return undefined;
+  return 'without a proof, the probability holds only if the failure rates are as you stated them';
 }
 
 function aboutAnswers({ culprit }: Facts, { evidence }: HuntState): string | undefined {

@@ -26,7 +26,9 @@ function explainHidden(candidates: readonly string[], evidence: HuntEvidence): s
   if (!tested) return `no ${source.tested} that was visited could be tested: ${good ?? bad}`;
   const hidden = `untestable ${source.tested}s hide the culprit among ${plural(candidates.length, 'candidate')}`;
   const end = good ? 'good' : bad && 'bad';
-  return end ? `${hidden}, if there is one: the ${end} end itself is untestable` : hidden;
+  const fact = end ? `${hidden}, if there is one: the ${end} end itself is untestable` : hidden;
+  if (!candidates.some((commit) => evidence.skips.has(commit))) return fact;
+  return `${fact}. To test those of --skip-commits, start a new hunt without it, and give this one's report to --known`;
 }
 
 function explainFound({ proof, probability }: Found, source: HuntSource): string {

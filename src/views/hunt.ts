@@ -18,6 +18,8 @@ export interface HuntSummary {
   answer: HuntResult;
   settings: HuntSettings;
   source: HuntSource;
+  /** False while a hunt with no --good has not found one. */
+  hasGoodEnd: boolean;
   /** The good end, then the whole range from its oldest commit to the bad end. */
   commits: HuntCommit[];
   /** What was visited outside the range, such as other sets of changes, in that order. */
@@ -49,6 +51,7 @@ export function summarizeHunt(report: Report): HuntSummary {
     answer,
     settings,
     source,
+    hasGoodEnd: !range.lookBack,
     commits: [...ids].map(describe),
     others: others.map(describe),
   };

@@ -23,10 +23,21 @@ describe('with no ends', () => {
 
   test('a test that passes at HEAD is tried nowhere else', async () => {
     const { box } = huntRepository();
-    const args = ['--test', 'true', '--bad-rate', '50', ...QUICK];
+    const args = ['--test', 'true', '--bad-rate', '100', '--confidence', '50', ...QUICK];
     const result = await huntResultOf(box.start('hunt', ...args));
     expect(result).toMatchObject({ code: 3, builds: 1 });
     expect(result.reason).toContain('never failed at the bad end');
+    // The runs contradict the stated rate, so a far rarer failure must be ruled out.
+    expect(result.ruledOut).toBeLessThanOrEqual(0.01);
+  });
+
+  test('a bad end that does not build is shown with its output', async () => {
+    const { box } = huntRepository();
+    const build = 'echo "no $((1 + 1))nd compiler"; false';
+    const { code, stdout } = await box.bisector('hunt', '--build', build, '--test', 'true');
+    expect(code).toBe(2);
+    expect(stdout).toContain('Range: the history of HEAD, with no good end so far');
+    expect(stdout).toMatch(/is untestable:\n.*\n +no 2nd compiler/);
   });
 
   test('a shallow clone is named as the reason to stop', async () => {
@@ -35,6 +46,7 @@ describe('with no ends', () => {
     const { code, stdout } = await box.shell(`${clone} && ${BISECTOR} hunt --test false`);
     expect(code).toBe(2);
     expect(stdout).toContain('git fetch --unshallow');
+    expect(stdout).not.toMatch(/<- good end|good side/);
   });
 });
 
@@ -47,6 +59,32 @@ test('a git bisect that went astray, a wrong suspect and a wrong rate only cost 
   expect(result).toMatchObject({ code: 0, culprit: commits[7] });
   expect(result.stderr).toContain('The runs contradict --bad-rate 10');
   expect((await box.bisector('hunt', '--resume', '--suspect', 'n')).stderr).toContain('--known');
+});
+
+test('the log of a git bisect gives the ends, even while HEAD is at a good commit', async () => {
+  const { box, commits } = huntRepository(32, (n) => (n === 20 ? { bug: '' } : {}));
+  box.git('bisect', 'start', 'main', commits[2]);
+  box.git('bisect', 'bad', commits[17]);
+  const head = box.git('rev-parse', 'HEAD');
+  const hunt = `${BISECTOR} hunt --known - --test '[ ! -e bug ]' ${QUICK.join(' ')}`;
+  const { stdout } = await box.shell(`git bisect log | ${hunt}`);
+  expect(JSON.parse(stdout)).toMatchObject({
+    culprit: commits[20],
+    endNames: { good: [commits[2]], bad: commits[31] },
+  });
+  expect(box.git('rev-parse', 'HEAD')).toBe(head);
+});
+
+test('hints are kept over --resume', async () => {
+  const { box, commits, hunt } = huntRepository(64, (n) => (n === 50 ? { bug: '' } : {}));
+  const hints = ['--suspect', 'bug', '--skip-commits', `${commits[0]}..${commits[40]}`];
+  expect(await hunt('--test', '[ ! -e bug ]', ...hints, '--max-runs', '1')).toMatchObject({
+    code: 2,
+  });
+  const result = await huntResultOf(box.start('hunt', '--resume', ...QUICK));
+  expect(result.culprit).toBe(commits[50]);
+  // Without the hints, the search would have tried older commits too.
+  expect(visitedIn(result)[0]).toBe(commits[49]);
 });
 
 test('a file in the failure makes its commit likelier, and the report needs no git', async () => {
@@ -66,6 +104,7 @@ test('skipped commits are never visited, even if they are ends', async () => {
   const result = await hunt('--test', badFrom(8), ...skips.flatMap((s) => ['--skip-commits', s]));
   expect(result.code).toBe(2);
   expect(result.candidates.map(({ commit }) => commit)).toEqual(commits.slice(7, 11).reverse());
+  expect(result.reason).toContain('start a new hunt without it');
   expect(result.candidates.at(-1).skipped).toBe(`--skip-commits ${skips[2]}`);
   for (const n of [0, 7, 8, 9, 15]) expect(visitedIn(result)).not.toContain(commits[n]);
 });
@@ -84,6 +123,15 @@ test('a person can skip, undo, leave and come back', async () => {
   expect(parents).toMatchObject([{ runs: 1, failures: 0 }]);
   expect(visited.filter(({ skipped }) => skipped)).toEqual([]);
   expect(visited.filter(({ failures }) => failures > 0)).toHaveLength(1);
+});
+
+test('undo after a pause takes back the last answer before it', async () => {
+  const { box, commits } = huntRepository(9);
+  const left = await box.shell(`echo f | ${BISECTOR} hunt --ask --good ${commits[0]}`);
+  const [, first] = /About 8 suspects left\. Next: (\w+) commit \d/.exec(left.stderr);
+  const { stdout, stderr } = await box.shell(`echo u | ${BISECTOR} hunt --resume --format json`);
+  expect(stderr).toContain(`you took back your answer for ${first}`);
+  expect(JSON.parse(stdout).badRate.runs).toBe(0);
 });
 
 test('the new flags take no abbreviation from the old ones', async () => {

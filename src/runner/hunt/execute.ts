@@ -2,7 +2,7 @@ import type { PoolEnding } from '../../engine/pool.ts';
 import { sourceOf } from '../../model/hunt-source.ts';
 import { findResult } from '../../model/result.ts';
 import { buildResult, failureRates, subjectReader } from '../../search/build-result.ts';
-import { contradictionOfRates } from '../../search/caveats.ts';
+import { contradictionOfRates } from '../../search/hints/stated-rates.ts';
 import { historyOf } from '../../search/hunt-state.ts';
 import { outlookOf } from '../../search/outlook.ts';
 import { answerOf, asksPerson } from '../../steps/ask.ts';

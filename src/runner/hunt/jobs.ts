@@ -157,7 +157,8 @@ export class HuntJobs implements JobSource {
   /** Takes back the last answer that still counts. */
   #undo(): void {
     const { iterations, superseded } = this.history;
-    const isAnswer = (result: StepResult): boolean => (answerOf(result) ?? 'undo') !== 'undo';
+    const isAnswer = (result: StepResult): boolean =>
+      ['pass', 'fail', 'skip'].includes(answerOf(result) ?? '');
     const last = iterations.findLast(
       ({ n, results }) => !superseded.has(n) && findResult(results, isAnswer),
     );

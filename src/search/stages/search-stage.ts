@@ -15,6 +15,8 @@ export interface Scope {
   isAncestryPath?: boolean;
   /** The files that the failure names make no commit likelier. */
   ignoresNamedFiles?: boolean;
+  /** The search expects the rates that the user has stated. */
+  usesStatedRates?: boolean;
 }
 
 export interface SearchSetup extends Scope {
@@ -54,7 +56,7 @@ export class SearchStage implements Stage<SearchOutcome> {
 
   #newSearch(): Search {
     const { range, noise, maxError } = this.setup;
-    const { confidence, statedRates: stated } = this.evidence;
+    const { confidence, statedRates } = this.evidence;
     const ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
     const search = new Search({
       ...ends,
@@ -63,7 +65,7 @@ export class SearchStage implements Stage<SearchOutcome> {
       confidence,
       maxError,
       noise,
-      stated,
+      stated: this.setup.usesStatedRates ? statedRates : undefined,
     });
     for (const id of this.evidence.skips.keys()) if (search.covers(id)) search.markUntestable(id);
     this.#runsRead = 0;

@@ -87,6 +87,7 @@ export function huntFacts({
   answer,
   settings,
   source,
+  hasGoodEnd,
 }: HuntSummary): [label: string, fact: string][] {
   const { metric, culprit } = answer;
   const found = answer.candidates.find(({ commit }) => commit === culprit);
@@ -105,10 +106,11 @@ export function huntFacts({
       `${value(metric.good)} at the good end, ${value(metric.bad)} at the bad end`,
     ],
     !!metric && metric.threshold !== null && ['Threshold', value(metric.threshold)],
-    answer.goodRate.runs > 0 && [
-      `${rateName} ${before}`,
-      describeHuntRate(answer.goodRate, settings.confidence),
-    ],
+    hasGoodEnd &&
+      answer.goodRate.runs > 0 && [
+        `${rateName} ${before}`,
+        describeHuntRate(answer.goodRate, settings.confidence),
+      ],
     answer.badRate.runs > 0 && [
       `${rateName} ${after}`,
       describeHuntRate(answer.badRate, settings.confidence),

@@ -45,12 +45,13 @@ export async function readKnownResults(
   let ends: KnownFile['ends'];
   for (const path of paths) {
     const file = await readKnownFile(path, warn);
-    ends ??= file.ends;
     const entries = file.entries.filter(({ count }) => count > 0);
     const revisions = [...new Set(entries.map(({ revision }) => revision))];
     const found = await resolveCommits(revisions, cwd);
     const ids = new Map(revisions.map((revision, index) => [revision, found[index]]));
     const unknown = revisions.filter((revision) => !ids.get(revision));
+    const { good = [], bad } = file.ends ?? {};
+    if (bad !== undefined && [bad, ...good].every((end) => ids.get(end))) ends ??= file.ends;
     if (entries.length === 0) warn(`--known ${path} holds no result.`);
     if (unknown.length > 0) {
       warn(`--known ${path}: this repository has no commit ${briefList(unknown.map(oneLine))}.`);
