@@ -5,12 +5,14 @@
  */
 import { idOfChanges, numbersOf } from '../../model/file-changes.ts';
 import type { HuntOutcome } from '../hunt-outcome.ts';
+import type { Tree } from '../run-log.ts';
 import type { CheckResult } from '../stages/check-stage.ts';
 import { MetricSearchStage } from '../stages/metric-search-stage.ts';
-import type { Strategy } from '../stages/stage.ts';
+import { SampleStage } from '../stages/sample-stage.ts';
+import { resultOf, type Strategy } from '../stages/stage.ts';
 import { findOwnSuspect, type Progress, type Suspect } from './find-suspect.ts';
 import { check } from './prove.ts';
-import { rangeOfChanges } from './subranges.ts';
+import { commitOf, rangeOfChanges } from './subranges.ts';
 
 export interface ChangeSet {
   kind: 'set';
@@ -23,11 +25,21 @@ export interface ChangeSet {
 
 /** A search past untestable files visits each of them, so a hunt affords only a few. */
 const MOST_DETOURS = 4;
+/** A check against a side with fewer runs than this would itself take hundreds. */
+const FEWEST_RUNS_A_SIDE = 6;
 const ENDS_ALIKE = ['no-difference', 'reversed', 'same-value', 'value-reversed'];
 
 export function without(numbers: readonly number[], others: readonly number[]): number[] {
   const leftOut = new Set(others);
   return numbers.filter((number) => !leftOut.has(number));
+}
+
+/** A person's one answer settles a file. */
+function* askOnce({ evidence }: Progress, tree: Tree): Strategy<CheckResult> {
+  if (evidence.log.at(tree).length === 0) yield* resultOf(new SampleStage(evidence, tree, 1));
+  const answer = evidence.log.at(tree).at(-1);
+  if (!answer) return 'untestable';
+  return evidence.isBad(answer) ? 'bad' : 'good';
 }
 
 /** Neither answer is expected here, so each takes the evidence of a surprise. */
@@ -38,11 +50,31 @@ export function* checkFirmly(
 ): Strategy<CheckResult | 'other-failure'> {
   const { log, failureKinds } = progress.evidence;
   const tree = { commit: idOfChanges(numbers) };
+  if (progress.evidence.trustsAnswers) return yield* askOnce(progress, tree);
   const first = yield* check(progress, suspect, tree, 'good');
   const result = first === 'good' ? yield* check(progress, suspect, tree, 'bad') : first;
   const failures = log.at(tree).filter(({ failed }) => failed);
   const others = failures.filter((run) => failureKinds.isOther(run));
   return result === 'bad' && others.length > failures.length / 2 ? 'other-failure' : result;
+}
+
+/** With a stated rate, a search can end after one run on a side. Checks need to know more of it. */
+function* withKnownSides({ evidence }: Progress, suspect: Suspect): Strategy<Suspect> {
+  if (suspect.fit || evidence.trustsAnswers) return suspect;
+  const [parent] = commitOf(suspect.stage.setup.range, suspect.commit)?.parents ?? [];
+  const sides = { ...suspect.sides };
+  const places = [
+    ['before', parent],
+    ['after', suspect.commit],
+  ] as const;
+  for (const [side, commit] of places) {
+    const { failures, runs } = sides[side];
+    const lacking = Math.round(FEWEST_RUNS_A_SIDE - runs);
+    if (commit === undefined || lacking < FEWEST_RUNS_A_SIDE / 2) continue;
+    const more = yield* resultOf(new SampleStage(evidence, { commit }, lacking));
+    sides[side] = { failures: failures + more.failures, runs: runs + more.runs };
+  }
+  return { ...suspect, sides };
 }
 
 /** The first bad file after untestable ones needs its last change, if only to be testable. */
@@ -99,7 +131,7 @@ export function* findSmallestSet(
     const suspect = outcome.kind === 'suspect' ? outcome : firstTestable(progress, outcome);
     if (!suspect || (suspect !== outcome && ++detours > MOST_DETOURS))
       return outcome as HuntOutcome;
-    suspects.push(suspect);
+    suspects.push(suspects.length === 0 ? yield* withKnownSides(progress, suspect) : suspect);
     const last = numbersOf(suspect.commit).length - needed.length - 1;
     needed.push(...rest.slice(last, last + 1));
     rest = rest.slice(0, last);
