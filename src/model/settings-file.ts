@@ -16,7 +16,7 @@ export interface SettingsLine {
 export const NOT_SET = 'n';
 
 const UNSET = /^# (\w+) is not set$/;
-const ASSIGNMENT = /^(?:export\s+)?([A-Za-z_][\w./-]*)\s*=\s*(.*)$/;
+const ASSIGNMENT = /^(export\s+)?([A-Za-z_][\w./-]*)\s*=\s*(.*)$/;
 const COMMENT = /^([#;]|$)/;
 
 export const splitLines = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? [];
@@ -30,12 +30,16 @@ function isUnfinished(value: string): boolean {
 function settingIn(line: string): Setting | undefined {
   const [, unset] = UNSET.exec(line) ?? [];
   if (unset !== undefined) return { key: unset, value: NOT_SET };
-  const [, key, value = ''] = ASSIGNMENT.exec(line) ?? [];
-  return key === undefined || isUnfinished(value) ? undefined : { key, value };
+  const [, exported, key, value = ''] = ASSIGNMENT.exec(line) ?? [];
+  if (key === undefined || isUnfinished(value)) return undefined;
+  // Programs see only the variables that are exported, so that is a difference too.
+  return { key, value: exported ? `export ${value}` : value };
 }
 
 /** Returns undefined unless every line is a setting, a comment or blank. */
 export function parseSettings(text: string): SettingsLine[] | undefined {
+  // Where a bare CR ends the lines, the first would hide all the others.
+  if (/\r[^\n]/.test(text)) return undefined;
   const lines = splitLines(text).map((line) => ({ text: line, setting: settingIn(line.trim()) }));
   const isKnown = ({ text, setting }: SettingsLine): boolean =>
     setting !== undefined || COMMENT.test(text.trim());

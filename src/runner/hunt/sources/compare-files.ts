@@ -7,6 +7,7 @@ import {
   splitLines,
   valuesOf,
 } from '../../../model/settings-file.ts';
+import { UserError } from '../../../util/errors.ts';
 
 export type Differences = Pick<FilePair, 'format' | 'changes' | 'parts'>;
 
@@ -84,30 +85,59 @@ function compareByKey(good: SettingsLine[], bad: SettingsLine[]): Differences {
 
 const withoutLineEnd = (text: string): string => text.replace(/\r?\n$/, '');
 
-/** A hunk is a row of changed lines with no unchanged one in it. */
-async function compareByHunk(good: string, bad: string): Promise<Differences> {
+/** A diff takes the square of this, which is about two seconds. */
+const MOST_MOVED_LINES = 5000;
+
+/** The indexes of the lines that stay, in each file. The diff skips those that only one file has. */
+async function matchLines(good: string[], bad: string[]): Promise<[number, number][]> {
   const { diffArrays } = await import('diff');
+  const sharedIn = (lines: string[], other: Set<string>): number[] =>
+    lines.flatMap((line, index) => (other.has(line) ? index : []));
+  const [inGood, inBad] = [sharedIn(good, new Set(bad)), sharedIn(bad, new Set(good))];
+  const runs = diffArrays(
+    inGood.map((index) => good[index]),
+    inBad.map((index) => bad[index]),
+    { maxEditLength: MOST_MOVED_LINES },
+  );
+  if (!runs) {
+    throw new UserError(
+      'The files differ too much to be compared by hunk. Put their lines in one order.',
+    );
+  }
+  let [atGood, atBad] = [0, 0];
+  return runs.flatMap(({ added, removed, value }) =>
+    value.flatMap((): [number, number][] => {
+      const pair = [added ? undefined : inGood[atGood++], removed ? undefined : inBad[atBad++]];
+      return added || removed ? [] : [pair as [number, number]];
+    }),
+  );
+}
+
+/** A hunk is a row of changed lines with no unchanged one in it. */
+async function compareByHunk(goodText: string, badText: string): Promise<Differences> {
+  const [good, bad] = [splitLines(goodText), splitLines(badText)];
   const parts: FilePair['parts'] = [];
   const hunks: { edit: Edit; line: number }[] = [];
-  let line = 1;
-  for (const { added, removed, value } of diffArrays(splitLines(good), splitLines(bad))) {
-    const last = parts.at(-1);
-    if (added || removed) {
-      const edit =
-        typeof last === 'object' ? last : { change: hunks.length + 1, good: '', bad: '' };
-      if (edit !== last) {
-        parts.push(edit);
-        hunks.push({ edit, line });
-      }
-      edit[added ? 'bad' : 'good'] += value.join('');
-    } else parts.push(value.join(''));
-    if (!added) line += value.length;
+  let [fromGood, fromBad] = [0, 0];
+  const end: [number, number] = [good.length, bad.length];
+  for (const [atGood, atBad] of [...(await matchLines(good, bad)), end]) {
+    if (atGood > fromGood || atBad > fromBad) {
+      const edit = {
+        change: hunks.length + 1,
+        good: good.slice(fromGood, atGood).join(''),
+        bad: bad.slice(fromBad, atBad).join(''),
+      };
+      parts.push(edit);
+      hunks.push({ edit, line: fromGood + 1 });
+    }
+    parts.push(good[atGood] ?? '');
+    [fromGood, fromBad] = [atGood + 1, atBad + 1];
   }
   const changes = hunks.map(({ edit, line }) => ({
     line,
     text: edit.bad === '' ? `${withoutLineEnd(edit.good)} (removed)` : withoutLineEnd(edit.bad),
   }));
-  return { format: 'lines', changes, parts };
+  return { format: 'lines', changes, parts: joinText(parts) };
 }
 
 export async function compareFiles(good: string, bad: string): Promise<Differences> {

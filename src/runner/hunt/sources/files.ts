@@ -5,7 +5,7 @@ import { basename, resolve } from 'node:path';
 import { FileChanges, type FilePair } from '../../../model/file-changes.ts';
 import { rangeOfChanges } from '../../../search/strategy/subranges.ts';
 import { readTextBytes } from '../../../system/input-file.ts';
-import { UserError } from '../../../util/errors.ts';
+import { UserError, type Warn } from '../../../util/errors.ts';
 import { canonicalPath } from '../../../util/files.ts';
 import { plural } from '../../../util/format.ts';
 import { copyTargets, type StepsPlace } from '../../workspace/built-configs.ts';
@@ -15,13 +15,16 @@ import { openFolder } from './folder.ts';
 
 const FLAGS = '--good-file and --bad-file';
 
-async function readPair(goodPath: string, badPath: string): Promise<FilePair> {
+async function readPair(goodPath: string, badPath: string, warn: Warn): Promise<FilePair> {
   const [good, bad] = [readTextBytes(goodPath), readTextBytes(badPath)];
   const encoding = isUtf8(good) && isUtf8(bad) ? 'utf8' : 'latin1';
   const differences = await compareFiles(good.toString(encoding), bad.toString(encoding));
   if (differences.changes.length === 0) {
     const how = good.equals(bad) ? 'are the same' : 'give every key the same value';
     throw new UserError(`${goodPath} and ${badPath} ${how}, so there is nothing to hunt.`);
+  }
+  if (differences.format === 'lines' && good.includes('\r') !== bad.includes('\r')) {
+    warn(`${goodPath} and ${badPath} have different line ends, which count as changes.`);
   }
   // A build must be able to rewrite the file, and a script must stay executable.
   const mode = (statSync(badPath).mode & 0o777) | 0o600;
@@ -56,7 +59,7 @@ export const filesDriver: SourceDriver = {
     const source = previous?.plan.hunt?.source;
     const stored = source?.kind === 'files' ? source : undefined;
     const inputs = [goodFile ?? [], badFile ?? []].flat();
-    const given = goodFile && badFile ? await readPair(goodFile, badFile) : undefined;
+    const given = goodFile && badFile ? await readPair(goodFile, badFile, warn) : undefined;
     const pair = stored ?? given;
     if (!pair || inputs.length === 1) throw new UserError(`A hunt of files needs both ${FLAGS}.`);
     if (given && !hasSameChanges(given, pair)) throw changedOnResume('--good-file or --bad-file');

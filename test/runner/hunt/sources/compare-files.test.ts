@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FileChanges, idOfChanges, numbersOf } from '../../../../src/model/file-changes.ts';
 import { compareFiles } from '../../../../src/runner/hunt/sources/compare-files.ts';
-import { findRewrite } from '../../../../src/runner/workspace/find-rewrite.ts';
+import { findRewrite, isBuiltFrom } from '../../../../src/runner/workspace/find-rewrite.ts';
 
 const changesOf = async (good, bad) => new FileChanges(await compareFiles(good, bad));
 const textsOf = (changes) => changes.all.map((number) => changes.textOf(number));
@@ -37,9 +37,16 @@ describe('settings', () => {
     expect(changes.apply([1])).toBe('B=1\nA=1\nA=3\n');
   });
 
-  test.each(['[a]\nA=1\n', 'A="x\nB=y"\n', 'A=x \\\nB=y\n'])('do not include %j', async (text) => {
-    expect((await compareFiles(text, 'A=2\n')).format).toBe('lines');
+  test('differ if only one is exported', async () => {
+    expect(textsOf(await changesOf('A=1\nB=1\n', 'export A=1\nB = 1\n'))).toEqual(['export A=1']);
   });
+
+  test.each(['[a]\nA=1\n', 'A="x\nB=y"\n', 'A=x \\\nB=y\n', '# a\rA=1\r'])(
+    'do not include %j',
+    async (text) => {
+      expect((await compareFiles(text, 'A=2\n')).format).toBe('lines');
+    },
+  );
 });
 
 test('other files are compared by hunk', async () => {
@@ -47,6 +54,16 @@ test('other files are compared by hunk', async () => {
   expect(textsOf(changes)).toEqual(['B\nB2', 'd (removed)', 'f']);
   expect(changes.apply([2])).toBe('a\nb\nc\ne\n');
   expect(changes.asDiff([1])).toBe('At line 2:\n  - b\n  + B\n  + B2');
+});
+
+test('large files with few lines in common are compared, and shuffled ones refused', async () => {
+  const lines = (word) => Array.from({ length: 20_000 }, (_, n) => `${word} ${n}\n`);
+  const [good, bad] = ['a', 'b'].map((word) => lines(word).with(9, 'same\n').join(''));
+  expect((await compareFiles(good, bad)).changes.map(({ line }) => line)).toEqual([1, 11]);
+  const some = lines('a').slice(0, 2600);
+  await expect(compareFiles(some.join(''), some.toReversed().join(''))).rejects.toThrow(
+    'differ too much',
+  );
 });
 
 test('no hunk gives the good file, and all give the bad one', () => {
@@ -85,6 +102,12 @@ describe('a rewritten file', () => {
       expect(findRewrite(changes, applied, built)).toEqual({ undone, added });
     },
   );
+
+  test("is told from another project's config by its keys", async () => {
+    const changes = await changesOf('CONFIG_A=y\nCONFIG_B=y\n', 'CONFIG_A=y\n');
+    expect(isBuiltFrom(changes, 'CONFIG_A=y\nCONFIG_NEW=y\n')).toBe(true);
+    expect(isBuiltFrom(changes, 'CONFIG_ASH=y\nCONFIG_LS=y\n')).toBe(false);
+  });
 
   test('undoes a hunk by dropping it, and not by indenting it', async () => {
     const changes = await changesOf('a\nb\nc\nd\n', 'a\nB\nc\n');
