@@ -30,4 +30,8 @@ export async function huntResultOf(running) {
   return { code, stderr, ...(stdout && JSON.parse(stdout)) };
 }
 
+/** A hunt whose arguments say what is searched. */
+export const huntIn = (box, ...args) =>
+  huntResultOf(box.start('hunt', '--build-cost', '5', '--format', 'json', ...args));
+
 export const worktreesOf = (box) => box.git('worktree', 'list').split('\n').slice(1);

@@ -6,7 +6,7 @@ import { historyOf, replay } from '../../search/hunt-state.ts';
 import { adaptStepsToHunt } from '../../search/hunt-steps.ts';
 import { asksPerson } from '../../steps/ask.ts';
 import { currentRepository } from '../../system/git/repository.ts';
-import { UserError, type Warn } from '../../util/errors.ts';
+import type { Warn } from '../../util/errors.ts';
 import { randomHex } from '../../util/files.ts';
 import {
   assemblePlan,
@@ -125,10 +125,6 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   const { invert } = settings;
   const rates = statedRates(request, { steps: steps.steps, invert, stored: previous?.plan.hunt });
   const driver = chooseDriver(request, previous);
-  const { suspects, known, skipCommits } = request;
-  if (driver !== gitDriver && [...suspects, ...known, ...skipCommits].length > 0) {
-    throw new UserError('--suspect, --known and --skip-commits need a hunt through commits.');
-  }
   const opened = await driver.open(request, base, warn);
   const { range, copies } = opened;
   const hunt = { ...huntSettings(request, opened, previous), ...rates };

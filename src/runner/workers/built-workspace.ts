@@ -30,8 +30,8 @@ interface Build extends LoadedTree {
   ahead: Map<number, StepResult>;
 }
 
-export const describeTree = ({ commit, revert }: Tree): string =>
-  shortId(commit) + (revert === undefined ? '' : ` with ${shortId(revert)} reverted`);
+export const describeTree = ({ commit, revert }: Tree, showId = shortId): string =>
+  showId(commit) + (revert === undefined ? '' : ` with ${shortId(revert)} reverted`);
 
 /** A proof compares a tree with its revert, so it has nothing to run if the revert failed. */
 function revertProblem({ purpose, revert }: Job, { reverted }: Visit): string | undefined {
@@ -74,8 +74,9 @@ export class BuiltWorkspace {
 
   async load(job: Job): Promise<Visit> {
     const tree = treeOf(job);
-    const doing = sourceOf(this.config.plan.hunt).isInGit ? 'Checking out' : 'Moving to';
-    this.#log(`${doing} ${describeTree(tree)}${job.clean ? ', for a clean build' : ''}`);
+    const { isInGit, showId } = sourceOf(this.config.plan.hunt);
+    const doing = isInGit ? 'Checking out' : 'Moving to';
+    this.#log(`${doing} ${describeTree(tree, showId)}${job.clean ? ', for a clean build' : ''}`);
     const visit = await this.#checkOut(job);
     if (visit.problem === undefined) this.#logUnfit(visit);
     return visit;
