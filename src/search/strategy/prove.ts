@@ -8,7 +8,7 @@ import { namesCommitId } from '../hunt-steps.ts';
 import { correlationAt, countsOf, riskOfUnlikeBuilds } from '../inference/noise.ts';
 import { likelyRate } from '../inference/paired-test.ts';
 import type { Counts } from '../inference/rates.ts';
-import { type Run, type Tree, treeKey, valuesOf } from '../run-log.ts';
+import { type Build, isSameTree, type Run, type Tree, treeKey, valuesOf } from '../run-log.ts';
 import { type CheckResult, CheckStage } from '../stages/check-stage.ts';
 import {
   type ComparisonResult,
@@ -131,6 +131,15 @@ function hasRebuilt(runs: readonly Run[]): boolean {
   );
 }
 
+/** Whether the tree has given a bad run before its worker built anything else. */
+function wasBadAsLastBuild(evidence: HuntEvidence, tree: Tree): boolean {
+  const lastBuilds = new Map<string, Build>();
+  return evidence.log.runs.some((run) => {
+    if (run === run.build.runs[0]) lastBuilds.set(run.worker, run.build);
+    return isSameTree(run, tree) && lastBuilds.get(run.worker) === run.build && evidence.isBad(run);
+  });
+}
+
 /** Compares two trees, again and more warily if the first comparison cannot be trusted. */
 export function* compare(
   progress: Progress,
@@ -154,7 +163,9 @@ export function* compare(
     const { burst } = noiseAround(progress, suspect.stage, suspect.commit);
     if (raiseNoise(progress, { burst, perBuild: 0 })) continue;
     // A build that installs outside its worktree makes both sides run the one built last.
-    if (result === 'both-bad' || builds !== 'kept') return comparison;
+    if (builds !== 'kept') return comparison;
+    if (result === 'both-bad' && wasBadAsLastBuild(progress.evidence, trees.without))
+      return comparison;
     keep = false;
   }
 }
