@@ -1,4 +1,3 @@
-import { createInterface } from 'node:readline';
 import { allSteps, type Step } from '../model/plan.ts';
 import type { StepResult } from '../model/result.ts';
 import { onAbort } from '../util/abort.ts';
@@ -30,6 +29,7 @@ const linesAhead: string[] = [];
 
 /** Resolves with undefined at the end of the input. Between questions, other steps may read it. */
 async function readLine(signal: AbortSignal): Promise<string | undefined> {
+  const { createInterface } = await import('node:readline');
   signal.throwIfAborted();
   if (linesAhead.length > 0 || process.stdin.readableEnded) return linesAhead.shift();
   const input = createInterface({ input: process.stdin, terminal: false });
