@@ -41,9 +41,11 @@ export function evidenceReader(evidence: HuntEvidence): (commit: string) => Evid
 
 function explainStop(
   { ending, abort }: Stop,
-  { settings }: HuntEvidence,
+  { settings, log }: HuntEvidence,
 ): Pick<HuntResult, 'outcome' | 'reason'> {
   const howToResume = 'Go on with "bisector hunt --resume"';
+  // With no run to keep, a new hunt is better: a resumed one refuses a mended --test or --build.
+  if (abort && log.runs.length === 0) return { outcome: 'aborted', reason: abort };
   if (abort) return { outcome: 'aborted', reason: `${abort}. ${howToResume}` };
   if (ending === 'completed' || ending === 'timeout') {
     const byRuns = settings.maxRuns === null ? 'the limit on the runs of a hunt' : '--max-runs';

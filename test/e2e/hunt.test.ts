@@ -113,10 +113,15 @@ describe('answers', () => {
   test('a test that cannot start at the good end aborts with advice', async () => {
     const { box, hunt } = huntRepository();
     box.write('check.sh', 'true', 0o755);
-    expect(await hunt('--no-copy', '--test', './check.sh')).toMatchObject({
+    const answer = await hunt('--no-copy', '--test', './check.sh');
+    expect(answer).toMatchObject({
       code: 253,
       reason: expect.stringMatching(/exited 127.*BISECT_REPO/),
+      goodRate: { runs: 0 },
+      badRate: { runs: 0 },
     });
+    // A resumed hunt would refuse the mended --test.
+    expect(answer.reason).not.toContain('--resume');
   });
 });
 

@@ -192,6 +192,11 @@ export class HuntJobs implements JobSource {
     const { fact, advice } = describeMissingCommand(step, result);
     const { missingCommand = [] } = sourceOf(this.history.plan.hunt).advice;
     this.abort ??= [`at the good end, ${fact}`, missingCommand, advice].flat().join('. ');
-    this.discard([iteration.n], 'its command could not start');
+    // The same mistake made the runs at other commits bad, which would mislead a resumed hunt.
+    const { iterations, superseded } = this.history;
+    const numbers = iterations
+      .filter(({ n, results }) => !superseded.has(n) && findResult(results, neverRan))
+      .map(({ n }) => n);
+    this.discard(numbers, 'a command could not start');
   }
 }
