@@ -87,7 +87,7 @@ describe.each([
     box.write('resumed', '');
     box.write('trace', '');
     await box.bisector('run', '--resume');
-    expect(box.lines('trace')).toEqual(['2', '5', '7', '8']);
+    expect(box.lines('trace').sort()).toEqual(['2', '5', '7', '8']);
     expect(numbersOf(await box.json())).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
   });
 });
