@@ -89,7 +89,7 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
   const { evidence } = state;
   const { invert } = evidence.plan.settings;
   const { source } = evidence;
-  const { noun, tested, advice } = source;
+  const { noun, tested, advice, showId } = source;
   const otherWay = `${invert ? 'Drop' : 'Add'} --invert to find the ${noun} that ${invert ? 'broke' : 'fixed'} it`;
   switch (outcome.kind) {
     case 'found':
@@ -111,12 +111,12 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
         outcome: 'no-difference',
         ruledOut: outcome.ruledOut,
         reason: withAdvice(
-          `the bad end is no worse than the good end. Something changes at ${shortId(outcome.suspect)}, but it does not last to the bad end`,
+          `the bad end is no worse than the good end. Something changes at ${showId(outcome.suspect)}, but it does not last to the bad end`,
           advice.endAt?.(outcome.suspect),
         ),
       };
     case 'refuted': {
-      const suspects = briefList(outcome.suspects.map(shortId));
+      const suspects = briefList(outcome.suspects.map(showId));
       const fact = suspects
         ? `the search pointed at ${suspects}, but no proof bore that out`
         : 'the search found no suspect that held';
@@ -126,7 +126,7 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
     }
     case 'masked':
       return ambiguous(
-        `the bad end's failure first shows at ${shortId(outcome.suspect)}, but the ${tested}s before it fail in another way, which may hide it. ${advice.mend}, or say with bad-if or testcase which failure you mean`,
+        `the bad end's failure first shows at ${showId(outcome.suspect)}, but the ${tested}s before it fail in another way, which may hide it. ${advice.mend}, or say with bad-if or testcase which failure you mean`,
       );
     case 'same-outputs':
       return ambiguous(
@@ -146,7 +146,7 @@ export function explainOutcome(outcome: HuntOutcome, state: HuntState): Explanat
     case 'untested-parent':
       return ambiguous(
         withAdvice(
-          `the change is at or before ${shortId(outcome.suspect)}, but its ${source.parent} ${shortId(outcome.parent)} cannot be tested: ${evidence.whyUntestable({ commit: outcome.parent }) ?? 'it gave no result'}`,
+          `the change is at or before ${showId(outcome.suspect)}, but its ${source.parent} ${showId(outcome.parent)} cannot be tested: ${evidence.whyUntestable({ commit: outcome.parent }) ?? 'it gave no result'}`,
           advice.avoidParent,
         ),
       );
