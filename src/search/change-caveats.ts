@@ -13,7 +13,7 @@ export const listChanges = (changes: FileChanges | undefined, numbers: readonly 
 const AGAINST_GOOD = 'so the proof compares it with the good file';
 
 const WHY_NO_CURE: Partial<Record<NonNullable<Found['revert']>, string>> = {
-  'no-cure': `there is another cause: the bad file is still bad without the culprit, ${AGAINST_GOOD}. To find that cause, take the culprit out of the bad file and hunt again`,
+  'no-cure': `there is another cause: the bad file is still bad without the culprit, ${AGAINST_GOOD}`,
   'put-back': `the build puts the culprit back into the bad file that lacks it, as it does when another option selects it, ${AGAINST_GOOD}`,
   'other-failure': `the bad file fails in another way without the culprit, ${AGAINST_GOOD}`,
   untestable: `the bad file could not be tested without the culprit, ${AGAINST_GOOD}`,
@@ -37,6 +37,7 @@ export function caveatsOfChanges(evidence: HuntEvidence, found: Found | undefine
     numbers.length > 0 ? [say(listChanges(changes, numbers))] : [];
   return [
     ...[(found.revert && WHY_NO_CURE[found.revert]) ?? []].flat(),
+    ...about(found.otherCause ?? [], (list) => `the good file also turns bad with ${list}`),
     ...about(
       found.enablers ?? [],
       (list) =>
@@ -45,12 +46,12 @@ export function caveatsOfChanges(evidence: HuntEvidence, found: Found | undefine
     ...about(
       broughtBy(evidence, found.culprit),
       (list) =>
-        `with the culprit, the build also brings in ${list}, which may be the real cause, or a part of it`,
+        `the build also brings in ${list} with the culprit, which may be the real cause, or a part of it`,
     ),
     ...about(
       rewriteOf(evidence, found.culprit).undone,
       (list) =>
-        `in the good file, the build gives ${list} another value, such as m for y, and that is bad too`,
+        `the build gives ${list} another value in the good file, such as m for y, and that is bad too`,
     ),
     ...about(
       neverInEffect(evidence),

@@ -22,6 +22,8 @@ export interface Found {
     | 'put-back';
   /** Changes of the culprit without which its others cannot be tested, or fail in another way. */
   enablers?: number[];
+  /** Other changes that make the good file bad too. */
+  otherCause?: number[];
   /** With the culprit reverted, the failure comes back at this commit. */
   comesBackAt?: string;
   /** How many commits between the culprit and the bad end were seen to be bad. */

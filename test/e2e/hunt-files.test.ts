@@ -44,7 +44,26 @@ describe('keys', () => {
     const check = `! { ${has('A=1')} && ${has('B=1')} || ${has('G=1')}; }`;
     const result = await filesFolder().hunt('--test', check);
     expect(result).toMatchObject({ code: 0, changes: ['G=1'], proof: { method: 'parent' } });
-    expect(result.caveats).toEqual([expect.stringContaining('there is another cause')]);
+    expect(result.caveats).toEqual([
+      expect.stringContaining('there is another cause'),
+      'the good file also turns bad with A=1, B=1',
+    ]);
+  });
+
+  test('a change that fails only on the way to the bad file is not blamed', async () => {
+    const { hunt } = filesFolder();
+    const failsIf = (condition) =>
+      hunt('--test', `. "$BISECT_FILE"; ! ((${condition}))`, '--bad-rate', '100');
+    expect(await failsIf('B && !G || H')).toMatchObject({ changes: ['H=1'], caveats: [] });
+    const { code, reason } = await failsIf('A && !H');
+    expect(code).toBe(3);
+    expect(reason).not.toContain('the good end is the one that fails');
+  });
+
+  test('changes that only need each other to build are left out', async () => {
+    const build = '. "$BISECT_FILE"; ((C == F))';
+    const result = await filesFolder().hunt('--build', build, '--test', `! ${has('D=1')}`);
+    expect(result).toMatchObject({ code: 0, changes: ['D=1'], caveats: [] });
   });
 
   test('workers with a flaky test each get a file of their own', async () => {

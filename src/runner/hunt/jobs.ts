@@ -10,7 +10,6 @@ import { nextVisits } from '../../search/next-visits.ts';
 import { isSameTree, type Tree, treeOf } from '../../search/run-log.ts';
 import type { HuntJob, JobRequest } from '../../search/stages/stage.ts';
 import { answerOf } from '../../steps/ask.ts';
-import { shortId } from '../../util/format.ts';
 
 /** Without --max-runs, a hunt stops after this many runs. --resume gives it as many again. */
 export const MOST_RUNS = 20_000;
@@ -162,7 +161,11 @@ export class HuntJobs implements JobSource {
     const last = iterations.findLast(
       ({ n, results }) => !superseded.has(n) && findResult(results, isAnswer),
     );
-    if (last) this.discard([last.n], `you took back your answer for ${shortId(last.commit ?? '')}`);
+    if (last)
+      this.discard(
+        [last.n],
+        `you took back your answer for ${this.state.evidence.source.showId(last.commit ?? '')}`,
+      );
   }
 
   /** Goes on with other commits. The runs so far count wherever they are among those. */

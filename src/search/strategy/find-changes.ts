@@ -4,10 +4,11 @@ import { NO_PROOF } from '../../model/hunt-result.ts';
 import type { HuntEvidence } from '../hunt-evidence.ts';
 import type { Found, HuntOutcome } from '../hunt-outcome.ts';
 import type { Strategy } from '../stages/stage.ts';
-import type { Progress } from './find-suspect.ts';
+import { findOwnSuspect, type Progress } from './find-suspect.ts';
 import { type Comparison, compare, proofOf, whyNoRevert } from './prove.ts';
 import { checkDrift, needsDriftCheck } from './slowdowns.ts';
 import { type ChangeSet, checkFirmly, findSmallestSet, without } from './smallest-set.ts';
+import { endsOnly } from './subranges.ts';
 
 const MOST_ATTEMPTS = 4;
 
@@ -44,13 +45,33 @@ function* preferAdded(progress: Progress, set: ChangeSet): Strategy<ChangeSet> {
   return inner?.kind === 'set' && inner.numbers.length <= set.numbers.length ? inner : set;
 }
 
-/** If the bad file is bad without a set of several changes, its other cause may take fewer. */
-function* preferSmaller(progress: Progress, set: ChangeSet): Strategy<ChangeSet> {
-  const others = without(suspectedChanges(progress.evidence), set.numbers);
-  if (set.numbers.length === 1 || others.length === 0) return set;
-  if ((yield* checkFirmly(progress, set.suspects[0], others)) !== 'bad') return set;
+/** Whether the build brings all of these changes back into the bad file that lacks them. */
+function isPutBack(evidence: HuntEvidence, numbers: readonly number[]): boolean {
+  const others = without(evidence.source.changes?.all ?? [], numbers);
+  return without(numbers, rewriteOf(evidence, idOfChanges(others)).added).length === 0;
+}
+
+/**
+ * A bad file that is still bad without a set has another cause. That one is the answer if the bad
+ * file needs it, or if it is smaller. Returns the answer, and the cause that is left.
+ */
+function* chooseCause(progress: Progress, set: ChangeSet): Strategy<[ChangeSet, ChangeSet?]> {
+  const { evidence } = progress;
+  const withoutSet = ({ numbers }: ChangeSet) =>
+    checkFirmly(progress, set.suspects[0], without(evidence.source.changes?.all ?? [], numbers));
+  const others = without(suspectedChanges(evidence), set.numbers);
+  if (others.length === 0 || (yield* withoutSet(set)) !== 'bad') return [set];
+  if (isPutBack(evidence, set.numbers)) return [set];
   const other = yield* findSmallestSet(progress, others);
-  return other?.kind === 'set' && other.numbers.length < set.numbers.length ? other : set;
+  if (other?.kind !== 'set') return [set];
+  if ((yield* withoutSet(other)) === 'good') return [other];
+  return other.numbers.length < set.numbers.length ? [other, set] : [set, other];
+}
+
+/** A failure that ends somewhere between the two files says nothing of the files themselves. */
+function* compareEnds(progress: Progress): Strategy<HuntOutcome | undefined> {
+  const outcome = yield* findOwnSuspect(progress, { range: endsOnly(progress.evidence.range) });
+  return outcome.kind === 'suspect' ? undefined : outcome;
 }
 
 /** Returns undefined if the set is refuted. */
@@ -76,9 +97,8 @@ function* prove(progress: Progress, set: ChangeSet, found: Found): Strategy<Foun
   const comparison = yield* compare(progress, suspect, trees);
   if (comparison.result === 'untestable') return { ...found, unproven: 'untestable' };
   if (comparison.result !== 'confirmed') return undefined;
-  const { added } = rewriteOf(evidence, idOfChanges(others));
-  const isPutBack = set.numbers.every((number) => added.includes(number));
-  return { ...proven(comparison, 'parent'), revert: isPutBack ? 'put-back' : revert };
+  if (isPutBack(evidence, set.numbers)) revert = 'put-back';
+  return { ...proven(comparison, 'parent'), revert };
 }
 
 /** Returns undefined if the hunt must search again. */
@@ -89,6 +109,7 @@ function* attempt(progress: Progress, isFirst: boolean): Strategy<HuntOutcome | 
   const suspected = suspectedChanges(evidence);
   if (suspected.length === 0) return { kind: 'not-in-effect', changes: all };
   const first = yield* findSmallestSet(progress, suspected);
+  if (first?.kind === 'reversed') return yield* compareEnds(progress);
   if (first?.kind !== 'set') return first;
   const [suspect] = first.suspects;
   if ((yield* checkFirmly(progress, suspect, all)) === 'good') {
@@ -101,7 +122,8 @@ function* attempt(progress: Progress, isFirst: boolean): Strategy<HuntOutcome | 
     .at({ commit: suspect.commit })
     .some((run) => failureKinds.isOther(run));
   if (isFirst && (failureKinds.needsBadEnd || followedAnother)) return undefined;
-  const set = yield* preferAdded(progress, yield* preferSmaller(progress, first));
+  const [cause, other] = yield* chooseCause(progress, first);
+  const set = yield* preferAdded(progress, cause);
   progress.search = suspect.stage;
   const culprit = idOfChanges(set.numbers);
   const { undone } = rewriteOf(evidence, culprit);
@@ -112,7 +134,14 @@ function* attempt(progress: Progress, isFirst: boolean): Strategy<HuntOutcome | 
   };
   const probability = Math.min(...set.suspects.map((each) => each.probability));
   const { enablers } = set;
-  const found: Found = { kind: 'found', culprit, probability, proof: NO_PROOF, enablers };
+  const found: Found = {
+    kind: 'found',
+    culprit,
+    probability,
+    proof: NO_PROOF,
+    enablers,
+    otherCause: other?.numbers,
+  };
   if (!settings.proof) return overridden || found;
   if (progress.refuted.length === 0 && !overridden) {
     progress.pending = { ...found, unproven: 'limit' };

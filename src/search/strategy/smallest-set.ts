@@ -114,6 +114,15 @@ function* prune(
     if (isSpare) numbers = rest;
     else if (result !== 'good') enablers.push(member);
   }
+  // Some members may be needed only by each other.
+  const core = without(numbers, enablers);
+  if (
+    enablers.length > 1 &&
+    core.length > 0 &&
+    (yield* checkFirmly(progress, first, core)) === 'bad'
+  ) {
+    return { kind: 'set', numbers: core, suspects, enablers: [] };
+  }
   return { kind: 'set', numbers, suspects, enablers };
 }
 
