@@ -70,12 +70,9 @@ export class HuntEvidence {
     return this.settings.buildCost ?? this.stats.buildCost;
   }
 
-  /** What a move costs the search. A build ahead has at least the last run to itself. */
-  get searchBuildCost(): number {
-    const { buildCost, stats, settings } = this;
-    return settings.buildAhead
-      ? Math.min(buildCost, Math.max(stats.loadCost, buildCost - 1))
-      : buildCost;
+  /** What a move to a tree that is built ahead costs. Its build has had at least one run's time. */
+  get aheadCost(): number {
+    return Math.min(this.buildCost, Math.max(this.stats.loadCost, this.buildCost - 1));
   }
 
   /** What a move to a build in the cache costs, in test runs. */

@@ -54,7 +54,7 @@ function follow(history: HuntHistory, request: JobRequest, from: Path, isBad: bo
     state.record(iteration, request.name);
     state.advance();
     const at = treeOf(path.job);
-    const job = state.outcome ? undefined : state.next({ ...request, at });
+    const job = state.outcome ? undefined : state.next({ ...request, at, ahead: 'any' });
     if (!job) return undefined;
     path = { iterations, at, job };
     if (!isSameTree(at, job) || (job.clean && !from.job.clean)) return path;

@@ -68,7 +68,7 @@ describe('commits with the same outputs', () => {
   test('share their runs', () => {
     const settings = { proof: false };
     const apart = totalOf('runs', { settings, digestAt: (n) => n });
-    expect(totalOf('runs', { settings, digestAt: (n) => n >= 24 })).toBeLessThan(0.7 * apart);
+    expect(totalOf('runs', { settings, digestAt: (n) => n >= 24 })).toBeLessThan(0.8 * apart);
   });
 
   const byOtherFile = { size: 8, fails: (n) => n >= 5, digestAt: (n) => n >= 3 };

@@ -18,6 +18,7 @@ export const MOST_RUNS = 20_000;
 export class HuntJobs implements JobSource {
   readonly #loaded = new Map<number, Tree>();
   readonly #underWay = new Map<number, Tree>();
+  readonly #ahead = new Map<number, Tree[]>();
   /** The workers that have asked for a job. The others may wait in a queue for hours. */
   readonly #started = new Set<number>();
   readonly #maxRuns: number;
@@ -66,13 +67,17 @@ export class HuntJobs implements JobSource {
     if (this.state.outcome) return undefined;
     const workers = [...this.#names].flatMap(([id, each]) => (this.#started.has(id) ? each : []));
     const underWay = [...this.#underWay.values()];
-    const request = { name, at: this.#loaded.get(worker), underWay, workers };
+    const at = this.#loaded.get(worker);
+    const request = { name, at, underWay, workers, ahead: this.#ahead.get(worker) };
     const job = this.state.next(request);
-    return job && { ...job, ahead: this.#ahead(request, job) };
+    const ahead = job && this.#lookAhead(request, job);
+    if (!ahead) return job;
+    this.#ahead.set(worker, ahead);
+    return { ...job, ahead };
   }
 
   /** Looking ahead takes several replays, so in a long visit it is done ever more rarely. */
-  #ahead(request: JobRequest, job: HuntJob): HuntJob[] | undefined {
+  #lookAhead(request: JobRequest, job: HuntJob): HuntJob[] | undefined {
     const { history, state } = this;
     const { settings, log } = state.evidence;
     if (!settings.buildAhead) return undefined;

@@ -63,11 +63,8 @@ export function chooseCommit(
   const probes = comparingEnds ? ends.map(safeProbe) : shortlist(seen, forecast, worker);
   const stated = Object.values(seen.stated).filter((rate) => rate !== undefined).length;
   const penalty = comparingEnds ? END_SWAP_PENALTY : (MOVE_PENALTIES[stated] ?? 1);
-  const costs = { buildCost: worker.buildCost * penalty, keptCost: worker.keptCost * penalty };
   // The list is empty only while other workers are trying the last commits that are left.
-  return (
-    mostValuable(probes, forecast, { ...worker, ...costs }) ?? worker.underWay[0] ?? seen.graph.bad
-  );
+  return mostValuable(probes, forecast, worker, penalty) ?? worker.underWay[0] ?? seen.graph.bad;
 }
 
 function staysAtEnd(
@@ -88,11 +85,15 @@ function safeProbe(commit: number): Probe {
 }
 
 /**
- * Returns the commits worth scoring in full: the worker's own and, on each side of the middle, the
+ * Returns the commits worth scoring in full: the worker's own, those that are built already and, on each side of the middle, the
  * most even splits and the outermost commit. Evenness is p(1 − p), for p = P(commit has the
  * change).
  */
-function shortlist(seen: Observations, forecast: Forecast, { at }: WorkerPosition): Probe[] {
+function shortlist(
+  seen: Observations,
+  forecast: Forecast,
+  { at, cheaper }: WorkerPosition,
+): Probe[] {
   const ranked = [
     ...[...seen.testable, ...seen.untriedEnds].map(safeProbe),
     // A power of two keeps the exact middle of the region among its probes.
@@ -111,11 +112,13 @@ function shortlist(seen: Observations, forecast: Forecast, { at }: WorkerPositio
   ].flatMap((side) =>
     side.filter((_, rank) => rank < SHORTLIST_PER_SIDE || rank === side.length - 1),
   );
-  const here = at === undefined || seen.untestable.has(at) ? [] : [safeProbe(at)];
+  const built = [...(at === undefined ? [] : [at]), ...cheaper.keys()]
+    .filter((commit) => !seen.untestable.has(commit))
+    .map(safeProbe);
   const discounted = seen.all.failures > 0 ? seen.untriedEnds : [];
   const discount = (probe: Probe): Probe =>
     discounted.includes(probe.commit)
       ? { ...probe, risk: Math.max(probe.risk, UNTRIED_END_DISCOUNT) }
       : probe;
-  return [...here, ...listed.map(({ probe }) => discount(probe))];
+  return [...built, ...listed.map(({ probe }) => discount(probe))];
 }

@@ -31,8 +31,8 @@ export interface WorkerState {
   buildCost: number;
   /** The commit of each other worker that is building or testing. */
   underWay: readonly string[];
-  /** The commits whose builds are kept, and what moving to one of them costs. */
-  kept?: { commits: readonly string[]; cost: number };
+  /** What a move costs instead to each commit whose build is kept, or is made ahead. */
+  cheaper?: ReadonlyMap<string, number>;
 }
 
 const NO_RUNS: Counts = { failures: 0, runs: 0 };
@@ -92,7 +92,7 @@ export class Search {
   }
 
   /** Returns the commit for a worker's next run. Call it only while there is no outcome. */
-  choose({ board = '', at, buildCost, underWay, kept }: WorkerState): string {
+  choose({ board = '', at, buildCost, underWay, cheaper = new Map() }: WorkerState): string {
     const numbers = (ids: readonly string[]): number[] =>
       ids.filter((id) => this.covers(id)).map((id) => this.#graph.numberOf(id));
     const worker = {
@@ -101,8 +101,11 @@ export class Search {
       // The search counts in independent runs, and in bursts it takes several runs to make one.
       buildCost: buildCost / this.#noise.burst,
       underWay: numbers(underWay),
-      kept: numbers(kept?.commits ?? []),
-      keptCost: (kept?.cost ?? 0) / this.#noise.burst,
+      cheaper: new Map(
+        [...cheaper].flatMap(([id, cost]) =>
+          numbers([id]).map((commit) => [commit, cost / this.#noise.burst] as const),
+        ),
+      ),
     };
     const { maxError } = this.options;
     return this.#graph.idOf(chooseCommit(this.#seen, this.#posterior, maxError, worker));

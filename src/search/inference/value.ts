@@ -7,9 +7,8 @@ export interface WorkerPosition {
   at: number | undefined;
   buildCost: number;
   underWay: readonly number[];
-  /** The commits whose builds are kept, and what moving to one of them costs. */
-  kept: readonly number[];
-  keptCost: number;
+  /** The commits that cost less than `buildCost` to move to, with their costs. */
+  cheaper: ReadonlyMap<number, number>;
 }
 
 /** The numbers of runs for which a visit is scored. */
@@ -25,14 +24,15 @@ const MOST_SETTLED = 0.9;
 export function mostValuable(
   probes: readonly Probe[],
   forecast: Forecast,
-  { at, buildCost, underWay, kept, keptCost }: WorkerPosition,
+  { at, buildCost, underWay, cheaper }: WorkerPosition,
+  movePenalty: number,
 ): number | undefined {
   // Long batches only pay as a way to spread the cost of a build.
-  const batches = BATCHES.filter((runs) => runs <= 1 + 3 * buildCost);
+  const batches = BATCHES.filter((runs) => runs <= 1 + 3 * (movePenalty * buildCost));
   const novelty = noveltyBeside(underWay, forecast, Math.max(...batches));
   let best: { commit: number; value: number } | undefined;
   for (const { commit, risk } of probes) {
-    const move = commit === at ? 0 : kept.includes(commit) ? keptCost : buildCost;
+    const move = commit === at ? 0 : movePenalty * (cheaper.get(commit) ?? buildCost);
     // An untestable commit shows itself by the first run at the latest.
     const scores = batches.map(
       (runs) =>

@@ -2,7 +2,7 @@ import type { CommitRange } from '../../model/hunt-settings.ts';
 import { favouring, TRUST } from '../hints/weights.ts';
 import type { HuntEvidence } from '../hunt-evidence.ts';
 import { type Noise, needsNewBuild } from '../inference/noise.ts';
-import { Search, type SearchOutcome } from '../inference/search.ts';
+import { Search, type SearchOutcome, type WorkerState } from '../inference/search.ts';
 import { type Run, type Tree, treeKey } from '../run-log.ts';
 import type { HuntJob, JobRequest, Stage } from './stage.ts';
 
@@ -129,7 +129,23 @@ export class SearchStage implements Stage<SearchOutcome> {
     );
   }
 
-  next({ name, at, underWay }: JobRequest): HuntJob | undefined {
+  #costs({ name, ahead = [] }: JobRequest): Pick<WorkerState, 'buildCost' | 'cheaper'> {
+    const { revert, noise } = this.setup;
+    const { outputs, restoreCost, aheadCost } = this.evidence;
+    const buildCost = ahead === 'any' ? aheadCost : this.evidence.buildCost;
+    const cheaper = new Map<string, number>();
+    for (const tree of ahead === 'any' ? [] : ahead) {
+      if (tree.revert === revert) cheaper.set(tree.commit, aheadCost);
+    }
+    // Where builds differ, it is a new one that the search needs.
+    for (const commit of noise.perBuild > 0 ? [] : outputs.keptFor(name, revert)) {
+      cheaper.set(commit, Math.min(restoreCost, cheaper.get(commit) ?? buildCost));
+    }
+    return { buildCost, cheaper };
+  }
+
+  next(request: JobRequest): HuntJob | undefined {
+    const { name, at, underWay } = request;
     const { revert, noise } = this.setup;
     const end = this.#requiredEnd;
     if (end && !underWay.some(({ commit }) => commit === end))
@@ -140,15 +156,11 @@ export class SearchStage implements Stage<SearchOutcome> {
     const usedUp = needsNewBuild(runsHere.length, noise);
     if (here && !usedUp && this.#staysWithoutAsking(here, runsHere))
       return { ...here, purpose: 'search' };
-    const { outputs, restoreCost, searchBuildCost: buildCost } = this.evidence;
-    // Where builds differ, it is a new one that the search needs.
-    const kept = noise.perBuild > 0 ? [] : outputs.keptFor(name, revert);
     const commit = this.search.choose({
       board: name,
       at: usedUp ? undefined : here?.commit,
       underWay: underWay.map((tree) => tree.commit),
-      buildCost,
-      kept: { commits: kept, cost: Math.min(buildCost, restoreCost) },
+      ...this.#costs(request),
     });
     return { commit, revert, purpose: 'search', rebuild: usedUp || undefined };
   }

@@ -11,6 +11,8 @@ export interface JobRequest {
   underWay: readonly Tree[];
   /** The names of all workers that can take jobs, this one included. */
   workers: readonly string[];
+  /** The trees that it builds ahead. While those are being chosen, `any` tree may be among them. */
+  ahead?: readonly Tree[] | 'any';
 }
 
 export type HuntJob = Omit<Job, 'n'> & Tree;
