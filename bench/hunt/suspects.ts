@@ -94,7 +94,7 @@ const HINTS: [string, (regression: Regression) => string[]][] = [
   ['Wrong', (regression) => wrongHint(regression, all)],
 ];
 console.log(
-  `| Hint | ${RATES.map(([, bad]) => `Fails ${100 * bad}%: builds | Runs | Cost | Wrong`).join(' | ')} |`,
+  `| Hint | ${RATES.map(([, bad]) => `Fails ${100 * bad}%: builds | Runs | Cost | Found`).join(' | ')} |`,
 );
 console.log(`|---|${'---|'.repeat(4 * RATES.length)}`);
 for (const [name, pathsOf] of HINTS) {
@@ -105,9 +105,9 @@ for (const [name, pathsOf] of HINTS) {
     const hunts = reals.map((real, seed) => simulate({ rates, real, buildCost: BUILD_COST }, seed));
     const mean = (key: 'builds' | 'runs'): number =>
       hunts.reduce((total, { result }) => total + result[key], 0) / hunts.length;
-    const wrong = hunts.filter(({ result, culprit }) => (result.culprit ?? culprit) !== culprit);
+    const found = hunts.filter(({ result, culprit }) => result.culprit === culprit);
     const cost = mean('runs') + BUILD_COST * mean('builds');
-    cells.push(mean('builds').toFixed(1), mean('runs').toFixed(0), cost.toFixed(0), wrong.length);
+    cells.push(mean('builds').toFixed(1), mean('runs').toFixed(0), cost.toFixed(0), found.length);
   }
   console.log(`| ${name} | ${cells.join(' | ')} |`);
 }
