@@ -125,6 +125,23 @@ test('a person can skip, undo, leave and come back', async () => {
   expect(visited.filter(({ failures }) => failures > 0)).toHaveLength(1);
 });
 
+test('a person who never sees the failure is asked about no commit twice', async () => {
+  const { box, commits } = huntRepository(16);
+  const hunt = `${BISECTOR} hunt --ask --good ${commits[0]} --format json`;
+  const { code, stdout } = await box.shell(`yes pass | ${hunt}`);
+  const { runs, visited } = JSON.parse(stdout);
+  expect({ code, runs }).toEqual({ code: 3, runs: visited.length });
+});
+
+test("a hunt's report spares the next hunt its search", async () => {
+  const { box, commits, hunt } = huntRepository(64, (n) => (n === 50 ? { bug: '' } : {}));
+  const args = ['--test', '[ ! -e bug ]'];
+  await hunt(...args, '--no-proof', '--report', '../first.yml.gz');
+  const result = await hunt(...args, '--known', box.path('../first.yml.gz'));
+  expect(result.culprit).toBe(commits[50]);
+  expect(visitedIn(result)[0]).toBe(commits[49]);
+});
+
 test('undo after a pause takes back the last answer before it', async () => {
   const { box, commits } = huntRepository(9);
   const left = await box.shell(`echo f | ${BISECTOR} hunt --ask --good ${commits[0]}`);

@@ -31,6 +31,8 @@ const RUNS_PER_SKIPPED_CHOICE = 8;
 
 /** A person's answer counts for this many runs, so that no commit is asked about twice. */
 const RUNS_PER_ANSWER = 30;
+/** Without these, a person's pass would leave room for a rare failure. */
+const RATES_OF_ANSWERS = { good: 0, bad: 1 };
 
 /** Looks for the commit at which runs turn bad. It uses every run so far that is in its scope. */
 export class SearchStage implements Stage<SearchOutcome> {
@@ -56,16 +58,17 @@ export class SearchStage implements Stage<SearchOutcome> {
 
   #newSearch(): Search {
     const { range, noise, maxError } = this.setup;
-    const { confidence, statedRates } = this.evidence;
+    const { confidence, statedRates, trustsAnswers } = this.evidence;
+    const stated = this.setup.usesStatedRates ? statedRates : undefined;
     const ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
     const search = new Search({
       ...ends,
       commits: (this.#favoured ? favouring(range, this.#favoured, TRUST.failure) : range).commits,
-      runWeight: this.evidence.trustsAnswers ? RUNS_PER_ANSWER : 1,
+      runWeight: trustsAnswers ? RUNS_PER_ANSWER : 1,
       confidence,
       maxError,
       noise,
-      stated: this.setup.usesStatedRates ? statedRates : undefined,
+      stated: trustsAnswers ? RATES_OF_ANSWERS : stated,
     });
     for (const id of this.evidence.skips.keys()) if (search.covers(id)) search.markUntestable(id);
     this.#runsRead = 0;

@@ -1,7 +1,9 @@
 // Reads the files of --known: a git bisect log, a report, or lines of a revision and its result.
+import { statSync } from 'node:fs';
 import type { KnownResult } from '../../../model/hunt-hints.ts';
 import { iterationVerdict } from '../../../model/merge-verdicts.ts';
-import { holdsReport, openReport } from '../../../report/open.ts';
+import { openSource } from '../../../report/decompress.ts';
+import { identify, openReport } from '../../../report/open.ts';
 import type { Report } from '../../../report/report.ts';
 import { historyOf, replay } from '../../../search/hunt-state.ts';
 import { resolveCommits } from '../../../system/git/history.ts';
@@ -29,9 +31,19 @@ function entriesOfReport(report: Report): Entry[] {
   });
 }
 
+/** A report that is cut off counts too, so that its reader names the damage. */
+async function startsLikeReport(path: string): Promise<boolean> {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() && stats.size > 0 && !!(await identify(openSource(path)));
+  } catch {
+    return false;
+  }
+}
+
 async function readKnownFile(path: string, warn: Warn): Promise<KnownFile> {
   if (path === STANDARD_INPUT) return parseKnownText(await readStandardInput(), 'standard input');
-  if (await holdsReport(path)) return { entries: entriesOfReport(await openReport(path)) };
+  if (await startsLikeReport(path)) return { entries: entriesOfReport(await openReport(path)) };
   return parseKnownText(await readInputFile(path, warn), path);
 }
 

@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { readKnownResults } from '../../../../src/runner/hunt/hints/known-results.ts';
 import { applyHints } from '../../../../src/runner/hunt/hints/read-hints.ts';
@@ -40,6 +41,11 @@ describe('--known', () => {
     const { results, ends, warnings } = await read('git bisect start\ngit bisect bad fedcba987\n');
     expect({ results, ends }).toEqual({ results: [], ends: undefined });
     expect(warnings).toEqual([expect.stringContaining('has no commit fedcba987')]);
+  });
+
+  test('a report that is cut off is refused as a report', async () => {
+    const cut = gzipSync('--- {"').subarray(0, -4);
+    await expect(read(cut)).rejects.toThrow('holds no complete record');
   });
 
   test('a binary file is refused', async () => {
