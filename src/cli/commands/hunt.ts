@@ -51,7 +51,7 @@ const flags = {
     suspect: repeated('PATH', 'Commits that touch this are likelier. May be repeated.'),
     known: repeated(
       'FILE',
-      'Earlier results, which may be wrong: the output of "git bisect log", a report, or lines of REV pass|fail [COUNT]. May be repeated.',
+      'Earlier results, which may be wrong: the output of "git bisect log", a report, or lines of REV pass|fail [COUNT]. - is standard input. May be repeated.',
     ),
     'skip-commits': repeated('RANGE', 'Never test this commit, or these in A..B. May be repeated.'),
     'build-ahead': typed(
@@ -176,6 +176,10 @@ export const hunt = defineCommand({
     [
       'bisector hunt --good-file good.config --bad-file bad.config --steps kernel.yaml',
       'Find the options.',
+    ],
+    [
+      "git bisect log | bisector hunt --known - --test 'make check'",
+      'Take over from a git bisect that went astray.',
     ],
     ['bisector hunt --resume', 'Go on with the latest hunt.'],
   ],
