@@ -1,5 +1,6 @@
 import { allSteps, type Step } from '../model/plan.ts';
 import type { Origins } from '../plan/origins.ts';
+import { isInteractive } from '../steps/ask.ts';
 import { findBuiltInClass } from '../steps/registry.ts';
 import { canBeBad, hasTrait, isCleanupStep } from '../steps/traits.ts';
 import { UserError } from '../util/errors.ts';
@@ -35,6 +36,7 @@ export function leadingBuilds(steps: readonly Step[]): Step[] {
       !step.options.once ||
       step.steps ||
       canBeBad(step) ||
+      isInteractive(step) ||
       isCleanupStep(step),
   );
   return steps.slice(0, end < 0 ? undefined : end);
