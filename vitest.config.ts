@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 // A test's path gives its kind. Only those with "e2e" in it can use the built program.
-// Those with "slow" in it are simulations and exhaustive checks. The rest are unit tests.
+// Those with "slow" in it simulate, check exhaustively or use git at length. The rest are unit tests.
 const END_TO_END = ['test/e2e/**/*.test.ts', 'test/**/*.e2e.test.ts'];
 const SLOW = ['test/**/*.slow.test.ts'];
 const setupFiles = 'test/support/forbid-build.ts';
