@@ -53,3 +53,31 @@ test('a prefix goes to the oldest flag that has it', async () => {
   );
   expect(invocation.flags).toMatchObject({ quiet: true, quick: false });
 });
+
+const SESSION_FLAGS = `steps option only skip report overwrite resume desc log upload-report dbus no-dbus
+  jobs worker launcher log-format quiet dry-run`;
+const FLAGS_OF_FIRST_RELEASE = {
+  run: `inline iterations timeout early-bailout git-clean allowed-bad bad-rate good-rate confidence
+    stop-early invert ${SESSION_FLAGS}`,
+  hunt: `good bad test build confidence first-parent invert timeout max-runs build-cost patch in-place
+    worktree-dir format ${SESSION_FLAGS}`,
+  report: 'list format output option only skip allowed-bad invert export cache steps',
+  compare: 'format confidence option only skip cache',
+  edit: 'option steps',
+  monitor: 'status prop list pause stop continue kill log report notif follow format',
+  'monitor-server': 'notif',
+  init: '',
+  'step-help': '',
+  schema: '',
+  completion: '',
+};
+
+// A later flag of the first generation would make a released prefix ambiguous.
+test.each(Object.entries(FLAGS_OF_FIRST_RELEASE))(
+  'the first generation of the flags of %s is that of the first release',
+  (command, released) => {
+    const { flags } = COMMANDS.find(({ name }) => name === command);
+    const oldest = Object.keys(flags).filter((name) => flags[name].generation === 1);
+    expect(oldest.sort()).toEqual(`${released} cli-options debug help`.match(/\S+/g).sort());
+  },
+);
