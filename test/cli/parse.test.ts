@@ -72,12 +72,12 @@ const FLAGS_OF_FIRST_RELEASE = {
   completion: '',
 };
 
-// A later flag of the first generation would make a released prefix ambiguous.
+// A new flag with no later generation would make a released prefix ambiguous.
 test.each(Object.entries(FLAGS_OF_FIRST_RELEASE))(
-  'the first generation of the flags of %s is that of the first release',
+  'each flag that %s has gained since the first release is of a later generation',
   (command, released) => {
     const { flags } = COMMANDS.find(({ name }) => name === command);
-    const oldest = Object.keys(flags).filter((name) => flags[name].generation === 1);
+    const oldest = Object.keys(flags).filter((name) => flags[name].generation <= 1);
     expect(oldest.sort()).toEqual(`${released} cli-options debug help`.match(/\S+/g).sort());
   },
 );
