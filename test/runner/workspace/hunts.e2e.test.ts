@@ -29,6 +29,12 @@ test('a step that moves HEAD aborts the hunt, and its run does not count', async
   expect(await hunt('--test', 'git commit -q --allow-empty -m step')).toMatchObject({
     code: 253,
     runs: 0,
+    reason: expect.stringMatching(/^HEAD moved.*put it back$/),
+  });
+  // Only a hunt with a run to keep is worth resuming.
+  const later = '[ $BISECT_ITERATION = 1 ] || git commit -q --allow-empty -m step';
+  expect(await hunt('--test', later)).toMatchObject({
+    runs: 1,
     reason: expect.stringMatching(/^HEAD moved.*put it back\. Go on/),
   });
 });
