@@ -48,6 +48,22 @@ it.each(['failed', 'passed'] as const)('blames nothing once every run has %s', (
   expect(mostRuns).toBeLessThan(500);
 });
 
+it.each([
+  { rates: [0.05, 0.3], within: 620, result: 'failed' },
+  // The rate seems to fall, although the good end never fails.
+  { rates: [0, 0.5], within: 350, result: 'passed' },
+] as const)('gives up soon once every run of a flaky test has $result', ({ rates, ...sticks }) => {
+  const { kinds, mostRuns, builds } = summarise({ rates, sticks: { ...sticks, boards: 'all' } }, 2);
+  expect(kinds).toEqual({ stuck: 1 });
+  expect(mostRuns).toBeLessThan(1000);
+  expect(builds).toBeLessThan(35);
+});
+
+it('leaves a board that has got stuck out of the proof', () => {
+  const sticks = { within: 190, result: 'failed', boards: 'one' } as const;
+  expect(summarise({ rates: [0, 0.3], workers: 4, sticks }, 2, 5).right).toBe(1);
+});
+
 it('spends few runs when builds are free', () => {
   expect(summarise({ rates: [0, 1], buildCost: 0, proof: false }, 20).runs).toBeLessThanOrEqual(21);
 });

@@ -13,6 +13,8 @@ const LONG_STREAK = 1000;
  */
 const STUCK_CONTROL_RUNS = 300;
 const TIMES_LONGEST = 5;
+/** A streak of a flaky test interrupts the hunt from this length on, if it is also that unlikely. */
+const FLAKY_URGENT = { runs: 70, timesLongest: 2 };
 /**
  * While no commit has given both results, a streak of `urgent` runs interrupts the hunt, and one
  * of `stuck` runs, `controlRuns` of them at controls, ends it.
@@ -82,7 +84,14 @@ export class Streak {
 
   /** Whether the hunt must see a run end the streak before it does anything else. */
   get urgent(): boolean {
-    return this.length >= DETERMINISTIC.urgent && this.#wasDeterministic && this.suspicious;
+    if (this.length < DETERMINISTIC.urgent) return false;
+    if (this.#wasDeterministic) return this.suspicious;
+    const usual = Math.max(
+      FLAKY_URGENT.runs,
+      FLAKY_URGENT.timesLongest * this.#longest[this.#result],
+    );
+    if (this.length < usual || !this.suspicious) return false;
+    return this.#probability([...this.#byBoard.values()]) < STUCK_PROBABILITY;
   }
 
   /** Whether no commit gave both results before the streak. */

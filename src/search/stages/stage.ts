@@ -37,6 +37,8 @@ export function* resultOf<Result>(stage: Stage<Result>): Strategy<Result> {
 
 /** Another worker joins a stage only if it would get this many runs for its builds. */
 const RUNS_PER_WORKER = 6;
+/** A board with no good run among this many may have got stuck. */
+const RECENT_RUNS = 20;
 
 /**
  * Whether a worker takes part in a stage of about so many runs. Boards that have given both
@@ -44,11 +46,12 @@ const RUNS_PER_WORKER = 6;
  */
 export function takesPart(evidence: HuntEvidence, request: JobRequest, runs: number): boolean {
   if (request.workers.length === 1) return true;
-  const results = new Map(request.workers.map((name) => [name, new Set<boolean>()]));
-  for (const run of evidence.log.runs) results.get(run.worker)?.add(evidence.isBad(run));
+  const results = new Map(request.workers.map((name) => [name, [] as boolean[]]));
+  for (const run of evidence.log.runs) results.get(run.worker)?.push(evidence.isBad(run));
   const rank = (name: string): number => {
-    const own = results.get(name) ?? new Set();
-    return own.has(true) ? own.size : 0;
+    const own = results.get(name) ?? [];
+    if (!own.includes(true)) return 0;
+    return own.slice(-RECENT_RUNS).includes(false) ? 2 : 1;
   };
   const best = Math.max(...request.workers.map(rank));
   const chosen = request.workers.filter((name) => rank(name) === best);

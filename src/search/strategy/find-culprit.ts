@@ -189,9 +189,13 @@ function* huntIn(progress: Progress, start: Scope, mostRefuted: number): Strateg
     progress.pending = undefined;
     const suspect = yield* findSuspectByHints(progress, scope);
     if (suspect.kind === 'short-list') return yield* proveList(progress, suspect);
-    const checksReversal =
-      suspect.kind === 'reversed' && settings.proof && scope.range.good.id === evidence.ends.good;
-    if (checksReversal && !(yield* endsAreReversed(progress))) continue;
+    if (suspect.kind === 'reversed' && scope.range.good.id === evidence.ends.good) {
+      // The rate also falls where a failure ends that only the commits in between have.
+      const atEnds = yield* findSuspect(progress, { range: endsOnly(evidence.range) });
+      if (atEnds.kind === 'no-difference') return atEnds;
+      if (atEnds.kind === 'suspect') continue;
+      if (settings.proof && !(yield* endsAreReversed(progress))) continue;
+    }
     if (suspect.kind !== 'suspect') return suspect;
     const parents = yield* checkParents(progress, suspect);
     if (parents && 'kind' in parents) return parents;
