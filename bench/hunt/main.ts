@@ -27,6 +27,7 @@ const COST_RATES: Rates[] = [
 
 const WAYS: [string, Omit<Scenario, 'rates'>][] = [
   ['With proof', {}],
+  ['With proof and `outputs`', { restoreCost: 1 }],
   ['`--no-proof`', { proof: false }],
   ['`--no-proof --good-rate 0`', { proof: false, stated: { goodRate: 0 } }],
   [
@@ -41,8 +42,8 @@ function* cost(): Generator<Row> {
     const cells = COST_RATES.map((rates) => {
       const { goodRate = 100 * rates[0], badRate = 100 * rates[1] } = way.stated ?? {};
       if (goodRate !== 100 * rates[0] || badRate !== 100 * rates[1]) return '';
-      const { cost, wrong } = summarise({ rates, ...way }, hunts(200));
-      return `${Math.round(cost)} (${percent(wrong)})`;
+      const { time, wrong } = summarise({ rates, ...way }, hunts(200));
+      return `${Math.round(time)} (${percent(wrong)})`;
     });
     yield [name, ...cells];
   }

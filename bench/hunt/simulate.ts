@@ -7,7 +7,7 @@ import { HuntJobs } from '../../src/runner/hunt/jobs.ts';
 import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
 import { buildResult } from '../../src/search/build-result.ts';
 import type { HuntHistory } from '../../src/search/hunt-state.ts';
-import { isSameTree, type Tree, treeOf } from '../../src/search/run-log.ts';
+import { isSameTree, type Tree, treeKey, treeOf } from '../../src/search/run-log.ts';
 import { GOOD } from './history.ts';
 import { seededRandom } from './random.ts';
 import { type Scenario, World } from './world.ts';
@@ -15,11 +15,12 @@ import { type Scenario, World } from './world.ts';
 const [BUILD, FLASH, TEST] = [0, 1, 2];
 
 function planOf(
-  { buildCost = 20, confidence = 0.95, proof = true, stated, metric }: Scenario,
+  { buildCost = 20, confidence = 0.95, proof = true, stated, metric, restoreCost }: Scenario,
   seed: number,
 ): Plan {
   const steps = ['build', 'flash', metric ? 'metric' : 'test'].map((name, id) => {
-    return { id, name, class: name, category: name, options: { once: id !== TEST } };
+    const outputs = id === BUILD && restoreCost !== undefined ? ['out'] : undefined;
+    return { id, name, class: name, category: name, options: { once: id !== TEST, outputs } };
   });
   const place = { repo: '', subdirectory: '', worktreeDir: null, origin: null, patch: null };
   const limits = { firstParent: false, paths: [], maxRuns: null, confidence: 100 * confidence };
@@ -38,6 +39,7 @@ class SimulatedWorker {
   task: { job: Job; iteration: Iteration; ends: number } | undefined;
   #current: Build | undefined;
   #kept: Build | undefined;
+  readonly #cache = new Map<string, Build>();
 
   constructor(
     readonly id: number,
@@ -63,14 +65,30 @@ class SimulatedWorker {
     return { seconds: 0, reverted, clean };
   }
 
+  /** Keeps the build that a visit has made, or puts the kept one in its place. */
+  #throughCache(job: Job, visit: Checkout): Partial<StepResult> {
+    const { restoreCost } = this.world.scenario;
+    if (restoreCost === undefined || !this.#current) return {};
+    const digest = treeKey(this.#current.tree);
+    const cached = job.clean || job.rebuild ? undefined : this.#cache.get(digest);
+    if (!cached) {
+      this.#cache.set(digest, this.#current);
+      return { outputs: { digest, cache: 'kept' } };
+    }
+    this.#current = { ...cached, clean: false };
+    visit.clean = undefined;
+    return { seconds: restoreCost, outputs: { digest, cache: 'restored' } };
+  }
+
   start(job: Job, now: number): void {
     const { buildCost = 20, flashCost = 0, failureTime = 1, metric } = this.world.scenario;
     const visit = this.#visit(job);
-    const build = this.#current;
     const results: StepResult[] = [];
     if (visit && !visit.kept && !visit.problem) {
-      results.push({ step: BUILD, verdict: build ? 'good' : 'untestable', seconds: buildCost });
+      const verdict = this.#current ? 'good' : 'untestable';
+      results.push({ step: BUILD, verdict, seconds: buildCost, ...this.#throughCache(job, visit) });
     }
+    const build = this.#current;
     if (visit && build) results.push({ step: FLASH, verdict: 'none', seconds: flashCost });
     const elapsed = (): number => results.reduce((total, { seconds }) => total + seconds, 0);
     if (build && metric) {

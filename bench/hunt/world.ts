@@ -18,6 +18,8 @@ export interface Scenario {
   /** In runs: a build, and putting a build on the board. */
   buildCost?: number;
   flashCost?: number;
+  /** The build has `outputs`, and restoring them costs this many runs. */
+  restoreCost?: number;
   confidence?: number;
   proof?: boolean;
   /** The rates that the hunt is told, in percent. */
