@@ -8,7 +8,7 @@ import { removeStaleScratch } from '../../system/stale-scratch.ts';
 import { onAbort, unlessAborted } from '../../util/abort.ts';
 import { messageOf, UserError } from '../../util/errors.ts';
 import { randomHex, withFileError } from '../../util/files.ts';
-import { deferred } from '../../util/mutex.ts';
+import { deferred, Mutex } from '../../util/mutex.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { sleep } from '../../util/time.ts';
 import { terminal } from '../../views/console/terminal.ts';
@@ -64,6 +64,8 @@ class WorkerServer {
   #worker: Worker | undefined;
   #work: Promise<void> = Promise.resolve();
   #locked = deferred<void>();
+  /** The protocol has one request for the lock at a time, and several worktrees may want it. */
+  readonly #lockRequests = new Mutex();
 
   /** Resolves with the exit code. */
   async serve(): Promise<number> {
@@ -116,10 +118,15 @@ class WorkerServer {
   }
 
   readonly #lock = async (): Promise<() => void> => {
+    const { signal } = this.#control.cancellation;
+    const release = await unlessAborted(this.#lockRequests.lock(), signal);
     this.#locked = deferred();
     this.#channel.send({ type: 'lock' });
-    await unlessAborted(this.#locked.promise, this.#control.cancellation.signal);
-    return () => this.#channel.send({ type: 'unlock' });
+    await unlessAborted(this.#locked.promise, signal);
+    return () => {
+      this.#channel.send({ type: 'unlock' });
+      release();
+    };
   };
 
   async #configure(message: Extract<ToWorker, { type: 'configure' }>): Promise<void> {

@@ -6,7 +6,6 @@ import { type ComposedTree, composeTree } from '../../system/git/compose-tree.ts
 import { GitError, type GitOptions } from '../../system/git/git.ts';
 import { withoutGitLocation } from '../../system/git/worktree.ts';
 import { shortId } from '../../util/format.ts';
-import { Mutex } from '../../util/mutex.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { startTimer } from '../../util/time.ts';
 import type { WorkerServices } from '../workers/worker-config.ts';
@@ -102,20 +101,12 @@ export function gitWorkspaces(
     const where = { ...repository, env: { ...workerEnv, ...env } };
     return [new GitWorkspace(hunt, new InPlaceFolder(where, cancellation.force, say), where, say)];
   }
-  // A worker behind a launcher can wait for the lock only once at a time.
-  const own = new Mutex();
-  const lock = async (): Promise<() => void> => {
-    const release = await own.lock();
-    const unlock = await lockCheckout().catch((error) => {
-      release();
-      throw error;
-    });
-    return () => {
-      unlock();
-      release();
-    };
-  };
   const worktree = (): Workspace =>
-    new GitWorkspace(hunt, new PrivateWorktree(hunt, repository, lock, say), repository, say);
+    new GitWorkspace(
+      hunt,
+      new PrivateWorktree(hunt, repository, lockCheckout, say),
+      repository,
+      say,
+    );
   return [worktree(), ...Array.from({ length: hunt.buildAhead || 1 }, worktree)];
 }
