@@ -1,4 +1,12 @@
-import { briefDuration, clock, indent, localDateTime, percent, shortId } from '../util/format.ts';
+import {
+  briefDuration,
+  clock,
+  describeTree,
+  indent,
+  localDateTime,
+  percent,
+  shortId,
+} from '../util/format.ts';
 import { oneLine, plainText } from '../util/plain-text.ts';
 import { table } from '../util/table.ts';
 import type { FoundRun } from './finder.ts';
@@ -32,8 +40,7 @@ function workerRow(
 ): string[] {
   const label = name === null ? 'Step' : `Worker ${name}`;
   if (!step) return [label, name === null ? '' : state];
-  const reverted = revert ? ` with ${shortId(revert)} reverted` : '';
-  const where = commit ? ` at ${showId(commit)}${reverted}` : '';
+  const where = commit ? ` at ${describeTree({ commit, revert }, showId)}` : '';
   const which = `${step.category}/${step.name} (#${step.iteration}${where})`;
   return [label, `${which}, for ${briefDuration(step.seconds)}`];
 }

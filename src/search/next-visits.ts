@@ -2,7 +2,7 @@
 import type { Iteration, StepResult } from '../model/result.ts';
 import type { HuntEvidence } from './hunt-evidence.ts';
 import { type HuntHistory, type HuntState, replay } from './hunt-state.ts';
-import { isSameTree, type Tree, treeOf } from './run-log.ts';
+import { buildSuits, isSameTree, type Tree, treeOf } from './run-log.ts';
 import type { HuntJob, JobRequest } from './stages/stage.ts';
 
 /** A visit that would take more runs than this is followed no further. */
@@ -34,7 +34,7 @@ function madeUpIteration(evidence: HuntEvidence, { at, job }: Path, isBad: boole
   const moves = !isSameTree(at, job) || job.rebuild;
   return {
     ...job,
-    n: log.runs.reduce((last, { n }) => Math.max(last, n), 0) + 1,
+    n: log.lastNumber + 1,
     seconds,
     results: [madeUpResult(evidence, isBad, seconds)],
     visit: moves
@@ -57,7 +57,7 @@ function follow(history: HuntHistory, request: JobRequest, from: Path, isBad: bo
     const job = state.outcome ? undefined : state.next({ ...request, at, ahead: 'any' });
     if (!job) return undefined;
     path = { iterations, at, job };
-    if (!isSameTree(at, job) || (job.clean && !from.job.clean)) return path;
+    if (!buildSuits(from.job, job)) return path;
   }
   return undefined;
 }
@@ -79,9 +79,7 @@ export function nextVisits(
       const path = follow(history, request, from, isBad);
       if (!path) continue;
       paths.push(path);
-      const isKnown = [job, ...found].some(
-        (other) => isSameTree(other, path.job) && (other.clean || !path.job.clean),
-      );
+      const isKnown = [job, ...found].some((other) => buildSuits(other, path.job));
       // A new build is meant to be made at its visit, and where the last one was.
       if (!isKnown && !path.job.rebuild) found.push(path.job);
     }

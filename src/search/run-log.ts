@@ -19,6 +19,13 @@ export function treeOf({ commit = '', revert }: Partial<Tree>): Tree {
   return { commit, revert };
 }
 
+type BuildRequest = Partial<Tree> & { clean?: boolean };
+
+/** Whether a build that is made for one job will do for another. */
+export function buildSuits(made: BuildRequest, wanted: BuildRequest): boolean {
+  return isSameTree(treeOf(made), treeOf(wanted)) && (!!made.clean || !wanted.clean);
+}
+
 /** An iteration that gave a verdict or a value. */
 export interface Run extends Tree {
   n: number;
@@ -48,6 +55,11 @@ export class RunLog {
   runs: Run[] = [];
   builds: Build[] = [];
   readonly #latestBuilds = new Map<string, Build>();
+
+  /** The highest iteration number among the runs, or 0. */
+  get lastNumber(): number {
+    return this.runs.reduce((last, { n }) => Math.max(last, n), 0);
+  }
 
   /** The worker's latest build of the tree. */
   latestBuild(worker: string, tree: Tree): Build | undefined {

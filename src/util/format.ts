@@ -60,6 +60,14 @@ export function shortId(id: string): string {
   return /^[\da-f]{40,}$/.test(id) ? id.slice(0, 12) : id;
 }
 
+/** As in `3f2a61c09b7e with 978f14999990 reverted`. */
+export function describeTree(
+  { commit, revert }: { commit: string; revert?: string | null },
+  showId = shortId,
+): string {
+  return showId(commit) + (revert ? ` with ${shortId(revert)} reverted` : '');
+}
+
 /** Lists the first few items and counts the rest: `a, b and 3 more`. */
 export function briefList(items: readonly string[], shown = 5): string {
   const rest = items.length > shown ? ` and ${items.length - shown} more` : '';

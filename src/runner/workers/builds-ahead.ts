@@ -1,9 +1,10 @@
 // Builds the likely next trees in a worker's spare worktrees. See docs/build-cache.md.
 import type { Job } from '../../engine/worker.ts';
-import { isSameTree, treeOf } from '../../search/run-log.ts';
+import { buildSuits, treeOf } from '../../search/run-log.ts';
 import { anyOf } from '../../util/abort.ts';
 import { messageOf } from '../../util/errors.ts';
-import { type BuiltWorkspace, describeTree } from './built-workspace.ts';
+import { describeTree } from '../../util/format.ts';
+import type { BuiltWorkspace } from './built-workspace.ts';
 import type { WorkerServices } from './worker-config.ts';
 
 /** A build that is no longer wanted is left to finish, as a killed one can spoil the next. */
@@ -53,9 +54,7 @@ export class BuildsAhead {
   }
 
   #buildOf(job: Job): Promise<void> | undefined {
-    const suits = ({ job: own }: { job: Job }): boolean =>
-      isSameTree(treeOf(own), treeOf(job)) && (!!own.clean || !job.clean);
-    return [...this.#running.values()].find(suits)?.done;
+    return [...this.#running.values()].find((build) => buildSuits(build.job, job))?.done;
   }
 
   #fillSpares(): void {

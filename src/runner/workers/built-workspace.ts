@@ -12,7 +12,7 @@ import {
 import { leadingBuilds } from '../../search/hunt-steps.ts';
 import { isSameTree, treeOf } from '../../search/run-log.ts';
 import type { StepClass } from '../../steps/step-class.ts';
-import { shortId } from '../../util/format.ts';
+import { describeTree, shortId } from '../../util/format.ts';
 import { now, secondsSince } from '../../util/time.ts';
 import type { CachedBuilds } from '../cache/cached-builds.ts';
 import { loadCachedBuilds } from '../cache/load.ts';
@@ -26,12 +26,9 @@ interface Build extends LoadedTree {
   tree: Tree;
   sequencer: Sequencer;
   isUsed: boolean;
-  /** The results of the steps that ran ahead, until an iteration takes them. */
+  /** The results of the steps that ran ahead, which stand in for running them. */
   ahead: Map<number, StepResult>;
 }
-
-export const describeTree = ({ commit, revert }: Tree, showId = shortId): string =>
-  showId(commit) + (revert === undefined ? '' : ` with ${shortId(revert)} reverted`);
 
 /** A proof compares a tree with its revert, so it has nothing to run if the revert failed. */
 function revertProblem({ purpose, revert }: Job, { reverted }: Visit): string | undefined {

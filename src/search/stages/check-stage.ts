@@ -31,7 +31,7 @@ export class CheckStage implements Stage<CheckResult> {
     private readonly evidence: HuntEvidence,
     private readonly setup: CheckSetup,
   ) {
-    this.#after = setup.anew ? evidence.log.runs.reduce((last, { n }) => Math.max(last, n), 0) : 0;
+    this.#after = setup.anew ? evidence.log.lastNumber : 0;
   }
 
   #countsOf({ runs }: Build): Counts {

@@ -2,7 +2,7 @@ import type { HuntResult } from '../../model/hunt-result.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { findResult, type Iteration } from '../../model/result.ts';
 import type { Report } from '../../report/report.ts';
-import { shortId } from '../../util/format.ts';
+import { describeTree } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { median } from '../../util/stats/quantile.ts';
 import type { HuntSummary } from '../hunt.ts';
@@ -50,7 +50,7 @@ export function revertedTrees(report: Report, { answer, others }: HuntSummary): 
     const name =
       revert === undefined
         ? `${commit}: ${subjects.get(commit)}`
-        : `${shortId(commit)} with ${shortId(revert)} reverted`;
+        : describeTree({ commit, revert });
     const own = trees.get(name) ?? [];
     own.push(iteration);
     trees.set(name, own);

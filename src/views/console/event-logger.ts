@@ -11,7 +11,7 @@ import {
 } from '../../model/result.ts';
 import { isInteractive } from '../../steps/ask.ts';
 import { describeEnding } from '../../steps/exit-verdict.ts';
-import { briefDuration, measurement, plural, shorten, shortId } from '../../util/format.ts';
+import { briefDuration, describeTree, measurement, plural, shorten } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { log, showLater } from './log.ts';
 
@@ -62,7 +62,7 @@ function describeIteration(iteration: Iteration, progress: Progress): string {
   const why = (purpose && WHAT_FOR[purpose]) ?? '';
   const untested = visit?.problem ? `not tested, as ${oneLine(visit.problem)}` : 'not tested';
   const where = commit
-    ? ` at ${progress.showId(commit)}${revert ? ` with ${shortId(revert)} reverted` : ''}`
+    ? ` at ${describeTree({ commit, revert }, (id) => progress.showId(id))}`
     : '';
   const { value, unit } = huntedResult(iteration, progress) ?? {};
   const outcome =
