@@ -6,12 +6,12 @@ import { findResult, type Iteration } from '../model/result.ts';
 import { neverRan } from '../report/missing-command.ts';
 import { answerOf, asksPerson } from '../steps/ask.ts';
 import { BootCrashes } from './boot-crashes.ts';
-import { BuildOutputs } from './build-outputs.ts';
 import { CommitStats } from './commit-stats.ts';
 import { FailureKinds } from './failure-kinds.ts';
 import { type End, HuntedMetric } from './hunted-metric.ts';
 import type { StatedRates } from './inference/rates.ts';
 import { IterationClassifier, type Observation } from './iteration-classifier.ts';
+import { OutputEvidence } from './output-evidence.ts';
 import { type Run, RunLog, type Tree, treeKey, treeOf } from './run-log.ts';
 import { WorkerHealth } from './worker-health.ts';
 
@@ -20,7 +20,7 @@ export class HuntEvidence {
   readonly log = new RunLog();
   readonly stats = new CommitStats();
   readonly health = new WorkerHealth();
-  readonly outputs: BuildOutputs;
+  readonly outputs: OutputEvidence;
   readonly failureKinds: FailureKinds;
   readonly classifier: IterationClassifier;
   readonly metric: HuntedMetric | undefined;
@@ -52,7 +52,7 @@ export class HuntEvidence {
     for (const { id, skip } of range.commits) if (skip) this.skips.set(id, skip);
     const { good = 0, bad = 1 } = this.statedRates;
     this.trustsAnswers = asksPerson(plan.steps) && good === 0 && bad === 1;
-    this.outputs = new BuildOutputs(plan, this.log);
+    this.outputs = new OutputEvidence(plan, this.log);
     this.failureKinds = new FailureKinds(this.ends.bad);
     this.classifier = new IterationClassifier(plan.steps);
     const { metric } = this.classifier;

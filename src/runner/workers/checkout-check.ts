@@ -140,9 +140,9 @@ export async function requireCommit(commit: string, cwd: string): Promise<void> 
 }
 
 /**
- * Returns how the working directory differs from the run's, if it does. Workers may share a checkout, and the
- * steps of one may change it before another starts. So a checkout that has passed once is trusted
- * for the rest of the run.
+ * Returns how the working directory differs from the run's, if it does. Workers may share a
+ * checkout, and the steps of one may change it before another starts. So a checkout that has passed
+ * once is trusted for the rest of the run.
  */
 async function compare(expected: Expected): Promise<string | undefined> {
   if (expected.commit) await requireCommit(expected.commit, process.cwd());

@@ -85,9 +85,9 @@ function safeProbe(commit: number): Probe {
 }
 
 /**
- * Returns the commits worth scoring in full: the worker's own, those that are built already and, on each side of the middle, the
- * most even splits and the outermost commit. Evenness is p(1 − p), for p = P(commit has the
- * change).
+ * Returns the commits worth scoring in full: the worker's own, those that are built already and, on
+ * each side of the middle, the most even splits and the outermost commit. Evenness is p(1 − p), for
+ * p = P(commit has the change).
  */
 function shortlist(
   seen: Observations,

@@ -21,7 +21,8 @@ export interface ComparisonSetup {
   trees: Record<Side, Tree>;
   /**
    * `kept`: each tree is built once, from clean, in a worktree of its own. `shared`: one worktree
-   * is built again, or restored, at each switch. `fresh`: the same, and each pair has builds of its own.
+   * is built again, or restored, at each switch. `fresh`: the same, and each pair has builds of
+   * its own.
    */
   builds: 'kept' | 'shared' | 'fresh';
   sides: SideCounts;

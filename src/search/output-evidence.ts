@@ -4,7 +4,7 @@ import { outputsOf } from '../steps/traits.ts';
 import { namesCommitId } from './hunt-steps.ts';
 import type { Build, RunLog } from './run-log.ts';
 
-export class BuildOutputs {
+export class OutputEvidence {
   readonly #isOff: boolean;
 
   constructor(
