@@ -134,7 +134,7 @@ export function huntInsideCommand(answer: HuntResult, { hunt }: Plan): Command |
   if (!line) return undefined;
   return {
     purpose:
-      'Neither parent shows the change, so the two sides clash, or the merge changed something itself. This replays the merged commits on the first parent, and hunts among them.',
+      'The two sides clash, the merge changed something itself, or it brought the change in from a branch that does not descend from the good end. This replays the merged commits on the first parent, and hunts among them.',
     line: `git checkout ${second} && git rebase ${first} && ${line}`,
   };
 }
