@@ -89,6 +89,17 @@ describe('a revert', () => {
     });
   });
 
+  test('that leaves the bad end its own, later failure is not blamed for that', async () => {
+    const { commits, hunt } = revertibleBug((n) => n === 9 && { real: '' });
+    const fails = (file, error) => `[ ! -e ${file} ] || { echo ${error}: x; exit 1; }`;
+    const test = `${fails('real', 'TypeError')}; ${fails('bug', 'ValueError')}`;
+    expect(await hunt('--test', test)).toMatchObject({
+      code: 2,
+      culprit: null,
+      reason: expect.stringContaining(`failure first shows at ${commits[9].slice(0, 12)}`),
+    });
+  });
+
   test('that breaks what a later commit needs does not move the blame there', async () => {
     const { commits, hunt } = revertibleBug((n) => n === 9 && { 'needs-it': '' });
     expect(await hunt('--test', `${NO_BUG} && [ ! -e needs-it ]`)).toMatchObject({

@@ -2,6 +2,7 @@
 
 import { NO_PROOF } from '../../model/hunt-result.ts';
 import type { Found, HuntOutcome } from '../hunt-outcome.ts';
+import type { Tree } from '../run-log.ts';
 import { LookBackStage } from '../stages/look-back-stage.ts';
 import type { Scope } from '../stages/search-stage.ts';
 import { resultOf, type Strategy } from '../stages/stage.ts';
@@ -67,6 +68,12 @@ function withEarlier(outcome: Found, commit: string): Found {
   return { ...outcome, earlier: [commit, ...(outcome.earlier ?? [])] };
 }
 
+/** Whether the tree has failed as the bad end does. */
+function showsOwnFailure({ evidence }: Progress, tree: Tree): boolean {
+  const { log, failureKinds } = evidence;
+  return log.at(tree).some((run) => evidence.isBad(run) && !failureKinds.isOther(run));
+}
+
 /** The suspect brings the failure. Finds out whether the bad end suffers from it, or a later one. */
 function* followToBadEnd(
   progress: Progress,
@@ -89,6 +96,11 @@ function* followToBadEnd(
     if (later.kind === 'found' && later.proof.method !== 'none') return withEarlier(later, commit);
     if (later.kind === 'short-list') return later;
     comesBackAt = progress.refuted[refutedBefore];
+    // The suspect has only shown another failure, and the bad end's own comes without it.
+    if (comesBackAt && !showsOwnFailure(progress, { commit })) {
+      const isOwn = showsOwnFailure(progress, { commit: comesBackAt, revert: commit });
+      if (isOwn) return { kind: 'masked', suspect: comesBackAt };
+    }
     progress.search = suspect.stage;
     // With the revert, the bad end is as good as the suspect's parent, so the comparison erred.
     if (later.kind === 'no-difference') return { ...found, revert: undefined };
