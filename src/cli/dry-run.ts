@@ -2,7 +2,8 @@
 import { existsSync } from 'node:fs';
 import { patchesOf } from '../model/hunt-settings.ts';
 import { sourceOf } from '../model/hunt-source.ts';
-import type { HuntRequest, PreparedHunt } from '../runner/hunt/prepare.ts';
+import type { PreparedHunt } from '../runner/hunt/prepare.ts';
+import type { HuntRequest } from '../runner/hunt/request.ts';
 import type { PreparedRun, RunRequest } from '../runner/run/prepare.ts';
 import type { Prepared, SessionRequest } from '../runner/session/prepare.ts';
 import { workerNames } from '../runner/workers/worker-spec.ts';
@@ -87,6 +88,8 @@ export function runSettings(request: RunRequest, run: PreparedRun): Setting[] {
 }
 
 export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Setting[] {
+  const { search, rates } = request;
+  const { walk, hints, folder } = request.source;
   const { hunt, plan } = prepared;
   const copied = hunt.copy && (briefList(prepared.copies) || 'nothing');
   const known = hunt.hints?.known.length ?? 0;
@@ -94,32 +97,32 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Sett
   const paths = hunt.paths.length > 0 ? hunt.paths : undefined;
   const base = fallbackOrigin(prepared);
   const common = [
-    setting('confidence', `${hunt.confidence}%`, request.confidence, base),
-    setting('max-runs', hunt.maxRuns, request.maxRuns, base),
+    setting('confidence', `${hunt.confidence}%`, search.confidence, base),
+    setting('max-runs', hunt.maxRuns, search.maxRuns, base),
     setting('timeout', plan.settings.timeout, request.settings.timeout, base),
-    setting('build-cost', hunt.buildCost ?? 'measured', request.buildCost, base),
-    setting('proof', hunt.proof, request.noProof, base),
-    setting('good-rate', hunt.goodRate, request.goodRate, base),
-    setting('bad-rate', hunt.badRate, request.badRate, base),
-    setting('suspect', hunt.hints?.suspects.join(', ') || undefined, request.suspects[0], base),
+    setting('build-cost', hunt.buildCost ?? 'measured', search.buildCost, base),
+    setting('proof', hunt.proof, search.noProof, base),
+    setting('good-rate', hunt.goodRate, rates.goodRate, base),
+    setting('bad-rate', hunt.badRate, rates.badRate, base),
+    setting('suspect', hunt.hints?.suspects.join(', ') || undefined, hints.suspects[0], base),
     setting(
       'known',
       known > 0 ? `results at ${plural(known, 'commit')}` : undefined,
-      request.known[0],
+      hints.known[0],
       base,
     ),
-    setting('skip-commits', skipped || undefined, request.skipCommits[0], base),
+    setting('skip-commits', skipped || undefined, hints.skipCommits[0], base),
     setting('invert', plan.settings.invert, request.settings.invert, base),
   ];
   if (!sourceOf(hunt).isInGit) return common;
   return [
     ...common,
-    setting('build-ahead', hunt.buildAhead, request.buildAhead, base),
-    setting('first-parent', hunt.firstParent, request.firstParent, base),
+    setting('build-ahead', hunt.buildAhead, search.buildAhead, base),
+    setting('first-parent', hunt.firstParent, walk.firstParent, base),
     setting('paths', paths, paths, base),
     patchSetting(request.patches, patchesOf(hunt).length),
-    setting('in-place', hunt.origin !== null, request.inPlace, base),
-    setting('worktree-dir', hunt.worktreeDir ?? undefined, request.worktreeDir, base),
-    setting('copy', copied, request.copy[0] ?? request.noCopy, base),
+    setting('in-place', hunt.origin !== null, folder.inPlace, base),
+    setting('worktree-dir', hunt.worktreeDir ?? undefined, folder.worktreeDir, base),
+    setting('copy', copied, folder.copy[0] ?? folder.noCopy, base),
   ];
 }

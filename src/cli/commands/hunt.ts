@@ -1,5 +1,5 @@
 import { inlineDraft } from '../../plan/steps-file.ts';
-import type { HuntRequest } from '../../runner/hunt/prepare.ts';
+import type { HuntRequest } from '../../runner/hunt/request.ts';
 import { limit, numberWhere, percentage, timeout } from '../../steps/scalar-types.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { huntSettings } from '../dry-run.ts';
@@ -104,30 +104,31 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     ...(await sessionRequest(invocation)),
     inline: given.ask ? [...inline, inlineDraft('--ask', { class: 'ask' })] : inline,
     outputTo: given.format === 'json' ? 'err' : 'out',
-    good: given.good,
-    bad: given.bad,
-    list: given.list,
-    goodFile: given['good-file'],
-    badFile: given['bad-file'],
-    firstParent: given['first-parent'],
-    paths,
+    source: {
+      list: given.list,
+      goodFile: given['good-file'],
+      badFile: given['bad-file'],
+      ends: { good: given.good, bad: given.bad },
+      walk: { firstParent: given['first-parent'], paths },
+      hints: { suspects: given.suspect, known: given.known, skipCommits: given['skip-commits'] },
+      folder: {
+        inPlace: given['in-place'],
+        worktreeDir: given['worktree-dir'],
+        copy: given.copy,
+        noCopy: given['no-copy'],
+      },
+    },
+    search: {
+      confidence: given.confidence,
+      maxRuns: given['max-runs'],
+      buildCost: given['build-cost'],
+      buildAhead: given['build-ahead'],
+      noProof: given['no-proof'],
+    },
+    rates: { goodRate: given['good-rate'], badRate: given['bad-rate'] },
     settings: { timeout: given.timeout, invert: given.invert || undefined },
-    confidence: given.confidence,
-    maxRuns: given['max-runs'],
-    buildCost: given['build-cost'],
-    buildAhead: given['build-ahead'],
-    noProof: given['no-proof'],
-    goodRate: given['good-rate'],
-    badRate: given['bad-rate'],
-    suspects: given.suspect,
-    known: given.known,
-    skipCommits: given['skip-commits'],
     patches: given.patch,
     flags: flagsToRepeat(given),
-    inPlace: given['in-place'],
-    worktreeDir: given['worktree-dir'],
-    copy: given.copy,
-    noCopy: given['no-copy'],
   };
 }
 

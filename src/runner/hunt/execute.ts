@@ -16,7 +16,8 @@ import { HEAD_MOVED } from '../workspace/git-workspace.ts';
 import { withFailureSuspects } from './hints/failure-suspects.ts';
 import { nextRange } from './hints/look-back.ts';
 import { HuntJobs } from './jobs.ts';
-import type { HuntRequest, PreparedHunt } from './prepare.ts';
+import type { PreparedHunt } from './prepare.ts';
+import type { HuntRequest } from './request.ts';
 
 /** Shows the leading candidates to monitors and the live status, and in the log as the search moves. */
 function followLeaders(session: Session, jobs: HuntJobs): void {

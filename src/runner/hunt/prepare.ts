@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import type { CommitRange, HuntSettings } from '../../model/hunt-settings.ts';
-import type { LoopSettings } from '../../model/plan.ts';
 import type { Report } from '../../report/report.ts';
 import { historyOf, replay } from '../../search/hunt-state.ts';
 import { adaptStepsToHunt } from '../../search/hunt-steps.ts';
@@ -8,43 +7,17 @@ import { asksPerson } from '../../steps/ask.ts';
 import { currentRepository } from '../../system/git/repository.ts';
 import type { Warn } from '../../util/errors.ts';
 import { randomHex } from '../../util/files.ts';
-import {
-  assemblePlan,
-  type Prepared,
-  prepareSession,
-  type SessionRequest,
-} from '../session/prepare.ts';
+import { assemblePlan, type Prepared, prepareSession } from '../session/prepare.ts';
 import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
 import { checkBuildAhead } from './build-ahead.ts';
-import type { CopyRequest } from './copies.ts';
-import type { HintRequest } from './hints/read-hints.ts';
-import { type RateRequest, statedRates } from './hints/stated-rates.ts';
+import { statedRates } from './hints/stated-rates.ts';
+import type { HuntRequest, SourceRequest } from './request.ts';
 import { changedOnResume, type OpenedSource, type SourceDriver } from './sources/driver.ts';
 import { filesDriver } from './sources/files.ts';
 import { gitDriver } from './sources/git.ts';
 import { listDriver } from './sources/list.ts';
 
 const DEFAULT_CONFIDENCE = 95;
-
-export interface HuntRequest extends SessionRequest, CopyRequest, HintRequest, RateRequest {
-  good: string[];
-  bad: string | undefined;
-  list: string | undefined;
-  goodFile: string | undefined;
-  badFile: string | undefined;
-  firstParent: boolean;
-  paths: string[];
-  settings: Partial<LoopSettings>;
-  confidence: number | undefined;
-  maxRuns: number | null | undefined;
-  buildCost: number | undefined;
-  buildAhead: number | undefined;
-  noProof: boolean;
-  patches: string[];
-  inPlace: boolean;
-  worktreeDir: string | undefined;
-  flags: NonNullable<HuntSettings['flags']>;
-}
 
 export interface PreparedHunt extends Prepared {
   range: CommitRange;
@@ -64,14 +37,14 @@ function remainingLimit(previous: Report | undefined, range: CommitRange): numbe
 }
 
 /** A resumed hunt adds to the flags that it started with, unless its report lacks them. */
-function flagsToRepeat({ flags }: HuntRequest, stored: HuntSettings | undefined) {
+function flagsToRepeat(flags: HuntRequest['flags'], stored: HuntSettings | undefined) {
   if (!stored?.flags) return stored ? undefined : flags;
   const option = [...(stored.flags.option ?? []), ...(flags.option ?? [])];
   return { ...stored.flags, ...flags, ...(option.length > 0 && { option }) };
 }
 
 function huntSettings(
-  request: HuntRequest,
+  { search, flags }: HuntRequest,
   { range, settings }: OpenedSource,
   previous: Report | undefined,
 ): HuntSettings {
@@ -79,12 +52,12 @@ function huntSettings(
   return {
     id: stored?.id ?? randomHex(8),
     ...settings,
-    confidence: request.confidence ?? stored?.confidence ?? DEFAULT_CONFIDENCE,
-    maxRuns: request.maxRuns === undefined ? remainingLimit(previous, range) : request.maxRuns,
-    buildCost: request.buildCost ?? stored?.buildCost ?? null,
-    buildAhead: request.buildAhead ?? stored?.buildAhead,
-    proof: !request.noProof && (stored?.proof ?? true),
-    flags: flagsToRepeat(request, stored),
+    confidence: search.confidence ?? stored?.confidence ?? DEFAULT_CONFIDENCE,
+    maxRuns: search.maxRuns === undefined ? remainingLimit(previous, range) : search.maxRuns,
+    buildCost: search.buildCost ?? stored?.buildCost ?? null,
+    buildAhead: search.buildAhead ?? stored?.buildAhead,
+    proof: !search.noProof && (stored?.proof ?? true),
+    flags: flagsToRepeat(flags, stored),
   };
 }
 
@@ -94,12 +67,12 @@ function requestedSource({
   list,
   goodFile,
   badFile,
-}: HuntRequest): { kind: keyof typeof DRIVERS; flag: string } | undefined {
+}: SourceRequest): { kind: keyof typeof DRIVERS; flag: string } | undefined {
   if ((goodFile ?? badFile) !== undefined) return { kind: 'files', flag: '--good-file' };
   return list === undefined ? undefined : { kind: 'list', flag: '--list' };
 }
 
-function chooseDriver(request: HuntRequest, previous: Report | undefined): SourceDriver {
+function chooseDriver(request: SourceRequest, previous: Report | undefined): SourceDriver {
   const requested = requestedSource(request);
   const stored = previous && (previous.plan.hunt?.source?.kind ?? 'git');
   if (stored && requested && stored !== requested.kind) throw changedOnResume(requested.flag);
@@ -109,7 +82,7 @@ function chooseDriver(request: HuntRequest, previous: Report | undefined): Sourc
 export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<PreparedHunt> {
   const repository = await currentRepository();
   const resumable = ({ plan }: Report): boolean => plan.hunt !== undefined;
-  const commit = requestedSource(request) ? undefined : repository?.head;
+  const commit = requestedSource(request.source) ? undefined : repository?.head;
   const base = await prepareSession(request, { kind: 'hunt', repository, commit, resumable }, warn);
   const { steps, destination } = base;
   const { previous } = destination;
@@ -123,9 +96,14 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   if (previous && other) throw changedOnResume(other.at);
   const settings = mergeSettings(previous?.plan.settings ?? DEFAULT_SETTINGS, request.settings);
   const { invert } = settings;
-  const rates = statedRates(request, { steps: steps.steps, invert, stored: previous?.plan.hunt });
-  const driver = chooseDriver(request, previous);
-  const opened = await driver.open(request, base, warn);
+  const rates = statedRates(request.rates, {
+    steps: steps.steps,
+    invert,
+    stored: previous?.plan.hunt,
+  });
+  const driver = chooseDriver(request.source, previous);
+  const { readOnly, patches } = request;
+  const opened = await driver.open(request.source, { ...base, readOnly, invert, patches }, warn);
   const { range, copies } = opened;
   const hunt = { ...huntSettings(request, opened, previous), ...rates };
   // A proof takes a dozen runs or more, which is too much to ask of a person.

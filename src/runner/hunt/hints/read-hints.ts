@@ -8,14 +8,9 @@ import { parentsOf } from '../../../search/strategy/subranges.ts';
 import { commitsTouching, listRevisions, pinRevisions } from '../../../system/git/history.ts';
 import { pathInTree } from '../../../system/git/repository.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
+import type { HintRequest } from '../request.ts';
 import { idsOf } from '../sources/driver.ts';
 import type { KnownFile } from './known-text.ts';
-
-export interface HintRequest {
-  suspects: string[];
-  known: string[];
-  skipCommits: string[];
-}
 
 const FLAGS = { suspects: '--suspect', known: '--known', skips: '--skip-commits' } as const;
 

@@ -2,9 +2,8 @@ import type { HuntSettings } from '../../../model/hunt-settings.ts';
 import type { Step } from '../../../model/plan.ts';
 import { huntedMetric } from '../../../search/hunt-steps.ts';
 import { UserError } from '../../../util/errors.ts';
+import type { RateRequest } from '../request.ts';
 import { hintChangedOnResume } from './read-hints.ts';
-
-export type RateRequest = Pick<HuntSettings, 'goodRate' | 'badRate'>;
 
 /** Checks --good-rate and --bad-rate. */
 export function statedRates(

@@ -4,7 +4,7 @@ import type { CommitRange, HuntSettings } from '../../../model/hunt-settings.ts'
 import type { Commit } from '../../../system/git/repository.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import type { Prepared } from '../../session/prepare.ts';
-import type { HuntRequest } from '../prepare.ts';
+import type { SourceRequest } from '../request.ts';
 
 /** The settings that say what is searched, and where it is built. */
 export type SourceSettings = Pick<
@@ -35,11 +35,18 @@ export interface OpenedSource {
   copies: string[];
 }
 
-export type BaseOfHunt = Omit<Prepared, 'plan' | 'opening'>;
+/** What is settled before the source is read. */
+export interface BaseOfHunt extends Omit<Prepared, 'plan' | 'opening'> {
+  /** With --dry-run. */
+  readOnly: boolean;
+  invert: boolean;
+  /** The files of --patch. */
+  patches: readonly string[];
+}
 
 export interface SourceDriver {
   /** Reads what is to be searched, or takes it from the resumed report. */
-  open(request: HuntRequest, base: BaseOfHunt, warn: Warn): Promise<OpenedSource>;
+  open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promise<OpenedSource>;
   /** Removes what the workers of a killed hunt left. */
   start?(hunt: HuntSettings): Promise<void>;
   /** Called once the workers have ended. `force` cancels it. */

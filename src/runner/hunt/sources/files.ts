@@ -51,8 +51,8 @@ function refuseOverwriting(inputs: readonly string[], place: StepsPlace): void {
 
 export const filesDriver: SourceDriver = {
   async open(request, base, warn) {
-    const { goodFile, badFile } = request;
-    if (request.good.length > 0 || request.bad !== undefined) {
+    const { goodFile, badFile, ends } = request;
+    if (ends.good.length > 0 || ends.bad !== undefined) {
       throw new UserError(`The ends are ${FLAGS}, so --good and --bad do not go with them.`);
     }
     const { previous } = base.destination;

@@ -6,20 +6,24 @@ import { UserError, type Warn } from '../../../util/errors.ts';
 import { shortHash } from '../../../util/hash.ts';
 import { listFolder } from '../../workspace/copy-list.ts';
 import { copyRules } from '../copies.ts';
-import type { HuntRequest } from '../prepare.ts';
+import type { SourceRequest } from '../request.ts';
 import type { BaseOfHunt, OpenedSource, SourceSettings } from './driver.ts';
 
-function refuseGitFlags(request: HuntRequest, flag: string): void {
+function refuseGitFlags(
+  { walk, folder, hints }: SourceRequest,
+  { patches }: BaseOfHunt,
+  flag: string,
+): void {
   const given = {
-    '--first-parent': request.firstParent,
-    '--patch': request.patches.length > 0,
-    '--worktree-dir': request.worktreeDir !== undefined,
-    '--copy': request.copy.length > 0,
-    '--no-copy': request.noCopy,
-    '--suspect': request.suspects.length > 0,
-    '--known': request.known.length > 0,
-    '--skip-commits': request.skipCommits.length > 0,
-    'A path after --': request.paths.length > 0,
+    '--first-parent': walk.firstParent,
+    '--patch': patches.length > 0,
+    '--worktree-dir': folder.worktreeDir !== undefined,
+    '--copy': folder.copy.length > 0,
+    '--no-copy': folder.noCopy,
+    '--suspect': hints.suspects.length > 0,
+    '--known': hints.known.length > 0,
+    '--skip-commits': hints.skipCommits.length > 0,
+    'A path after --': walk.paths.length > 0,
   };
   const [name] = Object.entries(given).find(([, isGiven]) => isGiven) ?? [];
   if (name) throw new UserError(`${name} is for a hunt of commits, and does not go with ${flag}.`);
@@ -30,12 +34,12 @@ const cannotShare = (why: string): UserError =>
 
 /** One worker uses the folder itself. Several get a copy each. */
 export async function openFolder(
-  request: HuntRequest,
+  request: SourceRequest,
   base: BaseOfHunt,
   { flag, source }: { flag: string; source: SourceSettings['source'] },
   warn: Warn,
 ): Promise<Pick<OpenedSource, 'settings' | 'copies'>> {
-  refuseGitFlags(request, flag);
+  refuseGitFlags(request, base, flag);
   const repo = base.destination.previous?.plan.hunt?.repo ?? process.cwd();
   const settings = {
     source,
@@ -48,11 +52,11 @@ export async function openFolder(
     origin: null,
   };
   if (base.workers.variables.length === 1) {
-    if (!request.readOnly) await lockFolder(base, repo);
+    if (!base.readOnly) await lockFolder(base, repo);
     return { settings, copies: [] };
   }
-  if (request.inPlace) throw cannotShare('--in-place gives them one folder');
-  const copy = copyRules(request, repo, base);
+  if (request.folder.inPlace) throw cannotShare('--in-place gives them one folder');
+  const copy = copyRules(request.folder, repo, base);
   copy.except.push(...[pathInTree(repo, base.history.directory) ?? []].flat());
   const { leftOut } = await listFolder(copy, repo);
   const [first] = leftOut;

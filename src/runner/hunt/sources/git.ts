@@ -22,7 +22,7 @@ import { claimCheckout, restoreCheckout } from '../../workspace/in-place-folder.
 import { announceCopies, type CopyRequest, copyRules } from '../copies.ts';
 import { lookBackFrom } from '../hints/look-back.ts';
 import { applyHints, hintChangedOnResume, readHints } from '../hints/read-hints.ts';
-import type { HuntRequest } from '../prepare.ts';
+import type { EndsRequest, SourceRequest, WalkRequest } from '../request.ts';
 import {
   type BaseOfHunt,
   changedOnResume,
@@ -59,7 +59,7 @@ function copySettings(
 const goodEndsOf = ({ good, goodEnds }: CommitRange): string[] => goodEnds ?? [good.id];
 
 async function findRange(
-  request: HuntRequest,
+  request: EndsRequest & WalkRequest,
   previous: Report | undefined,
   hinted: Pick<HuntSettings, 'hints' | 'repo' | 'firstParent'>,
   warn: Warn,
@@ -85,37 +85,36 @@ async function findRange(
   );
 }
 
-async function open(request: HuntRequest, base: BaseOfHunt, warn: Warn): Promise<OpenedSource> {
+async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promise<OpenedSource> {
   const { top: repo, gitDir } = await requireWorkTree('Without --list or --good-file, a hunt');
+  const { walk, folder } = request;
+  const { readOnly, invert } = base;
   const { previous } = base.destination;
   const stored = previous?.plan.hunt;
-  const inPlace = request.inPlace || !!stored?.origin;
+  const inPlace = folder.inPlace || !!stored?.origin;
   if (inPlace && base.workers.variables.length > 1) {
     throw new UserError('--in-place has one checkout, so it takes one worker.');
   }
-  if (inPlace && !request.readOnly) await lockReport(join(gitDir, 'bisector', 'checkout'));
-  const invert = request.settings.invert ?? previous?.plan.settings.invert ?? false;
-  if (request.known.includes(STANDARD_INPUT) && asksPerson(base.steps.steps)) {
+  if (inPlace && !readOnly) await lockReport(join(gitDir, 'bisector', 'checkout'));
+  if (request.hints.known.includes(STANDARD_INPUT) && asksPerson(base.steps.steps)) {
     throw new UserError('The answers come from standard input, so --known must name a file.');
   }
-  const { hints, ends } = await readHints(request, { repo, invert, stored }, warn);
-  const hinted = { repo, firstParent: stored?.firstParent ?? request.firstParent, hints };
+  const { hints, ends } = await readHints(request.hints, { repo, invert, stored }, warn);
+  const hinted = { repo, firstParent: stored?.firstParent ?? walk.firstParent, hints };
   // During a git bisect, HEAD is wherever that has got to, and may well be good.
-  const good = request.good.length > 0 ? request.good : (ends?.good ?? []);
-  const bad = request.bad ?? ends?.bad;
-  const range = await findRange({ ...request, good, bad }, previous, hinted, warn);
-  const copy = copyRules(request, repo, base);
+  const good = request.ends.good.length > 0 ? request.ends.good : (ends?.good ?? []);
+  const bad = request.ends.bad ?? ends?.bad;
+  const range = await findRange({ ...walk, good, bad }, previous, hinted, warn);
+  const copy = copyRules(folder, repo, base);
   const earlier = stored && { hunt: stored, visited: (id: string) => idsOf(range).includes(id) };
   const settings = {
     ...hinted,
     subdirectory: stored?.subdirectory ?? relative(repo, process.cwd()),
-    paths: stored?.paths ?? request.paths,
-    ...(await patchSettings(request.patches, repo, stored, warn)),
-    worktreeDir: request.worktreeDir ? resolve(request.worktreeDir) : (stored?.worktreeDir ?? null),
-    copy: inPlace ? undefined : copySettings(request, copy, stored),
-    origin: inPlace
-      ? await claimCheckout({ repo, readOnly: request.readOnly }, earlier, warn)
-      : null,
+    paths: stored?.paths ?? walk.paths,
+    ...(await patchSettings(base.patches, repo, stored, warn)),
+    worktreeDir: folder.worktreeDir ? resolve(folder.worktreeDir) : (stored?.worktreeDir ?? null),
+    copy: inPlace ? undefined : copySettings(folder, copy, stored),
+    origin: inPlace ? await claimCheckout({ repo, readOnly }, earlier, warn) : null,
   };
   const [newest = range.good] = range.commits;
   const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
@@ -126,7 +125,7 @@ async function open(request: HuntRequest, base: BaseOfHunt, warn: Warn): Promise
       ? `the history of ${shortId(newest.id)}, looking back for a good end`
       : `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(newest.id)}`,
     commit: newest,
-    inputs: request.known.filter((path) => path !== STANDARD_INPUT),
+    inputs: request.hints.known.filter((path) => path !== STANDARD_INPUT),
     copies: await announceCopies(settings, base.inputs, warn),
   };
 }

@@ -4,7 +4,7 @@ import { asksPerson } from '../../../steps/ask.ts';
 import { readInputFile, readStandardInput, STANDARD_INPUT } from '../../../system/input-file.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import { plural } from '../../../util/format.ts';
-import type { HuntRequest } from '../prepare.ts';
+import type { EndsRequest } from '../request.ts';
 import { idsOf, type SourceDriver } from './driver.ts';
 import { openFolder } from './folder.ts';
 
@@ -29,10 +29,7 @@ export function parseList(text: string, name: string): string[] {
 }
 
 /** Of several good items, the last counts. */
-export function rangeOfList(
-  items: readonly string[],
-  ends: Pick<HuntRequest, 'good' | 'bad'>,
-): CommitRange {
+export function rangeOfList(items: readonly string[], ends: EndsRequest): CommitRange {
   const find = (flag: string, item: string): number => {
     const index = items.indexOf(item.trim());
     if (index >= 0) return index;
@@ -72,7 +69,7 @@ export const listDriver: SourceDriver = {
   async open(request, base, warn) {
     const { previous } = base.destination;
     const stored = previous?.header.range;
-    const { list } = request;
+    const { list, ends } = request;
     if (list === STANDARD_INPUT && asksPerson(base.steps.steps)) {
       throw new UserError('The answers come from standard input, so the list must be in a file.');
     }
@@ -83,18 +80,18 @@ export const listDriver: SourceDriver = {
       warn,
     );
     const items = list === undefined ? (stored ? itemsOf(stored) : []) : await readList(list, warn);
-    const good = request.good.length > 0 || !stored ? request.good : [stored.good.id];
-    const range = rangeOfList(items, { good, bad: request.bad ?? stored?.commits[0]?.id });
+    const good = ends.good.length > 0 || !stored ? ends.good : [stored.good.id];
+    const range = rangeOfList(items, { good, bad: ends.bad ?? stored?.commits[0]?.id });
     if (stored && idsOf(stored).join('\n') !== idsOf(range).join('\n')) {
       throw new UserError(
         `${previous.path} is a hunt of other items. Give --resume alone, or start a new hunt.`,
       );
     }
-    const ends = [range.good.id, range.commits[0]?.id ?? ''].join(' to ');
+    const span = [range.good.id, range.commits[0]?.id ?? ''].join(' to ');
     return {
       ...folder,
       range: stored ?? range,
-      summary: `${plural(range.commits.length, 'item')}, from ${ends}`,
+      summary: `${plural(range.commits.length, 'item')}, from ${span}`,
       inputs: list === undefined || list === STANDARD_INPUT ? [] : [list],
     };
   },
