@@ -2,7 +2,7 @@
 import type { Job } from '../../src/engine/worker.ts';
 import type { HuntResult } from '../../src/model/hunt-result.ts';
 import type { Plan } from '../../src/model/plan.ts';
-import type { Checkout, Iteration, StepResult } from '../../src/model/result.ts';
+import type { CheckoutResult, Iteration, StepResult } from '../../src/model/result.ts';
 import { HuntJobs } from '../../src/runner/hunt/jobs.ts';
 import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
 import { buildResult } from '../../src/search/build-result.ts';
@@ -46,7 +46,7 @@ class SimulatedWorker {
     private readonly world: World,
   ) {}
 
-  #visit(job: Job): Checkout | undefined {
+  #visit(job: Job): CheckoutResult | undefined {
     const tree = treeOf(job);
     const serves = (build: Build | undefined): boolean =>
       !!build && isSameTree(build.tree, tree) && (build.clean || !job.clean) && !job.rebuild;
@@ -66,7 +66,7 @@ class SimulatedWorker {
   }
 
   /** Keeps the build that a visit has made, or puts the kept one in its place. */
-  #throughCache(job: Job, visit: Checkout): Partial<StepResult> {
+  #throughCache(job: Job, visit: CheckoutResult): Partial<StepResult> {
     const { restoreCost } = this.world.scenario;
     if (restoreCost === undefined || !this.#current) return {};
     const digest = treeKey(this.#current.tree);

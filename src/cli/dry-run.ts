@@ -10,10 +10,10 @@ import { workerNames } from '../runner/workers/worker-spec.ts';
 import { briefList, plural } from '../util/format.ts';
 import { log } from '../views/console/log.ts';
 import { terminal } from '../views/console/terminal.ts';
-import { renderPlan, type Setting } from '../views/plan.ts';
+import { type PlanSetting, renderPlan } from '../views/plan.ts';
 
 /** `given` is the flag's value on the command line. Without one, the origin is `otherwise`. */
-function setting(name: string, value: unknown, given: unknown, otherwise = 'default'): Setting {
+function setting(name: string, value: unknown, given: unknown, otherwise = 'default'): PlanSetting {
   const origin = given === undefined || given === false ? otherwise : 'the command line';
   return { name, value, origin };
 }
@@ -23,12 +23,12 @@ const fallbackOrigin = ({ destination }: Prepared): string =>
   destination.previous ? 'the report' : 'default';
 
 /** A report keeps the content of its patches, and not their names. */
-function patchSetting(given: readonly string[], count: number): Setting {
+function patchSetting(given: readonly string[], count: number): PlanSetting {
   if (given.length > 0) return setting('patch', given.join(', '), given);
   return setting('patch', count > 0 ? `${count} stored` : undefined, undefined, 'the report');
 }
 
-function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[] {
+function sessionSettings(request: SessionRequest, prepared: Prepared): PlanSetting[] {
   const { destination, logPath, description } = prepared;
   const { variables, launcher } = prepared.workers;
   const names = workerNames(prepared.workers).flatMap((name) => (name?.includes('=') ? name : []));
@@ -51,7 +51,7 @@ function sessionSettings(request: SessionRequest, prepared: Prepared): Setting[]
 export function showDryRun(
   request: SessionRequest,
   prepared: Prepared,
-  own: readonly Setting[],
+  own: readonly PlanSetting[],
 ): void {
   const { destination, opening, steps } = prepared;
   if (!request.resume && !request.overwrite && existsSync(destination.path)) {
@@ -62,7 +62,7 @@ export function showDryRun(
   terminal.out(renderPlan(`Dry run. ${opening}`, known, steps));
 }
 
-export function runSettings(request: RunRequest, run: PreparedRun): Setting[] {
+export function runSettings(request: RunRequest, run: PreparedRun): PlanSetting[] {
   const { settings } = run.plan;
   const given = request.settings;
   const { sequential } = settings;
@@ -87,7 +87,7 @@ export function runSettings(request: RunRequest, run: PreparedRun): Setting[] {
   ];
 }
 
-export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Setting[] {
+export function huntSettings(request: HuntRequest, prepared: PreparedHunt): PlanSetting[] {
   const { search, rates } = request;
   const { walk, hints, folder } = request.source;
   const { hunt, plan } = prepared;

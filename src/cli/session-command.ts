@@ -9,7 +9,7 @@ import { anyText, numberWhere, refuse, scalar } from '../steps/scalar-types.ts';
 import { requiredService } from '../system/artifacts/required-service.ts';
 import type { Warn } from '../util/errors.ts';
 import { configureLog, LOG_FORMATS, log } from '../views/console/log.ts';
-import type { Setting } from '../views/plan.ts';
+import type { PlanSetting } from '../views/plan.ts';
 import type { Invocation } from './command.ts';
 import { showDryRun } from './dry-run.ts';
 import { fromLisa, generation2, oneOf, repeated, toggle, typed, value, withShort } from './flag.ts';
@@ -91,7 +91,7 @@ export async function sessionRequest({
 
 interface SessionStages<R, P> {
   prepare(request: R, warn: Warn): Promise<P>;
-  dryRunSettings(request: R, prepared: P): Setting[];
+  dryRunSettings(request: R, prepared: P): PlanSetting[];
   execute(request: R, prepared: P, warnings: string[]): Promise<void>;
   /** Prints the result, and resolves with the exit code. */
   show(summary: Summary, prepared: P): Promise<number>;

@@ -2,7 +2,7 @@
 import { succeeded } from '../model/result.ts';
 import type { StepContext } from '../steps/context.ts';
 import { describeEnding } from '../steps/exit-verdict.ts';
-import type { StepOutcome } from '../steps/step-class.ts';
+import type { StepOutcome } from '../steps/outcome.ts';
 import { UserError } from '../util/errors.ts';
 
 /** Whether the user's own `verdicts` ask for an abort, as opposed to the class's default. */

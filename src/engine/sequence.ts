@@ -1,10 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 import { allSteps, type Step } from '../model/plan.ts';
 import { type Iteration, type StepResult, skipsTheRest, succeeded } from '../model/result.ts';
-import { type ExecutionEnvironment, StepContext } from '../steps/context.ts';
+import { StepContext } from '../steps/context.ts';
+import type { ExecutionEnvironment } from '../steps/environment.ts';
 import { withDefaults } from '../steps/option.ts';
+import type { StepOutcome } from '../steps/outcome.ts';
 import type { ServiceSupervisor } from '../steps/service/supervisor.ts';
-import type { StepClass, StepOutcome } from '../steps/step-class.ts';
+import type { StepClass } from '../steps/step-class.ts';
 import { hasTrait, isBuild, isCleanupStep } from '../steps/traits.ts';
 import { now, secondsSince } from '../util/time.ts';
 import { cleanupOutcome } from './cleanup.ts';

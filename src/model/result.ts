@@ -92,7 +92,7 @@ export const PURPOSES = ['threshold', 'search', 'recheck', 'check', 'proof'] as 
 export type Purpose = (typeof PURPOSES)[number];
 
 /** The checkout that starts a hunt's visit to a commit. */
-export interface Checkout {
+export interface CheckoutResult {
   seconds: number;
   /** Whether any --patch applied, where one was given. */
   patched?: boolean;
@@ -131,7 +131,7 @@ export interface Iteration {
   /** In a hunt: how a bad iteration failed. */
   failure?: Failure;
   /** In a hunt: the checkout that came before this iteration, if there was one. */
-  visit?: Checkout;
+  visit?: CheckoutResult;
   /** In a hunt of two files: what the steps made of the file, if they wrote it anew. */
   rewrite?: Rewrite;
 }

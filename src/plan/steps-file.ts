@@ -4,7 +4,7 @@ import { normalizeKey } from '../steps/option.ts';
 import { inputFilesArePinned, readInputFile } from '../system/input-file.ts';
 import { UserError, type Warn } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
-import { duplicateKey, type Entry, parseYaml, type YamlNode } from './yaml-tree.ts';
+import { duplicateKey, parseYaml, type YamlEntry, type YamlNode } from './yaml-tree.ts';
 
 const MAX_MACRO_DEPTH = 100;
 
@@ -22,8 +22,8 @@ export interface StepDraft {
   steps?: StepDraft[];
 }
 
-function entriesByKey(entries: readonly Entry[]): Map<string, Entry> {
-  const byKey = new Map<string, Entry>();
+function entriesByKey(entries: readonly YamlEntry[]): Map<string, YamlEntry> {
+  const byKey = new Map<string, YamlEntry>();
   for (const entry of entries) {
     const earlier = byKey.get(normalizeKey(entry.key));
     if (!earlier) byKey.set(normalizeKey(entry.key), entry);
@@ -42,11 +42,11 @@ function plainValue(node: YamlNode): unknown {
   return Object.fromEntries(node.entries.map(({ key, value }) => [key, plainValue(value)]));
 }
 
-function toField({ at, value }: Entry): Field {
+function toField({ at, value }: YamlEntry): Field {
   return { value: plainValue(value), keyAt: at, at: value.at };
 }
 
-function toDrafts({ at, value }: Entry, depth: number): StepDraft[] {
+function toDrafts({ at, value }: YamlEntry, depth: number): StepDraft[] {
   if (depth > MAX_MACRO_DEPTH) {
     throw new UserError(`${at}: macros are nested deeper than the limit of ${MAX_MACRO_DEPTH}.`);
   }
@@ -68,7 +68,7 @@ function toDrafts({ at, value }: Entry, depth: number): StepDraft[] {
 const documents = new Map<string, YamlNode>();
 
 /** Returns a file's top-level keys. It is cached, as --steps and --cli-options may share a file. */
-async function readTopLevel(path: string, warn: Warn): Promise<Map<string, Entry>> {
+async function readTopLevel(path: string, warn: Warn): Promise<Map<string, YamlEntry>> {
   // The file's own `cmd-line` may hold --pin-steps, and it must then be read again.
   const key = `${inputFilesArePinned()} ${path}`;
   const root = documents.get(key) ?? parseYaml(await readInputFile(path, warn), path);

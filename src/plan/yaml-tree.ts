@@ -21,7 +21,7 @@ const MAX_YAML_CHARACTERS = 16 << 20;
 const MAX_YAML_DEPTH = 256;
 const MAX_YAML_KEYS = 10_000;
 
-export interface Entry {
+export interface YamlEntry {
   key: string;
   /** The `file:line:column` of the key. */
   at: string;
@@ -33,7 +33,7 @@ export interface Entry {
 type Content =
   | { kind: 'text'; text: string }
   | { kind: 'list'; items: YamlNode[] }
-  | { kind: 'map'; entries: Entry[] };
+  | { kind: 'map'; entries: YamlEntry[] };
 
 /** The size of a value once every alias in it is expanded. */
 interface ExpandedSize {
@@ -103,8 +103,8 @@ class TreeBuilder {
     throw new UserError(`${at}: the alias *${name} ${cause}.`);
   }
 
-  #entries(pairs: YamlPair[], mapAt: string, depth: number): Entry[] {
-    const own = new Map<string, Entry>();
+  #entries(pairs: YamlPair[], mapAt: string, depth: number): YamlEntry[] {
+    const own = new Map<string, YamlEntry>();
     const sources: YamlNode[] = [];
     for (const pair of pairs) {
       const key = this.build(pair.key, mapAt, depth + 1);

@@ -112,7 +112,7 @@ async function* unxz({ path, start, end }: Source): AsyncGenerator<Buffer> {
 }
 
 /** Yields the decompressed content. The buffer may be reused, so copy a piece to keep it. */
-export function readContent(source: Source): Iterable<Buffer> | AsyncIterable<Buffer> {
+export function readDecompressed(source: Source): Iterable<Buffer> | AsyncIterable<Buffer> {
   if (source.compression === 'plain') return readRaw(source);
   return source.compression === 'gzip' ? gunzip(source) : unxz(source);
 }

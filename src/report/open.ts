@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { UserError, type Warn } from '../util/errors.ts';
-import { BrokenStream, openSource, readContent, type Source } from './decompress.ts';
+import { BrokenStream, openSource, readDecompressed, type Source } from './decompress.ts';
 import { HEADER_PREFIX } from './encode.ts';
 import { loadJournal, noHeader, type Report } from './report.ts';
 
@@ -12,7 +12,7 @@ const PICKLE_MARK = 0x80;
 async function readFirstLine(source: Source): Promise<{ start: Buffer; whole: boolean }> {
   let start = Buffer.alloc(0);
   try {
-    for await (const piece of readContent(source)) {
+    for await (const piece of readDecompressed(source)) {
       if (start.length < 256) start = Buffer.concat([start, piece.subarray(0, 256)]);
       const text = start.toString().replace(/^\uFEFF/, '');
       const ours = HEADER_PREFIX.startsWith(text.slice(0, HEADER_PREFIX.length));

@@ -1,7 +1,7 @@
 // Splits a journal into lines without decoding them.
 
 import { MAGIC } from './compression.ts';
-import { BrokenStream, readContent, readRaw, type Source } from './decompress.ts';
+import { BrokenStream, readDecompressed, readRaw, type Source } from './decompress.ts';
 
 /** `bytes` is only valid during the call, and the line is `[start, end)`, without its newline. */
 export type LineVisitor = (bytes: Buffer, start: number, end: number) => void;
@@ -44,7 +44,7 @@ export async function scanLines(
   let read = 0;
   let wholeBytes = 0;
   try {
-    for await (const piece of readContent(source)) {
+    for await (const piece of readDecompressed(source)) {
       let start = 0;
       for (let end = piece.indexOf(10); end >= 0; end = piece.indexOf(10, start)) {
         if (partial.length === 0) visit(piece, start, end);

@@ -1,5 +1,5 @@
 import type { Rewrite } from '../model/file-changes.ts';
-import type { Checkout, Iteration } from '../model/result.ts';
+import type { CheckoutResult, Iteration } from '../model/result.ts';
 import { median } from '../util/stats/quantile.ts';
 import type { Observation, SetupTime } from './iteration-classifier.ts';
 import { treeKey, treeOf } from './run-log.ts';
@@ -15,7 +15,7 @@ export interface CommitRecord {
   /** Whether any --patch fitted, and which did not where others did. */
   patched?: boolean;
   unfitPatches?: number[];
-  reverted?: Checkout['reverted'];
+  reverted?: CheckoutResult['reverted'];
   /** What the steps last made of its changes, if they rewrote the file. */
   rewrite?: Rewrite;
   /** Its test failed because the command could not start. */

@@ -4,8 +4,9 @@ import { onAbort } from '../util/abort.ts';
 import { sequenceOptions } from './command-options.ts';
 import type { StepContext } from './context.ts';
 import { option } from './option.ts';
+import type { StepOutcome } from './outcome.ts';
 import { text } from './scalar-types.ts';
-import { defineStepClass, type StepOutcome } from './step-class.ts';
+import { defineStepClass } from './step-class.ts';
 
 export const FAIL_REASON = 'you answered fail';
 

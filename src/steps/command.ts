@@ -7,8 +7,9 @@ import {
   type TrialVerdict,
   trialVerdict,
 } from './exit-verdict.ts';
+import type { StepOutcome } from './outcome.ts';
 import { FirstMatch } from './output-lines.ts';
-import { defineStepClass, type StepClass, type StepOutcome } from './step-class.ts';
+import { defineStepClass, type StepClass } from './step-class.ts';
 
 /** Reads more than the exit code from one trial, such as test cases or a measured value. */
 export interface TrialReader {
@@ -38,7 +39,10 @@ export async function runTrials(
     const crashes =
       options.crashes === 'none'
         ? undefined
-        : new (await import('./crashes.ts')).TrialCrashes(context, options);
+        : new (await import('./crashes.ts')).TrialCrashes(
+            options,
+            context.hasTrait('touches-board'),
+          );
     const trial = await context.exec(options.cmd ?? '', options, {
       trial: trials.length + 1,
       env: reader?.env,

@@ -1,7 +1,5 @@
-import type { Listener, WorkerEvent } from '../model/events.ts';
 import type { Step } from '../model/plan.ts';
 import type { Iteration, Trial } from '../model/result.ts';
-import type { Cancellation } from '../system/process/cancellation.ts';
 import {
   type CommandSpec,
   type Ending,
@@ -9,19 +7,20 @@ import {
   shellArguments,
 } from '../system/process/run-command.ts';
 import { anyOf } from '../util/abort.ts';
-import { randomHex } from '../util/files.ts';
 import type { ProcessValues } from './command-options.ts';
-import type { ServiceSupervisor } from './service/supervisor.ts';
-import type { StepTrait } from './step-class.ts';
+import type { ExecutionEnvironment } from './environment.ts';
+import type { StepOutcome } from './outcome.ts';
+import type { ServiceValues } from './service/options.ts';
+import type { RunningService } from './service/running-service.ts';
+import type { StepTrait } from './step-trait.ts';
+import { newStream } from './stream-name.ts';
 
-/** Where a worker runs its steps. */
-export interface ExecutionEnvironment {
-  cwd: string;
-  env: NodeJS.ProcessEnv;
-  /** Where artifact folders are made. */
-  artifactRoot: string;
-  cancellation: Cancellation;
-  emit: Listener<WorkerEvent>;
+/** What a step may ask of its worker's services. */
+export interface StepServices {
+  /** The latest service of this name that is running. */
+  find(name: string): RunningService | undefined;
+  /** Runs a service's own step. */
+  start(context: StepContext, options: ServiceValues): Promise<StepOutcome>;
 }
 
 /** What the engine lends to one execution of a step. */
@@ -30,7 +29,7 @@ export interface StepControls {
   runChildren(n: number, bailOutEarly: boolean): Promise<Iteration>;
   hasTrait(trait: StepTrait): boolean;
   /** Undefined until the worker has reached a service. */
-  services: ServiceSupervisor | undefined;
+  services: StepServices | undefined;
   /** Aborts when a service's fault ends the step. Undefined if no service watches it. */
   stop: AbortSignal | undefined;
 }
@@ -45,12 +44,6 @@ export interface TrialRequest {
   /** With `via`: receives the lines that the console shows besides the command's output. */
   onConsole?(lines: Buffer): void;
 }
-
-// A stream is a named piece of output in the report. The random prefix keeps names unique across
-// workers and resumed runs, with no coordination between them.
-const STREAM_PREFIX = randomHex(10);
-let streamCount = 0;
-export const newStream = (): string => `${STREAM_PREFIX}.${++streamCount}`;
 
 const NEVER = new AbortController().signal;
 
@@ -128,9 +121,9 @@ export class StepContext {
     try {
       const ending = options.via
         ? await (await import('./service/via.ts')).runVia(
-            this,
-            { command, options, spec, stops },
-            request,
+            this.step,
+            this.services?.find(options.via),
+            { command, options, spec, stops, onConsole: request.onConsole },
           )
         : await this.#runHere(spec, options, stops);
       return stream ? { ...ending, output: stream } : ending;

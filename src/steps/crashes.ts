@@ -1,10 +1,9 @@
 // The options `crashes` and `ignore-crashes`.
 import { CrashWatcher } from '../results/crashes/watcher.ts';
 import type { CommandValues } from './command-options.ts';
-import type { StepContext } from './context.ts';
+import type { StepOutcome } from './outcome.ts';
 import { Pattern } from './patterns/pattern.ts';
 import { bootOutcome, faultOutcome } from './service/faults.ts';
-import type { StepOutcome } from './step-class.ts';
 
 export function watchForCrashes(
   options: Pick<CommandValues, 'ignore-crashes'>,
@@ -24,8 +23,9 @@ export class TrialCrashes {
   readonly #watcher: CrashWatcher;
 
   constructor(
-    private readonly context: StepContext,
     private readonly options: CommandValues,
+    /** Whether the step flashes or boots a board. */
+    private readonly isBoot: boolean,
   ) {
     this.#watcher = watchForCrashes(options, () => this.#watcher.crash && this.#crashed.abort());
   }
@@ -38,7 +38,7 @@ export class TrialCrashes {
   end(matched: string | undefined): StepOutcome | undefined {
     const crash = this.#watcher.end();
     if (!crash) return undefined;
-    const outcome = this.context.hasTrait('touches-board')
+    const outcome = this.isBoot
       ? bootOutcome({ crash, matched }, 'kernel', this.options)
       : faultOutcome({ crash }, this.options);
     return { ...outcome, value: undefined };

@@ -12,13 +12,14 @@ import {
   dependsOnUnit,
   hasBareLimit,
   judge,
-  type Limits,
   limitType,
+  type MetricLimits,
 } from './metrics/limits.ts';
 import { type FoundValue, valueReader } from './metrics/value-reader.ts';
 import { option, type Values } from './option.ts';
+import type { StepOutcome } from './outcome.ts';
 import { choice, percentageWhere, text } from './scalar-types.ts';
-import { defineStepClass, type StepOutcome } from './step-class.ts';
+import { defineStepClass } from './step-class.ts';
 
 export const metricOptions = {
   ...commandOptions,
@@ -53,7 +54,7 @@ type MetricValues = Values<typeof metricOptions>;
 const untestable = (reason: string): StepOutcome => ({ verdict: 'untestable', reason });
 
 /** Text with several readings has no value, but it has a verdict if they all give the same. */
-function judgeAmbiguous({ text, readings }: FoundNumber, limits: Limits): StepOutcome {
+function judgeAmbiguous({ text, readings }: FoundNumber, limits: MetricLimits): StepOutcome {
   if (readings.length === 0) return untestable(`"${text}" is not a number`);
   const doubt = `"${text}" may be ${readings.map(({ value, unit }) => measurement(value, unit)).join(' or ')}`;
   const [verdict, other] = new Set(readings.map((reading) => judge(reading, limits).verdict));
@@ -63,7 +64,7 @@ function judgeAmbiguous({ text, readings }: FoundNumber, limits: Limits): StepOu
   return untestable(`${doubt}. Give a pattern whose group holds exactly the number`);
 }
 
-function judgeFound(found: FoundValue, limits: Limits, context: StepContext): StepOutcome {
+function judgeFound(found: FoundValue, limits: MetricLimits, context: StepContext): StepOutcome {
   if ('problem' in found) return untestable(found.problem);
   if (found.hint) context.hint(found.hint);
   const [measured, other] = found.readings;

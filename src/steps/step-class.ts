@@ -1,28 +1,8 @@
 import type { StepResult } from '../model/result.ts';
 import type { StepContext } from './context.ts';
 import type { Options, Values } from './option.ts';
-
-/** The result of one execution. The engine adds the step's id and the time it took. */
-export type StepOutcome = Omit<StepResult, 'step' | 'seconds'>;
-
-/** What the engine, the hunt and the views need to know about a kind of step. */
-export type StepTrait =
-  /** Its failure leaves nothing to test. */
-  | 'builds'
-  /** Its `outputs` option lists what it makes, for the cache. */
-  | 'declares-outputs'
-  /** Its abort is the fault of one worker's board, so the other workers go on. */
-  | 'touches-board'
-  /** A hunt runs it once after each checkout, unless the steps file says otherwise. */
-  | 'prepares-commit'
-  /** Its result has a value, which a hunt can follow. */
-  | 'measures'
-  /** It leaves an exekall artifact folder, whose database holds its test cases. */
-  | 'runs-exekall'
-  /** Its command keeps running beside the steps that follow. */
-  | 'serves'
-  /** It lists other steps under its `steps` key. */
-  | 'has-children';
+import type { StepOutcome } from './outcome.ts';
+import type { StepTrait } from './step-trait.ts';
 
 export interface StepClass<O extends Options = Options> {
   name: string;

@@ -1,6 +1,6 @@
 import type { Step } from '../model/plan.ts';
 import { findBuiltInClass } from './registry.ts';
-import type { StepTrait } from './step-class.ts';
+import type { StepTrait } from './step-trait.ts';
 
 /** A category gives these traits to a step of any class, a custom one included. */
 const CATEGORY_TRAITS = new Map<string, readonly StepTrait[]>([

@@ -8,7 +8,7 @@ import { plainText } from '../util/plain-text.ts';
 import { displayWidth, padToWidth } from '../util/table.ts';
 import { describeDefault, sortedOptions } from './step-help.ts';
 
-export interface Setting {
+export interface PlanSetting {
   name: string;
   value: unknown;
   origin: string;
@@ -24,7 +24,7 @@ function describeValue(value: unknown): string {
   return needsQuotes || typeof value === 'object' ? JSON.stringify(value) : String(value);
 }
 
-function renderSettings(title: string, settings: readonly Setting[]): string {
+function renderSettings(title: string, settings: readonly PlanSetting[]): string {
   const rows = settings.map((setting) => ({ ...setting, value: describeValue(setting.value) }));
   const nameWidth = Math.max(...rows.map(({ name }) => displayWidth(name)));
   const lengths = rows.map(({ value }) => displayWidth(value));
@@ -53,7 +53,7 @@ function renderStep(step: Step, origins: Origins): string {
 /** Lists the settings and the steps, with where each value came from. */
 export function renderPlan(
   title: string,
-  settings: readonly Setting[],
+  settings: readonly PlanSetting[],
   { steps, origins }: { steps: readonly Step[]; origins: Origins },
 ): string {
   const parts = [renderSettings(title, settings), ...steps.map((s) => renderStep(s, origins))];

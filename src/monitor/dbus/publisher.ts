@@ -2,7 +2,7 @@ import type { LiveRun } from '../live-run.ts';
 import { Bus } from './bus.ts';
 import { RUN_NAME_PREFIX, RUN_PATH, SERVER } from './names.ts';
 import { RunObject, StatusObject } from './run-object.ts';
-import { type Change, SignalThrottle } from './signal-throttle.ts';
+import { type PropertyChange, SignalThrottle } from './signal-throttle.ts';
 
 /** Registers the run with `monitor-server`. Errors are ignored, as often none is running. */
 async function register(bus: Bus): Promise<void> {
@@ -37,7 +37,7 @@ export class BusPublisher {
     ]);
   }
 
-  #announce([property, value]: Change): void {
+  #announce([property, value]: PropertyChange): void {
     if (!this.#bus?.keepsUp) return;
     try {
       this.#object.announce(property, value);

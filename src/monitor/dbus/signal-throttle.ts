@@ -2,7 +2,7 @@ import { now } from '../../util/time.ts';
 import type { Property } from '../properties.ts';
 
 /** A property, and the value that it took. */
-export type Change = [property: Property, value: unknown];
+export type PropertyChange = [property: Property, value: unknown];
 
 const MAX_WAITING = 100;
 /** A signal costs as much as a short step, so after a burst Iteration signals are rate-limited. */
@@ -11,13 +11,13 @@ const SECONDS_PER_ITERATION = 0.25;
 
 /** Decides when changes go to the bus. They keep their order, and the latest always goes. */
 export class SignalThrottle {
-  readonly #waiting: Change[] = [];
-  #send: ((change: Change) => void) | undefined;
+  readonly #waiting: PropertyChange[] = [];
+  #send: ((change: PropertyChange) => void) | undefined;
   #timer: NodeJS.Timeout | undefined;
   /** When the Iteration signals sent so far would have gone out, at one per SECONDS_PER_ITERATION. */
   #busyUntil = 0;
 
-  add(change: Change): void {
+  add(change: PropertyChange): void {
     const isIteration = change[0] === 'Iteration';
     if (isIteration && this.#timer) this.#waiting.pop();
     if (this.#waiting.push(change) > MAX_WAITING) this.#waiting.shift();
@@ -27,7 +27,7 @@ export class SignalThrottle {
   }
 
   /** Starts sending. Changes are queued until then, so that a server misses none of the first. */
-  open(send: (change: Change) => void): void {
+  open(send: (change: PropertyChange) => void): void {
     this.#send = send;
     this.#flush();
   }

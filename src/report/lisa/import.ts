@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { UserError } from '../../util/errors.ts';
 import { scratchDirectory, withFileError } from '../../util/files.ts';
 import { copyJournal, replaceJournal } from '../copy.ts';
-import { BrokenStream, openSource, readContent, readRaw, type Source } from '../decompress.ts';
+import { BrokenStream, openSource, readDecompressed, readRaw, type Source } from '../decompress.ts';
 import { outputBytes } from '../encode.ts';
 import { loadJournal } from '../report.ts';
 import { CACHE_SUFFIX, ORIGINAL_SUFFIX } from '../sidecar-suffixes.ts';
@@ -14,7 +14,7 @@ import { convertLisaReport } from './convert.ts';
 async function readText(source: Source): Promise<string> {
   const pieces: Buffer[] = [];
   try {
-    for await (const piece of readContent(source)) pieces.push(Buffer.from(piece));
+    for await (const piece of readDecompressed(source)) pieces.push(Buffer.from(piece));
   } catch (error) {
     if (!(error instanceof BrokenStream)) throw error;
     throw new UserError(

@@ -29,7 +29,7 @@ export interface Place {
 }
 
 /** One execution of a step. */
-export interface Execution {
+export interface StepExecution {
   step: Step;
   env: NodeJS.ProcessEnv;
   /** The digest of its outputs, or else whether it succeeded. Undefined while it runs. */
@@ -99,7 +99,10 @@ function isFile(path: string): boolean {
 }
 
 /** Returns the files that a step names, and the text in which it may name variables. */
-function namedBy({ step, env }: Execution, { top, cwd }: Place): { files: string[]; text: string } {
+function namedBy(
+  { step, env }: StepExecution,
+  { top, cwd }: Place,
+): { files: string[]; text: string } {
   const cmd = String(step.options.cmd ?? '');
   const search = { cwd, variables: env, isOwn: (path: string) => !SYSTEM_FOLDER.test(path) };
   const scripts = namedScripts([cmd], [], search);
@@ -131,7 +134,7 @@ export interface StepInputs {
 
 /** Describes a build, which is the last of `executions`, and the steps that ran before it. */
 export function describeSteps(
-  executions: readonly Execution[],
+  executions: readonly StepExecution[],
   place: Place,
   workerVariables: readonly string[],
 ): StepInputs {

@@ -3,17 +3,18 @@ import { relative } from 'node:path';
 import { allSteps, type Plan, type Step } from '../../model/plan.ts';
 import { succeeded } from '../../model/result.ts';
 import type { StepContext } from '../../steps/context.ts';
-import type { StepClass, StepOutcome } from '../../steps/step-class.ts';
+import type { StepOutcome } from '../../steps/outcome.ts';
+import type { StepClass } from '../../steps/step-class.ts';
 import { canBeBad, hasTrait, outputsOf } from '../../steps/traits.ts';
 import { digestOf, isWithin, matchPattern } from '../../system/cache/output-files.ts';
 import { messageOf, UserError } from '../../util/errors.ts';
 import {
   describeSteps,
   digestFiles,
-  type Execution,
   type Place,
   readTracked,
   readUntracked,
+  type StepExecution,
   type UntrackedFiles,
 } from './build-inputs.ts';
 import { type BuildKey, type Checkout, openCheckout, StepOutputs } from './step-outputs.ts';
@@ -32,7 +33,7 @@ export interface BuildFolder {
 /** Watches the steps in one folder, and keeps or restores the outputs of those that declare them. */
 export class CachedBuilds {
   /** The latest execution of each step. */
-  readonly #executions = new Map<number, Execution>();
+  readonly #executions = new Map<number, StepExecution>();
   readonly #steps: Step[];
   #opened: Promise<Checkout> | undefined;
   #untracked: UntrackedFiles | undefined;
@@ -71,7 +72,7 @@ export class CachedBuilds {
     const { step } = context;
     if (step.steps) return run();
     const lists = (step.declares ? {} : (step.options.env ?? {})) as Record<string, string[]>;
-    const execution: Execution = { step, env: context.envWith(lists) };
+    const execution: StepExecution = { step, env: context.envWith(lists) };
     this.#executions.set(step.id, execution);
     const unlock = outputsOf(step) && (await this.folder.lock?.());
     const outcome = await (outputsOf(step) ? this.#build(context, run) : run()).finally(unlock);

@@ -1,13 +1,13 @@
 // git takes both ends of a bisection on trust. If the steps give one result everywhere, it blames
 // the commit next to an end as confidently as a real culprit.
 import { VERDICT_EXIT } from '../../model/exit-codes.ts';
-import { endsBisection, type Mark, readBisection } from '../../system/git/bisection.ts';
+import { type BisectMark, endsBisection, readBisection } from '../../system/git/bisection.ts';
 import { bisectStartTime } from '../../system/git/repository.ts';
 import { shortId } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
 import type { PreparedRun } from './prepare.ts';
 
-const MARKS = new Map<number, Mark>([
+const MARKS = new Map<number, BisectMark>([
   [VERDICT_EXIT.good, 'good'],
   [VERDICT_EXIT.bad, 'bad'],
   [VERDICT_EXIT.untestable, 'skip'],

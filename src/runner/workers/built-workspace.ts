@@ -3,7 +3,7 @@ import type { Job } from '../../engine/worker.ts';
 import { sourceOf } from '../../model/hunt-source.ts';
 import type { Step } from '../../model/plan.ts';
 import {
-  type Checkout,
+  type CheckoutResult,
   type Iteration,
   isRestored,
   type StepResult,
@@ -19,7 +19,7 @@ import { loadCachedBuilds } from '../cache/load.ts';
 import type { LoadedTree, Tree, Workspace } from '../workspace/workspace.ts';
 import type { WorkerConfig, WorkerServices } from './worker-config.ts';
 
-export type Visit = Omit<Checkout, 'seconds'>;
+export type Visit = Omit<CheckoutResult, 'seconds'>;
 
 /** The tree that a workspace holds. Each gets a new sequencer, so that `once` steps run again. */
 interface Build extends LoadedTree {

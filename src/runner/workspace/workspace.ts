@@ -1,5 +1,5 @@
 import type { Rewrite } from '../../model/file-changes.ts';
-import type { Checkout } from '../../model/result.ts';
+import type { CheckoutResult } from '../../model/result.ts';
 
 /** What a job tests: an id of the hunt's source, perhaps with another reverted on top of it. */
 export interface Tree {
@@ -12,7 +12,7 @@ export interface LoadedTree {
   cwd: string;
   env: NodeJS.ProcessEnv;
   /** No step runs if this has a `problem`. */
-  visit: Omit<Checkout, 'seconds' | 'kept'>;
+  visit: Omit<CheckoutResult, 'seconds' | 'kept'>;
 }
 
 /** A place where a hunt's worker builds one tree at a time. It takes no room before `load`. */

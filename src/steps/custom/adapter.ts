@@ -9,7 +9,8 @@ import { Tail } from '../../util/tail.ts';
 import { commandReportOptions, processOptions } from '../command-options.ts';
 import type { StepContext } from '../context.ts';
 import { withDefaults } from '../option.ts';
-import type { StepClass, StepOutcome } from '../step-class.ts';
+import type { StepOutcome } from '../outcome.ts';
+import type { StepClass } from '../step-class.ts';
 import { declaredOptions, declaredValues } from './declared-options.ts';
 
 type Context = RunContext<Record<string, unknown>>;

@@ -8,7 +8,7 @@ import { number, refuse } from '../scalar-types.ts';
 /** A bare number, which is in the unit that the command prints, or text such as `1.5 s`. */
 export type Limit = number | string;
 
-export interface Limits {
+export interface MetricLimits {
   max?: Limit | undefined;
   min?: Limit | undefined;
 }
@@ -29,7 +29,7 @@ export const limitType = optionType(
   },
 );
 
-export const hasBareLimit = ({ max, min }: Limits): boolean =>
+export const hasBareLimit = ({ max, min }: MetricLimits): boolean =>
   typeof max === 'number' || typeof min === 'number';
 
 function quantityOf(limit: Limit, bareUnit: string): Quantity {
@@ -38,7 +38,7 @@ function quantityOf(limit: Limit, bareUnit: string): Quantity {
 }
 
 /** Returns why no value can keep to both limits, if that is so. */
-export function checkLimits({ max, min }: Limits): string | undefined {
+export function checkLimits({ max, min }: MetricLimits): string | undefined {
   if (max === undefined || min === undefined || typeof max !== typeof min) return undefined;
   const highest = quantityOf(max, '');
   const lowest = convert(quantityOf(min, ''), highest.unit);
@@ -52,7 +52,11 @@ export interface LimitVerdict {
 }
 
 /** Judges a value. A limit without a unit is taken to be in `bareUnit`. */
-export function judge(measured: Quantity, limits: Limits, bareUnit = measured.unit): LimitVerdict {
+export function judge(
+  measured: Quantity,
+  limits: MetricLimits,
+  bareUnit = measured.unit,
+): LimitVerdict {
   for (const key of ['max', 'min'] as const) {
     const written = limits[key];
     if (written === undefined) continue;
@@ -75,7 +79,7 @@ export function judge(measured: Quantity, limits: Limits, bareUnit = measured.un
 /** Whether the verdict depends on which of these units a bare limit is in. */
 export function dependsOnUnit(
   measured: Quantity,
-  limits: Limits,
+  limits: MetricLimits,
   units: Iterable<string>,
 ): boolean {
   const { verdict } = judge(measured, limits);
@@ -83,7 +87,7 @@ export function dependsOnUnit(
 }
 
 /** Tells the user to write a bare limit with one of these units. */
-export function adviseUnit(limits: Limits, units: readonly string[]): string {
+export function adviseUnit(limits: MetricLimits, units: readonly string[]): string {
   const key = typeof limits.max === 'number' ? 'max' : 'min';
   const value = Number(limits[key]);
   const spellings = units.map((unit) =>

@@ -2,7 +2,7 @@
 import type { Step } from '../../model/plan.ts';
 import type { CommandValues } from '../command-options.ts';
 import { describeEnding, matchedLine } from '../exit-verdict.ts';
-import type { StepOutcome } from '../step-class.ts';
+import type { StepOutcome } from '../outcome.ts';
 import { hasTrait } from '../traits.ts';
 import { bootOutcome, type Fault } from './faults.ts';
 import type { RunningService } from './running-service.ts';

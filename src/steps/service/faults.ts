@@ -4,7 +4,7 @@ import type { Verdict } from '../../model/verdict.ts';
 import type { Ending } from '../../system/process/run-command.ts';
 import type { CommandValues } from '../command-options.ts';
 import { badIfVerdict } from '../exit-verdict.ts';
-import type { StepOutcome } from '../step-class.ts';
+import type { StepOutcome } from '../outcome.ts';
 
 /** The service is gone, hung or never ready. A hang's `ending` is a timeout. */
 export interface Loss {

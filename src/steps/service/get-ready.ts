@@ -9,8 +9,8 @@ import { Tail } from '../../util/tail.ts';
 import { sleep, startTimer } from '../../util/time.ts';
 import type { StepContext } from '../context.ts';
 import { describeEnding } from '../exit-verdict.ts';
-import type { ServiceValues } from '../service.ts';
 import { type Exchange, variableSent } from './dialog.ts';
+import type { ServiceValues } from './options.ts';
 import { PromptSequence } from './prompts.ts';
 import { HANG, type RunningService } from './running-service.ts';
 

@@ -2,7 +2,7 @@
 import type { Listener, WorkerEvent } from '../../model/events.ts';
 import { localTime } from '../../util/format.ts';
 import { plainText } from '../../util/plain-text.ts';
-import { newStream } from '../context.ts';
+import { newStream } from '../stream-name.ts';
 
 const MAX_LINE_LENGTH = 1 << 20;
 const HIDDEN = '[secret]';

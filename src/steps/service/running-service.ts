@@ -6,13 +6,13 @@ import { type ServiceProcess, startService } from '../../system/process/service-
 import { anyOf } from '../../util/abort.ts';
 import { briefDuration } from '../../util/format.ts';
 import { now, startTimer } from '../../util/time.ts';
-import type { ExecutionEnvironment } from '../context.ts';
 import { watchForCrashes } from '../crashes.ts';
+import type { ExecutionEnvironment } from '../environment.ts';
 import { describeEnding } from '../exit-verdict.ts';
 import { FirstMatch } from '../output-lines.ts';
-import type { ServiceValues } from '../service.ts';
 import { ConsoleShell, type ShellRequest } from './console-shell.ts';
 import { type Fault, isAllowed, type Loss, SIGNS, type Sign } from './faults.ts';
+import type { ServiceValues } from './options.ts';
 import { ServiceOutput } from './output.ts';
 
 export const HANG: Ending = { exit: null, timedOut: true };

@@ -3,12 +3,13 @@
 import type { Step } from '../../model/plan.ts';
 import type { StepResult, Trial } from '../../model/result.ts';
 import { sleep } from '../../util/time.ts';
-import type { ExecutionEnvironment, StepContext } from '../context.ts';
-import type { ServiceValues } from '../service.ts';
-import type { StepOutcome } from '../step-class.ts';
+import type { StepContext, StepServices } from '../context.ts';
+import type { ExecutionEnvironment } from '../environment.ts';
+import type { StepOutcome } from '../outcome.ts';
 import { bootsBoard, failedBoot, faultDuringBoot } from './boot.ts';
 import { bootOutcome, faultOutcome } from './faults.ts';
 import { expandDialog, getReady } from './get-ready.ts';
+import type { ServiceValues } from './options.ts';
 import { RunningService } from './running-service.ts';
 
 /**
@@ -35,7 +36,7 @@ const watchesOutput = ({ options }: RunningService): boolean =>
 const isFailure = ({ verdict }: StepOutcome): boolean =>
   verdict === 'bad' || verdict === 'untestable' || verdict === 'abort';
 
-export class ServiceSupervisor {
+export class ServiceSupervisor implements StepServices {
   #entries: Entry[] = [];
   /** A fault has ended the current iteration. Any further one is likely to be its consequence. */
   #hasFault = false;
@@ -46,12 +47,10 @@ export class ServiceSupervisor {
     private readonly onLost: (step: Step) => void,
   ) {}
 
-  /** The latest service of this name that is running. */
   find(name: string): RunningService | undefined {
     return this.#active.findLast(({ step }) => step.name === name);
   }
 
-  /** Runs a service's own step. */
   async start(context: StepContext, options: ServiceValues): Promise<StepOutcome> {
     const kept = this.#entries.find(({ service }) => service.step === context.step);
     if (kept) {

@@ -1,12 +1,13 @@
 // The option `via`: runs a step's command in the shell of a service.
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { Step } from '../../model/plan.ts';
 import type { CommandSpec, Ending } from '../../system/process/run-command.ts';
 import { anyOf } from '../../util/abort.ts';
 import { UserError } from '../../util/errors.ts';
 import { withFileError } from '../../util/files.ts';
 import type { ProcessValues } from '../command-options.ts';
-import type { StepContext, TrialRequest } from '../context.ts';
+import type { RunningService, ViaRequest } from './running-service.ts';
 
 /** The input is typed, at a few kilobytes a second, and passes through one shell variable. */
 const MAX_INPUT_BYTES = 1 << 16;
@@ -21,7 +22,7 @@ const PORTABLE_VARIABLES = [
   'BISECT_WORKER',
 ];
 
-interface ViaCommand {
+interface ViaCommand extends Pick<ViaRequest, 'onConsole'> {
   command: string;
   options: ProcessValues;
   /** How the command would run on this machine. */
@@ -38,12 +39,11 @@ function readInput(path: string): Buffer {
 }
 
 export async function runVia(
-  context: StepContext,
-  { command, options, spec, stops }: ViaCommand,
-  { onConsole }: TrialRequest,
+  step: Step,
+  service: RunningService | undefined,
+  { command, options, spec, stops, onConsole }: ViaCommand,
 ): Promise<Ending> {
-  const { step, signal } = context;
-  const service = context.services?.find(options.via ?? '');
+  const { signal } = spec.cancellation;
   if (!service) {
     throw new UserError(
       `Step "${step.name}" needs service "${options.via}", which is not running.`,
@@ -54,7 +54,7 @@ export async function runVia(
     return value === undefined ? [] : [[name, value] as const];
   });
   const path = options['via-input'];
-  const input = path === undefined ? undefined : readInput(resolve(context.cwd, path));
+  const input = path === undefined ? undefined : readInput(resolve(spec.cwd, path));
   const stop = anyOf(stops);
   try {
     const ending = await service.runInShell({

@@ -3,14 +3,14 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { git } from './git.ts';
 
-export type Mark = 'good' | 'bad' | 'skip';
+export type BisectMark = 'good' | 'bad' | 'skip';
 
 export interface Bisection {
   gitDir: string;
   /** What the user calls the two sides, such as old and new. */
-  terms: Record<Mark, string>;
+  terms: Record<BisectMark, string>;
   /** The commits that have each mark, in the order in which they got it. */
-  marked: Record<Mark, string[]>;
+  marked: Record<BisectMark, string[]>;
 }
 
 function readState(gitDir: string, name: string): string {
@@ -23,7 +23,7 @@ export function readBisection(gitDir: string): Bisection {
   const [bad, good] = readState(gitDir, 'BISECT_TERMS').split('\n');
   const terms = { good: good || 'good', bad: bad || 'bad', skip: 'skip' };
   const entries = [...readState(gitDir, 'BISECT_LOG').matchAll(/^# (\S+): \[([0-9a-f]+)\]/gm)];
-  const withMark = (mark: Mark): string[] =>
+  const withMark = (mark: BisectMark): string[] =>
     entries.flatMap(([, term, id]) => (term === terms[mark] && id ? id : []));
   const marked = { good: withMark('good'), bad: withMark('bad'), skip: withMark('skip') };
   return { gitDir, terms, marked };
@@ -40,7 +40,7 @@ function pathsOf(gitDir: string): string[] {
 export async function endsBisection(
   { gitDir, marked }: Bisection,
   commit: string,
-  mark: Mark,
+  mark: BisectMark,
   cwd: string,
 ): Promise<boolean> {
   const after: Bisection['marked'] = { ...marked, [mark]: [...marked[mark], commit] };

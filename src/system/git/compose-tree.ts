@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Checkout } from '../../model/result.ts';
+import type { CheckoutResult } from '../../model/result.ts';
 import { removeScratch, scratchDirectory } from '../../util/files.ts';
 import { gitDirOf } from './checkout.ts';
 import { type GitOptions, git, tryGit, withSettings } from './git.ts';
@@ -12,7 +12,8 @@ export interface TreeRecipe {
   patches: readonly Buffer[];
 }
 
-export interface ComposedTree extends Pick<Checkout, 'reverted' | 'patched' | 'unfitPatches'> {
+export interface ComposedTree
+  extends Pick<CheckoutResult, 'reverted' | 'patched' | 'unfitPatches'> {
   /** The id of the tree object. Undefined if it is the commit's own. */
   tree?: string;
 }
@@ -35,7 +36,7 @@ async function revertInIndex(
   commit: string,
   revert: string,
   where: GitOptions,
-): Promise<Checkout['reverted']> {
+): Promise<CheckoutResult['reverted']> {
   const before = await indexTree(where);
   const parent = await tryGit(['rev-parse', '--quiet', '--verify', `${revert}^`], where);
   if (parent === undefined) {
@@ -55,7 +56,7 @@ async function revertInIndex(
 async function patchIndex(
   patches: readonly Buffer[],
   where: GitOptions,
-): Promise<Pick<Checkout, 'patched' | 'unfitPatches'>> {
+): Promise<Pick<CheckoutResult, 'patched' | 'unfitPatches'>> {
   if (patches.length === 0) return {};
   const apply = [...PLAIN_INDEX, 'apply', '--cached', '--whitespace=nowarn'];
   const unfit: number[] = [];

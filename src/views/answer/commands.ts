@@ -7,7 +7,7 @@ import type { Plan, Step } from '../../model/plan.ts';
 import { hasTrait } from '../../steps/traits.ts';
 import { shortId } from '../../util/format.ts';
 
-export interface Command {
+export interface SuggestedCommand {
   /** What it does, as a sentence. */
   purpose: string;
   line: string;
@@ -66,7 +66,7 @@ function reproduceInShell(
   answer: HuntResult,
   plan: Plan,
   settings: HuntSettings,
-): Command | undefined {
+): SuggestedCommand | undefined {
   const needsBisector = settings.patch !== null || plan.crew || settings.flags?.launcher;
   const source = sourceOf(settings);
   if (needsBisector || !plan.steps.every((step) => needsOnlyShell(step, source))) return undefined;
@@ -99,7 +99,7 @@ function reproduceInShell(
   return { purpose, line: source.isInGit ? line : `(${line})` };
 }
 
-export function reproduceCommand(answer: HuntResult, plan: Plan): Command | undefined {
+export function reproduceCommand(answer: HuntResult, plan: Plan): SuggestedCommand | undefined {
   const { hunt } = plan;
   const [parent] = parentsOf(answer);
   const source = sourceOf(hunt);
@@ -122,7 +122,10 @@ export function reproduceCommand(answer: HuntResult, plan: Plan): Command | unde
 }
 
 /** For a culprit that is a merge, the hunt among the commits that it brought in. */
-export function huntInsideCommand(answer: HuntResult, { hunt }: Plan): Command | undefined {
+export function huntInsideCommand(
+  answer: HuntResult,
+  { hunt }: Plan,
+): SuggestedCommand | undefined {
   const [first, second, ...more] = parentsOf(answer).map(shortId);
   if (!hunt || !answer.culprit || !second) return undefined;
   if (hunt.firstParent || hunt.paths.length > 0) {

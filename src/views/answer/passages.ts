@@ -10,7 +10,12 @@ import { briefList, capitalize, measurement, percent, plural } from '../../util/
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import type { Passage } from '../digest/model.ts';
-import { type Command, huntInsideCommand, parentsOf, reproduceCommand } from './commands.ts';
+import {
+  huntInsideCommand,
+  parentsOf,
+  reproduceCommand,
+  type SuggestedCommand,
+} from './commands.ts';
 import { endNames } from './ends.ts';
 import { type SampleOutput, sampleOutput, untestableOutput } from './sample-output.ts';
 
@@ -153,8 +158,10 @@ function otherFailurePassages(
   return [...passages, { title: 'More failures', prose: `The report's JSON lists ${rest} more.` }];
 }
 
-const commandPassage = (title: string, command: Command | undefined): Passage | undefined =>
-  command && { title, prose: command.purpose, text: command.line };
+const commandPassage = (
+  title: string,
+  command: SuggestedCommand | undefined,
+): Passage | undefined => command && { title, prose: command.purpose, text: command.line };
 
 export async function answerPassages(report: Report, answer: HuntResult): Promise<Passage[]> {
   const { plan, header } = report;

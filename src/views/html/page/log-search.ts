@@ -14,7 +14,7 @@ interface Log {
   text: string;
 }
 
-export const sizeOf = (bytes: number): string =>
+export const formatBinarySize = (bytes: number): string =>
   bytes >= 2 ** 20 ? `${bytes / 2 ** 20} MiB` : `${bytes / 2 ** 10} KiB`;
 
 export const EXPORT_ADVICE = '"bisector report -oexport-logs" writes out every log in full.';
@@ -22,7 +22,7 @@ export const EXPORT_ADVICE = '"bisector report -oexport-logs" writes out every l
 function describeCap({ kept, total, bytesEach, bytesInAll }: Logs): string {
   const cut = kept.filter(([, log]) => log.cut).length;
   const held = `This page holds ${kept.length} of ${plural(total, 'log')}${cut > 0 ? `, ${cut} of them cut` : ''}.`;
-  const cap = `It keeps the last ${sizeOf(bytesEach)} of each and ${sizeOf(bytesInAll)} in all, those of failures first.`;
+  const cap = `It keeps the last ${formatBinarySize(bytesEach)} of each and ${formatBinarySize(bytesInAll)} in all, those of failures first.`;
   return [held, cap, ...(cut > 0 || kept.length < total ? [EXPORT_ADVICE] : [])].join(' ');
 }
 

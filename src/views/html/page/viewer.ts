@@ -9,7 +9,7 @@ import {
   streamsOf,
 } from '../model.ts';
 import { button, type Child, html, setChildren, setEnabled } from './dom.ts';
-import { EXPORT_ADVICE, sizeOf } from './log-search.ts';
+import { EXPORT_ADVICE, formatBinarySize } from './log-search.ts';
 import { LogView } from './log-view.ts';
 import { badge, type Focus, MARK_LABELS } from './marks.ts';
 import { factList } from './overview.ts';
@@ -203,8 +203,8 @@ export class Viewer {
   #showLog(stream: string | undefined): void {
     const log = stream === undefined ? undefined : this.#logs.get(stream);
     const { bytesEach, bytesInAll } = this.data.logs;
-    const cut = `Only the last ${sizeOf(bytesEach)} of this log are here. ${EXPORT_ADVICE}`;
-    const missing = `This log is not among the ${sizeOf(bytesInAll)} that the page holds. ${EXPORT_ADVICE}`;
+    const cut = `Only the last ${formatBinarySize(bytesEach)} of this log are here. ${EXPORT_ADVICE}`;
+    const missing = `This log is not among the ${formatBinarySize(bytesInAll)} that the page holds. ${EXPORT_ADVICE}`;
     this.#notice.hidden = log?.cut === false;
     this.#notice.textContent = log ? cut : stream ? missing : 'There is no output.';
     this.#log.show(log?.text);
