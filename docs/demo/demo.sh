@@ -27,7 +27,7 @@ show() {
 
 echo '== The fan test fails since some commit of the last 63, one of which does not build.'
 show '' git bisect start HEAD v1.0
-show '/is the first bad commit/,/^    /p' git bisect run bisector run --steps steps.yaml --skip link --early-bailout
+show '/is the first .*bad.* commit/,/^    /p' git bisect run bisector run --steps steps.yaml --skip link --early-bailout
 show 's/  \.git.*//p' bisector report --list
 show '' git bisect reset
 

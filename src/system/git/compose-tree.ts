@@ -4,6 +4,7 @@ import type { CheckoutResult } from '../../model/result.ts';
 import { removeScratch, scratchDirectory } from '../../util/files.ts';
 import { gitDirOf } from './checkout.ts';
 import { type GitOptions, git, tryGit, withSettings } from './git.ts';
+import { NO_HOOKS } from './hooks.ts';
 
 /** A commit, with another commit reverted on top of it and then each patch that fits. */
 export interface TreeRecipe {
@@ -19,14 +20,16 @@ export interface ComposedTree
 }
 
 /** These features would write to the repository, or expect a real work tree. */
-const PLAIN_INDEX = withSettings(
-  'core.hooksPath=/dev/null',
-  'core.fsmonitor=false',
-  'core.splitIndex=false',
-  'core.sparseCheckout=false',
-  'index.sparse=false',
-  'submodule.recurse=false',
-);
+const PLAIN_INDEX = [
+  ...NO_HOOKS,
+  ...withSettings(
+    'core.fsmonitor=false',
+    'core.splitIndex=false',
+    'core.sparseCheckout=false',
+    'index.sparse=false',
+    'submodule.recurse=false',
+  ),
+];
 
 const indexTree = (where: GitOptions): Promise<string> =>
   git([...PLAIN_INDEX, 'write-tree'], where);
@@ -46,7 +49,9 @@ async function revertInIndex(
   }
   const target = parent ?? (await git(['mktree'], { ...where, input: '' }));
   const merge = [...PLAIN_INDEX, 'merge-recursive', revert, '--', commit, target];
-  if ((await tryGit(merge, where)) !== undefined) {
+  // The work tree is empty, and a new git does not look for attributes such as merge=union in the index.
+  const env = { ...where.env, GIT_ATTR_SOURCE: commit };
+  if ((await tryGit(merge, { ...where, env })) !== undefined) {
     return (await indexTree(where)) === before ? 'empty' : 'applied';
   }
   await git([...PLAIN_INDEX, 'read-tree', commit], where);

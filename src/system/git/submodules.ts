@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { removeTree } from '../../util/files.ts';
+import { gitDirOf } from './checkout.ts';
 import { type GitOptions, git, splitNul, tryGit, withSettings } from './git.ts';
 import { NO_HOOKS } from './hooks.ts';
 import { removeIndexLock } from './index-lock.ts';
@@ -63,12 +64,20 @@ export async function checkedOutSubmodules(where: GitOptions): Promise<string[]>
   return found;
 }
 
+/** With this extension, git's config says where each submodule's repository is. */
+async function hasConfiguredPaths(where: GitOptions): Promise<boolean> {
+  return (await tryGit(['config', '--bool', 'extensions.submodulePathConfig'], where)) === 'true';
+}
+
 /** Git keeps a submodule's repository under its name, which stays the same when its path changes. */
 export async function storedRepository(
   name: string,
   where: GitOptions,
 ): Promise<string | undefined> {
-  const path = await tryGit(['rev-parse', '--git-path', `modules/${name}`], where);
+  const query = (await hasConfiguredPaths(where))
+    ? ['config', `submodule.${name}.gitdir`]
+    : ['rev-parse', '--git-path', `modules/${name}`];
+  const path = await tryGit(query, where);
   const absolute = path && resolve(where.cwd, path);
   return absolute && existsSync(join(absolute, 'HEAD')) ? absolute : undefined;
 }
@@ -89,8 +98,10 @@ async function update(
   if (gitDir) removeIndexLock(gitDir);
   // The path may have been a plain folder at the previous commit, with build output left in it.
   if (!isCheckedOut(folder)) removeTree(folder);
-  const active = withSettings(`submodule.${name}.active=true`);
-  const command = [...active, ...UPDATE_SUBMODULE, '--force', '--', path];
+  // With extensions.submodulePathConfig, the config would lead to the user's own repository of it.
+  const own = join(await gitDirOf(where), 'modules', encodeURIComponent(name));
+  const settings = withSettings(`submodule.${name}.active=true`, `submodule.${name}.gitdir=${own}`);
+  const command = [...settings, ...UPDATE_SUBMODULE, '--force', '--', path];
   if (usersClone) {
     const local = withSettings('protocol.file.allow=always', `submodule.${name}.url=${usersClone}`);
     if ((await tryGit([...local, ...command], where)) !== undefined) return;

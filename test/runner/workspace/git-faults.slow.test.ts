@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { git } from '../../../src/system/git/git.ts';
+import { NO_HOOKS } from '../../../src/system/git/hooks.ts';
 import { huntWorker } from '../../support/hunt-worker.ts';
 import { lacks } from '../../support/programs.ts';
 import { awaitFile, isAlive, Sandbox } from '../../support/sandbox.ts';
@@ -37,6 +38,23 @@ describe.each([false, true])('in place: %s', (inPlace) => {
     expect(messages.at(-1)).toMatch(/post-checkout hook failed.*broken/);
   });
 
+  test('the hooks of a checkout run as under git checkout, also those in its config', async () => {
+    const box = new Sandbox();
+    const [old] = box.history(2);
+    const note = (name) => `echo ${name} $2 >> ${box.root}/ran`;
+    box.write('.git/hooks/post-checkout', note('file'), 0o755);
+    box.git('config', 'hook.mine.event', 'post-checkout');
+    box.git('config', 'hook.mine.command', `${note('config')}; :`);
+    box.git('checkout', '-q', old);
+    // An old git ignores the one in its config.
+    const underGit = box.lines('../ran');
+    box.git('checkout', '-q', 'main');
+    box.write('../ran', '');
+    await worker(box, { test: 'true' }).run(old);
+    expect(underGit).toContain(`file ${old}`);
+    expect(box.lines('../ran')).toEqual(underGit);
+  });
+
   test('a step that moves HEAD aborts', async () => {
     const box = new Sandbox();
     const [old] = box.history(3);
@@ -54,6 +72,18 @@ test('a lock that a step left in the worktree is removed', async () => {
   const box = new Sandbox();
   const { run } = huntWorker(box, { test: 'touch $(git rev-parse --git-path index.lock)' });
   for (const commit of box.history(2)) expect(verdictOf(await run(commit))).toBe('good');
+});
+
+test('NO_HOOKS stops the hooks in the config too', async () => {
+  const box = new Sandbox();
+  const [old] = box.history(2);
+  for (const event of ['post-checkout', 'post-index-change', 'reference-transaction']) {
+    box.write(`.git/hooks/${event}`, 'touch ../ran', 0o755);
+    box.git('config', '--add', 'hook.mine.event', event);
+  }
+  box.git('config', 'hook.mine.command', 'touch ../ran; :');
+  box.git(...NO_HOOKS, 'checkout', '-q', old);
+  expect(box.exists('../ran')).toBe(false);
 });
 
 test('an interrupt ends a checkout that has stalled, and its filter', async () => {
@@ -79,13 +109,21 @@ test('git fails once it has been silent for too long', async () => {
   await expect(stalling).rejects.toThrow(/^git stall failed: it made no progress/);
 });
 
-test('a submodule that has moved is cloned from the user, and leaves its old folder', async () => {
-  const box = new Sandbox();
-  box.history(1);
-  await box.shell(`git clone -q . ../library
-    git -c protocol.file.allow=always submodule -q add --name core "$PWD/../library" old
-    git commit -qm add; git mv old new; git commit -qm move; rm -rf ../library`);
-  const { run } = huntWorker(box, { test: 'echo */n >> $OUT/seen' });
-  for (const name of ['@~', '@']) await run(box.git('rev-parse', name));
-  expect(box.lines('../seen')).toEqual(['old/n', 'new/n']);
-});
+// An old git ignores the setting.
+test.each([false, true])(
+  'a submodule that has moved is cloned from the user, and leaves its old folder (paths in the config: %s)',
+  async (inConfig) => {
+    const box = new Sandbox();
+    box.git('-c', `init.defaultSubmodulePathConfig=${inConfig}`, 'init', '-q', '-b', 'main');
+    box.history(1);
+    await box.shell(`git clone -q . ../library
+      git -c protocol.file.allow=always submodule -q add --name core/lib "$PWD/../library" old
+      git commit -qm add; git mv old new; git commit -qm move; rm -rf ../library`);
+    const configs = async () => (await box.shell('cat .git/config; git -C new config -l')).stdout;
+    const before = await configs();
+    const { run } = huntWorker(box, { test: 'echo */n >> $OUT/seen' });
+    for (const name of ['@~', '@']) await run(box.git('rev-parse', name));
+    expect(box.lines('../seen')).toEqual(['old/n', 'new/n']);
+    expect(await configs()).toBe(before);
+  },
+);
