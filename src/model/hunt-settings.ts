@@ -7,6 +7,8 @@ const copyRulesSchema = z.object({
   /** False with --no-copy. */
   untracked: z.boolean(),
   patterns: z.array(z.string()),
+  /** What the project names beside the checkout, such as `../fixtures`. */
+  siblings: z.optional(z.array(z.string())),
   /** Our own reports and logs. */
   except: z.array(z.string()),
 });
@@ -49,6 +51,10 @@ export const huntSettingsSchema = z.looseObject({
   flags: z.optional(z.record(z.string(), z.array(z.string()))),
   /** Absent where nothing is copied: in the user's own folder, and in format version 1. */
   copy: z.optional(copyRulesSchema),
+  /** Variables that tell builds where to write, with the folder of the worktree that each names. */
+  redirected: z.optional(z.record(z.string(), z.string())),
+  /** What was known before the first build to put the answer in doubt. The answer repeats it. */
+  caveats: z.optional(z.array(z.string())),
   /** With --in-place, where the checkout goes back to. */
   origin: z.nullable(z.object({ commit: z.string(), branch: z.optional(z.string()) })),
 });

@@ -177,5 +177,9 @@ export function findCaveats(facts: Facts, state: HuntState, found?: Found): stri
     aboutUnlikeBoards,
   ];
   const general = checks.flatMap((check) => check(facts, state, found) ?? []);
-  return [...caveatsOfChanges(state.evidence, found), ...general];
+  return [
+    ...caveatsOfChanges(state.evidence, found),
+    ...general,
+    ...(state.evidence.settings.caveats ?? []),
+  ];
 }

@@ -62,7 +62,7 @@ const flags = {
     'no-proof': toggle('Name the suspect without the experiment that proves it.'),
     copy: repeated(
       'PATTERN',
-      'Copy these untracked or ignored files into the worktree, even if they are large or tied to their path. May be repeated.',
+      'Copy these untracked or ignored files, or this folder beside the checkout, for the worktree, even if they are large or tied to their path. May be repeated.',
     ),
     'no-copy': toggle('Copy no untracked or ignored file into the worktree, except by --copy.'),
   }),

@@ -10,7 +10,7 @@ import { type GitOptions, git, splitNul } from '../../system/git/git.ts';
 import { pathInTree } from '../../system/git/repository.ts';
 import { statIfThere } from '../../system/git/untracked.ts';
 import { canonicalPath } from '../../util/files.ts';
-import { namedPaths, namedScripts } from '../workers/named-scripts.ts';
+import { isSystemFile, namedPaths, namedScripts } from '../workers/named-scripts.ts';
 
 /** Variables that build tools read without being told to. */
 const TOOL_VARIABLES =
@@ -19,7 +19,6 @@ const TOOL_VARIABLES =
 const SETTINGS_FILES = ['.config', '.env', 'config.mak', 'config.mk', 'config.status', 'local.mk'];
 /** Options that change nothing about what a command makes. `env` is taken from its result. */
 const NEUTRAL_OPTIONS = /^(once|timeout|kill-timeout|trials|verdicts|bail-out|env|unused-env)$/;
-const SYSTEM_FOLDER = /^\/(usr|s?bin|lib\w*|etc|dev|proc|sys)\//;
 
 /** The checkout in which a step runs. Its paths have no links in them. */
 export interface Place {
@@ -104,7 +103,7 @@ function namedBy(
   { top, cwd }: Place,
 ): { files: string[]; text: string } {
   const cmd = String(step.options.cmd ?? '');
-  const search = { cwd, variables: env, isOwn: (path: string) => !SYSTEM_FOLDER.test(path) };
+  const search = { cwd, variables: env, isOwn: (path: string) => !isSystemFile(path) };
   const scripts = namedScripts([cmd], [], search);
   // Inside the checkout, a file that the command names is tracked, untracked, or made by the build.
   const outside = namedPaths(cmd, search).filter(

@@ -10,7 +10,7 @@ import { UserError, type Warn } from '../../util/errors.ts';
 import { canonicalPath } from '../../util/files.ts';
 import { briefList } from '../../util/format.ts';
 import type { Prepared } from '../session/prepare.ts';
-import { listCopies } from '../workspace/copy-list.ts';
+import { isSibling, listCopies } from '../workspace/copy-list.ts';
 
 /** The values of --copy and --no-copy. */
 export interface CopyRequest {
@@ -21,7 +21,9 @@ export interface CopyRequest {
 function patternFromTop(pattern: string, repo: string): string {
   const inside = pathInTree(repo, resolve(pattern));
   if (pattern !== '' && inside !== undefined) return inside || '.';
-  throw new UserError(`--copy: "${pattern}" is not inside the checkout ${repo}.`);
+  const outside = relative(repo, resolve(pattern));
+  if (isSibling(outside)) return outside;
+  throw new UserError(`--copy: "${pattern}" is neither in the checkout ${repo} nor beside it.`);
 }
 
 export function copyRules(

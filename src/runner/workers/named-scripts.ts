@@ -8,6 +8,9 @@ const READ_BYTES = 1 << 16;
 /** What follows `>`, `>>` or `tee` is written by the step, so it is no input. */
 const WRITTEN_PATH = /(?:>+[|&]?|\btee(?: +-\S+)* )[ \t]*(?:"[^"\n]*"|'[^'\n]*'|[^\s;&|()<'"])+/g;
 
+export const isSystemFile = (path: string): boolean =>
+  /^\/(usr|s?bin|lib\w*|etc|dev|proc|sys)\//.test(path);
+
 export interface ScriptSearch {
   /** What relative paths start from. Undefined if it is a worktree that does not exist yet. */
   cwd: string | undefined;

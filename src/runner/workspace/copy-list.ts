@@ -17,7 +17,7 @@ import { isHuntFolder } from '../../system/git/worktree.ts';
 export interface CopyList {
   /** Every file and folder, relative to the checkout's top, each folder before what is in it. */
   paths: string[];
-  /** The outermost of them, the largest first. */
+  /** The outermost of them: those beside the checkout, and then the largest first. */
   roots: string[];
   leftOut: { path: string; reason: string }[];
   /** The patterns of --copy that match nothing. */
@@ -41,6 +41,9 @@ const MARKERS = new Map([
 /** What CMake writes among the sources. Its Makefile would build the user's checkout. */
 const CMAKE_OUTPUT =
   /^(CMakeCache\.txt|CMakeFiles|Makefile|build\.ninja|(cmake_install|CTestTestfile)\.cmake)$/;
+
+/** Whether a path from the top of the checkout names a file or folder right beside it. */
+export const isSibling = (path: string): boolean => /^\.\.\/(?!\.\.$)[^/]+$/.test(path);
 
 /** Whether a build makes it again in any case. A kernel tree has gigabytes of these. */
 function isCompiled(path: string): boolean {
@@ -175,12 +178,19 @@ async function survey(rules: CopyRules, where: GitOptions): Promise<CopyList> {
       found.push(await walker.measure(path, false));
     }
   }
-  const roots = fitting(found, walker.leftOut).reverse();
+  const siblings: Root[] = [];
+  for (const path of (rules.untracked && rules.siblings) || []) {
+    siblings.push(await walker.measure(path, false));
+  }
+  // Siblings have a limit of their own, so that they crowd out nothing of the checkout's.
+  const roots = [siblings, found].flatMap((each) => fitting(each, walker.leftOut).reverse());
   const lists = roots.map(({ paths }) => paths);
   const unmatched: string[] = [];
   const requested: string[] = [];
   for (const pattern of rules.patterns) {
-    const matches = await listEverywhere(folders, where, (...place) => matchIn(pattern, ...place));
+    const matches = isSibling(pattern)
+      ? [pattern].filter((path) => statIfThere(join(where.cwd, path)))
+      : await listEverywhere(folders, where, (...place) => matchIn(pattern, ...place));
     (matches.length > 0 ? requested : unmatched).push(pattern);
     for (const path of matches) lists.push((await walker.measure(path, true)).paths);
   }

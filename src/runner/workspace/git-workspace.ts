@@ -12,6 +12,7 @@ import type { WorkerServices } from '../workers/worker-config.ts';
 import { ChangeTimes } from './change-times.ts';
 import type { GitFolder, Say } from './git-folder.ts';
 import { InPlaceFolder } from './in-place-folder.ts';
+import { redirectedVariables } from './output-variables.ts';
 import { PrivateWorktree } from './private-worktree.ts';
 import type { LoadedTree, Tree, Workspace } from './workspace.ts';
 
@@ -41,7 +42,11 @@ class GitWorkspace implements Workspace {
     const { top, gitDir } = await folder.open(commit);
     const where = { ...repository, cwd: top };
     const cwd = join(top, hunt.subdirectory);
-    const env = { ...repository.env, BISECT_COMMIT: commit };
+    const env = {
+      ...repository.env,
+      ...redirectedVariables(hunt, top, repository.env),
+      BISECT_COMMIT: commit,
+    };
     const stopTimer = startTimer(SLOW_SECONDS, () =>
       this.say('info', `The checkout of ${shortId(commit)} is still under way.`),
     );

@@ -17,7 +17,7 @@ import { foldersAbove, removeUntracked } from '../../system/git/untracked.ts';
 import { addWorktree, removeWorktree } from '../../system/git/worktree.ts';
 import { removeTree } from '../../util/files.ts';
 import { briefList } from '../../util/format.ts';
-import { listCopies } from './copy-list.ts';
+import { isSibling, listCopies } from './copy-list.ts';
 import type { GitFolder, Say, Target } from './git-folder.ts';
 
 /** Copies are at least this much older than tracked files, so no build takes them for up to date. */
@@ -92,6 +92,7 @@ export class PrivateWorktree implements GitFolder {
     (action === 'remove' || wasSubmodule !== isSubmodule) && this.#copyPlaces.has(path);
 
   async #copy(): Promise<void> {
+    for (const path of this.#copies.filter(isSibling)) removeTree(join(this.#top, path));
     const unreadable = await copyFiles({
       from: this.hunt.repo,
       to: this.#top,

@@ -1,4 +1,4 @@
-import { mkdtempSync } from 'node:fs';
+import { mkdirSync, mkdtempSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { removeScratch, withFileError } from '../../util/files.ts';
 import { type GitOptions, git, tryGit } from './git.ts';
@@ -28,9 +28,10 @@ export async function addWorktree(
   repository: GitOptions,
   { parent, huntId, commit }: { parent: string; huntId: string; commit: string },
 ): Promise<string> {
-  const privateFolder = withFileError('create a worktree in', parent, () =>
-    mkdtempSync(join(resolve(parent), folderPrefix(huntId))),
-  );
+  const privateFolder = withFileError('create a worktree in', parent, () => {
+    mkdirSync(parent, { recursive: true });
+    return mkdtempSync(join(resolve(parent), folderPrefix(huntId)));
+  });
   const path = join(privateFolder, basename(repository.cwd) || 'worktree');
   try {
     await git(

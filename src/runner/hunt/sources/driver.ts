@@ -19,6 +19,8 @@ export type SourceSettings = Pick<
   | 'laterPatches'
   | 'worktreeDir'
   | 'copy'
+  | 'redirected'
+  | 'caveats'
   | 'origin'
 >;
 

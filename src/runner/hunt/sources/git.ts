@@ -20,6 +20,7 @@ import { UserError, type Warn } from '../../../util/errors.ts';
 import { plural, shortId } from '../../../util/format.ts';
 import { claimCheckout, restoreCheckout } from '../../workspace/in-place-folder.ts';
 import { announceCopies, type CopyRequest, copyRules } from '../copies.ts';
+import { fitFolder } from '../fit-folder.ts';
 import { lookBackFrom } from '../hints/look-back.ts';
 import { applyHints, hintChangedOnResume, readHints } from '../hints/read-hints.ts';
 import type { EndsRequest, SourceRequest, WalkRequest } from '../request.ts';
@@ -107,7 +108,7 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
   const range = await findRange({ ...walk, good, bad }, previous, hinted, warn);
   const copy = copyRules(folder, repo, base);
   const earlier = stored && { hunt: stored, visited: (id: string) => idsOf(range).includes(id) };
-  const settings = {
+  const chosen = {
     ...hinted,
     subdirectory: stored?.subdirectory ?? relative(repo, process.cwd()),
     paths: stored?.paths ?? walk.paths,
@@ -117,6 +118,8 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
     origin: inPlace ? await claimCheckout({ repo, readOnly }, earlier, warn) : null,
   };
   const [newest = range.good] = range.commits;
+  const work = { commits: [range.good.id, newest.id], ...base.steps };
+  const settings = { ...chosen, ...(await fitFolder(chosen, work, warn)) };
   const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
   return {
     range,
