@@ -72,7 +72,7 @@ export interface StepResult {
   cases?: TestCase[];
   /** Why `cases` may lack some. */
   incomplete?: string;
-  /** Why the runner left out the tests that come after a failure. */
+  /** Why a runner that failed may have left out tests or failures. */
   stoppedEarly?: string;
   artifact?: Artifact;
   outputs?: BuildOutputs;

@@ -23,6 +23,6 @@ export interface CaseResults {
   cases: TestCase[];
   /** Why cases may be missing: a cut-off file, a bail-out, fewer results than planned. */
   incomplete?: string;
-  /** Why a runner that failed may have left out tests, though the results it wrote are whole. */
+  /** Why a runner that failed may have left out tests or failures, though the results it wrote are whole. */
   stoppedEarly?: string;
 }

@@ -4,51 +4,41 @@ import { type Stats, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { relative, resolve } from 'node:path';
 import { escapePath, glob } from 'tinyglobby';
-import type { CaseResults } from '../model/test-case.ts';
-import { LineSplitter } from '../util/lines.ts';
 import { sleep } from '../util/time.ts';
 import { numberRepeats } from './build-case.ts';
+import type { ReadResults } from './format.ts';
 import { concatResults } from './format.ts';
 import { createResultReader, NO_CASES, readResultFile } from './reader.ts';
+import { type CheckedResults, RunnerOutput } from './runner-output.ts';
 
 export interface ResultCollector {
   /** Takes the command's output. */
   write(chunk: Buffer): void;
-  end(): Promise<CaseResults>;
+  end(): Promise<CheckedResults>;
 }
 
 /** Starts collecting. Call it before the command runs. Each source is a glob, a folder or `stdout`. */
 export async function collectResults(
   sources: readonly string[],
+  command: string,
   cwd: string,
   env: NodeJS.ProcessEnv,
 ): Promise<ResultCollector> {
   const patterns = sources.filter((source) => source !== 'stdout');
   const output = sources.includes('stdout') ? createResultReader() : undefined;
   const files = patterns.length > 0 ? await FreshFiles.watch(patterns, cwd, env) : undefined;
-  let stoppedEarly: string | undefined;
-  const lines = new LineSplitter((line) => {
-    stoppedEarly ??= RUNNER_STOPS.find(([mark]) => mark.test(line))?.[1];
-  });
+  const runner = new RunnerOutput(expand(command, env), env);
   return {
     write(chunk) {
       output?.write(chunk);
-      lines.write(chunk);
+      runner.write(chunk);
     },
     async end() {
       const results = joinResults([output?.end() ?? [], (await files?.read()) ?? []].flat());
-      return stoppedEarly ? { ...results, stoppedEarly } : results;
+      return runner.check(results);
     },
   };
 }
-
-/** Runners say these only in their output: the result file may look like that of a whole run. */
-const RUNNER_STOPS: [mark: RegExp, reason: string][] = [
-  [/!!! (?:xdist\S+ )?stopping after /, 'pytest stopped at a failure (remove -x or --maxfail)'],
-  [/!!! (?:KeyboardInterrupt|Interrupted:|_pytest\.outcomes\.Exit)/, 'pytest was interrupted'],
-  [/^INTERNALERROR\b/, 'pytest had an internal error'],
-  [/Vitest caught \d+ unhandled error/, 'vitest caught an error outside its tests'],
-];
 
 /** File times move in ticks: a few milliseconds, or on some file systems whole seconds. */
 const FINE_TICK_SECONDS = 0.02;
@@ -123,8 +113,8 @@ class FreshFiles {
    * The results are incomplete unless every pattern has a new file. Otherwise one suite's passes
    * could hide that another suite never ran.
    */
-  async read(): Promise<CaseResults> {
-    const parts: CaseResults[] = [];
+  async read(): Promise<ReadResults> {
+    const parts: ReadResults[] = [];
     const paths = new Set<string>();
     for (const pattern of this.where.patterns) {
       const found = await this.list(pattern);
@@ -151,14 +141,14 @@ class FreshFiles {
   }
 }
 
-function joinResults(parts: readonly CaseResults[]): CaseResults {
+function joinResults(parts: readonly ReadResults[]): ReadResults {
   const [only] = parts;
   if (only && parts.length === 1) return only;
   const joined = concatResults(parts);
   const unnumbered = joined.cases.map((one) => ({ ...one, id: one.untaggedId ?? one.id }));
   const cases = numberRepeats(unnumbered);
   // Some runners write a file for every class, even one with no test in it.
-  const matters = ({ incomplete }: CaseResults): boolean =>
+  const matters = ({ incomplete }: ReadResults): boolean =>
     incomplete !== undefined && (cases.length === 0 || !incomplete.endsWith(NO_CASES));
   return { ...joined, cases, incomplete: parts.find(matters)?.incomplete };
 }

@@ -11,7 +11,25 @@ export interface ResultFormat {
   createReader(): FormatReader;
 }
 
-export interface FoundResults extends CaseResults {
+/** A kind of failure that some results cannot show. `runner-output.ts` tries to rule it out. */
+export type BlindSpot =
+  /** The JUnit XML of jest and vitest lacks a file that did not load, or an unhandled error. */
+  | 'outside-tests'
+  /** No Go test started after a failure, which is also how -failfast looks. */
+  | 'fail-fast'
+  /** node --test counts a failed parent, but does not list it. */
+  | 'node-parent'
+  /** node --test takes the death of a file's process for the failure of an earlier test. */
+  | 'node-process';
+
+/** Results, with what is needed to check them against the runner's output. That is not stored. */
+export interface ReadResults extends CaseResults {
+  blindSpots?: BlindSpot[];
+  /** Failures beyond the first of a case, as of its subtests. A runner's totals may count them. */
+  extraFailures?: number;
+}
+
+export interface FoundResults extends ReadResults {
   /** Other output could look like this, so it counts only if no other format is found. */
   isTentative?: boolean;
 }
@@ -46,12 +64,16 @@ export interface DocumentReader {
 }
 
 /** Joins the results of several documents. The first reason of each kind stands for all. */
-export function concatResults(parts: readonly CaseResults[]): CaseResults {
+export function concatResults(parts: readonly ReadResults[]): ReadResults {
   const incomplete = parts.find((part) => part.incomplete)?.incomplete;
   const stoppedEarly = parts.find((part) => part.stoppedEarly)?.stoppedEarly;
+  const blindSpots = [...new Set(parts.flatMap((part) => part.blindSpots ?? []))];
+  const extraFailures = parts.reduce((sum, part) => sum + (part.extraFailures ?? 0), 0);
   return {
     cases: parts.flatMap((part) => part.cases),
     ...(incomplete && { incomplete }),
     ...(stoppedEarly && { stoppedEarly }),
+    ...(blindSpots.length > 0 && { blindSpots }),
+    ...(extraFailures > 0 && { extraFailures }),
   };
 }

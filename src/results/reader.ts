@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
-import type { CaseResults } from '../model/test-case.ts';
 import { messageOf } from '../util/errors.ts';
 import { numberRepeats } from './build-case.ts';
 import { cargo } from './cargo.ts';
 import { ByteSource, type Bytes, decodeUtf8 } from './encoding.ts';
+import type { ReadResults } from './format.ts';
 import { concatResults, type DocumentReader, type ResultFormat } from './format.ts';
 import { goJson } from './go/json.ts';
 import { goText } from './go/text.ts';
@@ -16,7 +16,7 @@ const FORMATS: readonly ResultFormat[] = [junit, tap, goText, goJson, cargo];
 
 export interface ResultReader {
   write(chunk: Buffer): void;
-  end(): CaseResults;
+  end(): ReadResults;
 }
 
 /** Finds results of every format in a stream that may hold anything else as well. Never throws. */
@@ -25,7 +25,7 @@ export function createResultReader(): ResultReader {
 }
 
 /** A file that cannot be read gives incomplete results, as bad content does. */
-export async function readResultFile(path: string): Promise<CaseResults> {
+export async function readResultFile(path: string): Promise<ReadResults> {
   const reader = createResultReader();
   try {
     for await (const chunk of createReadStream(path)) reader.write(chunk);
@@ -59,7 +59,7 @@ class MixedStreamReader implements ResultReader {
     }
   }
 
-  end(): CaseResults {
+  end(): ReadResults {
     // The space completes a tag name that the stream ends on.
     this.#scan(`${this.#source.end()} `);
     const rest = this.#scanner.rest();
@@ -103,14 +103,14 @@ class MixedStreamReader implements ResultReader {
     else this.#scanner.rejoin(piece);
   }
 
-  #merge(parts: CaseResults[]): CaseResults {
+  #merge(parts: ReadResults[]): ReadResults {
     const joined = concatResults(parts);
     const cases = numberRepeats(joined.cases);
     const problem = joined.incomplete ?? (cases.length === 0 ? this.#whyNoCases(parts) : undefined);
     return { ...joined, cases, ...(problem && { incomplete: clip(problem, MAX_MESSAGE) }) };
   }
 
-  #whyNoCases(parts: CaseResults[]): string {
+  #whyNoCases(parts: ReadResults[]): string {
     if (parts.length > 0) return NO_CASES;
     if (this.#firstLine === undefined) return 'the results are empty';
     const names = FORMATS.map(({ name }) => name);

@@ -3,7 +3,7 @@ import { hasChoice } from '../results/select.ts';
 import { withFileError } from '../util/files.ts';
 import { freshArtifactPath, keepArtifacts } from './cases/artifacts.ts';
 import { artifactOptions, caseReportOptions, choiceOptions } from './cases/options.ts';
-import { rejudgeCases, TEST_VERDICTS, verdictFromCases } from './cases/verdict.ts';
+import { mayChooseMore, rejudgeCases, TEST_VERDICTS, verdictFromCases } from './cases/verdict.ts';
 import { commaList } from './collection-types.ts';
 import { requireCommand, runTrials, type TrialReader } from './command.ts';
 import { commandOptions } from './command-options.ts';
@@ -31,13 +31,21 @@ async function resultsReader(
   if (!options.results) return { env, finish: (byExit) => byExit };
   const { collectResults } = await import('../results/collect.ts');
   const variables = { ...context.envWith(options.env), ...env };
-  const collector = await collectResults(options.results, context.cwd, variables);
+  const collector = await collectResults(
+    options.results,
+    options.cmd ?? '',
+    context.cwd,
+    variables,
+  );
   return {
     env,
     write: collector.write,
     async finish(byExit, trial) {
-      const results = await collector.end();
-      return { ...verdictFromCases({ byExit, trial }, results, options, 'untestable'), ...results };
+      const { results, caveat } = await collector.end();
+      const judged = verdictFromCases({ byExit, trial }, results, options, 'untestable');
+      const isExcused = judged.verdict === 'good' && byExit.verdict !== 'good';
+      if (caveat && isExcused && mayChooseMore(results.cases, options)) context.hint(caveat);
+      return { ...judged, ...results };
     },
   };
 }

@@ -1,7 +1,8 @@
 // The tests of one Go package, whether they came as text or as JSON.
 
-import type { CaseOutcome, CaseResults, TestCase } from '../../model/test-case.ts';
+import type { CaseOutcome, TestCase } from '../../model/test-case.ts';
 import { buildCase, isFailure, unnamedTests } from '../build-case.ts';
+import type { ReadResults } from '../format.ts';
 import { appendDetails } from '../text.ts';
 
 interface GoTest {
@@ -34,6 +35,8 @@ export class GoPackage {
   #current: GoTest | undefined;
   #isVerbose = false;
   #crash: string | undefined;
+  #firstFailure: string | undefined;
+  #ranAfterFailure = false;
   /** The bare `PASS` or `FAIL` that a test program prints when all its tests have run. */
   lastWord: string | undefined;
 
@@ -65,6 +68,7 @@ export class GoPackage {
     const known = this.#byName.get(name);
     this.#current = known && this.#isVerbose ? known : this.#add(name);
     Object.assign(this.#current, { outcome, seconds });
+    if (isFailure(outcome)) this.#firstFailure ??= name;
   }
 
   readLine(line: string): void {
@@ -79,7 +83,7 @@ export class GoPackage {
   }
 
   /** `status` is undefined if go printed no summary for the package. `note` is the rest of it. */
-  end(name: string, status: 'ok' | 'FAIL' | undefined, note = ''): CaseResults {
+  end(name: string, status: 'ok' | 'FAIL' | undefined, note = ''): ReadResults {
     if (status === 'FAIL' && !this.lastWord) this.#blameCrash();
     const cases = this.#cases(name);
     if (!this.#isVerbose && this.lastWord !== 'PASS' && status === 'FAIL' && cases.length > 0) {
@@ -88,10 +92,18 @@ export class GoPackage {
       cases.push(unnamedTests(name, 'passed', 'go test -v'));
     }
     const problem = this.#whyIncomplete(status, note);
-    return { cases, incomplete: problem && `${name || 'a Go package'} ${problem}` };
+    const mayHaveStopped = this.#firstFailure !== undefined && !this.#ranAfterFailure;
+    return {
+      cases,
+      incomplete: problem && `${name || 'a Go package'} ${problem}`,
+      ...(mayHaveStopped && { blindSpots: ['fail-fast'] }),
+    };
   }
 
   #add(name: string): GoTest {
+    // Without -v, a failed subtest is named after its parent.
+    const failed = this.#firstFailure;
+    this.#ranAfterFailure ||= failed !== undefined && !name.startsWith(`${failed}/`);
     this.#current = { name, output: '' };
     this.#tests.push(this.#current);
     this.#byName.set(name, this.#current);

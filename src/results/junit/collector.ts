@@ -1,5 +1,6 @@
 import type { TestCase } from '../../model/test-case.ts';
 import { isFailure } from '../build-case.ts';
+import type { BlindSpot, ReadResults } from '../format.ts';
 import { appendDetails } from '../text.ts';
 import {
   type Attributes,
@@ -24,10 +25,15 @@ export class CaseCollector {
   #resultElement: ResultElement | undefined;
   #inOutput = false;
   /** Why the runner did not finish, where a well-formed document shows that. */
-  crash: string | undefined;
+  #crash: string | undefined;
+  #rootName: string | undefined;
+  #failureElements = 0;
+  /** The number of failures that node --test states in a closing comment. */
+  #nodeFailures: number | undefined;
 
   open(tag: string, attributes: Attributes): void {
-    if (tag === 'testsuite') this.#suites.push(attributes.name?.trim() ?? '');
+    if (tag === 'testsuites') this.#rootName ??= attributes.name;
+    else if (tag === 'testsuite') this.#suites.push(attributes.name?.trim() ?? '');
     else if (tag === 'testcase') this.#openCase(tag, attributes);
     else if (tag.startsWith('system-')) this.#inOutput = true;
     else if (isResultTag(tag)) this.#openResultElement({ tag, attributes, text: '' });
@@ -46,6 +52,11 @@ export class CaseCollector {
     }
   }
 
+  addComment(text: string): void {
+    const count = /^ fail (\d+) $/.exec(text)?.[1];
+    if (count) this.#nodeFailures = Number(count);
+  }
+
   /** Notes that part of the open case may be lost. It is then kept only if it shows a failure. */
   markCaseIncomplete(): void {
     this.#caseIsWhole = false;
@@ -55,17 +66,29 @@ export class CaseCollector {
     this.#documentIsWhole = false;
   }
 
-  end(): TestCase[] {
+  end(): ReadResults {
     this.markCaseIncomplete();
     this.#closeCase();
-    return this.#cases;
+    const failures = this.#cases.filter(({ outcome }) => isFailure(outcome)).length;
+    return {
+      cases: this.#cases,
+      incomplete: this.#crash,
+      blindSpots: this.#blindSpots(failures),
+      extraFailures: Math.max(0, this.#failureElements - failures),
+    };
+  }
+
+  #blindSpots(failures: number): BlindSpot[] {
+    if (/^(?:jest|vitest) tests$/.test(this.#rootName ?? '')) return ['outside-tests'];
+    if (this.#nodeFailures === undefined) return [];
+    return this.#nodeFailures > failures ? ['node-parent', 'node-process'] : ['node-process'];
   }
 
   #openCase(tag: string, attributes: Attributes): void {
     // A case that is still open here never got its end tag.
     this.markCaseIncomplete();
     this.#closeCase();
-    this.#case = { suites: this.#suites, attributes, resultElements: [] };
+    this.#case = { rootName: this.#rootName, suites: this.#suites, attributes, resultElements: [] };
     this.#caseTag = tag;
     this.#caseIsWhole = true;
     this.#inOutput = false;
@@ -73,6 +96,7 @@ export class CaseCollector {
 
   #openResultElement(resultElement: ResultElement): void {
     const isDecisive = resultElement.tag === 'failure' || resultElement.tag === 'error';
+    if (isDecisive) this.#failureElements++;
     // A suite that fails outside any case, in its set-up say, becomes a case itself.
     if (!this.#case && isDecisive) this.#openCase(resultElement.tag, { name: '(suite)' });
     const resultElements = this.#case?.resultElements;
@@ -87,7 +111,7 @@ export class CaseCollector {
     if (!this.#case) return;
     const testCase = toCase(this.#case);
     const crash = pytestCrash(this.#case);
-    this.crash ??= crash;
+    this.#crash ??= crash;
     const isWhole = this.#caseIsWhole && this.#documentIsWhole;
     if (!crash && (isWhole || isFailure(testCase.outcome))) this.#cases.push(testCase);
     this.#case = undefined;

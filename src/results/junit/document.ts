@@ -1,7 +1,6 @@
 import { SaxesParser } from 'saxes';
-import type { CaseResults } from '../../model/test-case.ts';
 import type { Bytes, Decode } from '../encoding.ts';
-import type { DocumentReader } from '../format.ts';
+import type { DocumentReader, ReadResults } from '../format.ts';
 import type { Piece } from '../scanner.ts';
 import { CaseCollector } from './collector.ts';
 import { CLOSERS, type Context, contextAfter, MARKUP_DELIMITERS, wellFormed } from './markup.ts';
@@ -24,7 +23,7 @@ export class JunitDocument implements DocumentReader {
 
   constructor(
     decode: Decode,
-    private readonly onEnd: (results: CaseResults) => void,
+    private readonly onEnd: (results: ReadResults) => void,
   ) {
     this.#decode = decode;
     this.#xml.on('opentag', ({ name, attributes }) => {
@@ -52,6 +51,7 @@ export class JunitDocument implements DocumentReader {
 
   read({ run, mark }: Piece): boolean {
     if (this.#context === 'text') this.#lastTagMark = mark;
+    if (this.#context === 'comment') this.#collector.addComment(run);
     this.#write(run, mark);
     this.#context = contextAfter(this.#context, mark);
     const rootIsClosed = this.#depth === 0 && this.#context === 'text';
@@ -73,7 +73,7 @@ export class JunitDocument implements DocumentReader {
   }
 
   #end(): void {
-    const cases = this.#collector.end();
-    this.onEnd({ cases, incomplete: this.#problem ?? this.#collector.crash });
+    const results = this.#collector.end();
+    this.onEnd({ ...results, incomplete: this.#problem ?? results.incomplete });
   }
 }

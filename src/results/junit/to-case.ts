@@ -11,6 +11,8 @@ export interface ResultElement {
 }
 
 export interface CaseElement {
+  /** The name of the document's root, by which some runners sign it. */
+  rootName: string | undefined;
   suites: readonly string[];
   attributes: Attributes;
   resultElements: ResultElement[];
@@ -57,10 +59,23 @@ export function pytestCrash({ suites, attributes }: CaseElement): string | undef
   return isUnfinished ? 'pytest was interrupted in the middle of a test' : undefined;
 }
 
-function decide({ attributes, resultElements }: CaseElement): {
-  outcome: CaseOutcome;
-  reasons: ResultElement[];
-} {
+/** Whether a test was meant to run and has no result, although it is listed as a pass or a skip. */
+function lacksResult({ rootName, attributes, resultElements }: CaseElement): boolean {
+  const [first] = resultElements;
+  // vitest times to the nanosecond, and lists the tests of a worker that died with no time.
+  if (!first) return rootName === 'vitest tests' && attributes.time === '0';
+  // CTest fails a test that it could not start, and gives a deliberate skip a message of its own.
+  const isCtest = attributes.status === 'notrun' && attributes.classname === attributes.name;
+  return (
+    isCtest &&
+    first.tag === 'skipped' &&
+    !/^(?:SKIP_|Disabled|$)/.test(first.attributes.message ?? '')
+  );
+}
+
+function decide(element: CaseElement): { outcome: CaseOutcome; reasons: ResultElement[] } {
+  const { attributes, resultElements } = element;
+  if (lacksResult(element)) return { outcome: 'undecided', reasons: resultElements };
   const tagged = (wanted: string) => resultElements.filter(({ tag }) => tag === wanted);
   // node --test reports the expected failure of a to-do test beside this mark.
   const todo = tagged('skipped').filter((skipped) => skipped.attributes.type === 'todo');

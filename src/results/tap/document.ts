@@ -1,5 +1,5 @@
-import type { CaseResults } from '../../model/test-case.ts';
 import { isFailure } from '../build-case.ts';
+import type { ReadResults } from '../format.ts';
 import { Diagnostics } from './diagnostics.ts';
 import { flatten } from './flatten.ts';
 import { countedTests, isBlank, type TapLevel, type TestNode } from './level.ts';
@@ -64,7 +64,7 @@ export class TapDocument {
   }
 
   /** Undefined if no line was TAP. */
-  end(): CaseResults | undefined {
+  end(): ReadResults | undefined {
     if (this.#yaml) this.#abandonYaml(this.#yaml);
     const top = this.#tree.end();
     const hasNumbers = top.tests.some((test) => test.number !== undefined || test.subtests);
@@ -74,7 +74,12 @@ export class TapDocument {
       const message = top.plan.reason || undefined;
       return { cases: [{ id: '(all)', outcome: 'skipped', ...(message && { message }) }] };
     }
-    return { cases, incomplete: incomplete ?? this.#problem ?? this.#missingPlan(top) };
+    const isNode = top.tests.some(({ failureType }) => failureType);
+    return {
+      cases,
+      incomplete: incomplete ?? this.#problem ?? this.#missingPlan(top),
+      ...(isNode && { blindSpots: ['node-process'] }),
+    };
   }
 
   /**

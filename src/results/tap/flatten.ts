@@ -36,7 +36,9 @@ function flattenTest(test: TestNode, path: string[]): CaseResults {
 function isCaseItself(test: TestNode, below: CaseResults): boolean {
   if (!isFailure(test.outcome)) return below.cases.length === 0 && !test.isCutOff;
   const isExplained = below.cases.some(({ outcome }) => isFailure(outcome));
-  return !isExplained || test.outcome === 'error' || below.incomplete !== undefined;
+  const failedItself =
+    test.outcome === 'error' || (test.failureType ?? 'subtestsFailed') !== 'subtestsFailed';
+  return !isExplained || failedItself || below.incomplete !== undefined;
 }
 
 /** The subtests of a to-do test are expected to fail with it. */

@@ -4,6 +4,8 @@ export interface TestNode extends TestPoint {
   details?: string;
   exception?: string;
   subtests?: TapLevel;
+  /** Why it failed, in the words of node --test. */
+  failureType?: string;
   /** The stream ended inside this test, so only its subtests and a failure are known. */
   isCutOff?: boolean;
 }

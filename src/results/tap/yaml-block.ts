@@ -51,6 +51,7 @@ export class YamlBlock {
     test.details = this.#source;
     test.message = firstText(['message'], ['error', 'message'], ['error']) ?? test.message;
     test.exception = firstText(['error', 'name'], ['name']);
+    test.failureType = /^failureType: '(\w+)'$/m.exec(this.#source)?.[1];
   }
 }
 

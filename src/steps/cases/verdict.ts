@@ -74,11 +74,16 @@ function namesSeveral(cases: readonly TestCase[], pattern: string): boolean {
   return pattern === '*' || pattern.includes('*', 1) || casesNamed(cases, pattern).length > 1;
 }
 
+/** Whether a test that is missing from the results could be among the chosen ones. */
+export function mayChooseMore(cases: readonly TestCase[], { testcase }: CaseChoice): boolean {
+  return testcase?.some((pattern) => namesSeveral(cases, pattern)) ?? true;
+}
+
 /** Returns a reason unless the failures that a filter left out explain why the command failed. */
 function whyExitStands(
   trial: Trial,
   { cases, stoppedEarly }: CaseResults,
-  { testcase }: CaseChoice,
+  choice: CaseChoice,
 ): string | undefined {
   const ending = describeEnding(trial);
   const failures = cases.filter(isFailedCase).length;
@@ -86,8 +91,15 @@ function whyExitStands(
   const isAbnormal = (trial.exit ?? Infinity) >= FIRST_ABNORMAL_EXIT && trial.exit !== failures;
   if (trial.timedOut || isAbnormal) return `it was cut short (${ending}), so cases may be missing`;
   if (failures === 0) return `it failed (${ending}), and no failed case explains that`;
-  const mayLackCases = testcase?.some((pattern) => namesSeveral(cases, pattern)) ?? true;
-  return stoppedEarly && mayLackCases ? `${stoppedEarly}, so cases may be missing` : undefined;
+  if (stoppedEarly && mayChooseMore(cases, choice))
+    return `${stoppedEarly}, so cases may be missing`;
+  // Only exekall's cases have a UUID, and there "undecided" is a result like any other.
+  const unfinished = selectCases(cases, choice).find(
+    ({ id, outcome, uuid }) => outcome === 'undecided' && !uuid && !id.endsWith(UNNAMED_TESTS),
+  );
+  return (
+    unfinished && `${unfinished.id} has no result: ${unfinished.message ?? 'it did not finish'}`
+  );
 }
 
 const isFailedExit = ({ verdict }: TrialVerdict): boolean =>
