@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Sandbox } from '../support/sandbox.ts';
+import { blamedByGit, Sandbox } from '../support/sandbox.ts';
 
 const badFrom = (n) => ({ class: 'test', cmd: `[ $(cat n) -lt ${n} ]` });
 const STEPS = ['--steps', '../steps.yaml'];
@@ -42,7 +42,7 @@ test('a board that dies stops the bisection with nothing recorded, and it can go
   expect(first.stderr).toMatch(/exit code 253/);
   expect(recorded(box)).toEqual([]);
   const second = await box.shell('rm ../dead; git bisect run bisector run --steps ../steps.yaml');
-  expect(second.stdout).toMatch(`${commits[3]} is the first bad commit`);
+  expect(blamedByGit(second.stdout)).toBe(commits[3]);
 });
 
 test.each(['exit 128', 'exit 255', 'exit 125', 'kill -SEGV $$'])(
@@ -126,7 +126,7 @@ test('--no-checkout gives BISECT_HEAD to the steps, with a warning', async () =>
   ]);
   box.git('bisect', 'start', '--no-checkout', commits.at(-1), commits[0]);
   const { stdout, stderr } = await box.shell('git bisect run bisector run --steps ../steps.yaml');
-  expect(stdout).toMatch(`${commits[4]} is the first bad commit`);
+  expect(blamedByGit(stdout)).toBe(commits[4]);
   expect(stderr).toMatch(/warning: This bisect uses --no-checkout/);
 });
 
@@ -161,7 +161,7 @@ test('a bisect in a linked worktree keeps its own reports, and is no bisect else
   box.git('worktree', 'add', '-q', '../linked');
   const script = `git bisect start HEAD ${commits[0]} && git bisect run bisector run --steps ../steps.yaml`;
   const { stdout } = await box.shell(script, { cwd: '../linked' });
-  expect(stdout).toMatch(`${commits[5]} is the first bad commit`);
+  expect(blamedByGit(stdout)).toBe(commits[5]);
   expect(box.exists('.git/worktrees/linked/bisector')).toBe(true);
   const run = box.start('run', ...STEPS);
   await run.waitFor(/Running until stopped/);
@@ -197,7 +197,7 @@ test('after a dead board, --resume tests the commit instead of skipping it', asy
   await box.bisect(commits, ...STEPS, '--resume');
   const again = 'git bisect run bisector run --steps ../steps.yaml --resume';
   const { stdout } = await box.shell(`${again}; rm ../dead; ${again}`);
-  expect(stdout).toMatch(`${commits[6]} is the first bad commit`);
+  expect(blamedByGit(stdout)).toBe(commits[6]);
 });
 
 test('--resume builds neither on an earlier bisection nor on a run that moved HEAD', async () => {
@@ -213,7 +213,7 @@ test('--resume builds neither on an earlier bisection nor on a run that moved HE
   const { stdout } = await box.shell(
     'git bisect run bisector run --steps ../steps.yaml --resume --skip shell',
   );
-  expect(stdout).toMatch(`${commits[8]} is the first bad commit`);
+  expect(blamedByGit(stdout)).toBe(commits[8]);
 });
 
 test('a yield that keeps the test from running does not make the commit good', async () => {

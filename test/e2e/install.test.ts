@@ -19,7 +19,10 @@ test.each([
     'an npm pack tarball',
     'npm pack --silent --pack-destination .. && npm install -g --prefix ../prefix ../bisector-*.tgz',
   ],
-  ['a git URL', 'npm install -g --prefix ../prefix --install-links "git+file://$PWD"'],
+  [
+    'a git URL',
+    'npm install -g --prefix ../prefix --install-links --allow-git=all "git+file://$PWD"',
+  ],
 ])(
   'installed from %s, it runs the main job',
   async (_, install) => {

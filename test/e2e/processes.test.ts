@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { lacks } from '../support/programs.ts';
-import { awaitFile, BISECTOR, isAlive, Sandbox } from '../support/sandbox.ts';
+import { awaitFile, BISECTOR, blamedByGit, isAlive, Sandbox } from '../support/sandbox.ts';
 import { Tmux } from '../support/tmux.ts';
 
 function sandboxWith(...steps) {
@@ -56,7 +56,7 @@ describe('ending a command', () => {
     terminal.run('kill -HUP %1');
     await terminal.waitFor(/kill -HUP.*\nEXIT 0/);
     await box.shell(`touch ../go; ${awaitFile('../ended')}`);
-    expect(box.read('../out')).toContain(`${commits[3]} is the first bad commit`);
+    expect(blamedByGit(box.read('../out'))).toBe(commits[3]);
   });
 
   test('a timeout reaches a program that has left the group, as timeout(1) does', async () => {

@@ -210,9 +210,12 @@ export class Sandbox {
   async bisect(commits, ...args) {
     this.git('bisect', 'start', commits.at(-1), commits[0]);
     const result = await this.spawn('git', ['bisect', 'run', 'bisector', 'run', ...args]).done;
-    return { ...result, culprit: /^(\w+) is the first bad commit/m.exec(result.stdout)?.[1] };
+    return { ...result, culprit: blamedByGit(result.stdout) };
   }
 }
+
+/** The commit that the output of `git bisect` names. A new git quotes the word "bad". */
+export const blamedByGit = (output) => /(\w+) is the first '?bad'? commit/.exec(output)?.[1];
 
 /** Zombies count as gone: not every container reaps them. Throws if it cannot tell. */
 export function isAlive(pid) {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { lacks } from '../../support/programs.ts';
-import { awaitFile, Sandbox } from '../../support/sandbox.ts';
+import { awaitFile, blamedByGit, Sandbox } from '../../support/sandbox.ts';
 import { Tmux } from '../../support/tmux.ts';
 
 const RUN = 'bisector run --steps steps.yaml';
@@ -194,7 +194,7 @@ describe.skipIf(lacks('tmux'))('the live status', () => {
     await terminal.waitFor(STATUS);
     box.write('go', '');
     const text = await terminal.waitFor(ENDED);
-    expect(text).toContain(`${commits[3]} is the first bad commit`);
+    expect(blamedByGit(text)).toBe(commits[3]);
     expect(text).not.toMatch(STATUS);
   });
 
