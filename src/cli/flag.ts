@@ -74,3 +74,6 @@ export const fromLisa = <F extends Flags>(flags: F): F => withGeneration(0, flag
 
 /** Marks the flags of the second release, as in `...generation2({ quick: toggle('…') })`. */
 export const generation2 = <F extends Flags>(flags: F): F => withGeneration(2, flags);
+
+/** Marks the flags of the third release. */
+export const generation3 = <F extends Flags>(flags: F): F => withGeneration(3, flags);

@@ -54,6 +54,17 @@ test('a prefix goes to the oldest flag that has it', async () => {
   expect(invocation.flags).toMatchObject({ quiet: true, quick: false });
 });
 
+test('--test and --build take no abbreviation of run from an older flag', async () => {
+  expect(
+    (await parse('run', '--t', '5', '--b', '10', '--te', 'x', '--bu', 'y')).flags,
+  ).toMatchObject({
+    timeout: 5,
+    'bad-rate': 10,
+    test: 'x',
+    build: 'y',
+  });
+});
+
 const SESSION_FLAGS = `steps option only skip report overwrite resume desc log upload-report dbus no-dbus
   jobs worker launcher log-format quiet dry-run`;
 const FLAGS_OF_FIRST_RELEASE = {

@@ -1,5 +1,5 @@
 import type { LoopSettings } from '../../model/plan.ts';
-import { inlineDraft } from '../../plan/steps-file.ts';
+import { inlineDraft, type StepDraft } from '../../plan/steps-file.ts';
 import { executeRun } from '../../runner/run/execute.ts';
 import { overrideExitCode } from '../../runner/run/exit-code.ts';
 import { prepareRun, type RunRequest } from '../../runner/run/prepare.ts';
@@ -13,10 +13,12 @@ import {
   type FlagValues,
   fromLisa,
   generation2,
+  generation3,
   pairs,
   repeated,
   toggle,
   typed,
+  value,
   withShort,
 } from '../flag.ts';
 import { runSession, sessionFlags, sessionRequest } from '../session-command.ts';
@@ -24,6 +26,13 @@ import { allowedBadFlag, confidenceType } from '../shared-flags.ts';
 import { showReport } from '../show-report.ts';
 
 const flags = {
+  ...generation3({
+    test: value('CMD', 'The test command, in place of a steps file.'),
+    build: value(
+      'CMD',
+      'With --test: the command that builds the commit, once. If it fails, the commit is untestable.',
+    ),
+  }),
   ...fromLisa({
     inline: withShort(
       's',
@@ -80,13 +89,27 @@ function sequentialTest(given: FlagValues<typeof flags>): LoopSettings['sequenti
   throw new UserError(`--bad-rate ${badRate} must be above --good-rate, which is ${goodRate}.`);
 }
 
+function inlineSteps({ inline, build, test }: FlagValues<typeof flags>): StepDraft[] {
+  if (test === undefined) {
+    if (build !== undefined) {
+      throw new UserError(
+        '--build needs --test. To find a broken build, give its command to --test.',
+      );
+    }
+    return inline.map(([kind, name]) =>
+      inlineDraft(`--inline ${kind} ${name}`, { class: kind, name }),
+    );
+  }
+  const testStep = inlineDraft('--test', { class: 'test', cmd: test });
+  if (build === undefined) return [testStep];
+  return [inlineDraft('--build', { class: 'build', cmd: build, once: 'yes' }), testStep];
+}
+
 async function toRequest(invocation: Invocation<typeof flags>): Promise<RunRequest> {
   const { flags: given } = invocation;
   return {
     ...(await sessionRequest(invocation)),
-    inline: given.inline.map(([kind, name]) =>
-      inlineDraft(`--inline ${kind} ${name}`, { class: kind, name }),
-    ),
+    inline: inlineSteps(given),
     outputTo: 'out',
     gitClean: given['git-clean'],
     patches: given.patch,
@@ -96,7 +119,8 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<RunReque
       iterations: given.iterations,
       timeout: given.timeout,
       allowedBad: given['allowed-bad'],
-      earlyBailout: given['early-bailout'] || undefined,
+      // After a failed --build, the test would run an earlier commit's program.
+      earlyBailout: given['early-bailout'] || given.build !== undefined || undefined,
       stopEarly: given['stop-early'] || undefined,
       invert: given.invert || undefined,
       sequential: sequentialTest(given),
@@ -111,13 +135,16 @@ export const run = defineCommand({
     'Runs the steps in a loop and keeps every iteration in a report. Exits 0 for good, 1 for bad, 125 for untestable, 252 after a yield, 253 to abort and 254 on an error.',
   flags,
   exclusive: [
-    ['steps', 'inline'],
+    ['steps', 'inline', 'test'],
+    ['steps', 'build'],
+    ['inline', 'build'],
     ['allowed-bad', 'bad-rate'],
     ['jobs', 'worker'],
   ],
   examples: [
-    ['git bisect run bisector run --steps steps.yaml', 'Find the first bad commit.'],
-    ["bisector run -s test unit -o 'cmd=make check' -n 50", 'Repeat one command, with no file.'],
+    ["git bisect run bisector run --build make --test 'make check'", 'Find the first bad commit.'],
+    ['git bisect run bisector run --steps steps.yaml', 'Do that with the steps of a file.'],
+    ["bisector run --test 'make check' -n 50", 'Repeat one command.'],
     [
       'git bisect run bisector run --steps steps.yaml --bad-rate 10',
       'Bisect a failure of one run in ten.',

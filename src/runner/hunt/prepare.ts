@@ -87,13 +87,6 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   const { steps, destination } = base;
   const { previous } = destination;
   adaptStepsToHunt(steps.steps, steps.origins);
-  const other = request.inline.find(
-    ({ fields }) =>
-      !steps.steps.some(({ options }) =>
-        ['cmd', 'measure'].every((key) => options[key] === fields.get(key)?.value),
-      ),
-  );
-  if (previous && other) throw changedOnResume(other.at);
   const settings = mergeSettings(previous?.plan.settings ?? DEFAULT_SETTINGS, request.settings);
   const { invert } = settings;
   const rates = statedRates(request.rates, {

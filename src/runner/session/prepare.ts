@@ -70,17 +70,33 @@ interface Context {
   resumable(report: Report): boolean;
 }
 
-function load(
-  request: SessionRequest,
-  kind: Context['kind'],
-  stored: Plan | undefined,
-  warn: Warn,
-): Promise<LoadedSteps> {
+function load(request: SessionRequest, stored: Plan | undefined, warn: Warn): Promise<LoadedSteps> {
   if (stored) return loadStoredSteps(stored, request.stepsFile, warn);
   if (request.stepsFile !== undefined) return loadStepsFile(request.stepsFile, warn);
   if (request.inline.length > 0) return loadDrafts(request.inline, process.cwd(), warn);
-  const ways = kind === 'hunt' ? '--test CMD or --steps FILE' : '--steps FILE';
-  throw new UserError(`There are no steps to run. Give ${ways}; "bisector init" writes one.`);
+  throw new UserError(
+    'There are no steps to run. Give --test CMD or --steps FILE; "bisector init" writes one.',
+  );
+}
+
+/** A resumed report has its own steps, so a flag such as --test may only repeat one of them. */
+function refuseOtherCommands(
+  drafts: readonly StepDraft[],
+  { steps }: RunnableSteps,
+  kind: Context['kind'],
+): void {
+  const isStored = ({ fields }: StepDraft): boolean =>
+    steps.some(({ options }) =>
+      ['cmd', 'measure'].every((key) => options[key] === fields.get(key)?.value),
+    );
+  // A step of --inline gets its command from -o, which may change on --resume.
+  const other = drafts
+    .filter(({ fields }) => kind === 'hunt' || fields.has('cmd'))
+    .find((draft) => !isStored(draft));
+  if (!other) return;
+  throw new UserError(
+    `${other.at} is not what the resumed ${kind} used, and their runs cannot be mixed. Start a new ${kind}.`,
+  );
 }
 
 export async function prepareSession(
@@ -104,7 +120,8 @@ export async function prepareSession(
     throw new UserError(`${previous.path} is a ${was}: use "bisector ${was} --resume".`);
   }
   const spec = chooseWorkerSpec(request.workers, previous?.plan.crew, warn);
-  const steps = adjustSteps(await load(request, kind, previous?.plan, warn), request, warn);
+  const steps = adjustSteps(await load(request, previous?.plan, warn), request, warn);
+  if (previous) refuseOtherCommands(request.inline, steps, kind);
   const given = [
     request.stepsFile ?? [],
     request.argumentFiles,
