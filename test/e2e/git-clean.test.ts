@@ -110,3 +110,15 @@ test('a resumed run spares the steps file that it is no longer told of', async (
   expect((await box.bisector('run', '--resume', '--git-clean', '-n', '2')).code).toBe(0);
   expect(box.exists('steps.yaml')).toBe(true);
 });
+
+test('spares the history of other systems, and their nested checkouts', async () => {
+  const box = project();
+  const kept = ['.jj/repo/log', '.hg/store/x', 'sub/.svn/x', 'deps/lib/.hg/x', 'deps/lib/edit.c'];
+  for (const name of [...kept, 'junk', 'sub/junk', 'deps/junk']) box.write(name, '');
+  box.write('.jj/.gitignore', '/*');
+  box.steps([{ class: 'test', cmd: 'true' }]);
+  expect((await box.run('--git-clean', '-n', '1')).code).toBe(0);
+  expect([...kept, 'junk', 'sub/junk', 'deps/junk'].filter((name) => box.exists(name))).toEqual(
+    kept,
+  );
+});

@@ -4,11 +4,11 @@ import { join, resolve } from 'node:path';
 import type { Step } from '../../model/plan.ts';
 import { holdsReport } from '../../report/open.ts';
 import { LOCK_SUFFIX, LOG_SUFFIX } from '../../report/sidecar-suffixes.ts';
-import { isWithin, matchPattern, walk } from '../../system/cache/output-files.ts';
+import { matchPattern, walk } from '../../system/cache/output-files.ts';
 import { fileDigest, fingerprintCheckout } from '../../system/git/fingerprint.ts';
 import { type GitOptions, git, splitNul } from '../../system/git/git.ts';
 import { pathInTree } from '../../system/git/repository.ts';
-import { statIfThere } from '../../system/git/untracked.ts';
+import { isWithin, statIfThere } from '../../system/git/untracked.ts';
 import { canonicalPath } from '../../util/files.ts';
 import { isSystemFile, namedPaths, namedScripts } from '../workers/named-scripts.ts';
 

@@ -6,7 +6,8 @@ import type { StepContext } from '../../steps/context.ts';
 import type { StepOutcome } from '../../steps/outcome.ts';
 import type { StepClass } from '../../steps/step-class.ts';
 import { canBeBad, hasTrait, outputsOf } from '../../steps/traits.ts';
-import { digestOf, isWithin, matchPattern } from '../../system/cache/output-files.ts';
+import { digestOf, matchPattern } from '../../system/cache/output-files.ts';
+import { isWithin } from '../../system/git/untracked.ts';
 import { messageOf, UserError } from '../../util/errors.ts';
 import {
   describeSteps,

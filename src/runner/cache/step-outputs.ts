@@ -9,13 +9,13 @@ import {
   describeOutputs,
   digestOf,
   findRoots,
-  isWithin,
   matchPattern,
   walk,
 } from '../../system/cache/output-files.ts';
 import { gitDirOf } from '../../system/git/checkout.ts';
 import { git, splitNul } from '../../system/git/git.ts';
 import { checkedOutSubmodules } from '../../system/git/submodules.ts';
+import { isWithin } from '../../system/git/untracked.ts';
 import { isHuntFolder } from '../../system/git/worktree.ts';
 import { messageOf, UserError } from '../../util/errors.ts';
 import { canonicalPath } from '../../util/files.ts';

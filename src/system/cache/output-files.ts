@@ -7,7 +7,7 @@ import * as z from 'zod/mini';
 import { UserError } from '../../util/errors.ts';
 import { canonicalPath } from '../../util/files.ts';
 import { pathInTree } from '../git/repository.ts';
-import { foldersAbove, statIfThere } from '../git/untracked.ts';
+import { isWithin, statIfThere } from '../git/untracked.ts';
 
 const path = z.string().check(z.refine((text) => !/^\/|(^|\/)\.\.(\/|$)/.test(text)));
 
@@ -30,12 +30,6 @@ export interface Outputs {
 
 export function digestOf(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex');
-}
-
-/** Returns a test of whether a path is one of these, or inside one. */
-export function isWithin(roots: readonly string[]): (path: string) => boolean {
-  const set = new Set(roots);
-  return (inner) => [inner, ...foldersAbove(inner)].some((part) => set.has(part));
 }
 
 /** Returns the absolute paths of the files, links and folders that a path or a glob names. */

@@ -19,6 +19,12 @@ export function foldersAbove(path: string): string[] {
   return folder === '.' ? [] : [folder, ...foldersAbove(folder)];
 }
 
+/** Returns a test of whether a path is one of these, or inside one. */
+export function isWithin(roots: readonly string[]): (path: string) => boolean {
+  const set = new Set(roots);
+  return (inner) => [inner, ...foldersAbove(inner)].some((part) => set.has(part));
+}
+
 async function listOthers(args: readonly string[], where: GitOptions): Promise<string[]> {
   const listing = await git(['ls-files', '-z', '--others', ...args], where);
   return splitNul(listing).map((path) => path.replace(/\/$/, ''));
