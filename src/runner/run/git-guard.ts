@@ -1,12 +1,17 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { lockReport } from '../../report/lock.ts';
 import { expandPlaceholders } from '../../report/placeholders.ts';
 import * as sidecarSuffixes from '../../report/sidecar-suffixes.ts';
 import { ANY, cleanWorkTree } from '../../system/git/clean.ts';
 import { queryGit } from '../../system/git/git.ts';
 import { pathInTree, type Repository } from '../../system/git/repository.ts';
 import { modifiedFiles, staleSubmodules } from '../../system/git/status.ts';
+import { messageOf } from '../../util/errors.ts';
 import { canonicalPath } from '../../util/files.ts';
 import { briefList, shortId } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
+import { recordPath } from '../workspace/in-place-record.ts';
 import { PatchGuard } from './patch-guard.ts';
 
 /**
@@ -54,8 +59,23 @@ export class GitGuard {
     if (this.options.cleans && top) await cleanWorkTree(top, this.spared);
   }
 
+  /** A revert that a killed hunt left would give this commit the verdict of another tree. */
+  async #tidyAfterHunt(): Promise<void> {
+    const { top, gitDir = '' } = this.repository ?? {};
+    // A run that is a step of a hunt is meant to test that hunt's tree.
+    if (!top || process.env.BISECT_REPO !== undefined || !existsSync(recordPath(gitDir))) return;
+    try {
+      await lockReport(join(gitDir, 'bisector', 'checkout'));
+    } catch (error) {
+      return log.warn(`A hunt may be moving this checkout during the run. ${messageOf(error)}`);
+    }
+    const { InPlaceCheckout } = await import('../workspace/in-place.ts');
+    await (await InPlaceCheckout.open({ cwd: top }, (text) => log.warn(text))).tidy();
+  }
+
   async before(): Promise<void> {
     await this.#clean();
+    await this.#tidyAfterHunt();
     await this.#patches?.apply();
   }
 

@@ -14,6 +14,7 @@ import {
 import { type GitOptions, git, tryGit } from '../../system/git/git.ts';
 import { PostCheckoutHook } from '../../system/git/hooks.ts';
 import { awaitIndexLock, endLeftoverGit, removeIndexLock } from '../../system/git/index-lock.ts';
+import { modifiedFiles } from '../../system/git/status.ts';
 import { isCheckedOut, listSubmodules } from '../../system/git/submodules.ts';
 import { untrackedInTheWay } from '../../system/git/untracked.ts';
 import { watchAgain } from '../../system/git/unwatched.ts';
@@ -22,6 +23,7 @@ import { withoutGitLocation } from '../../system/git/worktree.ts';
 import { messageOf, UserError, type Warn } from '../../util/errors.ts';
 import { briefList, shortId } from '../../util/format.ts';
 import type { Target } from './git-folder.ts';
+import { takeOutLeftovers } from './in-place-leftovers.ts';
 import { type RepositoryEntry, readRecord, writeRecord } from './in-place-record.ts';
 import { checkSubmodulesStay, setUpSubmodule } from './in-place-submodules.ts';
 import { WorkSaver } from './save-work.ts';
@@ -66,21 +68,47 @@ export class InPlaceCheckout {
 
   /** Undoes what a killed hunt left, and then refuses a checkout with uncommitted work in it. */
   async claim(): Promise<void> {
-    for (const entry of this.#entries) {
-      const where = this.#at(entry.path);
-      const here = isCheckedOut(where.cwd) ? await currentPosition(where) : undefined;
-      const isOurs = [entry.loaded, ...entry.unfinished].some(
-        ({ commit }) => commit === here?.commit,
-      );
-      // If the user has checked out something else since, that is where they want to be.
-      if (!isOurs || (here?.branch && entry.unfinished.length === 0)) this.#forget(entry);
-    }
+    await this.#giveUpWhatUserMoved();
     await this.restore(this.where.signal);
     const atRisk = await workAtRisk(this.where);
     if (atRisk.length === 0) return;
     throw new UserError(
       `--in-place would discard ${briefList(atRisk)}. Commit or stash that first.`,
     );
+  }
+
+  /** Makes the files those of HEAD again after a killed hunt, for a run. HEAD stays where it is. */
+  async tidy(): Promise<void> {
+    await this.#giveUpWhatUserMoved();
+    for (const entry of this.#entries) {
+      const where = this.#at(entry.path);
+      const what = entry.path === '' ? 'the checkout' : `the submodule ${entry.path}`;
+      const origin = nameOf(entry.origin);
+      if (entry.unfinished.length > 0 && (await modifiedFiles(where)).length > 0) {
+        throw new UserError(
+          `A hunt was killed while it moved ${what}, so its files may be of two commits. Resume the hunt, or run "git checkout --force ${origin}" there, which discards all changes.`,
+        );
+      }
+      await takeOutLeftovers(entry, where, this.warn);
+      const { commit, branch } = await currentPosition(where);
+      this.#update(entry, { loaded: { commit, tree: commit }, unfinished: [] });
+      if (branch || commit === entry.origin.commit) continue;
+      this.warn(`A hunt that was killed left ${what} at ${shortId(commit)}. It was at ${origin}.`);
+    }
+  }
+
+  /** If the user has checked out something else since a kill, that is where they want to be. */
+  async #giveUpWhatUserMoved(): Promise<void> {
+    for (const entry of this.#entries) {
+      const where = this.#at(entry.path);
+      const here = isCheckedOut(where.cwd) ? await currentPosition(where) : undefined;
+      const isOurs = [entry.loaded, ...entry.unfinished].some(
+        ({ commit }) => commit === here?.commit,
+      );
+      if (isOurs && !(here?.branch && entry.unfinished.length === 0)) continue;
+      if (here) await takeOutLeftovers(entry, where, this.warn);
+      this.#forget(entry);
+    }
   }
 
   /** Checks out the target, and the submodules that the user has set up. */
