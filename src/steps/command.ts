@@ -42,6 +42,7 @@ export async function runTrials(
         : new (await import('./crashes.ts')).TrialCrashes(
             options,
             context.hasTrait('touches-board'),
+            (text) => context.hint(text),
           );
     const trial = await context.exec(options.cmd ?? '', options, {
       trial: trials.length + 1,

@@ -1,8 +1,6 @@
 // Recognises the Linux kernel's reports of its own faults. Each entry names the kernel's source
 // file that prints it.
-
-/** The time that printk puts before a message, and the caller's id if the kernel adds one. */
-export const PRINTK_PREFIX = /\[ *\d+\.\d{6}\](?:\[ *[TC]\d+\])? ?/g;
+import { parseConsoleLine } from '../kernel-log.ts';
 
 /** The first thing that a kernel says as it boots, on x86 and on Arm. */
 export const BOOT_BANNER = /Linux version \d|Booting Linux on/;
@@ -58,9 +56,13 @@ const KINDS: readonly CrashKind[] = [
     title: 'hung task',
     end: END_OF_STACK,
   },
-  // kernel/watchdog.c
+  // kernel/watchdog.c, and powerpc's own in arch/powerpc/kernel/watchdog.c
   { start: /BUG: soft lockup - CPU#\d+ stuck/, title: 'soft lockup', end: END_OF_STACK },
-  { start: /Watchdog detected hard LOCKUP on cpu/, title: 'hard lockup', end: END_OF_STACK },
+  {
+    start: /(?:detected hard|CPU:\d+ (?:detected )?Hard) LOCKUP/,
+    title: 'hard lockup',
+    end: END_OF_STACK,
+  },
   // arch/*/mm/fault.c
   {
     start: /(?:BUG: (?:unable to handle )?|Unable to handle )[Kk]ernel NULL pointer dereference/,
@@ -139,11 +141,19 @@ const FRAME =
 /** A line of lockdep's list of held locks, which names where each was taken. */
 const HELD_LOCK = /^ *#\d+: /;
 
-/** Returns a line without printk's prefix, or anything that came before the prefix. */
-export function kernelMessage(line: string): string {
-  const prefix = [...line.matchAll(PRINTK_PREFIX)][0];
-  const message = prefix ? line.slice(prefix.index + prefix[0].length) : line;
-  return message.replace(/^<\d>/, '').trimEnd();
+/** A sentence that names a function, such as "calling foo+0x0/0x10", is no line of a trace. */
+const SENTENCE = /^[^+]*\b[a-z]*[g-z][a-z]{3,} +[\w.]+\+0x/;
+
+const kernelMessage = (line: string): string => parseConsoleLine(line).message;
+
+/** Leaves out what other tasks printed meanwhile. Another CPU may add its stack to a report. */
+function ownMessages(lines: readonly string[]): string[] {
+  const parsed = lines.map(parseConsoleLine);
+  const owner = parsed[0]?.caller;
+  return parsed
+    .filter(({ caller }) => !owner || caller === owner || !caller?.startsWith('T'))
+    .map(({ message }) => message)
+    .filter((message, index) => index === 0 || !SENTENCE.test(message));
 }
 
 function functionAtFault(messages: readonly string[]): string | undefined {
@@ -159,7 +169,7 @@ function functionAtFault(messages: readonly string[]): string | undefined {
 }
 
 /** Drops what differs between two runs or two builds: addresses, offsets, codes and counts. */
-function withoutNumbers(title: string): string {
+export function withoutNumbers(title: string): string {
   return title
     .replace(/(?:\.[\w.]+)?\+0x[\da-f]+\/0x[\da-f]+| \w+=0x[\da-f]+/g, '')
     .replace(/\b(?:0x[\da-f]+|(?=[a-f]*\d)[\da-f]{8,}|\d+)\b/g, 'N')
@@ -183,7 +193,7 @@ export function recogniseCrash(line: string): CrashStart | undefined {
     return {
       endsAt: (later) => USUAL_END.test(later) || !!end?.test(kernelMessage(later)),
       title(lines) {
-        const where = noFunction ? undefined : functionAtFault(lines.map(kernelMessage));
+        const where = noFunction ? undefined : functionAtFault(ownMessages(lines));
         return where ? `${what} in ${where}` : what;
       },
     };

@@ -5,6 +5,7 @@ import { type Deferred, deferred } from '../../util/mutex.ts';
 import { plainText } from '../../util/plain-text.ts';
 import { startTimer } from '../../util/time.ts';
 import { type CrashStart, recogniseCrash } from './linux.ts';
+import { UnknownTraces } from './unknown-traces.ts';
 
 /** Many reports have no last line to look for. One is over after this long a pause. */
 const PAUSE_SECONDS = 1.5;
@@ -26,12 +27,15 @@ interface OpenReport {
 export class CrashWatcher {
   crash: Crash | undefined;
   #report: OpenReport | undefined;
+  readonly #unknownTraces = new UnknownTraces();
   readonly #lines = new LineSplitter((line) => this.#read(line));
 
   /** `onSettled` is called at the end of each report, even if its title is ignored. */
   constructor(
     private readonly isIgnored: (title: string) => boolean,
     private readonly onSettled: () => void,
+    /** Receives the heading of a stack that belongs to no known kind of report. */
+    private readonly onUnknownTrace?: (heading: string) => void,
   ) {}
 
   /** While a trace is coming in, a promise of its end. */
@@ -68,6 +72,9 @@ export class CrashWatcher {
     } else if (start) {
       const cancelDeadline = startTimer(MAX_SECONDS, () => this.#closeReport());
       this.#report = { start, lines: [line], ended: deferred(), cancelDeadline };
+    } else {
+      const heading = this.#unknownTraces.read(line);
+      if (heading !== undefined && !this.isIgnored(heading)) this.onUnknownTrace?.(heading);
     }
   }
 

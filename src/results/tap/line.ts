@@ -1,4 +1,5 @@
 import type { CaseOutcome } from '../../model/test-case.ts';
+import { parseLogLine } from '../kernel-log.ts';
 
 /** An `ok` or `not ok` line. */
 export interface TestPoint {
@@ -31,19 +32,13 @@ export type TapLine = Statement & {
   hashes: number;
 };
 
-const CLOCK = String.raw`\w{3} [ \d]\d \d\d:\d\d:\d\d`;
-// The kernel log prefixes: printk's level, time and caller, `dmesg -T`, syslog and journald.
-const LOG_PREFIX = new RegExp(
-  String.raw`^(?:${CLOCK} \S+ kernel: |<\d+>)?` +
-    String.raw`(?:\[(?: *\d+\.\d+|\w{3} ${CLOCK} \d{4})\](?:\[ *[TC]\d+\])? ?)*`,
-);
 const INDENTATION = /^(?:[ \t]|# )*/;
 const HEADING = /^(Subtest|selftests)(?:: (.*))?$/s;
 const POINT = /^(not )?ok(?:\s+(\d+)(?=[\s:]|$):?|(?=\s|$))(.*)$/s;
 const COMMENT_START = /(?:^|\s)#(?=\s|$|skip|todo)/i;
 
 export function parseTapLine(raw: string): TapLine {
-  const text = raw.replace(LOG_PREFIX, '').trimEnd();
+  const text = parseLogLine(raw).message;
   let indentation = INDENTATION.exec(text)?.[0] ?? '';
   const body = text.slice(indentation.length);
   const heading = indentation.endsWith('# ') ? parseHeading(body) : undefined;

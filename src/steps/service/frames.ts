@@ -5,7 +5,7 @@
 // That tells its output from the echo, the prompt and the kernel's messages. The kernel writes a
 // whole line at any moment, even inside a frame. Its timestamp, or else the frame's length, says
 // where it cut in. All text here is Latin-1, so that a length is a count of bytes.
-import { PRINTK_PREFIX } from '../../results/crashes/linux.ts';
+import { PRINTK_PREFIX } from '../../results/kernel-log.ts';
 
 /** The longest `@TOKEN:LENGTH:`. */
 const MAX_HEADER_LENGTH = 20;

@@ -3,6 +3,7 @@ import type { Listener, WorkerEvent } from '../../model/events.ts';
 import { localTime } from '../../util/format.ts';
 import { plainText } from '../../util/plain-text.ts';
 import { newStream } from '../stream-name.ts';
+import { LogLimit } from './log-limit.ts';
 
 const MAX_LINE_LENGTH = 1 << 20;
 const HIDDEN = '[secret]';
@@ -15,6 +16,10 @@ export class ServiceOutput {
   filter: (line: string) => string | undefined = (line) => line;
   /** Whether the log also goes to the screen. It does while the service starts. */
   isShown = true;
+  readonly limit = new LogLimit(
+    (data) => this.#store(data),
+    (amount) => this.#noteGap(amount),
+  );
   readonly #secrets: string[];
   #partial = '';
   /** How much of `#partial` is in the log already. */
@@ -26,6 +31,7 @@ export class ServiceOutput {
     private readonly emit: Listener<WorkerEvent>,
     /** Receives whole lines, each with its newline. */
     private readonly onLines: (lines: Buffer) => void,
+    private readonly warn: (text: string) => void,
   ) {
     const lines = secrets.flatMap((secret) => secret.split(/[\r\n]/)).filter(Boolean);
     this.#secrets = lines.map((line) => Buffer.from(line).toString('latin1'));
@@ -63,6 +69,7 @@ export class ServiceOutput {
       this.#log([this.hideSecrets(this.#partial.slice(this.#logged))]);
       this.#logged = this.#partial.length;
     }
+    this.limit.flush();
     const stream = this.#stream;
     this.#stream = undefined;
     if (stream) this.emit({ type: 'stream-ended', stream });
@@ -97,6 +104,19 @@ export class ServiceOutput {
         .replace(/(?<=.)\r+/g, '\n'),
     );
     const data = Buffer.from(`${time}${text.replaceAll('\n', `\n${time}`)}\n`);
+    this.limit.write(data, lines);
+  }
+
+  #noteGap(amount: string): void {
+    this.#store(
+      Buffer.from(`[bisector dropped ${amount} here, as the service printed too much]\n`),
+    );
+    this.warn(
+      'It prints more than the report keeps, so its log has gaps. Every line is still checked for bad-if and crashes. To keep all of it, add "| tee FILE" to its command.',
+    );
+  }
+
+  #store(data: Buffer): void {
     this.#stream ??= newStream();
     this.emit({ type: this.isShown ? 'output' : 'file', stream: this.#stream, data });
   }

@@ -1,6 +1,6 @@
 import { StringDecoder } from 'node:string_decoder';
 import { stripVTControlCharacters } from 'node:util';
-import { PRINTK_PREFIX } from '../../results/crashes/linux.ts';
+import { PRINTK_PREFIX } from '../../results/kernel-log.ts';
 import { UserError } from '../../util/errors.ts';
 import { Pattern } from '../patterns/pattern.ts';
 

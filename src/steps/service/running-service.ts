@@ -1,6 +1,7 @@
 import type { Step } from '../../model/plan.ts';
-import { BOOT_BANNER, PRINTK_PREFIX } from '../../results/crashes/linux.ts';
+import { BOOT_BANNER } from '../../results/crashes/linux.ts';
 import type { CrashWatcher } from '../../results/crashes/watcher.ts';
+import { PRINTK_PREFIX } from '../../results/kernel-log.ts';
 import type { Ending } from '../../system/process/run-command.ts';
 import { type ServiceProcess, startService } from '../../system/process/service-process.ts';
 import { anyOf } from '../../util/abort.ts';
@@ -69,10 +70,17 @@ export class RunningService {
   ) {
     this.label = `service "${step.name}"`;
     this.#badLine = new FirstMatch(options['bad-if']);
+    const warn = (text: string): void =>
+      environment.emit({ type: 'message', level: 'hint', step: step.id, text });
     if (options.crashes !== 'none') {
-      this.#crashes = watchForCrashes(options, () => this.#announceFault());
+      this.#crashes = watchForCrashes(options, () => this.#announceFault(), warn);
     }
-    this.output = new ServiceOutput(secrets, environment.emit, (lines) => this.#onLines(lines));
+    this.output = new ServiceOutput(
+      secrets,
+      environment.emit,
+      (lines) => this.#onLines(lines),
+      warn,
+    );
   }
 
   async start(env: NodeJS.ProcessEnv): Promise<void> {
@@ -242,7 +250,9 @@ export class RunningService {
 
   #inspect(lines: Buffer): void {
     this.#crashes?.write(lines);
+    const matched = this.#badLine.line;
     this.#badLine.write(lines);
+    if (this.#badLine.line !== matched) this.output.limit.keepLatest();
     this.#announceFault();
   }
 

@@ -123,6 +123,14 @@ const SAMPLES = [
     ...stack('__schedule', 'schedule_preempt_disabled', '__mutex_lock.constprop.0', 'foo'),
   ],
   ['soft lockup in foo', 'watchdog: BUG: soft lockup - CPU#0 stuck for 26s! [sh:77]', RIP],
+  ['hard lockup in foo', 'Watchdog detected hard LOCKUP on cpu 3', RIP],
+  ['hard lockup in foo', 'watchdog: CPU 1 self-detected hard LOCKUP @ foo+0x3c/0x90'],
+  [
+    'hard lockup in foo',
+    'Watchdog CPU:0 Hard LOCKUP',
+    '[c000000ff6a0bc80] [c000000000151f6c] foo+0x3c/0x90',
+  ],
+  ['kernel BUG in foo', 'kernel BUG at mm/demo.c:41!', 'initcall other+0x0/0x10 returned 0', RIP],
 ];
 
 test.each(SAMPLES)('%s: %s', (title, ...lines) => {
@@ -175,4 +183,40 @@ test('a trace ends at its last line, at a pause, or in a flood', () => {
   expect(after(['---[ end trace 0000000000000000 ]---', 'later'], 0)).toBe(2);
   expect(after(Array(1000).fill('noise'), 0)).toBe(200);
   vi.useRealTimers();
+});
+
+test("another task's line gives a crash no title, but another CPU's stack does", () => {
+  const log = (heading, caller) =>
+    `[ 1.000000][  T812] ${heading}\n[ 1.000001][ ${caller}]  bar+0x1/0x2\n[ 1.000002][  T812] ${RIP}\n`;
+  expect(crashIn(log('kernel BUG at mm/demo.c:41!', 'T305'))?.title).toBe('kernel BUG in foo');
+  const stall = 'rcu: INFO: rcu_sched detected stalls on CPUs/tasks:';
+  expect(crashIn(log(stall, 'C1'))?.title).toBe('RCU stall in bar');
+});
+
+test('a stack under an unknown heading is no crash, but is pointed out unless it is ignored', () => {
+  const headingsIn = (lines) => {
+    const headings = [];
+    const isIgnored = (title) => /WARNING|known/.test(title);
+    const watcher = new CrashWatcher(
+      isIgnored,
+      () => {},
+      (heading) => headings.push(heading),
+    );
+    watcher.write(Buffer.from(timed(lines)));
+    expect(watcher.end()).toBeUndefined();
+    return headings;
+  };
+  const rest = [
+    'CPU: 0 PID: 644 Comm: tc Not tainted 6.6.0 #1',
+    'Hardware name: QEMU',
+    ...stack('foo'),
+  ];
+  expect(headingsIn(['earlier', 'tc: page allocation failure: order:5', ...rest])).toEqual([
+    'tc: page allocation failure: order:N',
+  ]);
+  expect(headingsIn(['irq 9: nobody cared', 'Call trace:'])).toEqual(['irq N: nobody cared']);
+  expect(headingsIn(['a known noise', ...rest])).toEqual([]);
+  expect(headingsIn(['WARNING: CPU: 1 PID: 77 at fs/demo.c:12 foo+0x11/0x2e', ...rest])).toEqual(
+    [],
+  );
 });
