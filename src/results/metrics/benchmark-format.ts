@@ -9,6 +9,8 @@ export interface Benchmark {
   derived?: true;
   /** Its figures by name, the default one first. A text says why there is no such figure. */
   figures: [name: string, figure: Quantity | string][];
+  /** The figure that ends its line, where the tool spells numbers in a way of its own. */
+  lastOnLine?: Quantity;
 }
 
 export type AddBenchmark = (benchmark: Benchmark) => void;
@@ -22,7 +24,8 @@ export interface BenchmarkFormat {
   scalesUnits?: true;
   /**
    * Returns a reader of lines. That returns true for a line that can end the tool's output, and
-   * whose last number nobody would take for the result, such as a count of runs.
+   * whose last number nobody would take for the result, such as a count of runs. That
+   * includes the lines that the tool ends with if it had nothing to measure.
    */
   readText(add: AddBenchmark): (line: string) => boolean;
   /** Adds nothing for a document of another tool. */

@@ -59,11 +59,14 @@ export class BenchmarkReader {
     format,
     read: format.readText((benchmark) => this.#add(benchmark, format, false)),
   }));
-  /** The formats that claimed the last line with a digit as part of their ending. */
+  /** The formats that claimed a line as part of their ending, with no other number after it. */
   #endings: BenchmarkFormat[] = [];
+  /** The last number printed, if a tool has read it as one of its figures. */
+  lastFigure: Quantity | undefined;
   #json: string | undefined;
 
   #add(benchmark: Benchmark, format: BenchmarkFormat, fromJson: boolean): void {
+    this.lastFigure = benchmark.lastOnLine;
     if (this.#results.length <= MAX_RESULTS) this.#results.push({ ...benchmark, format, fromJson });
   }
 
@@ -72,10 +75,12 @@ export class BenchmarkReader {
     // Progress messages are overwritten after a carriage return.
     const line = printed.slice(printed.lastIndexOf('\r') + 1);
     const endings: BenchmarkFormat[] = [];
+    const hasNumber = /\d/.test(line);
+    if (hasNumber) this.lastFigure = undefined;
     for (const { format, read } of line.length <= MAX_TEXT_LINE ? this.#readers : []) {
       if (read(line)) endings.push(format);
     }
-    if (/\d/.test(line)) this.#endings = endings;
+    if (hasNumber || endings.length > 0) this.#endings = endings;
     this.#collectJson(line);
   }
 
@@ -117,7 +122,7 @@ export class BenchmarkReader {
 
   /** Whether the output ends as a tool's does, so that its last number is not the result. */
   get endsWithTool(): boolean {
-    return this.#ending !== undefined;
+    return this.#endings.length > 0;
   }
 
   #candidates(name: string | undefined): Result[] {
@@ -139,6 +144,12 @@ export class BenchmarkReader {
   /** Without a name, there must be only one benchmark, or one that is its tool's main result. */
   select(name: string | undefined, figure: string | undefined): Selected {
     if (this.#results.length > MAX_RESULTS) return { problem: 'it printed too many results' };
+    const [idle] = this.#ending ? [] : this.#endings;
+    if (idle && (name ?? figure) === undefined) {
+      return {
+        problem: `no benchmark ran: it ends as ${idle.tool} does, but with no result. To take another number, such as the time of its tests, set "pattern"`,
+      };
+    }
     const all = this.#candidates(name);
     const [first, ...others] = all.some(({ fromJson }) => fromJson)
       ? all.filter(({ fromJson }) => fromJson)

@@ -12,6 +12,8 @@ const ESTIMATE = /^(.*?) ?(time|thrpt): +\[\S+ +\S+ +([\d.]+) +([A-Za-zµμ/]+) 
 const BENCHER = /^test (.*?) \.\.\. bench: +([\d,.]+) (ns\/iter) /;
 const REMARK =
   /^Found \d+ outliers |^ +\d+ \([\d.]+%\) (low|high) |^ +(change|time|thrpt): +\[|^test result: ok/;
+/** What cargo says before each program, which is the last line if that has nothing to measure. */
+const PROGRAM = /^ +Running .*\/deps\/\S+-[\da-f]{16}\)?$/;
 
 export const criterion: BenchmarkFormat = {
   tool: 'Criterion',
@@ -31,7 +33,7 @@ export const criterion: BenchmarkFormat = {
         add({ name: test.trim(), figures: [['time', value]] });
       }
       if (!line.startsWith('Benchmarking ')) previous = line.trim();
-      return !!kind || !!test || REMARK.test(line);
+      return !!kind || !!test || REMARK.test(line) || PROGRAM.test(line);
     };
   },
   // The messages of cargo-criterion.

@@ -33,7 +33,9 @@ export const goBench: BenchmarkFormat = {
         add({ name: inPackage + name, aliases: [name, short, inPackage + short], figures });
         name = undefined;
       }
-      return /^(ok {2}|\? {3})\t/.test(line);
+      // A test program that is run without go prints no "ok" line.
+      const isLastWord = inPackage !== '' && /^(?:PASS$|coverage: )/.test(line);
+      return isLastWord || /^(ok {2}|\? {3})\t/.test(line);
     };
     let partial = '';
     return (line) => {

@@ -15,8 +15,13 @@ const ERROR = /^(.*?\S) +((?:ERROR OCCURRED|SKIPPED): .*)$/;
 const COMPLEXITY = /^\S.*_(BigO|RMS) /;
 const AGGREGATE = /^(.*)_(mean|median|stddev|cv)$/;
 const NOT_COUNTERS = /_index$|_time$|^(repetitions|threads|iterations)$/;
+/** A counter below one has the prefix for a thousandth, a millionth and so on. */
+const SMALL_PREFIXES = 'munpfazy';
+const SMALL_COUNTER = new RegExp(`^(-?[\\d.]+)([${SMALL_PREFIXES}])(/s)?$`);
 
 function counter(name: string, text: string): Benchmark['figures'][0] {
+  const [, digits, prefix, rate] = SMALL_COUNTER.exec(text) ?? [];
+  if (prefix) return [name, figure(`${digits}e-${3 * (SMALL_PREFIXES.indexOf(prefix) + 1)}`, rate)];
   // Bytes count in powers of 1024, although older versions leave out the "i".
   const spelt = name === 'bytes_per_second' ? text.replace(/([kKMGT])?i?\/s$/, toBytes) : text;
   return [name, parseQuantity(spelt) ?? `"${text}" is not understood`];
@@ -28,12 +33,13 @@ const toBytes = (_all: string, prefix?: string): string =>
 /** Adds a row. Of the statistics over repetitions, the median stands in if they are not listed. */
 function rowAdder(add: AddBenchmark): AddBenchmark {
   const listed = new Set<string>();
-  return ({ name, figures }) => {
+  return (row) => {
+    const { name } = row;
     const [, base = name, statistic] = AGGREGATE.exec(name) ?? [];
     const isStatistic = listed.has(base) || listed.has(`${base}_mean`) || statistic === 'mean';
-    if (statistic === 'median' && isStatistic && !listed.has(base)) add({ name: base, figures });
-    if (!statistic || !isStatistic) add({ name, figures });
-    else if (statistic !== 'cv') add({ name, figures, derived: true });
+    if (statistic === 'median' && isStatistic && !listed.has(base)) add({ ...row, name: base });
+    if (!statistic || !isStatistic) add(row);
+    else if (statistic !== 'cv') add({ ...row, derived: true });
     listed.add(name);
   };
 }
@@ -57,7 +63,7 @@ export const googleBenchmark: BenchmarkFormat = {
     let columns: string[] | undefined;
     return (line) => {
       columns = HEADER.exec(line)?.[1]?.match(/\S+/g) ?? (HEADER.test(line) ? [] : columns);
-      if (!columns) return false;
+      if (!columns) return line.startsWith('Failed to match any benchmarks against regex: ');
       const [, failed, failure = ''] = ERROR.exec(line) ?? [];
       if (failed) add({ name: failed, figures: [['real_time', failure]] });
       const [, name, real, unit, cpu, rest = ''] = ROW.exec(line) ?? [];
@@ -67,8 +73,10 @@ export const googleBenchmark: BenchmarkFormat = {
         const [key, text] = isTabular ? [columns?.[index], cell] : cell.split('=');
         return key && text ? [counter(key, text)] : [];
       });
+      const last = counters.at(-1)?.[1];
       addRow({
         name,
+        lastOnLine: typeof last === 'object' ? last : undefined,
         figures: [['real_time', figure(real, unit)], ['cpu_time', figure(cpu, unit)], ...counters],
       });
       return counters.length === 0 || unit === '%';

@@ -130,6 +130,21 @@ export function lastNumber(line: string): FoundNumber | undefined {
   return token && found(token.text, readToken(line, token, false));
 }
 
+export function countNumbers(line: string): number {
+  return tokensOf(line).length;
+}
+
+/** A line with a mark for its last number and "N" for the others, which is the same in every run. */
+export function markLastNumber(line: string, mark: string): string {
+  const token = tokensOf(line).at(-1);
+  if (!token) return line;
+  const before = line
+    .slice(0, token.start)
+    .replace(/\b[\da-f]{7,}\b/g, '0')
+    .replace(TOKEN, 'N');
+  return before + mark + line.slice(token.end);
+}
+
 /** Reads text that is one quantity and nothing else, such as a cell of a table or a limit. */
 export function parseQuantity(text: string): Quantity | undefined {
   const [token, extra] = tokensOf(text);

@@ -3,8 +3,12 @@ import { type AddBenchmark, type BenchmarkFormat, figure } from './benchmark-for
 const TIME = /^ +([\d.,]+) (?:\+- +[\d.,]+ )?seconds (?:time )?(elapsed|user|sys)\b/;
 const EVENT =
   /^ +(<not \w+>|\d[\d.,'’\u00a0\u202f]*(?: \d{3}\b[\d.,]*)*) +(?:(msec|ns|Joules|MiB) +)?([A-Za-z][^\s#]*)/;
-/** `perf stat -x,`: the value, its unit, the event, and after any variance its time and share. */
-const CSV = /^(<not \w+>|[\d.]+),(\w*),([A-Za-z][^,]*),(?:[\d.]+%,)?\d+,[\d.]+(,|$)/;
+/**
+ * `perf stat -x,`: the value, its unit, the event, and after any variance its time and share. perf
+ * quotes nothing, so a decimal comma or a comma between an event's slashes is no separator.
+ */
+const CSV =
+  /^(<not \w+>|\d+(?:\.\d+|,\d\d)?)([,;|\t])([A-Za-z]*)\2([A-Za-z][^,;|\t/]*(?:\/[^/]*\/\w*)?)\2(?:[\d.,]+%\2)?\d+\2\d+(?:[.,]\d+)?(?:\2|$)/;
 
 function addEvent(add: AddBenchmark, name: string, digits: string, unit = ''): void {
   const value = digits.startsWith('<') ? `perf says ${digits}` : figure(digits, unit);
@@ -25,8 +29,8 @@ export const perfStat: BenchmarkFormat = {
   readText(add) {
     let started = false;
     return (line) => {
-      const [, count = '', countUnit, counted] = CSV.exec(line) ?? [];
-      if (counted) addEvent(add, counted, count, countUnit);
+      const [, count = '', , countUnit, counted] = CSV.exec(line) ?? [];
+      if (counted) addEvent(add, counted, count.replace(',', '.'), countUnit);
       started ||= line.startsWith(' Performance counter stats for ');
       if (!started) return !!counted;
       const [, seconds = '', kind] = TIME.exec(line) ?? [];

@@ -12,6 +12,8 @@ const HEADER = /^Name \(time in (\S+)\) +(.*)$/;
 const TITLE = /(\w+)(?: \((\S+)\))?/g;
 /** How a cell compares with the best of its column, such as `(1.14)`. */
 const RATIO = / \((?:>?[\d.]+|inf)\)/g;
+const ENDING =
+  /^[= ]*(?:\d+ (?:passed|skipped|deselected|x?failed|xpassed|warnings?)\b.*|no tests ran) in [\d.]+s|^ {2}OPS: Operations Per Second/;
 const TIMES = ['mean', 'median', 'min', 'max'];
 
 export const pytestBenchmark: BenchmarkFormat = {
@@ -42,7 +44,7 @@ export const pytestBenchmark: BenchmarkFormat = {
         const name = words.join(' ').replace(/ \(NOW\)$/, '');
         add({ name, figures });
       }
-      return /^[= ]*\d+ passed.* in [\d.]+s|^ {2}OPS: Operations Per Second/.test(line);
+      return ENDING.test(line);
     };
   },
   readJson({ benchmarks }, add) {

@@ -1,5 +1,13 @@
 import { BenchmarkReader } from '../../results/metrics/benchmark-reader.ts';
-import { capturedNumber, type FoundNumber, lastNumber } from '../../results/metrics/number.ts';
+import {
+  capturedNumber,
+  countNumbers,
+  type FoundNumber,
+  lastNumber,
+  markLastNumber,
+} from '../../results/metrics/number.ts';
+import { shorten } from '../../util/format.ts';
+import { oneLine } from '../../util/plain-text.ts';
 import { type OutputReader, outputBatches, withoutColours } from '../output-lines.ts';
 import { Pattern } from '../patterns/pattern.ts';
 import { likelyIntent } from '../patterns/spelling.ts';
@@ -60,12 +68,28 @@ function patternReader(written: string): ValueReader {
   });
 }
 
+const QUOTED_BEFORE = 100;
+const QUOTED_AFTER = 40;
+
+/** The text has no digits, as a hint is shown once only if it stays the same. */
+function describeChoice(line: string, tool: string | undefined): string {
+  const [before = '', after = ''] = oneLine(markLastNumber(line, '\u{e000}')).split('\u{e000}');
+  const start = before.length > QUOTED_BEFORE ? `…${before.slice(-QUOTED_BEFORE)}` : before;
+  const advice = tool
+    ? `For a result of ${tool}, set the option "benchmark".`
+    : `To choose another, set the option "pattern", as in -o 'pattern=took (\\S+)'.`;
+  return `It printed several numbers, and the last one counts: "${start}[VALUE]${shorten(after, QUOTED_AFTER)}". ${advice}`;
+}
+
 function toolOrLastNumberReader({ benchmark, figure }: ValueSource): ValueReader {
   const benchmarks = new BenchmarkReader();
   let last = '';
+  let linesWithNumbers = 0;
   const read = (lines: string[]): void => {
     for (const line of lines) benchmarks.read(line);
-    last = lines.findLast((line) => /\d/.test(line)) ?? last;
+    const withNumbers = lines.filter((line) => /\d/.test(line));
+    linesWithNumbers += withNumbers.length;
+    last = withNumbers.at(-1) ?? last;
   };
   return reader(read, () => {
     if ((benchmark ?? figure) !== undefined || benchmarks.endsWithTool) {
@@ -75,9 +99,13 @@ function toolOrLastNumberReader({ benchmark, figure }: ValueSource): ValueReader
     }
     const found = lastNumber(last);
     if (!found) return { problem: 'it printed no number' };
-    const { tool } = benchmarks;
-    const hint = `The value is the last number printed. For a result of ${tool}, set the option "benchmark".`;
-    return tool ? { ...found, hint } : found;
+    const { tool, lastFigure } = benchmarks;
+    const isOneOfSeveral = linesWithNumbers > 1 || countNumbers(last) > 1;
+    return {
+      ...found,
+      ...(lastFigure && { readings: [lastFigure] }),
+      ...(isOneOfSeveral && { hint: describeChoice(last, tool) }),
+    };
   });
 }
 

@@ -1,4 +1,4 @@
-// The fixtures were printed by hyperfine 1.15, bash's and GNU time, Google Benchmark 1.7, Go,
+// The fixtures were printed by hyperfine 1.15 and 1.20, bash's and GNU time, Google Benchmark 1.7, Go,
 // Criterion 0.3.6, pytest-benchmark 5.2 and perf. Details of the machine were taken out.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
@@ -20,6 +20,9 @@ test.each([
   ['hyperfine.txt', '1.8 ms', 'fast', 'user'],
   ['hyperfine-once.txt', '1.031 s'],
   ['hyperfine.json', '0.119707 s', 'slow', 'median'],
+  ['hyperfine.md', '52.6 ms'],
+  ['hyperfine.org', '53.2 ms', 'nap', 'max'],
+  ['hyperfine.csv', '0.052631 s'],
   ['time-bash.txt', '0.127 s'],
   ['time-bash.txt', '0.006 s', 'user'],
   ['time-posix.txt', '0.13 s'],
@@ -101,4 +104,50 @@ test('time and perf are read in a locale with a decimal comma', () => {
   expect(read('real\t1m2,500s\nuser\t0m0,1s\nsys\t0m0,1s\n')).toBe('62.5 s');
   const perf = ` Performance counter stats for 'x':\n  1.204,76 msec task-clock\n  12.345  cycles:u\n`;
   expect([read(perf, 'task-clock'), read(perf, 'cycles')]).toEqual(['1204.76 msec', '12345']);
+});
+
+const GO_HEADER = 'goos: linux\ngoarch: amd64\npkg: example.org/shop\n';
+const BSD_TIME = '        2.51 real         0.42 user         0.08 sys\n';
+const googleRow = (counter) =>
+  `Benchmark Time CPU Iterations UserCounters...\nBM_Pack 1107874 ns 10899 ns 1000 ${counter}\n`;
+
+test.each([
+  [BSD_TIME, '2.51 s'],
+  [`${BSD_TIME}   1228800  maximum resident set size\n        92  page reclaims\n`, '2.51 s'],
+  [`${GO_HEADER}BenchmarkPack-2 \t 50\t 2344954 ns/op\t 0 allocs/op\nPASS\n`, '2344954 ns/op'],
+  [fixture('hyperfine-once.txt') + fixture('hyperfine.md'), '1.031 s'],
+  [googleRow('ratio=500u'), '0.0005'],
+  [googleRow('rate=250m/s'), '0.25/s'],
+  ['160,58,msec,task-clock,160579948,100,00,0,CPUs utilized\n', '160.58 msec'],
+  ['160,58,msec,task-clock,0,50%,160579948,100,00,0,CPUs utilized\n', '160.58 msec'],
+  ['1.26;msec;task-clock;1262532;100.00;0.296;CPUs utilized\n', '1.26 msec'],
+  ['47,,software/config=2,period=1000/,1211605,100.00,,\n', '47'],
+])('the value of %j is %s', (output, expected) => {
+  expect(read(output)).toBe(expected);
+});
+
+test.each([
+  'PASS\nok  \texample.org/shop\t0.013s\n',
+  `${GO_HEADER}BenchmarkPack\n    a_test.go:4: no database\n--- SKIP: BenchmarkPack\nPASS\n`,
+  '{"Action":"pass","Package":"example.org/shop","Elapsed":0.005}\n',
+  '===== 1 skipped, 2 deselected in 0.10s =====\n',
+  '3 passed in 0.91s\n',
+  'Failed to match any benchmarks against regex: BM_Copy/8\n',
+  '     Running benches/fib.rs (target/release/deps/fib-0a1b2c3d4e5f6071)\n',
+  'test result: ok. 0 passed; 0 failed; 0 ignored; 0 measured; finished in 0.00s\n',
+])('a tool that measured nothing gives no value: %j', (output) => {
+  expect(read(output)).toContain('no benchmark ran');
+});
+
+test('a last number that is one of several is pointed out, in the same words each time', () => {
+  const hintFor = (output) => {
+    const reader = valueReader({});
+    reader.write(Buffer.from(output));
+    return reader.end().hint;
+  };
+  const hint = hintFor('parse x 2,431 ops/sec ±0.84% (90 runs sampled)');
+  expect(hint).toContain('parse x N ops/sec ±N% ([VALUE] runs sampled)');
+  expect(hintFor('parse x 987 ops/sec ±1.2% (88 runs sampled)')).toBe(hint);
+  expect(hintFor('took 5 ms\nsize 7\n')).toContain('size [VALUE]');
+  expect(hintFor('starting\ntook 1,250.5 ms\n')).toBeUndefined();
 });
