@@ -7,31 +7,27 @@ import { plural } from '../../../util/format.ts';
 import type { EndsRequest } from '../request.ts';
 import { idsOf, type SourceDriver } from './driver.ts';
 import { openFolder } from './folder.ts';
+import { oldestFirst } from './list-order.ts';
+import { parseList } from './list-text.ts';
 
-/** Blank lines and the spaces around an item do not count. `name` is for errors. */
-export function parseList(text: string, name: string): string[] {
-  const lineNumbers = new Map<string, number>();
-  for (const [index, line] of text.split('\n').entries()) {
-    const item = line.trim();
-    if (item === '') continue;
-    const at = `${name}:${index + 1}`;
-    if (/[^\P{Cc}\t]/u.test(item)) {
-      throw new UserError(`${at}: this item has a control character, as coloured output does.`);
-    }
-    const first = lineNumbers.get(item);
-    if (first) throw new UserError(`${at}: the item "${item}" is repeated from line ${first}.`);
-    lineNumbers.set(item, index + 1);
-  }
-  if (lineNumbers.size === 0) {
-    throw new UserError(`The list in ${name} is empty. It needs one item a line, oldest first.`);
-  }
-  return [...lineNumbers.keys()];
+/** A version may be named with or without its `v`. Returns -1 if there is no such item. */
+function indexOfEnd(items: readonly string[], name: string): number {
+  const bare = (item: string): string => item.replace(/^v(?=\d)/, '');
+  const exact = items.indexOf(name.trim());
+  return exact >= 0 ? exact : items.map(bare).indexOf(bare(name.trim()));
+}
+
+/** Whether the ends that are named leave no doubt that the list is meant to be read from the top. */
+function endsFitOrder(items: readonly string[], ends: EndsRequest): boolean {
+  const good = Math.max(-1, ...ends.good.map((name) => indexOfEnd(items, name)));
+  const bad = ends.bad === undefined ? -1 : indexOfEnd(items, ends.bad);
+  return good === 0 || bad === items.length - 1 || (good >= 0 && good < bad);
 }
 
 /** Of several good items, the last counts. */
 export function rangeOfList(items: readonly string[], ends: EndsRequest): CommitRange {
   const find = (flag: string, item: string): number => {
-    const index = items.indexOf(item.trim());
+    const index = indexOfEnd(items, item);
     if (index >= 0) return index;
     throw new UserError(`${flag}: "${item}" is not an item of the list.`);
   };
@@ -39,7 +35,9 @@ export function rangeOfList(items: readonly string[], ends: EndsRequest): Commit
   const last = ends.bad === undefined ? items.length - 1 : find('--bad', ends.bad);
   const [good = '', bad = ''] = [items[first], items[last]];
   if (first === last) {
-    throw new UserError(`A hunt needs at least two items, but both ends are "${good}".`);
+    throw new UserError(
+      `A hunt needs at least two items, one a line, but both ends are "${good}".`,
+    );
   }
   if (first > last) {
     throw new UserError(
@@ -56,10 +54,17 @@ export function rangeOfList(items: readonly string[], ends: EndsRequest): Commit
   };
 }
 
-async function readList(path: string, warn: Warn): Promise<string[]> {
-  return path === STANDARD_INPUT
-    ? parseList(await readStandardInput(), 'standard input')
-    : parseList(await readInputFile(path, warn), path);
+async function readList(path: string, ends: EndsRequest, warn: Warn): Promise<readonly string[]> {
+  const [name, text] =
+    path === STANDARD_INPUT
+      ? ['standard input', await readStandardInput()]
+      : [path, await readInputFile(path, warn)];
+  const items = parseList(text, name);
+  return oldestFirst(
+    items,
+    { name: `The list in ${name}`, endsFit: endsFitOrder(items, ends) },
+    warn,
+  );
 }
 
 const itemsOf = ({ good, commits }: CommitRange): string[] =>
@@ -79,9 +84,11 @@ export const listDriver: SourceDriver = {
       { flag: '--list', source: { kind: 'list' } },
       warn,
     );
-    const items = list === undefined ? (stored ? itemsOf(stored) : []) : await readList(list, warn);
     const good = ends.good.length > 0 || !stored ? ends.good : [stored.good.id];
-    const range = rangeOfList(items, { good, bad: ends.bad ?? stored?.commits[0]?.id });
+    const named = { good, bad: ends.bad ?? stored?.commits[0]?.id };
+    const items =
+      list === undefined ? (stored ? itemsOf(stored) : []) : await readList(list, named, warn);
+    const range = rangeOfList(items, named);
     if (stored && idsOf(stored).join('\n') !== idsOf(range).join('\n')) {
       throw new UserError(
         `${previous.path} is a hunt of other items. Give --resume alone, or start a new hunt.`,
