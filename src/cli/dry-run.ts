@@ -96,6 +96,7 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Plan
   const skipped = hunt.hints?.skips.map(({ name }) => name).join(', ');
   const paths = hunt.paths.length > 0 ? hunt.paths : undefined;
   const base = fallbackOrigin(prepared);
+  const orBisect = hunt.hints?.bisect && base === 'default' ? 'the git bisect' : base;
   const common = [
     setting('confidence', `${hunt.confidence}%`, search.confidence, base),
     setting('max-runs', hunt.maxRuns, search.maxRuns, base),
@@ -118,8 +119,8 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Plan
   return [
     ...common,
     setting('build-ahead', hunt.buildAhead, search.buildAhead, base),
-    setting('first-parent', hunt.firstParent, walk.firstParent, base),
-    setting('paths', paths, paths, base),
+    setting('first-parent', hunt.firstParent, walk.firstParent, orBisect),
+    setting('paths', paths, walk.paths[0], orBisect),
     patchSetting(request.patches, patchesOf(hunt).length),
     setting('in-place', hunt.origin !== null, folder.inPlace, base),
     setting('worktree-dir', hunt.worktreeDir ?? undefined, folder.worktreeDir, base),

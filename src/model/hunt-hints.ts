@@ -18,6 +18,8 @@ export const hintsSchema = z.object({
       revisions: z.array(z.string().check(z.regex(/^\^?[0-9a-f]+(?:\^!)?$/))),
     }),
   ),
+  /** The marks and skips of the git bisect that the hunt took its ends from. */
+  bisect: z.optional(z.object({ marks: z.array(knownResultSchema), skips: z.array(id) })),
 });
 export type Hints = z.output<typeof hintsSchema>;
 

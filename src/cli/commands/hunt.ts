@@ -11,7 +11,7 @@ import { showReport } from '../show-report.ts';
 const flags = {
   good: repeated(
     'REV',
-    'A commit without the problem, on any branch. May be repeated. Default: look back for one.',
+    'A commit without the problem, on any branch, or a date. May be repeated. Default: look back for one.',
   ),
   bad: value('REV', 'A later commit that has it. Default: HEAD.'),
   test: value('CMD', 'The test command, in place of a steps file.'),
@@ -36,7 +36,7 @@ const flags = {
   ...generation2({
     list: value(
       'FILE',
-      'Hunt through these items, such as versions, in place of commits: one a line, oldest first, or - for standard input. Steps get $BISECT_ITEM, and --good and --bad may name items.',
+      'Hunt through these items, such as versions, in place of commits: one a line and oldest first, or as npm or pip prints them. - is standard input. Steps get $BISECT_ITEM, and --good and --bad may name items.',
     ),
     'good-file': value(
       'FILE',
@@ -136,7 +136,7 @@ export const hunt = defineCommand({
   name: 'hunt',
   summary: 'Find the commit behind a flaky failure or a slowdown',
   description:
-    'Chooses commits, builds and tests them until it is sure enough which one made the test fail more often, or a metric worse. With PATHs, only commits that touch them are suspected. It can also search a list of releases, or the differences between two files. Exits 0 if it found one, 2 if the answer is ambiguous, 3 if the ends do not differ, 253 after an abort and 254 on an error.',
+    'Chooses commits, builds and tests them until it is sure enough which one made the test fail more often, or a metric worse. With PATHs, only commits that touch them are suspected. With no ends during a git bisect, it takes over from that. It can also search a list of releases, or the differences between two files. Exits 0 if it found one, 2 if the answer is ambiguous, 3 if the ends do not differ, 253 after an abort and 254 on an error.',
   operands: { usage: '[-- PATH...]', least: 0, most: Infinity },
   flags,
   exclusive: [
@@ -179,7 +179,7 @@ export const hunt = defineCommand({
       'Find the options.',
     ],
     [
-      "git bisect log | bisector hunt --known - --test 'make check'",
+      "bisector hunt --known bisect.log --test 'make check'",
       'Take over from a git bisect that went astray.',
     ],
     ['bisector hunt --resume', 'Go on with the latest hunt.'],

@@ -1,9 +1,23 @@
-// Questions about a range's history that a hunt's hints ask.
+// Questions about the history that a hunt's ends and hints ask.
+import { existsSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import { UserError } from '../../util/errors.ts';
 import { GitError, type GitOptions, git, splitNul } from './git.ts';
 
 const linesOf = (output: string): string[] => (output === '' ? [] : output.split('\n'));
+
+/** The commits whose parents a shallow clone lacks. */
+export async function shallowCommits(cwd: string): Promise<Set<string>> {
+  const path = resolve(cwd, await git(['rev-parse', '--git-path', 'shallow'], { cwd }));
+  return new Set(existsSync(path) ? readFileSync(path, 'utf8').split('\n') : []);
+}
+
+/** A sentence to add where a commit is missing. It is empty unless the clone is shallow. */
+export async function shallowAdvice(cwd: string): Promise<string> {
+  const isShallow = (await shallowCommits(cwd)).size > 0;
+  return isShallow ? ' This clone is shallow: "git fetch --unshallow --tags" deepens it.' : '';
+}
 
 export async function trackedFiles(commit: string, options: GitOptions): Promise<string[]> {
   return splitNul(
@@ -38,8 +52,8 @@ export async function resolveCommits(
 export async function pinRevisions(flag: string, name: string, cwd: string): Promise<string[]> {
   const problem = `${flag}: "${name}" is neither a commit nor a range of this repository.`;
   if (/^[-^]|^$/.test(name)) throw new UserError(problem);
-  const parsed = await git(['rev-parse', name, '--'], { cwd }).catch((error: unknown) => {
-    throw error instanceof GitError ? error.explain(problem) : error;
+  const parsed = await git(['rev-parse', name, '--'], { cwd }).catch(async (error: unknown) => {
+    throw error instanceof GitError ? error.explain(problem + (await shallowAdvice(cwd))) : error;
   });
   const revisions = linesOf(parsed).filter((line) => line !== '--');
   if (revisions.length > 1) return revisions;

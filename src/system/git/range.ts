@@ -1,10 +1,10 @@
 // Reads the commits that a hunt searches.
-import { existsSync, readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { CommitRange, RangeCommit } from '../../model/hunt-settings.ts';
 import { UserError } from '../../util/errors.ts';
 import { shortId } from '../../util/format.ts';
-import { GitError, git, queryGit } from './git.ts';
+import { type End, resolveEnd } from './ends.ts';
+import { git, queryGit } from './git.ts';
+import { shallowAdvice, shallowCommits } from './history.ts';
 import type { Commit } from './repository.ts';
 
 export interface RangeRequest {
@@ -13,25 +13,6 @@ export interface RangeRequest {
   bad: string;
   firstParent: boolean;
   paths: readonly string[];
-}
-
-/** One end of the range, with the name that the user gave it. */
-interface End {
-  name: string;
-  id: string;
-}
-
-export async function resolveEnd(flag: string, name: string, cwd: string): Promise<End> {
-  // All that follows ":/" is a pattern, and a suffix would become part of it.
-  const revision = name.startsWith(':/') ? name : `${name}^{commit}`;
-  const problem = `--${flag}: "${name}" is not a commit of this repository.`;
-  const args = ['rev-parse', '--verify', '--end-of-options', revision];
-  const id = await git(args, { cwd }).catch((error: unknown) => {
-    throw error instanceof GitError ? error.explain(problem) : error;
-  });
-  // rev-parse also accepts "^REV", which excludes a commit.
-  if (id.startsWith('^')) throw new UserError(problem);
-  return { name, id };
 }
 
 /** Lists what `git rev-list` selects with these arguments. */
@@ -64,7 +45,7 @@ async function mergeBases(good: readonly End[], bad: End, cwd: string): Promise<
   const given = good.map(({ name }) => `--good ${name}`).join(' or ');
   const problem = `${given} is not an ancestor of --bad ${bad.name}`;
   if (bases === undefined) {
-    throw new UserError(`${problem}: they share no history. If this clone is shallow, deepen it.`);
+    throw new UserError(`${problem}: they share no history.${await shallowAdvice(cwd)}`);
   }
   if (bases.includes(bad.id)) {
     throw new UserError(
@@ -72,12 +53,6 @@ async function mergeBases(good: readonly End[], bad: End, cwd: string): Promise<
     );
   }
   return bases;
-}
-
-/** The commits whose parents a shallow clone lacks. */
-export async function shallowCommits(cwd: string): Promise<Set<string>> {
-  const path = resolve(cwd, await git(['rev-parse', '--git-path', 'shallow'], { cwd }));
-  return new Set(existsSync(path) ? readFileSync(path, 'utf8').split('\n') : []);
 }
 
 /** The commits of `walk` that touch the paths, after the bad end, which opens the list anyway. */
@@ -121,9 +96,9 @@ async function readCommits(
 }
 
 export async function readRange(request: RangeRequest, cwd: string): Promise<CommitRange> {
-  const good: End[] = [];
-  for (const name of request.good) good.push(await resolveEnd('good', name, cwd));
   const bad = await resolveEnd('bad', request.bad, cwd);
+  const good: End[] = [];
+  for (const name of request.good) good.push(await resolveEnd('good', name, cwd, bad.id));
   const goodEnds = [...new Set(good.map(({ id }) => id))];
   const bases = await mergeBases(good, bad, cwd);
   // A base that the user has not called good comes first, so that the search tests it.

@@ -1,8 +1,9 @@
 // Picks the commits at which a hunt with no --good looks for a good end.
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import { UserError } from '../../util/errors.ts';
-import { listRevisions, tagsByCommit } from './history.ts';
-import { listCommits, resolveEnd, shallowCommits } from './range.ts';
+import { resolveEnd } from './ends.ts';
+import { listRevisions, shallowAdvice, shallowCommits, tagsByCommit } from './history.ts';
+import { listCommits } from './range.ts';
 
 /**
  * Each stride goes this many times as far back as the last. Overshooting by that factor costs the
@@ -51,7 +52,7 @@ export async function readStrides(
   }));
   const oldest = commits.pop();
   if (!oldest || commits.length === 0) {
-    const advice = isShallow ? ' This clone is shallow: "git fetch --unshallow" deepens it.' : '';
+    const advice = isShallow ? await shallowAdvice(cwd) : '';
     throw new UserError(`${badName} has no earlier commit to compare it with.${advice}`);
   }
   return {

@@ -105,6 +105,53 @@ describe('revisions', () => {
     await expect(read(box, { good: ['main@{upstream}'] })).rejects.toThrow(/git says: .*'main'/);
   });
 
+  test("a version and a build's stamp name their commit", async () => {
+    const box = new Sandbox();
+    const ids = box.history(4);
+    box.git('tag', '-am', 'one', 'v1.2.0', ids[1]);
+    box.git('tag', '2.0', ids[1]);
+    const short = ids[1].slice(0, 9);
+    const stamps = [
+      `v1.1-7-g${short}-dirty`,
+      `6.1.0-rc3-00012-g${short}+`,
+      `1.2.dev3+g${short}.d20240305`,
+    ];
+    for (const name of ['1.2.0', 'v2.0', 'v1.2.0-dirty', `${short}-dirty`, ...stamps]) {
+      expect((await read(box, { good: [name] })).good.id, name).toBe(ids[1]);
+    }
+    box.git('tag', 'lib-8_5_0', ids[2]);
+    await expect(read(box, { good: ['8.5'] })).rejects.toThrow('the tag lib-8_5_0');
+  });
+
+  test('a day is inside the range, whichever end it is', async () => {
+    const box = new Sandbox();
+    const ids = [1, 2, 3, 4, 5].map((day) => {
+      box.env.GIT_COMMITTER_DATE = new Date(2024, 2, day, 12).toISOString();
+      return box.commit(`day ${day}`);
+    });
+    const between = async (good, bad) => idsOf(await read(box, { good: [good], bad }));
+    expect(await between('2024-03-03', '2024-03-04')).toEqual([ids[3], ids[2]]);
+    expect(await between('2024-03-03 13:00', '2 days ago')).toEqual([ids[4], ids[3]]);
+    await expect(between('2024-03-01', 'main')).rejects.toThrow('no commit is older');
+    for (const name of ['03/04/2024', '2024-13-01', '2024-02-31']) {
+      await expect(between(name, 'main'), name).rejects.toThrow('YEAR-MM-DD');
+    }
+  });
+
+  test('a shallow clone is named as the reason for a missing end', async () => {
+    const box = new Sandbox();
+    const ids = box.history(4);
+    box.git('tag', 'v1', ids[1]);
+    box.git('clone', '-q', '--depth=1', `file://${box.dir}`, '../clone');
+    const inClone = (name) => read(box, { good: [name] }, box.path('../clone'));
+    for (const name of [ids[1], 'v1', 'main~2', '2020-01-01']) {
+      await expect(inClone(name), name).rejects.toThrow('This clone is shallow');
+    }
+    box.git('-C', '../clone', 'fetch', '-q', '--depth=1', 'origin', 'tag', 'v1');
+    await expect(inClone('v1')).rejects.toThrow('This clone is shallow');
+    await expect(read(box, { good: ['v2'] })).rejects.not.toThrow('shallow');
+  });
+
   test.each(['ISO-8859-1', 'UTF-16'])('subjects survive an output encoding of %s', async (name) => {
     const box = new Sandbox();
     box.commit('première');

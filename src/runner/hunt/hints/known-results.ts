@@ -6,7 +6,7 @@ import { openSource } from '../../../report/decompress.ts';
 import { identify, openReport } from '../../../report/open.ts';
 import type { Report } from '../../../report/report.ts';
 import { historyOf, replay } from '../../../search/hunt-state.ts';
-import { resolveCommits } from '../../../system/git/history.ts';
+import { resolveCommits, shallowAdvice } from '../../../system/git/history.ts';
 import { readInputFile, readStandardInput, STANDARD_INPUT } from '../../../system/input-file.ts';
 import type { Warn } from '../../../util/errors.ts';
 import { briefList } from '../../../util/format.ts';
@@ -42,9 +42,10 @@ async function startsLikeReport(path: string): Promise<boolean> {
 }
 
 async function readKnownFile(path: string, warn: Warn): Promise<KnownFile> {
-  if (path === STANDARD_INPUT) return parseKnownText(await readStandardInput(), 'standard input');
+  if (path === STANDARD_INPUT)
+    return parseKnownText(await readStandardInput(), 'standard input', warn);
   if (await startsLikeReport(path)) return { entries: entriesOfReport(await openReport(path)) };
-  return parseKnownText(await readInputFile(path, warn), path);
+  return parseKnownText(await readInputFile(path, warn), path, warn);
 }
 
 /** Adds up the results of all the files by commit. The ends are those of the first git bisect log. */
@@ -62,11 +63,13 @@ export async function readKnownResults(
     const found = await resolveCommits(revisions, cwd);
     const ids = new Map(revisions.map((revision, index) => [revision, found[index]]));
     const unknown = revisions.filter((revision) => !ids.get(revision));
-    const { good = [], bad } = file.ends ?? {};
-    if (bad !== undefined && [bad, ...good].every((end) => ids.get(end))) ends ??= file.ends;
+    const good = file.ends?.good.filter((end) => ids.get(end)) ?? [];
+    const bad = ids.get(file.ends?.bad ?? '') && file.ends?.bad;
+    if (bad || good.length > 0) ends ??= { good, bad };
     if (entries.length === 0) warn(`--known ${path} holds no result.`);
     if (unknown.length > 0) {
-      warn(`--known ${path}: this repository has no commit ${briefList(unknown.map(oneLine))}.`);
+      const missing = briefList(unknown.map(oneLine));
+      warn(`--known ${path}: this repository has no commit ${missing}.${await shallowAdvice(cwd)}`);
     }
     for (const { revision, result, count } of entries) {
       const commit = ids.get(revision);

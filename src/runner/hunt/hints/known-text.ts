@@ -1,7 +1,8 @@
 // Parses the text files of --known: a git bisect log, or lines of a revision and its result.
-import { UserError } from '../../../util/errors.ts';
-import { shorten } from '../../../util/format.ts';
+import { UserError, type Warn } from '../../../util/errors.ts';
+import { briefList, plural, shorten } from '../../../util/format.ts';
 import { oneLine } from '../../../util/plain-text.ts';
+import { type BisectEnds, isBisectLog, parseBisectLog } from './bisect-log.ts';
 
 /** `good` and `bad` name a side of the change. Which of them a failure is depends on --invert. */
 export interface Entry {
@@ -13,34 +14,38 @@ export interface Entry {
 export interface KnownFile {
   entries: Entry[];
   /** Of a git bisect log: the commits that the bisection started from. */
-  ends?: { good: string[]; bad: string | undefined };
+  ends?: BisectEnds;
 }
 
-const marksIn = (text: string, pattern: RegExp): [word: string, revision: string][] =>
-  [...text.matchAll(pattern)].flatMap(([, word = '', revisions = '']) =>
-    revisions.split(/[\s']+/).flatMap((each): [string, string][] => (each ? [[word, each]] : [])),
-  );
+const excerpt = (line: string): string => shorten(oneLine(line), 60);
 
-/** git logs the ends in comments before `start`, and each later mark in a comment and a command. */
-function parseBisectLog(text: string, start: RegExpExecArray): KnownFile {
-  const term = (names: string): string | undefined =>
-    new RegExp(`--term-(?:${names})(?:=|' ')([^' ]+)`).exec(start[0])?.[1];
-  const sides = new Map<string, Entry['result']>([
-    ...(['good', 'old'] as const).map((word) => [term('good|old') ?? word, 'good'] as const),
-    ...(['bad', 'new'] as const).map((word) => [term('bad|new') ?? word, 'bad'] as const),
-  ]);
-  const entriesIn = (part: string, pattern: RegExp): Entry[] =>
-    marksIn(part, pattern).flatMap(([word, revision]) => {
-      const result = sides.get(word);
-      return result ? { revision, result, count: 1 } : [];
-    });
-  const atStart = entriesIn(text.slice(0, start.index), /^[ \t]*# (\S+): \[([0-9a-f]+)\]/gm);
-  const entries = [...atStart, ...entriesIn(text, /^[ \t]*git[ -]bisect (\S+) ([^#\n]*)/gm)];
-  const on = (side: string, among: readonly Entry[]): string[] =>
-    among.flatMap(({ revision, result }) => (result === side ? revision : []));
-  // Later marks are the ones that may have gone astray.
-  const good = new Set([...on('good', entries).slice(0, 1), ...on('good', atStart)]);
-  return { entries, ends: { good: [...good], bad: on('bad', entries)[0] } };
+/** What a reply to a mail, or a shell's prompt, puts before a line. */
+const QUOTING = /^(?:[\s>|$]|\w{1,12}>)+/;
+
+function readBisectLog(lines: readonly string[], name: string, warn: Warn): KnownFile {
+  const { marks, ends, skips, isNarrowed, unread } = parseBisectLog(lines);
+  const [first] = unread;
+  if (first !== undefined) {
+    const more =
+      unread.length > 1 ? ` The same goes for line ${briefList(unread.slice(1).map(String))}.` : '';
+    warn(
+      `${name}:${first}: "${excerpt(lines[first - 1] ?? '')}" is not used. A mark needs its "git bisect" command, and a commit that does not depend on HEAD.${more}`,
+    );
+  }
+  if (skips.length > 0) {
+    warn(
+      `${name} has ${plural(skips.length, 'skip')}, which --known does not use. To stay off a commit, give --skip-commits.`,
+    );
+  }
+  if (isNarrowed) {
+    warn(
+      `${name} starts with paths or --first-parent, which --known does not use. To use them, give them to the hunt.`,
+    );
+  }
+  return {
+    entries: marks.map(({ revision, side }) => ({ revision, result: side, count: 1 })),
+    ends,
+  };
 }
 
 /** The words of git bisect, and those of CI services. */
@@ -58,8 +63,8 @@ function parseFields([revision, word = '', count = '1', ...rest]: string[]): Ent
   return isValid ? { revision, result, count: Number(count) } : undefined;
 }
 
-function parseLines(text: string, name: string): Entry[] {
-  const rows = text.split('\n').flatMap((written, index) => {
+function parseLines(lines: readonly string[], name: string): Entry[] {
+  const rows = lines.flatMap((written, index) => {
     const line = written.replace(/(?:^|\s)#.*/s, '').trim();
     const fields = line.split(/[\s,;"]+/).filter((field) => field !== '');
     return fields.length > 0 ? { line, fields, number: index + 1 } : [];
@@ -70,13 +75,15 @@ function parseLines(text: string, name: string): Entry[] {
     const isHeading = REVISION_HEADING.test(fields[0] ?? '') && !/\d/.test(line);
     if (index === 0 && isHeading) return [];
     throw new UserError(
-      `${name}:${number}: "${shorten(oneLine(line), 60)}" is not a revision, pass or fail, and perhaps a count. --known also reads a report, or the output of "git bisect log".`,
+      `${name}:${number}: "${excerpt(line)}" is not a revision, pass or fail, and perhaps a count. --known also reads a report, or the output of "git bisect log".`,
     );
   });
 }
 
-/** `name` is for errors. */
-export function parseKnownText(text: string, name: string): KnownFile {
-  const start = /^[ \t]*git[ -]bisect start.*/m.exec(text);
-  return start ? parseBisectLog(text, start) : { entries: parseLines(text, name) };
+/** `name` is for messages. */
+export function parseKnownText(text: string, name: string, warn: Warn): KnownFile {
+  const lines = text.split('\n').map((line) => line.replace(QUOTING, '').trimEnd());
+  return isBisectLog(lines)
+    ? readBisectLog(lines, name, warn)
+    : { entries: parseLines(lines, name) };
 }

@@ -3,14 +3,15 @@ import { resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Hints } from '../../../model/hunt-hints.ts';
 import type { CommitRange, HuntSettings } from '../../../model/hunt-settings.ts';
-import { favouring, TRUST, withKnownResults } from '../../../search/hints/weights.ts';
+import { favouring, TRUST } from '../../../search/hints/weights.ts';
 import { parentsOf } from '../../../search/strategy/subranges.ts';
 import { commitsTouching, listRevisions, pinRevisions } from '../../../system/git/history.ts';
 import { pathInTree } from '../../../system/git/repository.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import type { HintRequest } from '../request.ts';
 import { idsOf } from '../sources/driver.ts';
-import type { KnownFile } from './known-text.ts';
+import type { BisectEnds } from './bisect-log.ts';
+import { weighByKnown } from './known-weights.ts';
 
 const FLAGS = { suspects: '--suspect', known: '--known', skips: '--skip-commits' } as const;
 
@@ -25,14 +26,14 @@ export async function readHints(
   request: HintRequest,
   { repo, invert, stored }: { repo: string; invert: boolean; stored: HuntSettings | undefined },
   warn: Warn,
-): Promise<{ hints: Hints | undefined; ends?: KnownFile['ends'] }> {
+): Promise<{ hints: Hints | undefined; ends?: BisectEnds }> {
   const cwd = process.cwd();
   const given: Hints = {
     suspects: request.suspects.map((path) => pathFromTop(path, repo)),
     known: [],
     skips: [],
   };
-  let ends: KnownFile['ends'];
+  let ends: BisectEnds | undefined;
   if (request.known.length > 0) {
     const { readKnownResults } = await import('./known-results.ts');
     ({ results: given.known, ends } = await readKnownResults(request.known, { invert, cwd }, warn));
@@ -52,12 +53,12 @@ export const hintChangedOnResume = (flag: string): UserError =>
     `${flag} cannot change in a resumed hunt. Start a new hunt, and give this one's report to --known.`,
   );
 
-/** Why each commit of --skip-commits is not tested, by id. */
+/** Why each skipped commit is not tested, by id. */
 export async function skippedCommits(
   hints: Hints | undefined,
   cwd: string,
 ): Promise<Map<string, string>> {
-  const reasons = new Map<string, string>();
+  const reasons = new Map(hints?.bisect?.skips.map((id) => [id, 'git bisect skip']));
   for (const { name, revisions } of hints?.skips ?? []) {
     for (const id of await listRevisions(revisions, cwd)) reasons.set(id, `${FLAGS.skips} ${name}`);
   }
@@ -102,5 +103,5 @@ export async function applyHints(
   if (hints.known.length > 0 && !hints.known.some(({ commit }) => ids.has(commit)))
     warn('No result of --known is for a commit of the range.');
   const suspected = favouring(withSkips(range, skipped), touching.flat(), TRUST.suspect);
-  return withKnownResults(suspected, hints.known);
+  return weighByKnown(suspected, [...hints.known, ...(hints.bisect?.marks ?? [])]);
 }

@@ -1,6 +1,7 @@
 // The history of the repository around the working directory. An id is a commit's.
 
 import { join, relative, resolve } from 'node:path';
+import type { Hints } from '../../../model/hunt-hints.ts';
 import {
   type CommitRange,
   type CopyRules,
@@ -11,9 +12,10 @@ import { lockReport } from '../../../report/lock.ts';
 import type { Report } from '../../../report/report.ts';
 import { asksPerson } from '../../../steps/ask.ts';
 import { readCommitDetails } from '../../../system/git/commit-details.ts';
+import { resolveEnd } from '../../../system/git/ends.ts';
 import { readPatches } from '../../../system/git/patches.ts';
-import { readRange, resolveEnd } from '../../../system/git/range.ts';
-import { requireWorkTree } from '../../../system/git/repository.ts';
+import { readRange } from '../../../system/git/range.ts';
+import { type Repository, requireWorkTree } from '../../../system/git/repository.ts';
 import { removeWorktreesOf, withoutGitLocation } from '../../../system/git/worktree.ts';
 import { STANDARD_INPUT } from '../../../system/input-file.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
@@ -31,6 +33,7 @@ import {
   type OpenedSource,
   type SourceDriver,
 } from './driver.ts';
+import { takeFromBisect } from './running-bisect.ts';
 
 async function patchSettings(
   paths: readonly string[],
@@ -86,9 +89,26 @@ async function findRange(
   );
 }
 
+/** What the command line leaves open comes from a log of --known, or from the git bisect under way. */
+async function readEndsAndHints(
+  { ends, walk, hints: hintRequest }: SourceRequest,
+  { gitDir, top, bisecting }: Repository & { top: string },
+  { invert, stored }: { invert: boolean; stored: HuntSettings | undefined },
+  warn: Warn,
+): Promise<{ ends: EndsRequest; walk: WalkRequest; hints: Hints | undefined; summary?: string }> {
+  const { hints, ends: logged } = await readHints(hintRequest, { repo: top, invert, stored }, warn);
+  const good = ends.good.length > 0 ? ends.good : (logged?.good ?? []);
+  const bad = ends.bad ?? logged?.bad;
+  const given = { ends: { good, bad }, walk, hints };
+  if (!bisecting || stored || good.length > 0 || bad !== undefined) return given;
+  // During a git bisect, HEAD is wherever that has got to, and may well be good.
+  return takeFromBisect({ gitDir, top }, given) ?? given;
+}
+
 async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promise<OpenedSource> {
-  const { top: repo, gitDir } = await requireWorkTree('Without --list or --good-file, a hunt');
-  const { walk, folder } = request;
+  const repository = await requireWorkTree('Without --list or --good-file, a hunt');
+  const { top: repo, gitDir } = repository;
+  const { folder } = request;
   const { readOnly, invert } = base;
   const { previous } = base.destination;
   const stored = previous?.plan.hunt;
@@ -100,12 +120,14 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
   if (request.hints.known.includes(STANDARD_INPUT) && asksPerson(base.steps.steps)) {
     throw new UserError('The answers come from standard input, so --known must name a file.');
   }
-  const { hints, ends } = await readHints(request.hints, { repo, invert, stored }, warn);
+  const { ends, walk, hints, summary } = await readEndsAndHints(
+    request,
+    repository,
+    { invert, stored },
+    warn,
+  );
   const hinted = { repo, firstParent: stored?.firstParent ?? walk.firstParent, hints };
-  // During a git bisect, HEAD is wherever that has got to, and may well be good.
-  const good = request.ends.good.length > 0 ? request.ends.good : (ends?.good ?? []);
-  const bad = request.ends.bad ?? ends?.bad;
-  const range = await findRange({ ...walk, good, bad }, previous, hinted, warn);
+  const range = await findRange({ ...walk, ...ends }, previous, hinted, warn);
   const copy = copyRules(folder, repo, base);
   const earlier = stored && { hunt: stored, visited: (id: string) => idsOf(range).includes(id) };
   const chosen = {
@@ -121,12 +143,13 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
   const work = { commits: [range.good.id, newest.id], ...base.steps };
   const settings = { ...chosen, ...(await fitFolder(chosen, work, warn)) };
   const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
+  const searched = range.lookBack
+    ? `the history of ${shortId(newest.id)}, looking back for a good end`
+    : `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(newest.id)}`;
   return {
     range,
     settings,
-    summary: range.lookBack
-      ? `the history of ${shortId(newest.id)}, looking back for a good end`
-      : `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(newest.id)}`,
+    summary: summary ? `${searched}, ${summary}` : searched,
     commit: newest,
     inputs: request.hints.known.filter((path) => path !== STANDARD_INPUT),
     copies: await announceCopies(settings, base.inputs, warn),
