@@ -37,7 +37,7 @@ const TOTAL =
 
 /** Its group is the number of failures that it takes. */
 const FAIL_FAST_FLAG =
-  /(?<![\w-])--?(?:test\.|gtest_)?(?:fail[-_]?fast|bail|stop-on-\w+|max-?fail(?:ures)?)(?![\w-]|[= ](?:false|0)\b)(?:[= ](\d+)\b(?!>))?/;
+  /(?<![\w-])--?(?:test\.|gtest_)?(?:fail[-_]?fast|bail|(?<=(?:mocha|jest) (?:\S+ ){0,9}-)b|stop-on-\w+|max-?fail(?:ures)?)(?![\w-]|[= ](?:false|0)\b)(?:[= ](\d+)\b(?!>))?/;
 /** npm, make and `set -x` show the commands that they run. */
 const ECHOED_COMMAND = /^(?:[>+$] [\w./]|go test )/;
 const MAX_ECHOED_COMMANDS = 100;
@@ -45,8 +45,23 @@ const MAX_ECHOED_COMMANDS = 100;
 /** What `RunnerOutput` makes of the results. */
 export interface CheckedResults {
   results: CaseResults;
-  /** What may be missing with nothing to show it, and no option of the runner that would. */
+  /** What may be missing, where nothing shows whether it is. That is only worth a warning. */
   caveat?: string;
+}
+
+function caveatOf(
+  cases: readonly TestCase[],
+  blindSpots: readonly BlindSpot[],
+): string | undefined {
+  const advice =
+    'To be sure, have the runner skip the failing tests, or name the cases that decide in testcase.';
+  if (blindSpots.includes('node-process')) {
+    return `Tests may be missing: node --test does not report a process that exits or is killed after one of its tests has failed. ${advice}`;
+  }
+  const last = cases.findLast(({ outcome }) => outcome !== 'skipped');
+  return last && isFailedCase(last) && !blindSpots.includes('fail-fast')
+    ? `The last case that ran failed. If the runner is set to stop at a failure, tests are missing. ${advice}`
+    : undefined;
 }
 
 export class RunnerOutput {
@@ -75,12 +90,11 @@ export class RunnerOutput {
       outside ??
       results.stoppedEarly ??
       (failures > 0 ? this.#whyUnsure(failures + extraFailures, blindSpots) : undefined);
-    const incomplete = results.incomplete ?? (outside && this.#whyPassesAreUnsure(cases));
+    const incomplete =
+      results.incomplete ?? (outside && failures > 0 ? this.#whyPassesAreUnsure(cases) : undefined);
     return {
       results: { cases, ...(incomplete && { incomplete }), ...(stoppedEarly && { stoppedEarly }) },
-      caveat: blindSpots.includes('node-process')
-        ? 'node --test does not report a process that exits or is killed after one of its tests has failed. To be sure that the other tests ran, mark the failing ones as todo, or name the cases that decide in testcase.'
-        : undefined,
+      caveat: caveatOf(cases, blindSpots),
     };
   }
 
@@ -131,7 +145,8 @@ export class RunnerOutput {
     if (this.#totals && this.#totals.failed > failures) {
       return `the output counts ${plural(this.#totals.failed, 'failure')}, and the results only ${failures}`;
     }
-    const needsSummary = blindSpots.includes('outside-tests') || /\bvitest\b.*=tap/.test(commands);
+    const needsSummary =
+      blindSpots.includes('outside-tests') || /\bvitest\b.*[= ]tap\b/.test(commands);
     if (needsSummary && !this.#totals) {
       return 'only the default reporter shows failures outside the tests (add it beside this one)';
     }

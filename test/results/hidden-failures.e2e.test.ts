@@ -38,6 +38,14 @@ describe('node --test', () => {
     expect((await node(`${FLAKY}; ${late}`)).code).toBe(125);
   });
 
+  test.each(['tap', 'junit'])('with %s, a death inside a suite is not good', async (reporter) => {
+    const body = `${FLAKY}; test.describe('cart', () => {
+      test.it('opens', () => {});
+      test.it('saves', () => new Promise(() => setTimeout(process.exit, 200, 3)));
+    });`;
+    expect((await node(body, reporter)).code).toBe(125);
+  });
+
   test('a process that dies in silence gets a warning, and a named case is missed', async () => {
     const body = `${FLAKY}; test('saves', () => new Promise(() => setTimeout(process.exit, 200, 3)))`;
     expect((await node(body)).warns).toBe(true);

@@ -53,6 +53,8 @@ test.each([
   ['jest --bail=1', 'untestable'],
   ['jest --bail 2>&1', 'untestable'],
   ['pytest --maxfail=2', 'good'],
+  ['mocha -R tap -b', 'untestable'],
+  ['git checkout -b x && mocha', 'good'],
   ['vitest --bail 0', 'good'],
   ['go test -failfast=false', 'good'],
   ['cargo test --no-fail-fast', 'good'],
@@ -78,4 +80,18 @@ test('a pass is not believed if a worker died and the runner counts fewer', () =
   const results = report('renamed', '<testcase name="saves" time="0"/>');
   const output = 'Vitest caught 1 unhandled error\n  Tests  1 failed | 1 passed (3)';
   expect(verdict({ results, output, testcase: 'saves' })).toBe('untestable');
+});
+
+test('results that end with a failure get a caveat', () => {
+  const caveatOf = (results) => new RunnerOutput('./check', {}).check(read(results)).caveat;
+  expect(caveatOf(report())).toBeDefined();
+  expect(caveatOf(report('all', '<testcase name="saves"/>'))).toBeUndefined();
+});
+
+test('a test that vitest timed at zero passed, if its file finished', () => {
+  const outcomeIn = (time) =>
+    read(
+      `<testsuites name="vitest tests"><testsuite time="${time}"><testcase name="a" time="0"/></testsuite></testsuites>`,
+    ).cases[0].outcome;
+  expect([outcomeIn('0.002'), outcomeIn('0')]).toEqual(['passed', 'undecided']);
 });

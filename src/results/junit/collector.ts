@@ -26,14 +26,16 @@ export class CaseCollector {
   #inOutput = false;
   /** Why the runner did not finish, where a well-formed document shows that. */
   #crash: string | undefined;
+  /** Some runners sign a document with the name of its root. */
   #rootName: string | undefined;
+  #isInUnfinishedFile = false;
   #failureElements = 0;
   /** The number of failures that node --test states in a closing comment. */
   #nodeFailures: number | undefined;
 
   open(tag: string, attributes: Attributes): void {
     if (tag === 'testsuites') this.#rootName ??= attributes.name;
-    else if (tag === 'testsuite') this.#suites.push(attributes.name?.trim() ?? '');
+    else if (tag === 'testsuite') this.#openSuite(attributes);
     else if (tag === 'testcase') this.#openCase(tag, attributes);
     else if (tag.startsWith('system-')) this.#inOutput = true;
     else if (isResultTag(tag)) this.#openResultElement({ tag, attributes, text: '' });
@@ -47,6 +49,10 @@ export class CaseCollector {
   }
 
   addText(text: string): void {
+    // node --test gives a suite its tag only when it ends.
+    if (!this.#case && text.includes('<undefined name=')) {
+      this.#crash ??= 'a process of node --test died inside a suite';
+    }
     if (this.#resultElement && !this.#inOutput) {
       this.#resultElement.text = appendDetails(this.#resultElement.text, text);
     }
@@ -84,11 +90,22 @@ export class CaseCollector {
     return this.#nodeFailures > failures ? ['node-parent', 'node-process'] : ['node-process'];
   }
 
+  #openSuite({ name = '', time }: Attributes): void {
+    this.#suites.push(name.trim());
+    // If a worker of vitest dies, its file and the tests that it did not finish have no time.
+    this.#isInUnfinishedFile = this.#rootName === 'vitest tests' && time === '0';
+  }
+
   #openCase(tag: string, attributes: Attributes): void {
     // A case that is still open here never got its end tag.
     this.markCaseIncomplete();
     this.#closeCase();
-    this.#case = { rootName: this.#rootName, suites: this.#suites, attributes, resultElements: [] };
+    this.#case = {
+      isInUnfinishedFile: this.#isInUnfinishedFile,
+      suites: this.#suites,
+      attributes,
+      resultElements: [],
+    };
     this.#caseTag = tag;
     this.#caseIsWhole = true;
     this.#inOutput = false;

@@ -11,8 +11,8 @@ export interface ResultElement {
 }
 
 export interface CaseElement {
-  /** The name of the document's root, by which some runners sign it. */
-  rootName: string | undefined;
+  /** It is in a file that vitest did not finish. */
+  isInUnfinishedFile: boolean;
   suites: readonly string[];
   attributes: Attributes;
   resultElements: ResultElement[];
@@ -60,10 +60,9 @@ export function pytestCrash({ suites, attributes }: CaseElement): string | undef
 }
 
 /** Whether a test was meant to run and has no result, although it is listed as a pass or a skip. */
-function lacksResult({ rootName, attributes, resultElements }: CaseElement): boolean {
+function lacksResult({ isInUnfinishedFile, attributes, resultElements }: CaseElement): boolean {
   const [first] = resultElements;
-  // vitest times to the nanosecond, and lists the tests of a worker that died with no time.
-  if (!first) return rootName === 'vitest tests' && attributes.time === '0';
+  if (!first) return isInUnfinishedFile && attributes.time === '0';
   // CTest fails a test that it could not start, and gives a deliberate skip a message of its own.
   const isCtest = attributes.status === 'notrun' && attributes.classname === attributes.name;
   return (

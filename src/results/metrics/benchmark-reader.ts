@@ -73,7 +73,7 @@ export class BenchmarkReader {
   /** Takes a line without colours. */
   read(printed: string): void {
     // Progress messages are overwritten after a carriage return.
-    const line = printed.slice(printed.lastIndexOf('\r') + 1);
+    const line = printed.slice(printed.lastIndexOf('\r') + 1).trimEnd();
     const endings: BenchmarkFormat[] = [];
     const hasNumber = /\d/.test(line);
     if (hasNumber) this.lastFigure = undefined;

@@ -15,7 +15,7 @@ const REMARK = /^ {2}Warning: |^ +[\d.]+ (± +[\d.]+ )?times (faster|slower) tha
 const MARKUP_HEADER = /^\| Command +\| +Mean \[(\S+)\] \|/;
 const MARKUP_ROW = /^\| [`=](.*)[`=] +\| +([\d.]+)[^|]*\| +([\d.]+) \| +([\d.]+) \|[^|]*\|$/;
 const CSV_HEADER = 'command,mean,stddev,median,user,system,min,max';
-const CSV_ROW = /^"?(.*?)"?,([\d.]+),(?:[\d.]+,){4}([\d.]+),([\d.]+)(?:,|$)/;
+const CSV_ROW = /^"?(.*?)"?,([\d.e-]+),(?:[\d.e-]+,){4}([\d.e-]+),([\d.e-]+)(?:,|$)/;
 
 /** Reads the tables of --export-markdown, -orgmode and -csv. Returns whether a line is a row. */
 function tableReader(add: AddBenchmark): (line: string) => boolean {

@@ -60,6 +60,7 @@ test.each([
   ['perf.jsonl', '75', 'page-faults'],
 ])('%s has %s', (name, expected, benchmark, figure) => {
   expect(read(`warming up 3 caches\n${fixture(name)}`, benchmark, figure)).toBe(expected);
+  expect(read(fixture(name).replaceAll('\n', '  \n'), benchmark, figure)).toBe(expected);
   expect(read(fixture(name).replaceAll('\n', '\r\n'), benchmark, figure)).toBe(expected);
 });
 
