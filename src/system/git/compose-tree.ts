@@ -1,8 +1,7 @@
-import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import type { CheckoutResult } from '../../model/result.ts';
 import { removeScratch, scratchDirectory } from '../../util/files.ts';
-import { gitDirOf } from './checkout.ts';
 import { type GitOptions, git, tryGit, withSettings } from './git.ts';
 import { NO_HOOKS } from './hooks.ts';
 
@@ -34,7 +33,7 @@ const PLAIN_INDEX = [
 const indexTree = (where: GitOptions): Promise<string> =>
   git([...PLAIN_INDEX, 'write-tree'], where);
 
-/** Unlike `git revert`, this merge needs no identity, and writes no ref and no rerere record. */
+/** Unlike `git revert`, this merge needs no identity, and writes no rerere record. */
 async function revertInIndex(
   commit: string,
   revert: string,
@@ -72,17 +71,29 @@ async function patchIndex(
   return patched && unfit.length > 0 ? { patched, unfitPatches: unfit } : { patched };
 }
 
+/**
+ * Makes a git folder that shares the repository's objects and config, as a worktree's does. A new
+ * git writes the ref AUTO_MERGE in any merge, and must not replace the user's.
+ */
+async function linkGitDir(path: string, head: string, repository: GitOptions): Promise<string> {
+  const common = await git(['rev-parse', '--git-common-dir'], repository);
+  mkdirSync(join(path, 'reftable'), { recursive: true });
+  writeFileSync(join(path, 'commondir'), `${resolve(repository.cwd, common)}\n`);
+  writeFileSync(join(path, 'HEAD'), `${head}\n`);
+  return path;
+}
+
 /** Builds the tree in a scratch index, so that a revert or patch that fails touches no checkout. */
 export async function composeTree(
   { commit, revert, patches }: TreeRecipe,
   repository: GitOptions,
 ): Promise<ComposedTree> {
   if (revert === undefined && patches.length === 0) return {};
-  const gitDir = await gitDirOf(repository);
   const scratch = scratchDirectory();
   try {
     const cwd = join(scratch, 'tree');
     mkdirSync(cwd);
+    const gitDir = await linkGitDir(join(scratch, 'git'), commit, repository);
     const location = { GIT_DIR: gitDir, GIT_WORK_TREE: cwd, GIT_INDEX_FILE: `${cwd}.index` };
     const where = { ...repository, cwd, env: { ...(repository.env ?? process.env), ...location } };
     await git([...PLAIN_INDEX, 'read-tree', commit], where);

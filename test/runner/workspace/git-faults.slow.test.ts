@@ -114,7 +114,7 @@ test.each([false, true])(
   'a submodule that has moved is cloned from the user, and leaves its old folder (paths in the config: %s)',
   async (inConfig) => {
     const box = new Sandbox();
-    box.git('-c', `init.defaultSubmodulePathConfig=${inConfig}`, 'init', '-q', '-b', 'main');
+    box.git('config', '--global', 'init.defaultSubmodulePathConfig', `${inConfig}`);
     box.history(1);
     await box.shell(`git clone -q . ../library
       git -c protocol.file.allow=always submodule -q add --name core/lib "$PWD/../library" old

@@ -20,3 +20,18 @@ test.each(['.gitattributes', 'doc/.gitattributes'])(
     expect(box.git('diff', '--name-status', ids[3], tree)).toContain('D\tbug');
   },
 );
+
+// An old git ignores the setting.
+test.each(['files', 'reftable'])(
+  "a revert leaves the user's refs alone, stored as %s",
+  async (format) => {
+    const box = new Sandbox();
+    box.git('config', '--global', 'init.defaultRefFormat', format);
+    const ids = box.history(3, (n) => ({ n: '', [`f${n}`]: `${n}` }));
+    box.git('update-ref', 'AUTO_MERGE', ids[0]);
+    const recipe = { commit: ids[2], revert: ids[1], patches: [] };
+    const { tree } = await composeTree(recipe, { cwd: box.dir, env: box.env });
+    expect(box.git('ls-tree', '--name-only', tree).split('\n')).toEqual(['f0', 'f2', 'n']);
+    expect(box.git('rev-parse', 'AUTO_MERGE')).toBe(ids[0]);
+  },
+);
