@@ -27,13 +27,25 @@ export interface ServiceProcess {
 /** A new terminal has no size, and a shell then breaks the lines that it echoes. */
 const SET_SIZE = 'stty rows 50 cols 250';
 
+/**
+ * The script(1) of macOS exits if its input is a socket, as Node's pipes are, so cat feeds it. A
+ * plain pipeline would wait for cat after the command has ended.
+ */
+const THROUGH_PIPE = [
+  'bash',
+  '--norc',
+  '-c',
+  'exec 3<&0; exec "$@" < <(exec cat <&3 2>/dev/null) 3<&-',
+  'bash',
+];
+
 /** Node cannot open a pseudo-terminal, so script(1) does. Its BSD version has other arguments. */
 function underTerminal(command: readonly string[], { SHELL }: NodeJS.ProcessEnv): string[] {
   const restore = SHELL === undefined ? 'unset SHELL' : `SHELL=${shellJoin([SHELL])}`;
   const inner = `${SET_SIZE}; ${restore}; exec ${shellJoin(command)}`;
   return process.platform === 'linux'
     ? ['env', 'SHELL=/bin/sh', 'script', '-qefc', inner, '/dev/null']
-    : ['script', '-q', '/dev/null', '/bin/sh', '-c', inner];
+    : [...THROUGH_PIPE, 'script', '-q', '/dev/null', '/bin/sh', '-c', inner];
 }
 
 /** script(1) sleeps for seconds after a SIGTERM, but exits at once when its command does. */
