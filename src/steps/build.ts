@@ -13,7 +13,7 @@ const cacheOptions = {
   ),
   inputs: option(
     commaList,
-    'With outputs: the files that it reads and that git ignores, or that are outside the checkout.',
+    'With outputs: the files that it reads and that git ignores, even among the outputs, or that are outside the checkout.',
   ),
   'unused-env': option(
     commaList,

@@ -11,6 +11,7 @@ import { pathInTree } from '../../system/git/repository.ts';
 import { isWithin, statIfThere } from '../../system/git/untracked.ts';
 import { canonicalPath } from '../../util/files.ts';
 import { isSystemFile, namedPaths, namedScripts } from '../workers/named-scripts.ts';
+import { namedPrograms } from './build-tools.ts';
 
 /** Variables that build tools read without being told to. */
 const TOOL_VARIABLES =
@@ -97,7 +98,30 @@ function isFile(path: string): boolean {
   }
 }
 
-/** Returns the files that a step names, and the text in which it may name variables. */
+/** Lists the files that a step's `inputs` name, and the paths that name nothing. */
+function declaredInputs(step: Step, cwd: string): string[] {
+  return ((step.options.inputs ?? []) as string[]).flatMap((pattern) => {
+    const matches = matchPattern(pattern, cwd);
+    if (matches.length === 0) return resolve(cwd, pattern);
+    return [...walk('/', matches.map(canonicalPath))];
+  });
+}
+
+/** Returns a test of whether a path among the outputs is one that the builds read. */
+export function inputsAmongOutputs(
+  steps: readonly Step[],
+  roots: readonly string[],
+  { top, cwd }: Place,
+): (path: string) => boolean {
+  const patterns = steps.flatMap((step) => (step.options.inputs ?? []) as string[]);
+  const matches = patterns.flatMap((pattern) => matchPattern(pattern, cwd));
+  const named = matches.flatMap((path) => pathInTree(top, path) || []);
+  const settings = roots.flatMap((root) => SETTINGS_FILES.map((name) => join(root, name)));
+  // A folder of inputs that holds the outputs does not make inputs of them.
+  return isWithin([...named.filter(isWithin(roots)), ...settings]);
+}
+
+/** Returns the files that a step names, and the text in which it may name variables and programs. */
 function namedBy(
   { step, env }: StepExecution,
   { top, cwd }: Place,
@@ -109,15 +133,10 @@ function namedBy(
   const outside = namedPaths(cmd, search).filter(
     (path) => pathInTree(top, path) === undefined && search.isOwn(path) && isFile(path),
   );
-  const inputs = ((step.options.inputs ?? []) as string[]).flatMap((pattern) => {
-    const matches = matchPattern(pattern, cwd);
-    if (matches.length === 0) return resolve(cwd, pattern);
-    return [...walk('/', matches.map(canonicalPath))];
-  });
   const makefiles = [join(cwd, 'Makefile'), join(cwd, 'package.json')].filter(isFile);
   const texts = [...scripts, ...makefiles].map((path) => readFileSync(path, 'latin1'));
-  const text = [JSON.stringify(step.options), ...texts].join('\n');
-  return { files: [...scripts, ...outside, ...inputs], text };
+  const text = [cmd, ...texts].join('\n');
+  return { files: [...scripts, ...outside, ...declaredInputs(step, cwd)], text };
 }
 
 /** Git puts its own folder first for the commands that it starts, as under `git bisect run`. */
@@ -142,7 +161,7 @@ export function describeSteps(
   for (const execution of executions) {
     const { step, env, result } = execution;
     const { files, text } = namedBy(execution, place);
-    const words = new Set(text.match(/[A-Za-z]\w*/g));
+    const words = new Set(`${text} ${JSON.stringify(step.options)}`.match(/[A-Za-z]\w*/g));
     const declared = [...workerVariables, ...Object.keys(step.options.env ?? {})];
     const variables = Object.keys(env)
       .filter((name) => declared.includes(name) || words.has(name) || TOOL_VARIABLES.test(name))
@@ -150,7 +169,8 @@ export function describeSteps(
       .sort()
       .map((name) => [name, withoutGitCore(env[name] ?? '').replaceAll(place.top, '\0')]);
     const options = Object.entries(step.options).filter(([key]) => !NEUTRAL_OPTIONS.test(key));
-    inputs.described.push([step.class, options.sort(), variables, result]);
+    const programs = namedPrograms([text, ...variables.flat()].join('\n'), { ...place, env });
+    inputs.described.push([step.class, options.sort(), variables, programs, result]);
     inputs.files.push(...files.map((path) => pathInTree(place.top, path) || path));
     inputs.mayAskGit ||= words.has('git');
   }

@@ -1,27 +1,32 @@
 // Restores a build step's outputs in place of running it. See docs/build-cache.md.
-import { relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { allSteps, type Plan, type Step } from '../../model/plan.ts';
 import { succeeded } from '../../model/result.ts';
 import type { StepContext } from '../../steps/context.ts';
 import type { StepOutcome } from '../../steps/outcome.ts';
 import type { StepClass } from '../../steps/step-class.ts';
 import { canBeBad, hasTrait, outputsOf } from '../../steps/traits.ts';
-import { digestOf, matchPattern } from '../../system/cache/output-files.ts';
+import { MadeFiles } from '../../system/cache/made-files.ts';
+import { digestOf, findRoots, matchPattern } from '../../system/cache/output-files.ts';
 import { isWithin } from '../../system/git/untracked.ts';
+import { isHuntFolder } from '../../system/git/worktree.ts';
 import { messageOf, UserError } from '../../util/errors.ts';
+import { removeTree } from '../../util/files.ts';
 import {
   describeSteps,
   digestFiles,
+  inputsAmongOutputs,
   type Place,
   readTracked,
   readUntracked,
   type StepExecution,
   type UntrackedFiles,
 } from './build-inputs.ts';
+import { compilerVersions } from './build-tools.ts';
 import { type BuildKey, type Checkout, openCheckout, StepOutputs } from './step-outputs.ts';
 
 /** Changes whenever a key or an entry changes its meaning. */
-const FORMAT = 1;
+const FORMAT = 2;
 const DEFAULT_MAX_BYTES = 10e9;
 
 export interface BuildFolder {
@@ -29,6 +34,21 @@ export interface BuildFolder {
   env: NodeJS.ProcessEnv;
   /** Waits for sole use of a checkout that workers share. Resolves with the unlock function. */
   lock?(): Promise<() => void>;
+}
+
+const NOT_KEPT = 'Its outputs cannot be kept';
+
+/** A fault of the cache is no fault of the commit, so it only gets a warning. */
+function attempt<T>(
+  context: StepContext,
+  problem: string,
+  work: () => Promise<T>,
+): Promise<T | undefined> {
+  return work().catch((error) => {
+    context.signal.throwIfAborted();
+    context.hint(`${problem}: ${messageOf(error)}.`);
+    return undefined;
+  });
 }
 
 /** Watches the steps in one folder, and keeps or restores the outputs of those that declare them. */
@@ -57,7 +77,10 @@ export class CachedBuilds {
     this.#isFresh = fresh;
     if (!clean) return;
     this.#untracked = await this.#checkout()
-      .then((checkout) => readUntracked(checkout, this.#isAnyOutput(checkout)))
+      .then((checkout) => {
+        removeTree(checkout.aside);
+        return readUntracked(checkout, this.#isAnyOutput(checkout));
+      })
       .catch(() => undefined);
   }
 
@@ -76,7 +99,10 @@ export class CachedBuilds {
     const execution: StepExecution = { step, env: context.envWith(lists) };
     this.#executions.set(step.id, execution);
     const unlock = outputsOf(step) && (await this.folder.lock?.());
-    const outcome = await (outputsOf(step) ? this.#build(context, run) : run()).finally(unlock);
+    const outcome = await (outputsOf(step)
+      ? this.#build(context, run)
+      : this.#other(context, run)
+    ).finally(unlock);
     execution.result = outcome.outputs?.digest ?? succeeded(outcome);
     return outcome;
   }
@@ -92,7 +118,25 @@ export class CachedBuilds {
     return isWithin(paths.map((path) => relative(top, path)));
   }
 
-  async #keyOf(step: Step, checkout: Checkout): Promise<BuildKey> {
+  /** The outputs of all steps. A pattern that leads out of the checkout has none. */
+  #allRoots({ cwd, top }: Place): string[] {
+    return this.#steps.flatMap((step) => {
+      try {
+        return findRoots(outputsOf(step) ?? [], cwd, top);
+      } catch {
+        return [];
+      }
+    });
+  }
+
+  #madeFiles(checkout: Checkout): MadeFiles {
+    const { top, aside } = checkout;
+    const isInput = inputsAmongOutputs(this.#steps, this.#allRoots(checkout), checkout);
+    const ownership = { isInput, isDisposable: isHuntFolder(dirname(top)) };
+    return new MadeFiles(join(aside, 'made.json'), top, ownership);
+  }
+
+  async #keyOf({ step, signal }: StepContext, checkout: Checkout): Promise<BuildKey> {
     const { top, cwd } = checkout;
     const upToHere = this.#steps.slice(0, this.#steps.indexOf(step) + 1);
     const executions = upToHere.flatMap(({ id }) => this.#executions.get(id) ?? []);
@@ -109,55 +153,85 @@ export class CachedBuilds {
       return digestOf([tracked, mayAskGit && commit, await digestFiles(top, named)]);
     };
     const sources = await readSources();
-    const machine = [process.platform, process.arch];
-    const anywhere = digestOf([FORMAT, machine, relative(top, cwd), described, sources, untracked]);
+    const env = executions.at(-1)?.env ?? this.folder.env;
+    const compilers = await compilerVersions({ top, cwd, env }, signal);
+    const machine = [process.platform, process.arch, compilers];
+    const digest = digestOf([FORMAT, machine, relative(top, cwd), described, sources, untracked]);
     // In the user's own checkout, any file may be edited during the build.
     const live = this.#untracked ? {} : untracked.sources;
     const holds = async (): Promise<boolean> =>
       sources === (await readSources()) &&
       digestOf(live) === digestOf(await digestFiles(top, Object.keys(live)));
-    return { anywhere, here: digestOf([anywhere, top]), holds };
+    return { digest, holds };
   }
 
-  /** A fault of the cache is no fault of the commit: the step then runs as if it had no outputs. */
+  /** Runs a build, and notes the files that it makes, even if it fails. */
+  async #watched(
+    context: StepContext,
+    run: () => Promise<StepOutcome>,
+    madeFiles: MadeFiles,
+  ): Promise<{ outcome: StepOutcome; made: string[] }> {
+    const checkout = await this.#checkout();
+    const watch = () => madeFiles.watch(() => this.#allRoots(checkout));
+    const finish = await attempt(context, NOT_KEPT, watch);
+    const outcome = await run();
+    return { outcome, made: (finish && (await attempt(context, NOT_KEPT, finish))) ?? [] };
+  }
+
+  /** A build with no outputs of its own may work on those of another, as by signing them. */
+  async #other(context: StepContext, run: () => Promise<StepOutcome>): Promise<StepOutcome> {
+    const madeFiles =
+      hasTrait(context.step, 'builds') &&
+      (await this.#checkout()
+        .then((checkout) => this.#madeFiles(checkout))
+        .catch(() => undefined));
+    return madeFiles ? (await this.#watched(context, run, madeFiles)).outcome : run();
+  }
+
   async #build(context: StepContext, run: () => Promise<StepOutcome>): Promise<StepOutcome> {
     const { step } = context;
-    const attempt = <T>(problem: string, work: () => Promise<T>): Promise<T | undefined> =>
-      work().catch((error) => {
-        context.signal.throwIfAborted();
-        context.hint(`${problem}: ${messageOf(error)}.`);
-        return undefined;
-      });
-    const outputs = await attempt('Its outputs cannot be kept', async () => {
-      const found = new StepOutputs(context, await this.#checkout());
+    const outputs = await attempt(context, NOT_KEPT, async () => {
+      const checkout = await this.#checkout();
+      const found = new StepOutputs(context, checkout, this.#madeFiles(checkout));
       await found.roots();
       return found;
     });
     if (!outputs) return run();
-    const key = this.plan.cache?.bypass
+    const basis = this.plan.cache?.bypass
       ? undefined
-      : await attempt('Its outputs cannot be kept', () => this.#keyOf(step, outputs.checkout));
+      : await attempt(context, NOT_KEPT, async () => ({
+          key: await this.#keyOf(context, outputs.checkout),
+          before: await outputs.present(),
+        }));
     // A build that is the test, or is to be repeated, is there to be run.
     const mustRun = this.#isFresh || canBeBad(step) || step.options.once === false;
-    if (key && !mustRun) {
-      const digest = await attempt('The kept build cannot be used', () => outputs.restore(key));
+    if (basis && !mustRun) {
+      const restore = () => outputs.restore(basis.key, basis.before);
+      const digest = await attempt(context, 'The kept build cannot be used', restore);
       const reason = 'outputs restored from the cache';
       if (digest) return { verdict: 'good', reason, outputs: { digest, cache: 'restored' } };
     }
-    const undone = outputs.undoRestore();
-    const outcome = await run();
+    const { displaced } = outputs;
+    const undone = await displaced.undo();
+    const { outcome, made } = await this.#watched(context, run, outputs.madeFiles);
     if (!succeeded(outcome)) return outcome;
     const missing = outputs.missing();
-    if (missing && undone === 'removed') {
-      return { ...outcome, verdict: 'untestable', reason: `it did not make ${missing} again` };
+    const wasIdle = made.length === 0;
+    const lost =
+      displaced.stillRemoved({ wasIdle }) ?? (undone === 'removed' ? missing : undefined);
+    // A build that did nothing will do nothing the next time either.
+    if (!lost || !wasIdle) displaced.forget();
+    if (lost) {
+      const reason = `it did not make ${lost} again, so it needs a clean build`;
+      return { ...outcome, verdict: 'untestable', reason };
     }
     const later = this.#steps.slice(this.#steps.indexOf(step) + 1);
     const hasLaterBuild = later.some((each) => hasTrait(each, 'builds'));
-    const kept = await attempt('Its outputs are not kept', async () => {
+    const kept = await attempt(context, 'Its outputs are not kept', async () => {
       if (missing) throw new UserError(`it made no ${missing}`);
       // A later build may have used the restored outputs, so it must see that these are others.
       if (undone === 'put-back' && hasLaterBuild) await outputs.touch();
-      return outputs.keep(key, this.plan.cache?.maxBytes ?? DEFAULT_MAX_BYTES);
+      return outputs.keep(basis, this.plan.cache?.maxBytes ?? DEFAULT_MAX_BYTES);
     });
     return { ...outcome, outputs: kept };
   }

@@ -1,13 +1,14 @@
 // The kept builds of one repository. An entry is a folder that appears and goes by one rename, and
 // every file is checked as it is restored. So the store needs no lock, and a kill cannot damage it.
 import * as fs from 'node:fs';
-import { copyFile } from 'node:fs/promises';
+import { copyFile, link } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { codeOf, UserError } from '../../util/errors.ts';
 import { removeScratch } from '../../util/files.ts';
 import { type GitOptions, git } from '../git/git.ts';
 import { statIfThere } from '../git/untracked.ts';
+import { readJsonFile } from './json-file.ts';
 import { digestOf, type OutputFile, outputFileSchema, readContent } from './output-files.ts';
 
 const MANIFEST = 'manifest.json';
@@ -31,6 +32,19 @@ export function sizeOf(files: readonly OutputFile[]): number {
   return files.reduce((total, file) => total + blocks(file), 1) * BLOCK_BYTES;
 }
 
+interface Extraction {
+  top: string;
+  scratch: string;
+  date: Date;
+  signal: AbortSignal;
+}
+
+/** Unlike a rename, it fails rather than overwrite a file, and crosses file systems. */
+async function moveToFreePath(from: string, to: string): Promise<void> {
+  await link(from, to).catch(() => copyFile(from, to, fs.constants.COPYFILE_EXCL));
+  fs.rmSync(from);
+}
+
 export class BuildStore {
   constructor(readonly folder: string) {}
 
@@ -42,13 +56,8 @@ export class BuildStore {
 
   /** Undefined if there is no such entry, or its manifest is damaged. */
   find(key: string): Entry | undefined {
-    try {
-      const text = fs.readFileSync(join(this.folder, key, MANIFEST), 'utf8');
-      const entry = z.parse(manifestSchema, JSON.parse(text));
-      return entry.key === key && entry.digest === digestOf(entry.files) ? entry : undefined;
-    } catch {
-      return undefined;
-    }
+    const entry = readJsonFile(join(this.folder, key, MANIFEST), manifestSchema);
+    return entry?.key === key && entry.digest === digestOf(entry.files) ? entry : undefined;
   }
 
   /** The entries that were used longest ago are the first to go. */
@@ -82,27 +91,38 @@ export class BuildStore {
     }
   }
 
-  /** Writes the files under `top`, where none may exist yet, and gives them all one date. */
-  async extract({ key, files }: Entry, top: string, date: Date, signal?: AbortSignal) {
+  /**
+   * Writes the files under `top`, where only folders may exist yet, and gives them all one date.
+   * Each is completed at `scratch` first, so that a kill leaves no part of one.
+   */
+  async extract({ key, files }: Entry, { top, scratch, date, signal }: Extraction) {
+    const added: OutputFile[] = [];
     for (const [index, file] of files.entries()) {
-      signal?.throwIfAborted();
+      signal.throwIfAborted();
       const path = join(top, file.path);
       fs.mkdirSync(dirname(path), { recursive: true });
       if (fs.realpathSync(dirname(path)) !== dirname(path)) {
         throw new UserError(`a link is in the way of ${file.path}`);
       }
+      if (file.type === 'folder' && statIfThere(path)?.isDirectory()) continue;
+      added.push(file);
       if (file.type === 'folder') fs.mkdirSync(path);
       else if (file.type === 'link') fs.symlinkSync(file.target, path);
       else {
-        const mode = fs.constants.COPYFILE_EXCL | fs.constants.COPYFILE_FICLONE;
-        await copyFile(join(this.folder, key, String(index)), path, mode);
-        if ((await readContent(path)).sha256 !== file.sha256) {
+        await copyFile(
+          join(this.folder, key, String(index)),
+          scratch,
+          fs.constants.COPYFILE_FICLONE,
+        );
+        if ((await readContent(scratch)).sha256 !== file.sha256) {
           throw new UserError(`the copy of ${file.path} is damaged`);
         }
+        fs.chmodSync(scratch, file.mode);
+        await moveToFreePath(scratch, path);
       }
     }
-    for (const file of files.toReversed()) {
-      if (file.type !== 'link') fs.chmodSync(join(top, file.path), file.mode);
+    for (const file of added.toReversed()) {
+      if (file.type === 'folder') fs.chmodSync(join(top, file.path), file.mode);
       fs.lutimesSync(join(top, file.path), date, date);
     }
   }

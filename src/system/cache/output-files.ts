@@ -97,29 +97,55 @@ export async function readContent(
   return { sha256: hash.digest('hex'), hasText };
 }
 
-/** Throws a UserError if a copy of the outputs would not stand for the build. */
-export async function describeOutputs(top: string, roots: readonly string[]): Promise<Outputs> {
-  const isOutput = isWithin(roots);
-  const files: OutputFile[] = [];
-  let namesCheckout = false;
-  for (const path of walk(top, roots)) {
-    const stats = lstatSync(join(top, path));
-    const mode = stats.mode & 0o7777;
-    if (stats.isDirectory()) files.push({ type: 'folder', path, mode });
-    else if (stats.isFile()) {
-      const { sha256, hasText } = await readContent(join(top, path), top);
-      files.push({ type: 'file', path, mode, bytes: stats.size, sha256 });
-      namesCheckout ||= hasText;
-    } else if (stats.isSymbolicLink()) {
-      const written = readlinkSync(join(top, path));
-      const folder = dirname(join(top, path));
-      const end = pathInTree(top, resolve(folder, written));
-      if (!end || !isOutput(end)) {
-        throw new UserError(`${path} is a link to ${written}, which is not among them`);
-      }
-      const target = isAbsolute(written) ? relative(folder, written) || '.' : written;
-      files.push({ type: 'link', path, target });
-    } else throw new UserError(`${path} is no file, folder or link`);
+/** What is at one path among the outputs. */
+export interface FoundFile {
+  path: string;
+  /** Undefined if it is no file, folder or link. */
+  file: OutputFile | undefined;
+  /** Differs if the content, the mode or the target does. */
+  version: string;
+  namesCheckout: boolean;
+}
+
+export function versionOf(file: OutputFile | undefined): string {
+  if (file?.type === 'file') return `${file.mode} ${file.sha256}`;
+  return file?.type === 'link' ? `link ${file.target}` : (file?.type ?? 'other');
+}
+
+export async function readFound(top: string, path: string): Promise<FoundFile> {
+  const stats = lstatSync(join(top, path));
+  const mode = stats.mode & 0o7777;
+  const found = (file?: OutputFile, namesCheckout = false): FoundFile => {
+    return { path, file, version: versionOf(file), namesCheckout };
+  };
+  if (stats.isDirectory()) return found({ type: 'folder', path, mode });
+  if (stats.isSymbolicLink()) {
+    return found({ type: 'link', path, target: readlinkSync(join(top, path)) });
   }
+  if (!stats.isFile()) return found();
+  const { sha256, hasText } = await readContent(join(top, path), top);
+  return found({ type: 'file', path, mode, bytes: stats.size, sha256 }, hasText);
+}
+
+/** Throws a UserError if a copy of what was found under the roots would not stand for the build. */
+export function describeOutputs(
+  top: string,
+  roots: readonly string[],
+  found: readonly FoundFile[],
+): Outputs {
+  const isOutput = isWithin(roots);
+  const files = found.map(({ path, file }): OutputFile => {
+    if (!file) throw new UserError(`${path} is no file, folder or link`);
+    if (file.type !== 'link') return file;
+    const folder = dirname(join(top, path));
+    const end = pathInTree(top, resolve(folder, file.target));
+    if (!end || !isOutput(end)) {
+      throw new UserError(`${path} is a link to ${file.target}, which is not among them`);
+    }
+    return isAbsolute(file.target)
+      ? { ...file, target: relative(folder, file.target) || '.' }
+      : file;
+  });
+  const namesCheckout = found.some((each) => each.namesCheckout);
   return { files, digest: digestOf(files), namesCheckout };
 }

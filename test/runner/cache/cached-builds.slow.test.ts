@@ -70,6 +70,40 @@ describe('the key', () => {
     },
   );
 
+  test.each([
+    ['a program that it names', 'my-cc', { cmd: 'my-cc; cp source out' }],
+    ['a usual one', 'clang', {}],
+    ['one that a variable names', 'arm-gcc', { env: { CROSS_COMPILE: ['arm-'] } }],
+  ])('has %s', async (_, name, options) => {
+    const { box, one, visit } = project(options);
+    box.standIn(name, ': 1');
+    expect([await visit(one), await visit(one)]).toEqual(['kept', 'restored']);
+    box.standIn(name, ': 2');
+    expect(await visit(one)).toBe('kept');
+  });
+
+  test('has the version behind a launcher that does not change', async () => {
+    const { box, one, visit } = project();
+    box.standIn('rustc', 'cat $OUT/version');
+    box.write('../version', '1.80');
+    expect([await visit(one), await visit(one)]).toEqual(['kept', 'restored']);
+    box.write('../version', '1.81');
+    expect(await visit(one)).toBe('kept');
+  });
+
+  test('has a copied input among the outputs, which a restore leaves in place', async () => {
+    const cmd = 'cat source out/flags > out/image';
+    const { box, one, visit, seen } = project({ cmd, inputs: ['out/flags'] });
+    const test = 'cat out/image out/flags > $OUT/seen';
+    const visits = [];
+    for (const flags of 'aba') {
+      box.write('out/flags', flags);
+      const hunt = { copy: { untracked: true, patterns: [], except: [] } };
+      visits.push(`${await visit(one, {}, { hunt, test })} ${seen()}`);
+    }
+    expect(visits).toEqual(['kept 1aa', 'kept 1bb', 'restored 1aa']);
+  });
+
   test('has untracked files, settings and inputs', async () => {
     const { box, one, visit } = project({ inputs: ['ignored'] });
     // Each hunt has rules of its own, as the files to copy are listed once for a set of rules.
