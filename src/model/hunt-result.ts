@@ -63,6 +63,8 @@ const commitDetails = z.object({
     files: z.array(z.object({ path: z.string(), added: maybeNumber, removed: maybeNumber })),
   }),
   hasSubmodules: z.boolean(),
+  /** The patch against the first parent. It is `cut` if files or lines were left out for size. */
+  diff: z.optional(z.object({ text: z.string(), cut: z.boolean() })),
 });
 export type CommitDetails = z.output<typeof commitDetails>;
 

@@ -70,7 +70,8 @@ export async function huntJson(
   return {
     ...answer,
     changes: answer.changes ?? null,
-    culpritDetails: answer.culpritDetails ?? null,
+    // A script has git for the diff, and the JSON then carries no source code.
+    culpritDetails: answer.culpritDetails ? { ...answer.culpritDetails, diff: undefined } : null,
     reproduce: reproduceCommand(answer, plan)?.line ?? null,
     huntInside: huntInsideCommand(answer, plan)?.line ?? null,
     endNames: header.range?.names ?? null,

@@ -159,6 +159,22 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     expect(await textOf(page, '.log')).toBe('n is 7\n');
   });
 
+  test('marks a found culprit as a success, and shows its diff as text', async () => {
+    const box = new Sandbox();
+    const generated = 'line\n'.repeat(3000);
+    const commits = box.history(3, (n) =>
+      n === 2 ? { 'a.sql': `${MARKUP}\n`, generated } : { 'a.sql': '-- old\n' },
+    );
+    await box.bisector('hunt', '--good', commits[0], '--test', '[ ! -e generated ]');
+    const page = await show(box, []);
+    expect(await page.locator('.verdict .mark').getAttribute('class')).toBe('mark good');
+    const lines = (kind) => page.locator(`#diff .${kind}`).allInnerTexts();
+    expect(await lines('file')).toEqual(['a.sql', 'n']);
+    expect(await lines('removed')).toEqual(['--- old', '-1']);
+    expect(await lines('added')).toEqual([`+${MARKUP}`, '+2']);
+    expect(await textOf(page, '#diff code')).toContain(commits[2].slice(0, 12));
+  });
+
   test('shows the values of a hunted metric, and no suspect where the ends are alike', async () => {
     const box = new Sandbox();
     const commits = box.history(6);

@@ -1,14 +1,14 @@
 import type { CommitDetails } from '../../model/hunt-result.ts';
-import { type GitOptions, git, splitNul, tryGit } from './git.ts';
+import { shorten } from '../../util/format.ts';
+import { type GitOptions, git, splitNul, tryGit, withSettings } from './git.ts';
 
 const MAX_FILES = 100;
+const DIFF_LIMITS = { changedLines: 2000, lineLength: 500, length: 1 << 17 };
 
 async function readDiffstat(
-  commit: string,
-  parent: string | undefined,
+  trees: string[],
   where: GitOptions,
 ): Promise<CommitDetails['diffstat']> {
-  const trees = parent ? [parent, commit] : ['--root', '--no-commit-id', commit];
   const listing = await git(['diff-tree', '-r', '--numstat', '-z', ...trees], where);
   const count = (text = '-'): number | null => (text === '-' ? null : Number(text));
   const files = splitNul(listing).map((entry) => {
@@ -23,6 +23,37 @@ async function readDiffstat(
     removed: total('removed'),
     files: files.slice(0, MAX_FILES),
   };
+}
+
+/** If not all files fit, the smallest changes are kept, as a large one is most likely generated. */
+function pathsThatFit({ files }: CommitDetails['diffstat']): string[] {
+  const sized = files.map(({ path, added, removed }) => ({
+    path,
+    lines: (added ?? 0) + (removed ?? 0),
+  }));
+  let room = DIFF_LIMITS.changedLines;
+  return sized
+    .sort((a, b) => a.lines - b.lines)
+    .flatMap(({ path, lines }) => {
+      room -= lines;
+      return room >= 0 ? path : [];
+    });
+}
+
+async function readDiff(
+  trees: string[],
+  diffstat: CommitDetails['diffstat'],
+  where: GitOptions,
+): Promise<CommitDetails['diff']> {
+  const paths = pathsThatFit(diffstat);
+  const isPartial = paths.length < diffstat.changed;
+  if (paths.length === 0) return { text: '', cut: isPartial };
+  const only = isPartial ? paths.map((path) => `:(top,literal)${path}`) : [];
+  const command = [...withSettings('core.quotePath=false'), 'diff-tree', '-p', ...trees];
+  const whole = await git([...command, '--', ...only], where);
+  const lines = whole.split('\n').map((line) => shorten(line, DIFF_LIMITS.lineLength));
+  const text = shorten(lines.join('\n'), DIFF_LIMITS.length);
+  return { text, cut: isPartial || text !== whole };
 }
 
 /** Returns undefined if git cannot tell, as that must not cost a hunt its answer. */
@@ -40,8 +71,9 @@ export async function readCommitDetails(
   const [, author = '', date = '', ids = ''] = about.split('\n');
   const parents = ids.split(' ').filter(Boolean);
   const describe = annotated ?? (await tryGit(['describe', '--tags', commit], where)) ?? null;
-  const diffstat = await readDiffstat(commit, parents[0], where).catch(() => undefined);
-  return (
-    diffstat && { author, date, describe, parents, diffstat, hasSubmodules: modules !== undefined }
-  );
+  const trees = parents[0] ? [parents[0], commit] : ['--root', '--no-commit-id', commit];
+  const diffstat = await readDiffstat(trees, where).catch(() => undefined);
+  if (!diffstat) return undefined;
+  const diff = await readDiff(trees, diffstat, where).catch(() => undefined);
+  return { author, date, describe, parents, diffstat, hasSubmodules: modules !== undefined, diff };
 }

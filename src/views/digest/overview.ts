@@ -32,7 +32,7 @@ const VERDICTS = {
 } as const;
 
 const HUNT_OUTCOMES = {
-  found: { mark: 'bad', title: 'Culprit found' },
+  found: { mark: 'good', title: 'Culprit found' },
   ambiguous: { mark: 'untestable', title: 'Ambiguous' },
   'no-difference': { mark: 'none', title: 'No difference' },
   aborted: VERDICTS.abort,
@@ -50,7 +50,8 @@ function huntHeadline({ answer, source }: HuntSummary, invert: boolean): Headlin
     ? oneLine(answer.changes.join(' and '))
     : source.showId(found.commit) + subject;
   return {
-    ...(invert ? { mark: 'good', title: 'Fix found' } : HUNT_OUTCOMES.found),
+    ...HUNT_OUTCOMES.found,
+    ...(invert && { title: 'Fix found' }),
     reason: `${name}, with probability ${percent(answer.confidence)}.`,
   };
 }

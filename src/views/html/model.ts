@@ -126,6 +126,8 @@ export interface PageHunt {
   /** The trees that were tested with a commit reverted. */
   reverted: { name: string; evidence: string }[];
   culprit?: number;
+  /** The culprit's patch. `command` shows all of it, and is there only if some is left out. */
+  diff?: { text: string; command?: string };
   /** False if no commit is suspected, as when both ends behave alike. Probabilities are then hidden. */
   hasSuspects: boolean;
   /** `step` indexes `PageData.steps`, or is -1 if a filter has left it out. */

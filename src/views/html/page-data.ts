@@ -53,6 +53,8 @@ function describeHunt(
   const hunted = huntedMetric(report.plan.steps);
   const step = steps.findIndex((summary) => summary.step.id === hunted?.id);
   const position = commits.findIndex(({ commit }) => commit === culprit);
+  const diff = answer.culpritDetails?.diff;
+  const command = `git show --first-parent ${source.showId(culprit ?? '')}`;
   return {
     noun: source.tested,
     revertedTitle: source.changes ? 'Other sets of changes' : 'With a revert',
@@ -61,6 +63,7 @@ function describeHunt(
     ),
     reverted: reverted.map(({ name, evidence }) => ({ name, evidence })),
     culprit: position < 0 ? undefined : position,
+    diff: diff && { text: plainText(diff.text), command: diff.cut ? command : undefined },
     hasSuspects: commits.some(({ commit }) => listed.has(commit)),
     metric: metric
       ? { name: metric.step, step, unit: metric.unit, threshold: metric.threshold ?? undefined }

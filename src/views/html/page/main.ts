@@ -1,4 +1,5 @@
 import type { PageData } from '../model.ts';
+import { diffSection } from './diff.ts';
 import { html, quiet, setChildren } from './dom.ts';
 import { failuresSection } from './failures.ts';
 import { gridSection } from './grid.ts';
@@ -26,6 +27,7 @@ function draw(main: HTMLElement, data: PageData): void {
     openCell: (column, row) => viewer.openCell(column, row),
   };
   const sections = [
+    diffSection,
     huntSection,
     failuresSection,
     gridSection,
