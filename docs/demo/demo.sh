@@ -32,4 +32,4 @@ show 's/  \.git.*//p' bisector report --list
 show '' git bisect reset
 
 printf '\n== The link test fails too, but only now and then.\n'
-show '/^The culprit/,$p' bisector hunt --good v1.0 --bad HEAD --steps steps.yaml --skip fan --build-cost 20
+show '/^The failure/,$p' bisector hunt --good v1.0 --bad HEAD --steps steps.yaml --skip fan --build-cost 20

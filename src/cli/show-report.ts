@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import { exitCodeOf, HUNT_EXIT } from '../model/exit-codes.ts';
+import type { Iteration } from '../model/result.ts';
 import type { ClassLoader } from '../plan/classes.ts';
 import type { Summary } from '../report/summary.ts';
 import { log } from '../views/console/log.ts';
@@ -26,6 +27,8 @@ export interface Presentation {
   output?: string;
   /** Loads the custom step classes, which may add text of their own. */
   classes: ClassLoader | undefined;
+  /** The iterations that a hunt has just shown in brief. Its text answer is then brief too. */
+  listed?: readonly Iteration[] | undefined;
 }
 
 export function formatForName(path = ''): Format | undefined {
@@ -35,12 +38,12 @@ export function formatForName(path = ''): Format | undefined {
 async function render(
   summary: Summary,
   hunt: HuntSummary | undefined,
-  { format = 'text', classes }: Presentation,
+  { format = 'text', classes, listed }: Presentation,
 ): Promise<string> {
   const custom = () => customTexts(summary, classes, log.warn);
   switch (format) {
     case 'text':
-      return renderText(summary, hunt, await custom());
+      return renderText(summary, hunt, await custom(), listed);
     case 'json': {
       const { huntJson, reportJson } = await import('../views/json.ts');
       return `${JSON.stringify(hunt ? await huntJson(summary, hunt) : reportJson(summary))}\n`;

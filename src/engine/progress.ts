@@ -46,6 +46,7 @@ export class Progress {
   /** In a hunt, the likeliest culprits. */
   leaders: () => Leader[] = () => [];
   outlook: () => Outlook | undefined = () => undefined;
+  subjectOf: (id: string) => string = () => '';
   /** In a hunt for a slowdown, the metric's step. A run that passes may then be a slow one. */
   huntedStep: number | undefined;
   /** The hunt's ids are not commits, so they must not be abbreviated. */

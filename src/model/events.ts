@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { isResult } from './iteration-guard.ts';
-import type { Iteration, StepResult } from './result.ts';
+import type { Iteration, Purpose, StepResult } from './result.ts';
 
 /** A step's id, and the numbers of the iterations around it, outermost first. */
 const stepPosition = { step: z.number(), stack: z.readonly(z.array(z.number())) };
@@ -32,6 +32,8 @@ export const workerEventSchema = z.discriminatedUnion('type', [
     level: z.enum(['info', 'warn', 'hint']),
     text: z.string(),
     step: z.optional(z.number()),
+    /** It tells of a move between trees, which a hunt's brief output has its own line for. */
+    routine: z.optional(z.boolean()),
   }),
   z.object({
     type: z.literal('notification'),
@@ -45,7 +47,7 @@ export type WorkerEvent = z.output<typeof workerEventSchema>;
 /** What the journal, the log, the terminal and monitors listen to. */
 export type RunEvent = { worker: number } & (
   | WorkerEvent
-  | { type: 'iteration-started'; n: number; commit?: string; revert?: string }
+  | { type: 'iteration-started'; n: number; commit?: string; revert?: string; purpose?: Purpose }
   | { type: 'iteration-finished'; iteration: Iteration }
   | { type: 'worker-retired'; reason: string; unfinished?: Iteration }
 );

@@ -37,10 +37,10 @@ export function crashesJson(summary: Summary): object[] {
 }
 
 /** Returns the text report's section and a blank line, or nothing if there was no crash. */
-export function crashSection(summary: Summary): string {
+export function crashSection(summary: Summary, { withTraces = true } = {}): string {
   const entries = groupCrashes(summary).map(({ title, trace, executions }) => {
     const where = briefList(executions.map((execution) => `#${labelOf(execution)}`));
-    const lines = trace.split('\n');
+    const lines = withTraces ? trace.split('\n') : [];
     const shown = lines.slice(0, SHOWN_LINES).map((line) => `  | ${line}`.trimEnd());
     if (lines.length > SHOWN_LINES) shown.push(`  (${lines.length - SHOWN_LINES} more lines)`);
     return [`${executions.length} × ${oneLine(title)} (${where})`, ...shown].join('\n');

@@ -110,7 +110,7 @@ describe('keys', () => {
   test('a killed hunt resumes with the files as they were', async () => {
     const { box } = filesFolder();
     const wait = '[ $BISECT_ITERATION != 4 ] || [ -e go ] || { echo waiting now; sleep 600; }';
-    const running = box.start('hunt', ...FILES, '--test', `${wait}; ! ${has('D=1')}`);
+    const running = box.start('hunt', ...FILES, '-v', '--test', `${wait}; ! ${has('D=1')}`);
     await running.waitFor(/^waiting now$/m);
     await running.kill('SIGKILL');
     box.write('go', '');

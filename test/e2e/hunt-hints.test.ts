@@ -36,14 +36,16 @@ describe('with no ends', () => {
     const build = 'echo "no $((1 + 1))nd compiler"; false';
     const { code, stdout } = await box.bisector('hunt', '--build', build, '--test', 'true');
     expect(code).toBe(2);
-    expect(stdout).toContain('Range: the history of HEAD, with no good end so far');
+    expect((await box.bisector('report')).stdout).toContain(
+      'Range: the history of HEAD, with no good end so far',
+    );
     expect(stdout).toMatch(/is untestable:\n.*\n +no 2nd compiler/);
   });
 
   test('a shallow clone is named as the reason to stop', async () => {
     const { box } = huntRepository();
     const clone = `git clone -q --depth 5 "file://$PWD" clone && cd clone`;
-    const { code, stdout } = await box.shell(`${clone} && ${BISECTOR} hunt --test false`);
+    const { code, stdout } = await box.shell(`${clone} && ${BISECTOR} hunt -v --test false`);
     expect(code).toBe(2);
     expect(stdout).toContain('git fetch --unshallow');
     expect(stdout).not.toMatch(/<- good end|good side/);

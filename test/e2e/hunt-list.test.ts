@@ -98,7 +98,7 @@ describe('items', () => {
     const { box } = listFolder([10, 11, 12, 13].map((n) => `${prefix}${n}`));
     const wait = `[ $BISECT_ITERATION != 3 ] || { echo waiting now; ${awaitFile('go')}; }`;
     const check = `${wait}; [ \${BISECT_ITEM: -2} -lt 12 ]`;
-    const running = box.start('hunt', '--list', 'list.txt', '--test', check, '--log', 'log');
+    const running = box.start('hunt', '--list', 'list.txt', '--test', check, '--log=log', '-v');
     await running.waitFor(/^waiting now$/m);
     const monitor = await box.bisector('monitor', String(running.pid));
     box.write('go', '');
@@ -142,7 +142,7 @@ test('a killed hunt of standard input resumes from its report, and refuses anoth
   const { box } = listFolder();
   const wait = '[ $BISECT_ITERATION != 4 ] || [ -e go ] || { echo waiting now; sleep 600; }';
   const args = ['--list', '-', '--build', INSTALL, '--test', `${wait}; ${badFrom(9)}`];
-  const running = box.spawn(BISECTOR, ['hunt', ...args]);
+  const running = box.spawn(BISECTOR, ['hunt', '-v', ...args]);
   running.child.stdin.end(box.read('list.txt'));
   await running.waitFor(/^waiting now$/m);
   const second = await huntIn(box, '--list', 'list.txt', '--test', 'true');

@@ -100,6 +100,7 @@ test('hunt --metric follows a value across units, and calls no run good', async 
     '--metric',
     SLOW_FROM_3,
     '-obad-if=Oops',
+    '--verbose',
   );
   const { culprit, metric } = await box.json();
   expect(culprit).toBe(commits[3]);

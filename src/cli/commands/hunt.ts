@@ -1,9 +1,19 @@
 import { inlineDraft } from '../../plan/steps-file.ts';
 import type { HuntRequest } from '../../runner/hunt/request.ts';
 import { limit, numberWhere, percentage, timeout } from '../../steps/scalar-types.ts';
+import { isBrief } from '../../views/console/display.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { huntSettings } from '../dry-run.ts';
-import { generation2, oneOf, repeated, toggle, typed, value } from '../flag.ts';
+import {
+  generation2,
+  generation3,
+  oneOf,
+  repeated,
+  toggle,
+  typed,
+  value,
+  withShort,
+} from '../flag.ts';
 import { runSession, sessionFlags, sessionRequest } from '../session-command.ts';
 import { confidenceType } from '../shared-flags.ts';
 import { showReport } from '../show-report.ts';
@@ -67,12 +77,17 @@ const flags = {
     'no-copy': toggle('Copy no untracked or ignored file into the worktree, except by --copy.'),
   }),
   ...sessionFlags,
+  ...generation3({
+    verbose: withShort('v', toggle('Show every run and its output, in place of a line a commit.')),
+  }),
 };
 
 /** The flags that belong to one range, one report or one sitting. */
 const NOT_REPEATED = new Set(
   `good bad list good-file bad-file first-parent timeout max-runs build-cost build-ahead format report overwrite resume desc log
-  log-format upload-report dbus no-dbus quiet dry-run suspect known skip-commits`.split(/\s+/),
+  log-format upload-report dbus no-dbus quiet verbose dry-run suspect known skip-commits`.split(
+    /\s+/,
+  ),
 );
 
 /** The flags that another hunt needs in order to test commits as this one does. */
@@ -100,10 +115,13 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     const cmd = given[flag];
     return cmd === undefined ? [] : inlineDraft(`--${flag}`, { ...step, cmd });
   });
+  // Scripts read the output that goes with JSON, so that stays whole.
+  const isForScript = given.format === 'json' || given['log-format'] === 'json';
   return {
     ...(await sessionRequest(invocation)),
     inline: given.ask ? [...inline, inlineDraft('--ask', { class: 'ask' })] : inline,
     outputTo: given.format === 'json' ? 'err' : 'out',
+    brief: !given.verbose && !given.quiet && !isForScript,
     source: {
       list: given.list,
       goodFile: given['good-file'],
@@ -152,6 +170,7 @@ export const hunt = defineCommand({
     ['ask', 'metric'],
     ['ask', 'wall-time'],
     ['jobs', 'worker'],
+    ['quiet', 'verbose'],
     ['in-place', 'worktree-dir'],
     ['in-place', 'copy'],
     ['in-place', 'no-copy'],
@@ -188,12 +207,19 @@ export const hunt = defineCommand({
   async run(invocation) {
     const { prepareHunt } = await import('../../runner/hunt/prepare.ts');
     const { executeHunt } = await import('../../runner/hunt/execute.ts');
-    return runSession(await toRequest(invocation), invocation.warnings, {
+    const request = await toRequest(invocation);
+    return runSession(request, invocation.warnings, {
       prepare: prepareHunt,
       dryRunSettings: huntSettings,
       execute: executeHunt,
-      show: (summary, { steps }) =>
-        showReport(summary, { format: invocation.flags.format, classes: steps.classes }),
+      show(summary, { steps, plan, destination }) {
+        const earlier = destination.previous?.iterations.length;
+        return showReport(summary, {
+          format: invocation.flags.format,
+          classes: steps.classes,
+          listed: isBrief(request, plan) ? summary.report.iterations.slice(earlier) : undefined,
+        });
+      },
     });
   },
 });

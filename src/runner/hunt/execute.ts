@@ -33,6 +33,7 @@ function followLeaders(session: Session, jobs: HuntJobs): void {
       return { commit: id, subject: subjectOf(id), probability };
     });
   };
+  progress.subjectOf = (id) => subjectReader(jobs.state.evidence)(id);
   progress.outlook = () =>
     outlookOf(jobs.state, progress.workers.filter(({ state }) => state !== 'retired').length);
   jobs.onMove = ({ purpose }) => {

@@ -69,7 +69,8 @@ export class BuildsAhead {
   async #build(spare: BuiltWorkspace, job: Job): Promise<void> {
     const { cancellation, emit } = this.services;
     const { signal, release } = anyOf([cancellation.signal, this.#closing.signal]);
-    emit({ type: 'message', level: 'info', text: `Building ahead: ${describeTree(treeOf(job))}` });
+    const text = `Building ahead: ${describeTree(treeOf(job))}`;
+    emit({ type: 'message', level: 'info', text, routine: true });
     await spare.buildAhead(job, signal).catch((error) => {
       const text = `A build ahead was given up: ${messageOf(error)}`;
       if (!signal.aborted) emit({ type: 'message', level: 'hint', text });

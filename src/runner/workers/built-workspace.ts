@@ -150,7 +150,7 @@ export class BuiltWorkspace {
   }
 
   #log(text: string): void {
-    this.services.emit({ type: 'message', level: 'info', text });
+    this.services.emit({ type: 'message', level: 'info', text, routine: true });
   }
 
   #logUnfit({ reverted, patched, unfitPatches = [] }: Visit): void {

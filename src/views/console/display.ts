@@ -2,11 +2,13 @@ import type { RunControl } from '../../engine/control.ts';
 import type { Progress } from '../../engine/progress.ts';
 import type { Listener } from '../../model/events.ts';
 import type { Plan } from '../../model/plan.ts';
+import { asksPerson } from '../../steps/ask.ts';
+import { BriefHunt } from './brief/brief-hunt.ts';
 import { echoOutput } from './echo.ts';
 import { logEvents } from './event-logger.ts';
+import { HeldOutput, keptOutput } from './held-output.ts';
 import type { LiveStatus } from './live/live-status.ts';
 import { log, logIsText } from './log.ts';
-import { QuietOutput } from './quiet-output.ts';
 import { SlowStepWatch } from './slow-steps.ts';
 import { type Screen, terminal } from './terminal.ts';
 
@@ -15,7 +17,13 @@ export interface DisplayOptions {
   outputTo: 'out' | 'err';
   /** Show a step's output only when it fails. */
   quiet: boolean;
+  /** Show a hunt's visits in place of its iterations, its steps and their output. */
+  brief?: boolean;
 }
+
+/** A person who is asked about a commit needs to see what its steps printed. */
+export const isBrief = ({ brief }: DisplayOptions, { steps }: Plan): boolean =>
+  !!brief && !asksPerson(steps);
 
 export interface DisplayedRun {
   plan: Plan;
@@ -35,6 +43,7 @@ export class Display {
   readonly listeners: Listener[];
   readonly #screen: Screen | undefined;
   readonly #slowSteps: SlowStepWatch;
+  readonly #brief: BriefHunt | undefined;
   #status: LiveStatus | undefined;
 
   constructor(
@@ -43,8 +52,11 @@ export class Display {
   ) {
     const { plan, progress } = run;
     const nameOf = (worker: number): string | undefined => progress.workers[worker - 1]?.name;
-    const show = (data: Buffer): void => terminal[options.outputTo](data);
-    const quiet = options.quiet ? new QuietOutput(progress, show) : undefined;
+    const show = (data: Buffer | string): void => terminal[options.outputTo](data);
+    const brief = isBrief(options, plan) ? new BriefHunt(plan, progress, show) : undefined;
+    const onFailure = brief?.onFailedOutput ?? ((tail) => show(keptOutput(tail)));
+    const held = brief || options.quiet ? new HeldOutput(progress, show, onFailure) : undefined;
+    this.#brief = brief;
     this.#screen = screenForStatus(options);
     this.#slowSteps = new SlowStepWatch(plan.steps, (worker, text) => {
       const name = nameOf(worker);
@@ -52,21 +64,23 @@ export class Display {
     });
     this.listeners = [
       this.#slowSteps.listen,
-      logEvents(plan.steps, progress, nameOf, { brief: this.#screen !== undefined }),
-      echoOutput({ nameOf, show: quiet?.write ?? show }),
-      (event) => quiet?.listen(event),
+      (event) => brief?.listen(event),
+      logEvents(plan.steps, progress, nameOf, brief ? 'none' : this.#screen ? 'notable' : 'all'),
+      echoOutput({ nameOf, show: held?.write ?? show }),
+      (event) => held?.listen(event),
       (event) => this.#status?.listen(event),
     ];
   }
 
   async start(): Promise<void> {
-    if (!this.#screen) return;
+    if (!this.#screen) return this.#brief?.showSignsOfLife();
     const { LiveStatus } = await import('./live/live-status.ts');
     this.#status = new LiveStatus(this.#screen, this.run);
   }
 
   stop(): void {
     this.#slowSteps.stop();
+    this.#brief?.stop();
     this.#status?.stop();
     this.#status = undefined;
   }

@@ -80,17 +80,24 @@ function describeIteration(iteration: Iteration, progress: Progress): string {
 export const stepFailed = (result: StepResult): boolean => !result.skipped && !succeeded(result);
 
 /**
- * Turns events into log lines. `progress` must be updated with each event first. With `brief`, a
- * step gets a line on the screen only if it prints something or fails.
+ * The steps that get lines on the screen: all, those that print something or fail, or none. With
+ * none, iterations get no line either, and no message is repeated. The log file always has all.
  */
+export type ShownSteps = 'all' | 'notable' | 'none';
+
+/** Turns events into log lines. `progress` must be updated with each event first. */
 export function logEvents(
   plan: readonly Step[],
   progress: Progress,
   nameOf: (worker: number) => string | undefined,
-  { brief }: { brief: boolean },
+  shown: ShownSteps,
 ): Listener {
   const steps = stepsById(plan);
   const hints = new Set<string>();
+  const said = new Set<string>();
+  const isRepeated = (text: string): boolean =>
+    shown === 'none' && said.size === said.add(text).size;
+  const routineLevel = shown === 'none' ? 'detail' : 'info';
   const pendingStartLines = new Map<number, () => void>();
   return (event) => {
     if (event.type === 'output') {
@@ -109,9 +116,10 @@ export function logEvents(
       const text = `${prefix}#${iteration} ${label}${result ? describeResult(result) : describeStart(step)}`;
       const stepFields = { ...fields, iteration, verdict: result?.verdict };
       pendingStartLines.delete(event.worker);
+      if (shown === 'none' && !isInteractive(step)) log.detail(stepFields, text);
       // A macro's failure needs no notice, as the step that failed inside it has had one.
-      if (result && stepFailed(result) && !step.steps) log.notice(stepFields, text);
-      else if (!brief || isInteractive(step)) log.info(stepFields, text);
+      else if (result && stepFailed(result) && !step.steps) log.notice(stepFields, text);
+      else if (shown === 'all' || isInteractive(step)) log.info(stepFields, text);
       else {
         log.detail(stepFields, text);
         if (!result) pendingStartLines.set(event.worker, showLater(text));
@@ -120,17 +128,22 @@ export function logEvents(
       const { n, results } = event.iteration;
       const { value, unit } = huntedResult(event.iteration, progress) ?? {};
       const outcome = { iteration: String(n), verdict: iterationVerdict(results), value, unit };
-      log.info({ ...fields, ...outcome }, prefix + describeIteration(event.iteration, progress));
+      const text = prefix + describeIteration(event.iteration, progress);
+      log[routineLevel]({ ...fields, ...outcome }, text);
     } else if (event.type === 'worker-retired') {
       log.warn(fields, `Worker ${worker ?? event.worker} is retired: ${event.reason}`);
     } else if (
       event.type === 'notification' ||
       (event.type === 'message' && event.level === 'info')
     ) {
-      log.info(fields, prefix + label + event.text);
+      const isRoutine = step || event.type === 'notification' || event.routine;
+      const level = isRoutine || isRepeated(event.text) ? routineLevel : 'info';
+      log[level](fields, prefix + label + event.text);
     } else if (event.type === 'message' && !hints.has(event.text)) {
       if (event.level === 'hint') hints.add(event.text);
-      log.warn(fields, prefix + label + event.text);
+      const text = prefix + label + event.text;
+      if (isRepeated(text)) log.detail(fields, `warning: ${text}`);
+      else log.warn(fields, text);
     }
   };
 }

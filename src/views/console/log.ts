@@ -26,6 +26,7 @@ const LABELS: Record<string, string> = { warn: 'warning: ', error: 'error: ' };
 
 let settings: LogSettings = { format: 'text', quiet: false };
 let file: LogFile | undefined;
+let beforeInfo: (() => void) | undefined;
 
 const body = ({ level, msg }: LogRecord): string => `${LABELS[level] ?? ''}${msg}\n`;
 const dateOf = ({ time }: LogRecord): string => localDateTime(new Date(time));
@@ -46,6 +47,12 @@ const destination = (isShown: () => boolean): pino.DestinationStream => ({
   },
 });
 
+/** Returns whether an `info` message is shown. */
+function prepareForInfo(): boolean {
+  beforeInfo?.();
+  return !settings.quiet;
+}
+
 export const log = pino(
   {
     level: 'detail',
@@ -63,7 +70,7 @@ export const log = pino(
   pino.multistream(
     [
       { level: 'detail', stream: destination(() => false) },
-      { level: 'info', stream: destination(() => !settings.quiet) },
+      { level: 'info', stream: destination(prepareForInfo) },
       { level: 'notice', stream: destination(() => true) },
     ],
     // With `dedupe`, a message goes only to the highest of these levels that it reaches.
@@ -79,6 +86,11 @@ export function configureLog(chosen: LogSettings): void {
 
 export function logToFile(opened: LogFile): void {
   file = opened;
+}
+
+/** Lets lines that are held back reach the screen before a message that may follow from them. */
+export function beforeInfoIsShown(callback: (() => void) | undefined): void {
+  beforeInfo = callback;
 }
 
 export const logIsText = (): boolean => settings.format === 'text';

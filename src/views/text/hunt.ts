@@ -1,6 +1,7 @@
 import type { Evidence, HuntResult } from '../../model/hunt-result.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import type { HuntSource } from '../../model/hunt-source.ts';
+import type { Iteration } from '../../model/result.ts';
 import type { Report } from '../../report/report.ts';
 import {
   briefDuration,
@@ -16,9 +17,10 @@ import { endLabel } from '../answer/ends.ts';
 import { answerPassages } from '../answer/passages.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeInterval } from '../rates.ts';
+import { briefAnswer, otherFailuresFact } from './brief-answer.ts';
 import { factTable, INDENTED_WIDTH, passagesText } from './passages.ts';
 
-const MAX_CANDIDATES = 40;
+const MAX_CANDIDATES = { whole: 40, brief: 10 };
 
 export function describeEvidence(
   { runs, failures, median, skipped }: Omit<Evidence, 'commit' | 'subject'>,
@@ -63,10 +65,11 @@ function visitedCommits(
 function candidates(
   { outcome, metric, candidates: all }: HuntResult,
   source: HuntSource,
+  most: number,
 ): string[] {
   if (outcome === 'found') return [];
   const rows = all
-    .slice(0, MAX_CANDIDATES)
+    .slice(0, most)
     .map((candidate) => [
       percent(candidate.probability),
       ...nameOf(candidate, source),
@@ -83,12 +86,10 @@ function describeHuntRate(rate: HuntResult['goodRate'], confidence: number): str
 }
 
 /** The facts behind the answer, each with its label. */
-export function huntFacts({
-  answer,
-  settings,
-  source,
-  hasGoodEnd,
-}: HuntSummary): [label: string, fact: string][] {
+export function huntFacts(
+  { answer, settings, source, hasGoodEnd }: HuntSummary,
+  { withRates = true } = {},
+): [label: string, fact: string][] {
   const { metric, culprit } = answer;
   const found = answer.candidates.find(({ commit }) => commit === culprit);
   const value = (measured: number | null): string =>
@@ -106,15 +107,17 @@ export function huntFacts({
       `${value(metric.good)} at the good end, ${value(metric.bad)} at the bad end`,
     ],
     !!metric && metric.threshold !== null && ['Threshold', value(metric.threshold)],
-    hasGoodEnd &&
+    withRates &&
+      hasGoodEnd &&
       answer.goodRate.runs > 0 && [
         `${rateName} ${before}`,
         describeHuntRate(answer.goodRate, settings.confidence),
       ],
-    answer.badRate.runs > 0 && [
-      `${rateName} ${after}`,
-      describeHuntRate(answer.badRate, settings.confidence),
-    ],
+    withRates &&
+      answer.badRate.runs > 0 && [
+        `${rateName} ${after}`,
+        describeHuntRate(answer.badRate, settings.confidence),
+      ],
     settings.paths.length > 0 && ['Only commits that touch', settings.paths.join(' ')],
     [
       'Cost',
@@ -122,6 +125,16 @@ export function huntFacts({
     ],
   ];
   return facts.filter((fact) => !!fact);
+}
+
+/** The rates of a bug that never varied say no more than its proof does. */
+function briefFacts(hunt: HuntSummary): [label: string, fact: string][] {
+  const { culprit, goodRate, badRate } = hunt.answer;
+  const varied = [goodRate, badRate].some(({ failures, runs }) => failures > 0 && failures < runs);
+  return [
+    ...otherFailuresFact(hunt.answer, hunt.source),
+    ...huntFacts(hunt, { withRates: varied || !culprit }),
+  ];
 }
 
 /** The answer in one line. */
@@ -143,25 +156,33 @@ function resultLine({
   return `${title}: ${reason}.`;
 }
 
-/** `preamble` and `details` are the parts that a run's report has too. */
+interface HuntTextParts {
+  /** These two are the parts that a run's report has too. */
+  preamble: string;
+  details: string;
+  /** The iterations that the hunt has just shown in brief. What it said then is not repeated. */
+  listed: readonly Iteration[] | undefined;
+}
+
 export async function huntText(
   report: Report,
   hunt: HuntSummary,
-  { preamble, details }: { preamble: string; details: string },
+  { preamble, details, listed }: HuntTextParts,
 ): Promise<string> {
   const { answer } = hunt;
-  const passages = passagesText(await answerPassages(report, answer));
+  const told = listed ? briefAnswer(answer, listed) : answer;
+  const passages = passagesText(await answerPassages(report, told));
   const evidence = [
-    ...visitedCommits(hunt, report.header.range as CommitRange),
-    ...candidates(answer, hunt.source),
-    ...factTable(huntFacts(hunt)),
+    ...(listed ? [] : visitedCommits(hunt, report.header.range as CommitRange)),
+    ...candidates(answer, hunt.source, MAX_CANDIDATES[listed ? 'brief' : 'whole']),
+    ...factTable(listed ? briefFacts(hunt) : huntFacts(hunt)),
   ];
-  const middle = `${preamble}${details}${evidence.join('\n')}\n`;
+  const middle = `${listed ? '' : preamble}${details}${evidence.join('\n')}\n`;
   const ending = [
     ...answer.caveats.map((caveat) => `Warning: ${oneLine(caveat)}`),
     resultLine(answer),
   ];
   // With no culprit to lead with, the output belongs beside the reason, which is the last line.
   const body = answer.culprit ? passages + middle : `${middle}\n${passages}`;
-  return `${body}${ending.join('\n')}\n`;
+  return `${listed ? '\n' : ''}${body}${ending.join('\n')}\n`;
 }

@@ -1,4 +1,5 @@
 import { sourceOf } from '../../model/hunt-source.ts';
+import type { Iteration } from '../../model/result.ts';
 import type { Report } from '../../report/report.ts';
 import type { Summary } from '../../report/summary.ts';
 import { clock, indent, localDateTime, percent, plural, shortId } from '../../util/format.ts';
@@ -80,6 +81,7 @@ export async function renderText(
   summary: Summary,
   hunt: HuntSummary | undefined,
   customTexts: CustomTexts,
+  listed?: readonly Iteration[],
 ): Promise<string> {
   // A hunt's steps ran at many commits, so their sections are detail, shown on request.
   const detailed =
@@ -87,10 +89,11 @@ export async function renderText(
   const head = `${preamble(summary.report).join('\n')}\n\n`;
   const steps = detailed ? await stepSections(summary, customTexts) : '';
   const cleanups = cleanupWarnings(summary).map((warning) => `Warning: ${warning}\n\n`);
-  const details = steps + crashSection(summary) + cleanups.join('') + workerTable(summary);
+  const crashes = crashSection(summary, { withTraces: !listed });
+  const details = steps + crashes + cleanups.join('') + workerTable(summary);
   if (hunt) {
     const { huntText } = await import('./hunt.ts');
-    return plainText(await huntText(summary.report, hunt, { preamble: head, details }));
+    return plainText(await huntText(summary.report, hunt, { preamble: head, details, listed }));
   }
   return plainText(
     `${head}${averageRuntime(summary)}\n\n${details}${conclusion(summary).join('\n')}\n`,

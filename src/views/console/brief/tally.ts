@@ -1,0 +1,52 @@
+import type { CheckoutResult } from '../../../model/result.ts';
+import type { Observation } from '../../../search/iteration-classifier.ts';
+import { measurement, plural } from '../../../util/format.ts';
+import { oneLine } from '../../../util/plain-text.ts';
+import { median } from '../../../util/stats/quantile.ts';
+
+/** What the runs of one tree gave. */
+export class Tally {
+  readonly #values: number[] = [];
+  #passes = 0;
+  #failures = 0;
+  #untestable = { runs: 0, reason: '' };
+  #unfit = '';
+
+  add(observation: Observation, visit: CheckoutResult | undefined): void {
+    if (observation.kind === 'value') this.#values.push(observation.value);
+    else if (observation.kind === 'verdict' && observation.failed) this.#failures++;
+    else if (observation.kind === 'verdict') this.#passes++;
+    else if ('reason' in observation) {
+      this.#untestable = { runs: this.#untestable.runs + 1, reason: oneLine(observation.reason) };
+    }
+    if (!visit || visit.problem) return;
+    if (visit.reverted === 'conflict') this.#unfit = ', without the revert, which conflicts';
+    else if (visit.patched === false || visit.unfitPatches?.length) {
+      this.#unfit = ', without a patch that does not fit';
+    }
+  }
+
+  /** How many kinds of result there were. One more is news. */
+  get kinds(): number {
+    const counts = [this.#values.length, this.#passes, this.#failures, this.#untestable.runs];
+    return counts.filter(Boolean).length;
+  }
+
+  describe(unit: string): string {
+    const { runs, reason } = this.#untestable;
+    const tested = this.#describeTested(unit);
+    if (!tested) return (runs > 0 ? `untestable: ${reason}` : 'no result') + this.#unfit;
+    return `${tested}${runs > 0 ? `, ${runs} untestable` : ''}${this.#unfit}`;
+  }
+
+  #describeTested(unit: string): string | undefined {
+    const { length } = this.#values;
+    if (length > 0) {
+      const value = measurement(median(this.#values), unit);
+      return length > 1 ? `median ${value} in ${plural(length, 'run')}` : value;
+    }
+    const runs = this.#passes + this.#failures;
+    if (runs === 1) return this.#failures > 0 ? 'failed' : 'passed';
+    return runs > 0 ? `${this.#failures} of ${runs} failed` : undefined;
+  }
+}
