@@ -1,7 +1,7 @@
 // The kept builds of one repository. An entry is a folder that appears and goes by one rename, and
 // every file is checked as it is restored. So the store needs no lock, and a kill cannot damage it.
 import * as fs from 'node:fs';
-import { copyFile, link } from 'node:fs/promises';
+import { copyFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { codeOf, UserError } from '../../util/errors.ts';
@@ -41,8 +41,12 @@ interface Extraction {
 
 /** Unlike a rename, it fails rather than overwrite a file, and crosses file systems. */
 async function moveToFreePath(from: string, to: string): Promise<void> {
-  await link(from, to).catch(() => copyFile(from, to, fs.constants.COPYFILE_EXCL));
-  fs.rmSync(from);
+  try {
+    fs.linkSync(from, to);
+  } catch {
+    await copyFile(from, to, fs.constants.COPYFILE_EXCL);
+  }
+  fs.unlinkSync(from);
 }
 
 export class BuildStore {

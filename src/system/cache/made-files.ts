@@ -1,10 +1,13 @@
 // Tells the files that a build made from the user's. Nothing else may be removed or overwritten.
 import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import * as z from 'zod/mini';
 import { statIfThere } from '../git/untracked.ts';
 import { readJsonFile, writeJsonFile } from './json-file.ts';
 import { type FoundFile, readFound, walk } from './output-files.ts';
+
+const FILES_BETWEEN_YIELDS = 200;
 
 /** Paths, each with what was there when it was last seen to be made. */
 export const versionsSchema = z.array(z.tuple([z.string(), z.string()]));
@@ -32,6 +35,7 @@ export interface Ownership {
 export class MadeFiles {
   /** A file is hashed once for each state that it is in. */
   readonly #read = new Map<string, FoundFile>();
+  #seen = 0;
 
   constructor(
     private readonly file: string,
@@ -92,6 +96,8 @@ export class MadeFiles {
   }
 
   async #found(path: string): Promise<FoundFile> {
+    // Signals and other workers get their turn among many small files.
+    if (++this.#seen % FILES_BETWEEN_YIELDS === 0) await setImmediate();
     const state = `${path}\0${this.#stamp(path)} ${lstatSync(join(this.top, path)).ctimeMs}`;
     const found = this.#read.get(state) ?? (await readFound(this.top, path));
     this.#read.set(state, found);

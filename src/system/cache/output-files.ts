@@ -1,6 +1,13 @@
 // Finds the files that a build's `outputs` name, and describes them.
 import { createHash } from 'node:crypto';
-import { createReadStream, lstatSync, readdirSync, readlinkSync } from 'node:fs';
+import {
+  createReadStream,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  statSync,
+} from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { globSync, isDynamicPattern } from 'tinyglobby';
 import * as z from 'zod/mini';
@@ -8,6 +15,8 @@ import { UserError } from '../../util/errors.ts';
 import { canonicalPath } from '../../util/files.ts';
 import { pathInTree } from '../git/repository.ts';
 import { isWithin, statIfThere } from '../git/untracked.ts';
+
+const CHUNK_BYTES = 1 << 20;
 
 const path = z.string().check(z.refine((text) => !/^\/|(^|\/)\.\.(\/|$)/.test(text)));
 
@@ -87,7 +96,12 @@ export async function readContent(
   const wanted = Buffer.from(text ?? '');
   let hasText = false;
   let tail = Buffer.alloc(0);
-  for await (const chunk of createReadStream(file, { highWaterMark: 1 << 20 })) {
+  // A small file is read synchronously, which is several times quicker.
+  const chunks =
+    statSync(file).size < CHUNK_BYTES
+      ? [readFileSync(file)]
+      : createReadStream(file, { highWaterMark: CHUNK_BYTES });
+  for await (const chunk of chunks) {
     hash.update(chunk);
     if (hasText || wanted.length === 0) continue;
     const across = Buffer.concat([tail, chunk.subarray(0, wanted.length)]);
