@@ -83,7 +83,7 @@ test('visits name their workers, and a proof is one line for all of them', () =>
   expect(lines.map(([first]) => first).filter((first) => first !== 'between')).toEqual([
     '[x] a',
     '[y] b',
-    'Proof: b, 0 of 3 failed; a, 3 of 3 failed',
+    'Proof: b (0 of 3 failed), a (3 of 3 failed)',
   ]);
 });
 

@@ -147,7 +147,7 @@ export class VisitLines {
 
   #describeComparison(): string {
     const sides = [...(this.#comparison?.sides ?? [])];
-    return sides.map(([name, tally]) => `${name}, ${this.#describe(tally)}`).join('; ');
+    return sides.map(([name, tally]) => `${name} (${this.#describe(tally)})`).join(', ');
   }
 
   /** The suspects of a hunt of two files are not the sets that it visits. */
