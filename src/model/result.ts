@@ -8,6 +8,8 @@ export interface Trial {
   exit: number | null;
   signal?: string;
   timedOut?: true;
+  /** A crash or a service's fault ended it. The result's `reason` says which. */
+  cutShort?: true;
   /** The stream that holds its output; absent when it printed nothing. */
   output?: string;
 }

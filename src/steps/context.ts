@@ -9,6 +9,7 @@ import {
 import { anyOf } from '../util/abort.ts';
 import type { ProcessValues } from './command-options.ts';
 import type { ExecutionEnvironment } from './environment.ts';
+import { CUT_SHORT } from './exit-verdict.ts';
 import type { StepOutcome } from './outcome.ts';
 import type { ServiceValues } from './service/options.ts';
 import type { RunningService } from './service/running-service.ts';
@@ -143,7 +144,7 @@ export class StepContext {
         : await runCommand(stoppable);
     } catch (error) {
       if (this.signal.aborted || error !== signal.reason) throw error;
-      return { exit: null, signal: 'SIGTERM' };
+      return CUT_SHORT;
     } finally {
       release();
     }

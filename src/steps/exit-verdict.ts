@@ -13,8 +13,12 @@ export interface TrialVerdict {
   reason?: string;
 }
 
+/** The ending of a local command that bisector ended because of a crash or a fault. */
+export const CUT_SHORT: Trial = { exit: null, signal: 'SIGTERM', cutShort: true };
+
 export function describeEnding(trial: Trial): string {
   if (trial.timedOut) return 'timeout';
+  if (trial.cutShort) return 'cut short';
   return trial.signal ?? `exit ${trial.exit}`;
 }
 

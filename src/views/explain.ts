@@ -30,6 +30,9 @@ function explainSequential({ settings: { sequential }, verdict }: Summary): stri
 export function explainVerdict(summary: Summary): string {
   const { verdict, accumulator, settings, report } = summary;
   if (report.end?.abort) return report.end.abort;
+  if (report.end?.ending === 'interrupted' && report.iterations.length === 0) {
+    return 'the run was interrupted before an iteration ended, and only whole iterations count';
+  }
   const decidingStep =
     verdict === 'abort' || verdict === 'untestable' ? describeDecidingStep(summary) : undefined;
   const { good, bad } = accumulator.counts;

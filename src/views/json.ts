@@ -10,8 +10,8 @@ import { summarizeWorkers } from './workers.ts';
 
 // These objects are public: see docs/reports.md. Fields may be added, never changed.
 
-function trialJson({ exit, signal, timedOut }: Trial): object {
-  return { exitCode: exit, signal: signal ?? null, timedOut: timedOut ?? false };
+function trialJson({ exit, signal, timedOut, cutShort }: Trial): object {
+  return { exitCode: exit, signal: signal ?? null, timedOut: timedOut ?? false, cutShort };
 }
 
 function resultJson(execution: Execution, report: Report): object {

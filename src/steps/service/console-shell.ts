@@ -23,7 +23,7 @@ const ECHO_LENGTH = 12;
 const JOB_NOTICE = /(?:^|[#$>] )\[\d+\][+-]? +(?:\d+$|Done|Exit|Killed|Terminated)/;
 
 /** The ending of a command whose console or board has gone. */
-const LOST: Ending = { exit: null, signal: 'SIGHUP' };
+const LOST: Ending = { exit: null, cutShort: true };
 
 export interface ShellRequest extends RemoteCommand {
   timeout: number | null;

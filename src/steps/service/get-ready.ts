@@ -19,6 +19,10 @@ const UNCHECKED_START_SECONDS = 0.25;
 const FIRST_POLL_SECONDS = 0.05;
 const LONGEST_POLL_SECONDS = 1;
 const MAX_QUOTE_LENGTH = 120;
+/** Even under emulation, a kernel prints its first line well within this time. */
+const FIRST_MESSAGE_SECONDS = 20;
+const SILENT_KERNEL =
+  'QEMU has started the kernel, which prints nothing. If every commit does that, either /dev/kvm does not work here, or the kernel has no serial console. Try "-accel tcg" alone, which is ACCEL=tcg in kernel-qemu.yaml.';
 
 /** Returns the dialog with the values of the variables that it sends. */
 export function expandDialog(
@@ -127,6 +131,9 @@ export async function getReady(startup: Startup): Promise<boolean> {
     onAbort(service.exited, () => failed.abort()),
     onAbort(over.signal, prompted.resolve),
     timeout === null ? undefined : startTimer(timeout, expire),
+    startTimer(Math.min(FIRST_MESSAGE_SECONDS, (timeout ?? Infinity) / 2), () => {
+      if (service.awaitsQemuKernel) context.hint(SILENT_KERNEL);
+    }),
   ];
   let passedCheck = true;
   try {

@@ -21,6 +21,7 @@ export const HANG: Ending = { exit: null, timedOut: true };
 const KERNEL_WORDS = new RegExp(`${BOOT_BANNER.source}|${PRINTK_PREFIX.source}`);
 const FIRMWARE_WORDS =
   /\b(?:boot|kernel|linux|login|u?efi\b|grub|barebox|opensbi|coreboot)|bios\b/i;
+const QEMU_HANDOVER = 'Booting from ROM';
 
 function signIn(text: string): Sign {
   if (KERNEL_WORDS.test(text)) return 'kernel';
@@ -49,6 +50,8 @@ export class RunningService {
   loss: Loss | undefined;
   /** A command was abandoned in its shell, so it must not serve another iteration. */
   isSpent = false;
+  /** QEMU's firmware has started a kernel, which has printed nothing yet. */
+  awaitsQemuKernel = false;
   readonly #badLine: FirstMatch;
   readonly #crashes: CrashWatcher | undefined;
   readonly #exited = new AbortController();
@@ -240,6 +243,8 @@ export class RunningService {
   #onLines(lines: Buffer): void {
     const text = lines.toString('latin1');
     if (this.#sign !== 'kernel') this.#sign = further(this.#sign, signIn(text));
+    this.awaitsQemuKernel =
+      this.#sign !== 'kernel' && (this.awaitsQemuKernel || text.includes(QEMU_HANDOVER));
     this.#via?.onConsole?.(lines);
     this.#inspect(lines);
     // After a reset with no message, as by a watchdog, the command's exit code would never come.

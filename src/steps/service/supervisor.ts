@@ -5,6 +5,7 @@ import type { StepResult, Trial } from '../../model/result.ts';
 import { sleep } from '../../util/time.ts';
 import type { StepContext, StepServices } from '../context.ts';
 import type { ExecutionEnvironment } from '../environment.ts';
+import { CUT_SHORT } from '../exit-verdict.ts';
 import type { StepOutcome } from '../outcome.ts';
 import { bootsBoard, failedBoot, faultDuringBoot } from './boot.ts';
 import { bootOutcome, faultOutcome } from './faults.ts';
@@ -170,7 +171,7 @@ export class ServiceSupervisor implements StepServices {
     const output = service.output.takeLog();
     service.output.isShown = false;
     context.signal.throwIfAborted();
-    const ending = fault ? (fault.loss?.ending ?? { exit: null, signal: 'SIGTERM' }) : { exit: 0 };
+    const ending = fault ? (fault.loss?.ending ?? CUT_SHORT) : { exit: 0 };
     const trial = output ? { ...ending, output } : ending;
     return {
       trial,

@@ -1,4 +1,4 @@
-import type { StepResult } from '../../model/result.ts';
+import type { StepResult, Trial } from '../../model/result.ts';
 import { type Execution, labelOf, type StepSummary } from '../../report/summary.ts';
 import { measurement } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
@@ -11,17 +11,20 @@ function passed({ verdict, trials }: StepResult): boolean {
   return (verdict === 'good' || verdict === 'none') && (exit === 0 || exit === undefined);
 }
 
+function endingOf({ cutShort, timedOut, signal, exit }: Trial): string {
+  return cutShort ? 'cut short' : `returned ${timedOut ? '<timeout>' : (signal ?? exit)}`;
+}
+
 function describeInFull({ result, iteration }: Execution): string {
   const { trials = [], verdict, value, reason } = result;
   const last = trials.at(-1);
-  const code = last && (last.timedOut ? '<timeout>' : (last.signal ?? last.exit));
   const notes = [
     trials.length > 1 && `trial ${trials.length}`,
     value !== undefined && `value ${measurement(value, result.unit)}`,
     reason && oneLine(reason),
     iteration.worker && `worker ${iteration.worker}`,
   ].filter(Boolean);
-  const summary = `${last ? `returned ${code}, ` : ''}bisect ${verdict === 'none' ? 'na' : verdict}`;
+  const summary = `${last ? `${endingOf(last)}, ` : ''}bisect ${verdict === 'none' ? 'na' : verdict}`;
   return notes.length > 0 ? `${summary} (${notes.join('; ')})` : summary;
 }
 

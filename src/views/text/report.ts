@@ -67,6 +67,8 @@ function conclusion(summary: Summary): string[] {
 }
 
 async function stepSections(summary: Summary, customTexts: CustomTexts): Promise<string> {
+  // Steps may well have run, in an iteration that never ended.
+  if (summary.report.iterations.length === 0) return '';
   const failures = await firstFailures(summary);
   const sections = summary.steps.map((step) =>
     stepSection(step, summary.report, {

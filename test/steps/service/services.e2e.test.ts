@@ -54,6 +54,25 @@ describe('getting ready', () => {
     expect(processesOf(run.box)).toEqual([]);
   });
 
+  test.each([
+    ['prints nothing', 'Probing EDD (edd=off to disable)... ok', true],
+    ['hangs later', '[    0.000000] Linux version 6.1.0', false],
+  ])('KVM is suspected or not if the kernel that QEMU starts %s', async (_, line, isSuspected) => {
+    const cmd = `echo 'Booting from ROM...'; echo '${line}'; ${FOREVER}`;
+    const { verdict, stderr } = await runSteps([service(cmd, { ...linux, timeout: 4 })]);
+    expect([verdict, stderr.includes('/dev/kvm')]).toEqual(['untestable', isSuspected]);
+  });
+
+  test('after a Ctrl-C meanwhile, the summary does not say that the build gave no result', async () => {
+    const box = new Sandbox();
+    box.steps([{ class: 'build', cmd: 'true' }, service(`echo BOOT''ING; ${FOREVER}`)]);
+    const run = box.start('run', '--steps', 'steps.yaml', '-n', '1');
+    await run.waitFor(/BOOTING/);
+    const { stdout } = await run.kill('SIGINT');
+    expect(stdout).toMatch(/^Reason: .*interrupted/m);
+    expect(stdout).not.toContain('no result');
+  });
+
   test('it does not start after a failed build', async () => {
     const steps = [{ class: 'build', cmd: 'false' }, service('exit 1'), cleanup('touch off')];
     const { code, box } = await runSteps(steps);
@@ -134,7 +153,11 @@ describe('a fault', () => {
       check('exit 255', { verdicts: { 255: 'abort' } }),
       cleanup('true'),
     ]);
-    const ended = { verdict, reason: expect.stringContaining(reason), trials: [{}] };
+    const ended = {
+      verdict,
+      reason: expect.stringContaining(reason),
+      trials: [{ cutShort: true }],
+    };
     expect(first).toMatchObject([{ verdict: 'none' }, ended, undefined, { cleanup: 'succeeded' }]);
     expect(processesOf(box)).toEqual([]);
   });

@@ -68,8 +68,13 @@ describe.skipIf(lacks('script', 'busybox'))('via', () => {
       [{ ...BUSYBOX, crashes: 'linux' }, via('t', crash)],
       [BUSYBOX, via('t', crash, { crashes: 'linux' })],
     ]) {
-      const { first, box } = await runSteps(steps);
-      expect(first[1]).toMatchObject({ verdict: 'bad', crash: { title: PANIC_TITLE } });
+      const { first, box, stdout, stderr } = await runSteps(steps);
+      expect(first[1]).toMatchObject({
+        verdict: 'bad',
+        crash: { title: PANIC_TITLE },
+        trials: [{ exitCode: null, signal: null, cutShort: true }],
+      });
+      expect(stdout + stderr).not.toMatch(/returned|SIG[A-Z]+/);
       expect(processesOf(box)).toEqual([]);
     }
   });
