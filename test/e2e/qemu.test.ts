@@ -1,5 +1,5 @@
 // Boots Debian's kernel, which .ci/fetch-kernel provides, with the recipe steps/kernel-qemu.yaml.
-import { existsSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -21,23 +21,26 @@ function lacksKernel() {
   return true;
 }
 
-/** A tree whose `make` gives Debian's kernel, which has the build number 1. */
+/** Stands for the build id of Debian's kernel. Its notes hold these bytes, which spell GNU. */
+const BOOTED_ID = '474e5500';
+
+/** A tree whose `make` gives Debian's kernel. */
 function kernelTree(count = 1, filesAt = undefined) {
   const box = new Sandbox();
   const commits = box.history(count, filesAt);
+  box.write('.git/info/exclude', '.*\narch\n');
+  chmodSync(box.write('scripts/config', '#!/bin/sh\n'), 0o755);
   box.standIn(
     'make',
     `case $* in
       defconfig) echo CONFIG_X=y > .config;;
-      *bzImage) mkdir -p arch/x86/boot && ln -sf ${KERNEL} arch/x86/boot/bzImage
-        [ -n "$STALE" ] || echo 1 > .build-id;;
+      *bzImage) mkdir -p arch/x86/boot && cp ${KERNEL} arch/x86/boot/bzImage;;
     esac`,
   );
+  box.standIn('readelf', 'echo "    Build ID: $BUILT_ID"');
+  box.env.BUILT_ID = BOOTED_ID;
   // Inside some virtual machines KVM opens, but no guest boots with it. Emulation works anywhere.
-  box.standIn(
-    'qemu-system-x86_64',
-    `[ "$1 $2" != '-accel kvm' ] || shift 2; PATH=\${PATH#*:} exec qemu-system-x86_64 "$@"`,
-  );
+  box.env.ACCEL = 'tcg';
   return { box, commits };
 }
 
@@ -55,18 +58,30 @@ describe.skipIf(lacks('qemu-system-x86_64', 'busybox', 'cpio') || lacksKernel())
   'under QEMU',
   { timeout: 900_000 },
   () => {
-    test('the recipe runs as it is', async () => {
+    test('the recipe runs as it is, and boots a kept build', async () => {
       const { box } = kernelTree();
       box.env.REPRODUCER = box.write('../reproducer', 'echo "on $(uname -s)"\n');
       const { code, stderr, stdout } = await box.bisector('run', '--steps', RECIPE, '-n', '1');
       expect(code, stderr).toBe(0);
       expect(stdout).toContain('on Linux\n');
+      // Another reproducer needs no new build.
+      for (const path of ['.config', '.build-id', 'arch'])
+        rmSync(box.path(path), { recursive: true });
+      box.write('../reproducer', 'exit 3\n');
+      const again = await box.bisector('run', '--steps', RECIPE, '-n', '1');
+      expect([again.code, box.exists('.config')], again.stderr).toEqual([1, false]);
       expect(processesOf(box)).toEqual([]);
+    });
+
+    test('a config that is missing aborts', async () => {
+      const { box } = kernelTree();
+      box.env.CONFIG = box.path('missing.config');
+      expect((await runSteps(boot(), ['-n', '1'], box)).verdict).toBe('abort');
     });
 
     test('another kernel than the one just built aborts', async () => {
       const { box } = kernelTree();
-      box.env.STALE = '1';
+      box.env.BUILT_ID = '0123456789abcdef';
       const { reason } = await runSteps(boot(), ['-n', '1'], box);
       expect(reason).toBe('boot/identity aborted in iteration 1');
       expect(processesOf(box)).toEqual([]);
@@ -130,6 +145,8 @@ describe.skipIf(lacks('qemu-system-x86_64', 'busybox', 'cpio') || lacksKernel())
           '--format',
           'json',
           '--no-proof',
+          // All commits have one image.
+          '--no-cache',
           '--confidence',
           '80',
         ),
