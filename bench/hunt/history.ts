@@ -1,5 +1,5 @@
 /** Made-up histories, children first. Commits are named 1, 2, … from the oldest; 0 is the good end. */
-import type { GraphNode } from '../../src/search/inference/search.ts';
+import type { GraphNode } from '../../src/search/inference/graph.ts';
 import { type Random, randomBelow } from './random.ts';
 
 export const GOOD = '0';

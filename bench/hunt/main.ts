@@ -2,6 +2,7 @@
 import { parseArgs } from 'node:util';
 import { summarise } from './simulate.ts';
 import { SLOWDOWNS } from './slowdowns.ts';
+import { type HistoryShape, randomHistory, SteadyWorld } from './steady-world.ts';
 import { timeChoices } from './timing.ts';
 import { bothEnds, scattered, stretchAnywhere, stretchOverCulprit } from './untestable.ts';
 import type { Rates, Scenario } from './world.ts';
@@ -27,6 +28,7 @@ const COST_RATES: Rates[] = [
 
 const WAYS: [string, Omit<Scenario, 'rates'>][] = [
   ['With proof', {}],
+  ['With proof, and no `--build-cost`', { measuresBuilds: true }],
   ['With proof and `outputs`', { restoreCost: 1 }],
   ['`--no-proof`', { proof: false }],
   ['`--no-proof --good-rate 0`', { proof: false, stated: { goodRate: 0 } }],
@@ -92,6 +94,11 @@ function oddBoard(rates: Rates, odd: Rates, workers: number): [string, Scenario]
   return [`1 of ${workers} has ${label(odd)}`, { rates, oddBoard: odd, workers }];
 }
 
+function severalCauses(name: string, shape: HistoryShape): [string, Scenario] {
+  const world: Scenario['world'] = (random) => new SteadyWorld(randomHistory(shape, random));
+  return [name, { rates: [0, 1], world, measuresBuilds: true, buildCost: 2 }];
+}
+
 function* timing(): Generator<Row> {
   yield ['Commits, with merges', 'Build cost', 'Boards', 'Median choice', 'Slowest choice'];
   for (const [size, buildCost, boards] of [
@@ -110,6 +117,14 @@ function* timing(): Generator<Row> {
 const TABLES: Record<string, () => Iterable<Row>> = {
   cost,
   worlds: () => outcomes(WORLDS),
+  causes: () =>
+    outcomes([
+      severalCauses('2 faults', { size: 24, faults: 2 }),
+      severalCauses('3 faults', { size: 24, faults: 3 }),
+      severalCauses('3 faults, each touched again', { size: 24, faults: 3, touches: 1 }),
+      severalCauses('3 faults, and a broken build', { size: 24, faults: 3, breakages: 1 }),
+      severalCauses('3 faults in 256 commits', { size: 256, faults: 3 }),
+    ]),
   slowdowns,
   rates: () =>
     outcomes([

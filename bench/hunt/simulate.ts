@@ -3,19 +3,27 @@ import type { Job } from '../../src/engine/worker.ts';
 import type { HuntResult } from '../../src/model/hunt-result.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import type { CheckoutResult, Iteration, StepResult } from '../../src/model/result.ts';
-import { HuntJobs } from '../../src/runner/hunt/jobs.ts';
+import { isSameTree, type Tree, treeId, treeOf } from '../../src/model/tree.ts';
+import { HuntJobs, type JobHooks } from '../../src/runner/hunt/jobs.ts';
 import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
-import { buildResult } from '../../src/search/build-result.ts';
-import type { HuntHistory } from '../../src/search/hunt-state.ts';
-import { isSameTree, type Tree, treeKey, treeOf } from '../../src/search/run-log.ts';
+import { buildResult } from '../../src/search/answer/build-result.ts';
+import type { HuntHistory } from '../../src/search/facts/history.ts';
 import { GOOD } from './history.ts';
 import { seededRandom } from './random.ts';
-import { type Scenario, World } from './world.ts';
+import { NoisyWorld, type Scenario, type World } from './world.ts';
 
 const [BUILD, FLASH, TEST] = [0, 1, 2];
 
 function planOf(
-  { buildCost = 20, confidence = 0.95, proof = true, stated, metric, restoreCost }: Scenario,
+  {
+    buildCost = 20,
+    confidence = 0.95,
+    proof = true,
+    stated,
+    metric,
+    restoreCost,
+    measuresBuilds,
+  }: Scenario,
   seed: number,
 ): Plan {
   const steps = ['build', 'flash', metric ? 'metric' : 'test'].map((name, id) => {
@@ -24,7 +32,14 @@ function planOf(
   });
   const place = { repo: '', subdirectory: '', worktreeDir: null, origin: null, patch: null };
   const limits = { firstParent: false, paths: [], maxRuns: null, confidence: 100 * confidence };
-  const hunt = { id: seed.toString(16), ...place, ...limits, buildCost, proof, ...stated };
+  const hunt = {
+    id: seed.toString(16),
+    ...place,
+    ...limits,
+    buildCost: measuresBuilds ? null : buildCost,
+    proof,
+    ...stated,
+  };
   return { steps, stepsDir: '', settings: DEFAULT_SETTINGS, hunt };
 }
 
@@ -44,32 +59,40 @@ class SimulatedWorker {
   constructor(
     readonly id: number,
     private readonly world: World,
+    private readonly scenario: Scenario,
   ) {}
 
   #visit(job: Job): CheckoutResult | undefined {
     const tree = treeOf(job);
+    const revert = tree.revert ? this.world.revert(tree) : {};
+    const { reverted } = revert;
+    if (
+      (job.mustRevert && reverted === 'conflict') ||
+      (job.mustRevert === 'all' && reverted === 'partly')
+    )
+      return { seconds: 0, ...revert, problem: 'a conflict' };
     const serves = (build: Build | undefined): boolean =>
       !!build && isSameTree(build.tree, tree) && (build.clean || !job.clean) && !job.rebuild;
     if (serves(this.#current)) return undefined;
-    const isKept = job.keep && serves(this.#kept);
-    if (job.keep) [this.#current, this.#kept] = [this.#kept, this.#current];
-    if (isKept) return { seconds: 0, kept: true };
-    const reverted =
-      job.revert === undefined ? undefined : this.world.scenario.conflicts ? 'conflict' : 'applied';
+    const isKept = job.reuse && serves(this.#kept);
+    const worth = (build: Build | undefined): number =>
+      build && treeId(build.tree) === job.keep ? 1 + Number(build.clean) : 0;
+    if (isKept || worth(this.#current) > worth(this.#kept))
+      [this.#current, this.#kept] = [this.#kept, this.#current];
+    if (isKept)
+      return { seconds: 0, ...revert, clean: this.#current?.clean || undefined, kept: true };
     const clean = job.clean || !this.#current || undefined;
-    this.#current = undefined;
-    if (reverted === 'conflict' && job.purpose === 'proof')
-      return { seconds: 0, reverted, problem: 'a conflict' };
-    if (this.world.builds(tree))
-      this.#current = { tree, clean: !!clean, draw: this.world.drawBuild(tree) };
-    return { seconds: 0, reverted, clean };
+    this.#current = this.world.builds(tree)
+      ? { tree, clean: !!clean, draw: this.world.drawBuild(tree) }
+      : undefined;
+    return { seconds: 0, ...revert, clean };
   }
 
   /** Keeps the build that a visit has made, or puts the kept one in its place. */
   #throughCache(job: Job, visit: CheckoutResult): Partial<StepResult> {
-    const { restoreCost } = this.world.scenario;
+    const { restoreCost } = this.scenario;
     if (restoreCost === undefined || !this.#current) return {};
-    const digest = treeKey(this.#current.tree);
+    const digest = treeId(this.#current.tree);
     const cached = job.clean || job.rebuild ? undefined : this.#cache.get(digest);
     if (!cached) {
       this.#cache.set(digest, this.#current);
@@ -81,35 +104,43 @@ class SimulatedWorker {
   }
 
   start(job: Job, now: number): void {
-    const { buildCost = 20, flashCost = 0, failureTime = 1, metric } = this.world.scenario;
+    const { buildCost = 20, flashCost = 0, failureTime = 1 } = this.scenario;
     const visit = this.#visit(job);
     const results: StepResult[] = [];
     if (visit && !visit.kept && !visit.problem) {
       const verdict = this.#current ? 'good' : 'untestable';
       results.push({ step: BUILD, verdict, seconds: buildCost, ...this.#throughCache(job, visit) });
     }
-    const build = this.#current;
+    const build = visit?.problem ? undefined : this.#current;
     if (visit && build) results.push({ step: FLASH, verdict: 'none', seconds: flashCost });
     const elapsed = (): number => results.reduce((total, { seconds }) => total + seconds, 0);
-    if (build && metric) {
-      const value = this.world.measure(metric, build.tree, build.draw, this.id, now + elapsed());
-      results.push({ step: TEST, verdict: 'none', seconds: 1, value });
-    } else if (build) {
-      const failed = this.world.fails(build.tree, build.draw, this.id, now + elapsed());
+    const seen = build && this.world.run(build.tree, build.draw, this.id, now + elapsed());
+    if (seen && 'value' in seen) results.push({ step: TEST, verdict: 'none', seconds: 1, ...seen });
+    else if (seen)
       results.push({
         step: TEST,
-        verdict: failed ? 'bad' : 'good',
-        seconds: failed ? failureTime : 1,
+        verdict: seen.failed ? 'bad' : 'good',
+        seconds: seen.failed ? failureTime : 1,
       });
-    }
-    const { n, commit, revert, purpose, stage } = job;
-    const iteration = { n, commit, revert, purpose, stage, visit, results, seconds: elapsed() };
+    const { n, commit, revert, purpose, experiment } = job;
+    const failure = seen && 'failure' in seen ? seen.failure : undefined;
+    const iteration = {
+      n,
+      commit,
+      revert,
+      purpose,
+      experiment,
+      visit,
+      results,
+      failure,
+      seconds: elapsed(),
+    };
     this.task = { job, iteration, ends: now + elapsed() };
   }
 }
 
 export interface SimulatedHunt {
-  culprit: string;
+  culprits: readonly string[];
   result: HuntResult;
   /** The kind of outcome, which says more than the result's. */
   kind: string;
@@ -118,28 +149,43 @@ export interface SimulatedHunt {
   time: number;
 }
 
-export function simulate(scenario: Scenario, seed: number): SimulatedHunt {
-  const world = new World(scenario, seededRandom(seed));
+export interface SimulationOptions {
+  /** What a hunt that was killed had stored. Its workers have lost their builds. */
+  stored?: Pick<HuntHistory, 'iterations' | 'decisions' | 'superseded'>;
+  hooks?: JobHooks;
+}
+
+export function simulate(
+  scenario: Scenario,
+  seed: number,
+  { stored, hooks }: SimulationOptions = {},
+): SimulatedHunt {
+  const random = seededRandom(seed);
+  const world = scenario.world?.(random) ?? new NoisyWorld(scenario, random);
   const commits = world.commits.map(({ id, parents }) => ({
     id,
     subject: '',
     parents: [...parents],
   }));
   const range = scenario.real?.range ?? { good: { id: GOOD, subject: '' }, commits };
+  const plan = planOf(scenario, seed);
   const history = {
-    plan: planOf(scenario, seed),
+    plan,
     range,
     iterations: [],
+    decisions: [],
     superseded: new Set<number>(),
+    ...stored,
   };
   let workers = Array.from(
     { length: scenario.workers ?? 1 },
-    (_, index) => new SimulatedWorker(index + 1, world),
+    (_, index) => new SimulatedWorker(index + 1, world, scenario),
   );
+  const newCoin = (): string => `${seed} ${history.iterations.length}`;
   const jobs = new HuntJobs(
     history,
     workers.map(({ id }) => String(id)),
-    () => {},
+    { newCoin, ...hooks },
   );
   let time = 0;
   for (;;) {
@@ -158,15 +204,9 @@ export function simulate(scenario: Scenario, seed: number): SimulatedHunt {
     jobs.forget(next.id);
   }
   if (!jobs.exhausted) throw new Error(`hunt ${seed} has neither an outcome nor a job`);
-  jobs.close();
-  const result = buildResult(jobs.state, { ending: 'completed', abort: undefined });
-  return {
-    culprit: world.culprit,
-    result,
-    kind: jobs.state.outcome?.kind ?? 'limit',
-    history,
-    time,
-  };
+  const { state, outcome, outcomeIfCutShort } = jobs.hunt;
+  const result = buildResult(state, outcomeIfCutShort ?? { ending: 'completed', abort: undefined });
+  return { culprits: world.culprits, result, kind: outcome?.kind ?? 'limit', history, time };
 }
 
 export interface Summary {
@@ -191,15 +231,13 @@ function blamed({ result, kind }: SimulatedHunt): string[] {
 }
 
 export function summarise(scenario: Scenario, count: number, firstSeed = 0): Summary {
-  const { rates, oddBoard = rates } = scenario;
-  const hasCulprit = [rates, oddBoard].some(([good, bad]) => bad > good);
   const total = { right: 0, wrong: 0, useful: 0, runs: 0, builds: 0, time: 0 };
   const kinds: Record<string, number> = {};
   let mostRuns = 0;
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {
     const hunt = simulate(scenario, seed);
     const commits = blamed(hunt);
-    const isRight = hasCulprit && commits.includes(hunt.culprit);
+    const isRight = commits.some((commit) => hunt.culprits.includes(commit));
     if (isRight) total.right++;
     else if (commits.length > 0) total.wrong++;
     if (isRight && commits.length <= 10) total.useful++;

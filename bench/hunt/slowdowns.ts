@@ -1,19 +1,5 @@
 /** Worlds in which a metric gets worse. Sizes are percentages of the value. */
-import type { Scenario } from './world.ts';
-
-export interface Slowdown {
-  change: number;
-  /** Standard deviations: drawn for each run, drawn for each build, and fixed for each tree. */
-  run: number;
-  build?: number;
-  tree?: number;
-  /** The chances that a run, or all runs of a build, take up to twice as long. */
-  outliers?: { runs?: number; builds?: number };
-  /** Each worker's board is this much slower than the one before. */
-  boards?: number;
-  /** From a random moment within this time, the machine is slower by this much. */
-  drift?: { within: number; by: number };
-}
+import type { Scenario, Slowdown } from './world.ts';
 
 export function slowdown(metric: Slowdown, more: Partial<Scenario> = {}): Scenario {
   return { rates: [0, Number(metric.change > 0)], size: 256, metric, ...more };
@@ -33,7 +19,7 @@ export const SLOWDOWNS: [string, Scenario][] = [
   ['', slowdown({ change: 3, run: 2, build: 0.5, tree: 0.3 })],
   ['', slowdown({ change: 30, run: 5, build: 5, tree: 8 })],
   ['`--no-proof`', slowdown({ ...USUAL, tree: 2 }, { proof: false })],
-  ['no revert applies', slowdown({ ...USUAL, tree: 2 }, { conflicts: true })],
+  ['no revert applies', slowdown({ ...USUAL, tree: 2 }, { conflicts: 'everywhere' })],
   ['8 commits', slowdown(MIXED, { size: 8 })],
   ['merges', slowdown(MIXED, { merges: true })],
   [

@@ -105,7 +105,7 @@ for (const [name, pathsOf] of HINTS) {
     const hunts = reals.map((real, seed) => simulate({ rates, real, buildCost: BUILD_COST }, seed));
     const mean = (key: 'builds' | 'runs'): number =>
       hunts.reduce((total, { result }) => total + result[key], 0) / hunts.length;
-    const found = hunts.filter(({ result, culprit }) => result.culprit === culprit);
+    const found = hunts.filter(({ result, culprits }) => result.culprit === culprits[0]);
     const cost = mean('runs') + BUILD_COST * mean('builds');
     cells.push(mean('builds').toFixed(1), mean('runs').toFixed(0), cost.toFixed(0), found.length);
   }

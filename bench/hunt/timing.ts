@@ -1,3 +1,4 @@
+import { CommitGraph } from '../../src/search/inference/graph.ts';
 import { Search } from '../../src/search/inference/search.ts';
 import { median } from '../../src/util/stats/quantile.ts';
 import { affectedBy, GOOD, mergedHistory } from './history.ts';
@@ -14,10 +15,7 @@ export function timeChoices(
     const random = seededRandom(seed);
     const commits = mergedHistory(size, random);
     const affected = affectedBy(String(1 + randomBelow(size, random)), commits);
-    const search = new Search({
-      commits,
-      good: GOOD,
-      bad: String(size),
+    const search = new Search(new CommitGraph({ commits, good: GOOD, bad: String(size) }), {
       confidence: 0.95,
       maxError: 0.05,
     });

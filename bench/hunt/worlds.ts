@@ -8,7 +8,21 @@ type Variant = [name: string, Omit<Scenario, 'rates'>, ...Rates[]];
 
 const VARIANTS: Variant[] = [
   ['fixed and back', { earlier: 'fixed-and-back' }, [0, 1], NOISY],
-  ['fixed and back, no revert applies', { earlier: 'fixed-and-back', conflicts: true }, [0, 1]],
+  [
+    'fixed and back, no revert applies',
+    { earlier: 'fixed-and-back', conflicts: 'everywhere' },
+    [0, 1],
+  ],
+  [
+    'the same, and the fix is among 4 commits in the way',
+    { earlier: 'fixed-and-back', conflicts: 'three commits and the fix' },
+    [0, 1],
+  ],
+  [
+    'the same, and the fix is not among the 3 in the way',
+    { earlier: 'fixed-and-back', conflicts: 'three commits' },
+    [0, 1],
+  ],
   ['breakage', { earlier: 'breakage' }, [0, 1], NOISY],
   ['bursts of 5', { bursts: { length: 5 } }, QUIET, NOISY, [0.3, 0.3]],
   ['bursts of 20', { bursts: { length: 20 } }, QUIET, NOISY, [0.3, 0.3]],

@@ -61,6 +61,9 @@ async function render(
 export async function showReport(summary: Summary, presentation: Presentation): Promise<number> {
   const hunt = await huntOf(summary.report);
   await writeOutput(await render(summary, hunt, presentation), presentation.output);
+  // A script must learn of the signal, even if the hunt leaves a culprit that it has not yet proven.
+  if (hunt && summary.report.end?.abort && hunt.answer.proof.method === 'none')
+    return HUNT_EXIT.aborted;
   return hunt
     ? HUNT_EXIT[hunt.answer.outcome]
     : exitCodeOf(summary.verdict, summary.settings.invert);

@@ -16,8 +16,8 @@ export interface WorkerProgress {
   /** The step under way, with its iterations from the outermost in, and when it began. */
   step?: { step: Step; stack: readonly number[]; since: number };
   commit?: string;
-  /** The commit that is reverted on top of `commit`. */
-  revert?: string;
+  /** The commits that are reverted on top of `commit`. */
+  revert?: readonly string[];
 }
 
 export interface Leader {

@@ -5,13 +5,16 @@ import { type Iteration, PURPOSES } from '../model/result.ts';
 const huntJobFields = {
   commit: z.optional(z.string()),
   purpose: z.optional(z.enum(PURPOSES)),
-  stage: z.optional(z.number()),
-  /** A commit to revert on top. If that fails, a proof runs nothing; other jobs go on without. */
-  revert: z.optional(z.string()),
+  experiment: z.optional(z.number()),
+  revert: z.optional(z.readonly(z.array(z.string()))),
+  /** Where the revert conflicts, nothing runs unless `some` or `all` of it applies all the same. */
+  mustRevert: z.optional(z.enum(['some', 'all'])),
   /** The build must have started from a folder with nothing of an earlier build in it. */
   clean: z.optional(z.boolean()),
-  /** Keep the current build, in a second worktree, and use a kept build if it is the one wanted. */
-  keep: z.optional(z.boolean()),
+  /** The id of another tree, whose build must not be overwritten. */
+  keep: z.optional(z.string()),
+  /** A build that was kept will do, though others have been made since. */
+  reuse: z.optional(z.boolean()),
   /** Build again, even if this tree is built already. */
   rebuild: z.optional(z.boolean()),
 };

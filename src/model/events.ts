@@ -47,7 +47,13 @@ export type WorkerEvent = z.output<typeof workerEventSchema>;
 /** What the journal, the log, the terminal and monitors listen to. */
 export type RunEvent = { worker: number } & (
   | WorkerEvent
-  | { type: 'iteration-started'; n: number; commit?: string; revert?: string; purpose?: Purpose }
+  | {
+      type: 'iteration-started';
+      n: number;
+      commit?: string;
+      revert?: readonly string[];
+      purpose?: Purpose;
+    }
   | { type: 'iteration-finished'; iteration: Iteration }
   | { type: 'worker-retired'; reason: string; unfinished?: Iteration }
 );

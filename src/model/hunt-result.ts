@@ -25,8 +25,9 @@ const evidence = {
 /** One of the two trees that a proof compares. */
 const proofSide = z.object({
   commit: z.string(),
-  /** The commit that was reverted on top. */
+  /** The commit that was reverted on top, and any others that were reverted with it. */
   revert: z.nullable(z.string()),
+  alsoReverted: z.optional(z.array(z.string())),
   runs: z.number(),
   failures: z.number(),
   median: maybeNumber,
@@ -42,6 +43,14 @@ const proof = z.object({
   losses: z.number(),
   /** For a slowdown: on how many other commits the revert was measured too, if on any. */
   otherReverts: z.optional(z.number()),
+  /** The confidence holds only if one run's result does not depend on the one before. */
+  assumesIndependentRuns: z.optional(z.boolean()),
+  /** The files in which the revert conflicts. What conflicts stayed as the bad end has it. */
+  conflicts: z.optional(z.array(z.string())),
+  /** With no revert that cures the bad end: how many later commits were seen to fail too. */
+  laterCommits: z.optional(
+    z.object({ failing: z.number(), chosen: z.enum(['by-lines', 'evenly']) }),
+  ),
 });
 export type Proof = z.output<typeof proof>;
 export const NO_PROOF: Proof = { method: 'none', with: null, without: null, wins: 0, losses: 0 };
@@ -75,6 +84,10 @@ export const huntResultSchema = z.object({
   /** Warnings to read before acting on the result. */
   caveats: z._default(z.array(z.string()), []),
   culprit: z.nullable(z.string()),
+  /** Other commits or changes that must be undone too before the bad end passes. */
+  otherCauses: z.optional(z.array(z.string())),
+  /** If the hunt was cut short with no culprit: the commit that it was about to prove. */
+  suspect: z.optional(z.string()),
   /** In a hunt of two files: the culprit's changes, as the bad file spells them. */
   changes: z.optional(z.array(z.string())),
   culpritDetails: z.optional(commitDetails),

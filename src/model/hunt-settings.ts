@@ -36,6 +36,8 @@ export const huntSettingsSchema = z.looseObject({
   buildCost: z.nullable(z.number()),
   /** How many spare worktrees each worker builds the likely next commits in. */
   buildAhead: z.optional(z.int().check(z.gte(0))),
+  /** A script that the steps run reads $BISECT_COMMIT. */
+  scriptReadsCommit: z.optional(z.boolean()),
   /** False with --no-proof. */
   proof: z._default(z.boolean(), true),
   /** The failure rates that the user has stated, in percent. */
@@ -90,6 +92,8 @@ export const rangeSchema = z.object({
   goodIsMergeBase: z.optional(z.boolean()),
   /** There was no --good, and the hunt has looked back to `good`. */
   goodWasFound: z.optional(z.boolean()),
+  /** One run has shown that, which is enough only while the test has never varied. */
+  goodRanOnce: z.optional(z.boolean()),
   lookBack: z.optional(lookBackSchema),
   /** Why the good end, or a parent that is not among `commits`, must not be tested. By id. */
   skipsOutside: z.optional(z.record(z.string(), z.string())),

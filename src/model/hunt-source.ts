@@ -1,5 +1,4 @@
 // What a hunt searches. The search and the views see opaque ids, and ask this for the rest.
-import { quote } from 'shlex';
 import { shortId } from '../util/format.ts';
 import { FileChanges, type FilePair } from './file-changes.ts';
 import type { HuntSettings } from './hunt-settings.ts';
@@ -31,8 +30,6 @@ export interface HuntSource {
     oneResult: string;
     /** For an id that fails to build, or fails in another way. */
     mend: string;
-    /** How to hunt up to an id. */
-    endAt?(id: string): string;
     /** For a parent that cannot be tested. */
     avoidParent?: string;
     /** For a command that cannot start at the good end. */
@@ -56,7 +53,6 @@ function gitSource(inPlace: boolean): HuntSource {
         ? 'Check that it tests what was just checked out and built'
         : "The usual cause is steps that read your checkout and not the hunt's worktree, as an editable Python install does. --in-place hunts in the checkout",
       mend: 'Mend that with --patch',
-      endAt: (id) => `To hunt that, give --bad ${shortId(id)}`,
       avoidParent:
         'Make it testable with --patch, or find the merge that brought it in with --first-parent',
       missingCommand: 'A file that git does not track there must be reached through $BISECT_REPO',
@@ -77,7 +73,6 @@ const LIST: HuntSource = {
     oneResult:
       'Check that the steps install $BISECT_ITEM, and that the test uses what they install',
     mend: 'Mend that in the steps',
-    endAt: (id) => `To hunt that, give --bad ${quote(id)}`,
   },
 };
 

@@ -38,8 +38,14 @@ const isCase: Guard = (testCase) =>
 const isArtifact: Guard = (artifact) =>
   isObject(artifact) && isText(artifact.path) && maybeText(artifact.url);
 
+const isConflict: Guard = (conflict) =>
+  isObject(conflict) && isText(conflict.path) && maybeList(conflict.commits, isText);
+
 const isVisit: Guard = (visit) =>
-  isObject(visit) && typeof visit.seconds === 'number' && maybeText(visit.problem);
+  isObject(visit) &&
+  typeof visit.seconds === 'number' &&
+  maybeText(visit.problem) &&
+  maybeList(visit.conflicts, isConflict);
 
 const isRewrite: Guard = (rewrite) =>
   isObject(rewrite) &&
@@ -48,7 +54,10 @@ const isRewrite: Guard = (rewrite) =>
   );
 
 const isFailure: Guard = (failure) =>
-  isObject(failure) && isText(failure.signature) && isText(failure.message);
+  isObject(failure) &&
+  isText(failure.signature) &&
+  isText(failure.message) &&
+  maybeList(failure.tests, isText);
 
 const isCrash: Guard = (crash) => isObject(crash) && isText(crash.title) && isText(crash.trace);
 
@@ -83,8 +92,8 @@ export function isIteration(value: unknown): value is Iteration {
     typeof value.seconds === 'number' &&
     maybeText(value.worker) &&
     maybeText(value.commit) &&
-    maybeText(value.revert) &&
-    maybeNumber(value.stage) &&
+    (isText(value.revert) || maybeList(value.revert, isText)) &&
+    maybeNumber(value.experiment) &&
     (value.failure === undefined || isFailure(value.failure)) &&
     (value.visit === undefined || isVisit(value.visit)) &&
     (value.rewrite === undefined || isRewrite(value.rewrite)) &&

@@ -93,6 +93,13 @@ export interface StepResult {
 export const PURPOSES = ['threshold', 'search', 'recheck', 'check', 'proof'] as const;
 export type Purpose = (typeof PURPOSES)[number];
 
+/** A file in which a revert conflicts. */
+export interface Conflict {
+  path: string;
+  /** The later commits that touch those lines. Absent if they are not known, or are very many. */
+  commits?: string[] | undefined;
+}
+
 /** The checkout that starts a hunt's visit to a commit. */
 export interface CheckoutResult {
   seconds: number;
@@ -100,8 +107,12 @@ export interface CheckoutResult {
   patched?: boolean;
   /** The numbers, from 1, of the patches that did not fit, where others did. */
   unfitPatches?: number[];
-  /** What became of the job's revert. It is `empty` if it would change no file. */
-  reverted?: 'applied' | 'empty' | 'conflict';
+  /**
+   * What became of the job's revert. It is `empty` if it would change no file. Where it conflicts,
+   * it is `partly` if the rest was undone, and `conflict` if nothing was left to undo.
+   */
+  reverted?: 'applied' | 'partly' | 'empty' | 'conflict';
+  conflicts?: Conflict[] | undefined;
   /** The folder held nothing from an earlier build. */
   clean?: true;
   /** The worker went back to a build that it had kept, so no build step ran. */
@@ -114,6 +125,8 @@ export interface CheckoutResult {
 export interface Failure {
   /** The same for two runs that failed in the same way. It has no numbers, times or addresses. */
   signature: string;
+  /** If several tests failed, the signature of each. */
+  tests?: string[] | undefined;
   /** The lines that say what went wrong, as the test printed them. */
   message: string;
 }
@@ -126,10 +139,10 @@ export interface Iteration {
   /** In a hunt: the commit that was tested, and what for. */
   commit?: string;
   purpose?: Purpose;
-  /** In a hunt: the commit that was to be reverted on top of `commit`. */
-  revert?: string;
-  /** In a hunt: the number of the stage that asked for this iteration. Absent for the first. */
-  stage?: number;
+  /** In a hunt: the commits that were to be reverted on top of `commit`. */
+  revert?: readonly string[];
+  /** In a hunt: the number of the experiment whose pair this run belongs to. */
+  experiment?: number;
   /** In a hunt: how a bad iteration failed. */
   failure?: Failure;
   /** In a hunt: the checkout that came before this iteration, if there was one. */

@@ -34,7 +34,13 @@ function workerStatus({
     iteration: current.stack.join('.'),
     seconds: secondsSince(current.since),
   };
-  return { name: name ?? null, state, commit: commit ?? null, revert, step: step ?? null };
+  return {
+    name: name ?? null,
+    state,
+    commit: commit ?? null,
+    revert: revert?.[0],
+    step: step ?? null,
+  };
 }
 
 /** A run's status and commands, as its sockets and the session bus offer them to monitors. */

@@ -40,7 +40,9 @@ function workerRow(
 ): string[] {
   const label = name === null ? 'Step' : `Worker ${name}`;
   if (!step) return [label, name === null ? '' : state];
-  const where = commit ? ` at ${describeTree({ commit, revert }, showId)}` : '';
+  const where = commit
+    ? ` at ${describeTree({ commit, revert: revert ? [revert] : undefined }, showId)}`
+    : '';
   const which = `${step.category}/${step.name} (#${step.iteration}${where})`;
   return [label, `${which}, for ${briefDuration(step.seconds)}`];
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { POOL_ENDINGS } from '../engine/pool.ts';
+import { decisionSchema } from '../model/hunt-decisions.ts';
 import { huntResultSchema } from '../model/hunt-result.ts';
 import { huntSettingsSchema, rangeSchema } from '../model/hunt-settings.ts';
 import { isIteration } from '../model/iteration-guard.ts';
@@ -82,6 +83,7 @@ const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType
     unfinished: z.optional(z.custom(isIteration)),
   }),
   discard: z.object({ iterations: z.array(z.number()), reason: z.string() }),
+  decision: z.object({ decision: decisionSchema }),
   answer: huntResultSchema,
   upload: z.object({ path: z.string(), url: z.string() }),
   end: z.object({

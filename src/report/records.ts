@@ -1,13 +1,14 @@
 // A report is stored as a journal: an append-only list of these records. See docs/report-format.md.
 
 import type { PoolEnding } from '../engine/pool.ts';
+import type { Decision } from '../model/hunt-decisions.ts';
 import type { HuntResult } from '../model/hunt-result.ts';
 import type { CommitRange } from '../model/hunt-settings.ts';
 import type { Plan } from '../model/plan.ts';
 import type { Iteration } from '../model/result.ts';
 
 export const FORMAT_NAME = 'bisector-report';
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 export interface HeaderRecord {
   type: 'header';
@@ -73,6 +74,11 @@ export interface UploadRecord {
   url: string;
 }
 
+export interface DecisionRecord {
+  type: 'decision';
+  decision: Decision;
+}
+
 export interface AnswerRecord extends HuntResult {
   type: 'answer';
 }
@@ -95,6 +101,7 @@ export type JournalRecord =
   | RetirementRecord
   | DiscardRecord
   | UploadRecord
+  | DecisionRecord
   | AnswerRecord
   | EndRecord;
 

@@ -1,3 +1,4 @@
+import type { Decision } from '../model/hunt-decisions.ts';
 import type { HuntResult } from '../model/hunt-result.ts';
 import type { Plan } from '../model/plan.ts';
 import type { Trial } from '../model/result.ts';
@@ -30,6 +31,8 @@ export interface Report {
   retirements: RetirementRecord[];
   /** URLs by the path of an artifact. */
   uploads: Map<string, string>;
+  /** What a hunt has decided, in that order. */
+  decisions: Decision[];
   /** The result of a hunt. */
   answer?: HuntResult;
   /** Absent while the run goes on, and if it was killed. */
@@ -60,8 +63,21 @@ function compact(iteration: IterationRecord): IterationRecord {
   return iteration;
 }
 
+/** Before format version 3, an iteration had at most one revert, and stored it as text. */
+function withListOfReverts(iteration: IterationRecord): IterationRecord {
+  if (typeof iteration.revert === 'string') iteration.revert = [iteration.revert];
+  return iteration;
+}
+
+/** Before format version 3, only the answer held the proof. It must outlast a resume too. */
+function keepProof({ decisions }: Pick<Report, 'decisions'>, answer: HuntResult): void {
+  if (answer.proof.method !== 'none' && decisions.length === 0)
+    decisions.push({ kind: 'proof', result: answer });
+}
+
 function apply(report: Omit<Report, 'tail'>, record: JournalRecord): void {
-  if (record.type === 'iteration') report.iterations.push(compact(record));
+  if (record.type === 'iteration') report.iterations.push(compact(withListOfReverts(record)));
+  else if (record.type === 'decision') report.decisions.push(record.decision);
   else if (record.type === 'retirement') report.retirements.push(record);
   else if (record.type === 'upload') report.uploads.set(record.path, record.url);
   else if (record.type === 'discard') for (const n of record.iterations) report.superseded.add(n);
@@ -69,6 +85,7 @@ function apply(report: Omit<Report, 'tail'>, record: JournalRecord): void {
   else if (record.type === 'answer') {
     const { type: _type, ...answer } = record;
     report.answer = answer;
+    keepProof(report, answer);
   } else if (record.type === 'header') {
     throw new UserError(`${report.source.path} holds more than one report, one after the other.`);
   } else if (record.type === 'amendment') {
@@ -102,6 +119,7 @@ export async function loadJournal(path: string): Promise<Report> {
         superseded: new Set(),
         retirements: [],
         uploads: new Map(),
+        decisions: [],
         end: undefined,
       };
     }

@@ -1,4 +1,4 @@
-import { allSteps, type Step } from '../model/plan.ts';
+import { allSteps, type Plan, type Step } from '../model/plan.ts';
 import type { Origins } from '../plan/origins.ts';
 import { isInteractive } from '../steps/ask.ts';
 import { findBuiltInClass } from '../steps/registry.ts';
@@ -43,8 +43,9 @@ export function leadingBuilds(steps: readonly Step[]): Step[] {
 }
 
 /** Steps that fetch or look up something by the commit's id go by more than its files. */
-export function namesCommitId(steps: readonly Step[]): boolean {
-  return allSteps(steps).some(({ options }) => /BISECT_COMMIT/.test(JSON.stringify(options)));
+export function usesCommitId({ steps, hunt }: Plan): boolean {
+  const namesIt = ({ options }: Step): boolean => /BISECT_COMMIT/.test(JSON.stringify(options));
+  return !!hunt?.scriptReadsCommit || allSteps(steps).some(namesIt);
 }
 
 /** Whether a step, or one inside it, is of a kind that can tell a bad commit from a good one. */

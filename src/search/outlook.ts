@@ -3,32 +3,40 @@ import type { Outlook } from '../engine/progress.ts';
 import type { HuntState } from './hunt-state.ts';
 
 const COVERAGE = 0.95;
-/** The builds of a proof: the bad end, and the bad end with the suspect reverted. */
-const PROOF = { builds: 2, visitsOfRuns: 4, fewestRuns: 12 };
+/** About what a proof takes: one build, and six runs or those of four visits. */
+const PROOF = { builds: 1, visitsOfRuns: 4, fewestRuns: 6 };
+/** The first build is from clean, so it says little about the others. */
 const FEWEST_BUILDS = 2;
 
-function countSuspects(probabilities: readonly number[]): number {
+function countSuspects(probabilities: readonly number[], coverage: number): number {
   const sorted = Float64Array.from(probabilities).sort().reverse();
-  let missing = COVERAGE * sorted.reduce((total, each) => total + each, 0);
+  let missing = coverage * sorted.reduce((total, each) => total + each, 0);
   let count = 0;
-  while (missing > 0 && count < sorted.length) missing -= sorted[count++] ?? 0;
+  while (missing > 1e-9 && count < sorted.length) missing -= sorted[count++] ?? 0;
   return Math.max(1, count);
 }
 
 /** Each halving is expected to take one more visit like those so far. */
-export function outlookOf(state: HuntState, workers: number): Outlook | undefined {
-  const { stats, settings, range, log } = state.evidence;
+export function outlookOf(
+  { facts, focus, isSteady }: HuntState,
+  workers: number,
+): Outlook | undefined {
+  const { stats, settings, range, log } = facts;
   if (range.lookBack) return undefined;
-  const probabilities = state.search.estimate().probabilities();
-  const suspects = countSuspects(probabilities.map(({ probability }) => probability));
+  const probabilities = focus.search
+    ?.estimate()
+    .probabilities()
+    .map(({ probability }) => probability);
+  const suspects = probabilities
+    ? countSuspects(probabilities, isSteady ? 1 : COVERAGE)
+    : range.commits.length;
   if (stats.builds < FEWEST_BUILDS || stats.runs === 0) return { suspects, seconds: undefined };
   const proofRuns = log.runs.filter(({ purpose }) => purpose === 'proof').length;
   const runsPerVisit = (stats.runs - proofRuns) / stats.builds;
-  const build = stats.buildSeconds.incremental;
-  const run = build / stats.buildCost || 0;
-  const isProving = state.progress.pending !== undefined;
+  const run = stats.secondsPerRun ?? 0;
+  const build = run * stats.buildCost;
   // Several workers divide the suspects into more parts at a time, not into halves sooner.
-  const visits = isProving ? 0 : Math.max(1, Math.log2(suspects) / Math.log2(workers + 1));
+  const visits = focus.suspect ? 0 : Math.max(1, Math.log2(suspects) / Math.log2(workers + 1));
   const runsOfProof = Math.max(PROOF.fewestRuns, PROOF.visitsOfRuns * runsPerVisit);
   const proof =
     (proofRuns > 0 ? 0 : PROOF.builds * build) +

@@ -62,10 +62,10 @@ export function shortId(id: string): string {
 
 /** As in `3f2a61c09b7e with 978f14999990 reverted`. */
 export function describeTree(
-  { commit, revert }: { commit: string; revert?: string | null },
+  { commit, revert }: { commit: string; revert?: readonly string[] | undefined },
   showId = shortId,
 ): string {
-  return showId(commit) + (revert ? ` with ${shortId(revert)} reverted` : '');
+  return showId(commit) + (revert ? ` with ${briefList(revert.map(shortId))} reverted` : '');
 }
 
 /** Lists the first few items and counts the rest: `a, b and 3 more`. */

@@ -2,8 +2,10 @@ import type { Evidence, HuntResult } from '../model/hunt-result.ts';
 import type { HuntSettings } from '../model/hunt-settings.ts';
 import type { HuntSource } from '../model/hunt-source.ts';
 import type { Report } from '../report/report.ts';
-import { buildResult, evidenceReader } from '../search/build-result.ts';
-import { historyOf, replay } from '../search/hunt-state.ts';
+import { buildResult, evidenceReader } from '../search/answer/build-result.ts';
+import { factsOf, historyOf } from '../search/facts/history.ts';
+import { HuntState } from '../search/hunt-state.ts';
+import { sum } from '../search/inference/rates.ts';
 import { UserError } from '../util/errors.ts';
 
 export interface HuntCommit extends Evidence {
@@ -26,23 +28,41 @@ export interface HuntSummary {
   others: HuntCommit[];
 }
 
+/** The answer's own probabilities stay as the user was told them. The other commits share the rest. */
+function probabilitiesOf(state: HuntState, { candidates }: HuntResult): Map<string, number> {
+  const stated = new Map(candidates.map(({ commit, probability }) => [commit, probability]));
+  const others = state
+    .plainSearch()
+    .estimate()
+    .probabilities()
+    .filter(({ id }) => !stated.has(id));
+  const left = Math.max(0, 1 - sum([...stated.values()]));
+  const scale = Math.min(1, left / sum(others.map(({ probability }) => probability)) || 0);
+  return new Map([
+    ...others.map(({ id, probability }) => [id, probability * scale] as const),
+    ...stated,
+  ]);
+}
+
 export function summarizeHunt(report: Report): HuntSummary {
   const { range } = report.header;
   if (!range) throw new UserError(`${report.path} is damaged: it is a hunt with no commits.`);
-  const state = replay(historyOf(report.plan, range, report));
-  state.advance();
-  // Prefer the stored result: the user was told it, and a later release may compute another.
-  const stop = { ending: report.end?.ending, abort: report.end?.abort };
-  const answer = report.answer ?? buildResult(state, stop);
-  const evidenceAt = evidenceReader(state.evidence);
-  const estimates = state.search.estimate().probabilities();
-  const probabilities = new Map(estimates.map(({ id, probability }) => [id, probability]));
-  // The answer's own probabilities allow for the proof, and stay as the user was told them.
-  for (const { commit, probability } of answer.candidates) probabilities.set(commit, probability);
-  const { stats, settings, source } = state.evidence;
+  const facts = factsOf(historyOf(report.plan, range, report));
+  const state = new HuntState(facts, report.decisions);
+  // A hunt that was killed has no answer, and shows what it had decided by then.
+  const answer =
+    report.answer ?? buildResult(state, { ending: report.end?.ending, abort: report.end?.abort });
+  const evidenceAt = evidenceReader(facts);
+  const probabilities = probabilitiesOf(state, answer);
+  const { settings, source } = facts;
   const describe = (id: string): HuntCommit => {
-    const { visits = 0, patched = null } = stats.commits.get(id) ?? {};
-    return { ...evidenceAt(id), probability: probabilities.get(id) ?? 0, visits, patched };
+    const { visits = 0, checkout } = facts.recordAt({ commit: id }) ?? {};
+    return {
+      ...evidenceAt(id),
+      probability: probabilities.get(id) ?? 0,
+      visits,
+      patched: checkout?.patched ?? null,
+    };
   };
   const ids = new Set([range.good, ...range.commits.toReversed()].map(({ id }) => id));
   const visited = source.changes ? report.iterations.map(({ commit = '' }) => commit) : [];

@@ -32,7 +32,11 @@ function resultJson(execution: Execution, report: Report): object {
     worker: iteration.worker,
     // A run with a revert did not test the plain commit, and must not be counted as if it had.
     commit: iteration.revert ? null : iteration.commit,
-    revert: iteration.revert && { commit: iteration.revert, on: iteration.commit },
+    revert: iteration.revert && {
+      commit: iteration.revert[0],
+      on: iteration.commit,
+      all: iteration.revert,
+    },
     value: result.value,
     unit: result.unit || undefined,
     cases: result.cases,
@@ -70,6 +74,8 @@ export async function huntJson(
   return {
     ...answer,
     changes: answer.changes ?? null,
+    suspect: answer.suspect ?? null,
+    otherCauses: answer.otherCauses ?? [],
     // A script has git for the diff, and the JSON then carries no source code.
     culpritDetails: answer.culpritDetails ? { ...answer.culpritDetails, diff: undefined } : null,
     reproduce: reproduceCommand(answer, plan)?.line ?? null,

@@ -50,10 +50,14 @@ describe('the cache', () => {
     expect(results.map(({ culprit }) => culprit)).toEqual([commits[11], commits[11]]);
   });
 
-  test('blames no commit that changes no output, until told to go by the runs', async () => {
+  test('blames a commit that changes no output only with a proof, or when told to go by the runs', async () => {
     const byScript = { class: 'test', cmd: '[ $(cat n) -lt 11 ]' };
     const { box, commits, hunt } = project({ outputs: 'out', cmd: 'echo same > out' }, byScript);
-    expect(await hunt()).toMatchObject({ code: 2, candidates: [{ commit: commits[11] }] });
+    expect(await hunt()).toMatchObject({ culprit: commits[11], proof: { method: 'parent' } });
+    expect(await hunt('--no-proof')).toMatchObject({
+      code: 2,
+      candidates: [{ commit: commits[11] }],
+    });
     const resumed = box.start('hunt', '--resume', '--no-cache', '--format', 'json');
     expect(await huntResultOf(resumed)).toMatchObject({ code: 0, culprit: commits[11] });
   });

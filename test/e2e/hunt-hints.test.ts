@@ -89,11 +89,18 @@ test('hints are kept over --resume', async () => {
   expect(visitedIn(result)[0]).toBe(commits[49]);
 });
 
-test('a file in the failure makes its commit likelier, and the report needs no git', async () => {
+test('a file in a flaky failure makes its commit likelier, and the report needs no git', async () => {
   const { box, commits, hunt } = huntRepository(16, (n) => (n === 5 ? { 'lib/a.py': '' } : {}));
   const trace = `echo '  File "'$PWD'/lib/a.py", line 3, in f'; exit 1`;
   const report = box.path('../hunt.yml');
-  const result = await hunt('--test', `${badFrom(5)} || { ${trace}; }`, '--report', report);
+  const result = await hunt(
+    '--test',
+    `${badFrom(5)} || { ${trace}; }`,
+    '--report',
+    report,
+    '--bad-rate',
+    '90',
+  );
   expect(result.culprit).toBe(commits[5]);
   expect(result.stderr).toContain('The failure names lib/a.py, which makes 1 commit likelier');
   const again = await box.shell(`cd .. && ${BISECTOR} report --format json hunt.yml`);

@@ -33,10 +33,10 @@ describe('a revert', () => {
       without: { commit: commits[11], revert: commits[5], runs, failures: 0 },
       losses: 0,
     });
-    expect(answer.proof.wins).toBeGreaterThanOrEqual(6);
+    expect(answer.proof).toMatchObject({ wins: 3, assumesIndependentRuns: true });
     expect(answer.confidence).toBeGreaterThanOrEqual(0.95);
     expect(box.lines('../builds')).toHaveLength(answer.builds);
-    expect(answer.builds).toBeLessThanOrEqual(7);
+    expect(answer.builds).toBeLessThanOrEqual(6);
     expect([state(), worktreesOf(box), readdirSync(box.env.TMPDIR)]).toEqual([before, [], []]);
   });
 
@@ -89,27 +89,68 @@ describe('a revert', () => {
     });
   });
 
-  test('that leaves the bad end its own, later failure is not blamed for that', async () => {
-    const { commits, hunt } = revertibleBug((n) => n === 9 && { real: '' });
-    const fails = (file, error) => `[ ! -e ${file} ] || { echo ${error}: x; exit 1; }`;
-    const test = `${fails('real', 'TypeError')}; ${fails('bug', 'ValueError')}`;
-    expect(await hunt('--test', test)).toMatchObject({
-      code: 2,
-      culprit: null,
-      reason: expect.stringContaining(`failure first shows at ${commits[9].slice(0, 12)}`),
-    });
-  });
-
   test('that breaks what a later commit needs does not move the blame there', async () => {
     const { commits, hunt } = revertibleBug((n) => n === 9 && { 'needs-it': '' });
     expect(await hunt('--test', `${NO_BUG} && [ ! -e needs-it ]`)).toMatchObject({
       culprit: commits[5],
       proof: { method: 'parent' },
-      caveats: [
-        expect.stringContaining(
-          `does not cure the bad end. With it reverted, the failure comes back at ${commits[9].slice(0, 12)}`,
-        ),
-      ],
+      otherCauses: [commits[9]],
+      caveats: [expect.stringContaining(commits[9].slice(0, 12))],
+    });
+  });
+
+  test('that conflicts only in a change log is a proof, at no more cost', async () => {
+    const { commits, hunt } = huntRepository(33, (n) => ({
+      n: '',
+      NEWS: Array.from({ length: n + 1 }, (_, line) => `change ${n - line}\n`).join(''),
+      ...(n === 13 && { bug: '' }),
+    }));
+    expect(await hunt('--test', NO_BUG)).toMatchObject({
+      culprit: commits[13],
+      proof: { method: 'revert', conflicts: ['NEWS'] },
+      builds: 5 + 2,
+      runs: 5 + 8,
+    });
+  });
+});
+
+describe('several causes', () => {
+  const fails = (file, error) => `[ ! -e ${file} ] || { echo ${error}: x; exit 1; }`;
+  const [OWN, OTHER] = [fails('bug', 'TypeError'), fails('old', 'ValueError')];
+
+  test("an old failure that lasts is not blamed for the bad end's own", async () => {
+    const { commits, hunt } = revertibleBug((n) => n === 2 && { old: '' });
+    expect(await hunt('--test', `${OWN}; ${OTHER}`)).toMatchObject({
+      culprit: commits[5],
+      proof: { method: 'parent', without: { commit: commits[4], revert: commits[2] } },
+      otherCauses: [commits[2]],
+    });
+  });
+
+  test('a fix that reveals the failure is not blamed for it', async () => {
+    const { commits, hunt } = revertibleBug((n) => ({ 2: { old: '' }, 9: { old: null } })[n]);
+    expect(await hunt('--test', `${OTHER}; ${OWN}`)).toMatchObject({
+      culprit: commits[5],
+      proof: { method: 'revert' },
+    });
+  });
+
+  test('a commit that only rewords the failure is not blamed', async () => {
+    const { commits, hunt } = revertibleBug((n) => n === 9 && { reworded: '' });
+    const test = `${NO_BUG} || { ${fails('reworded', 'TypeError')}; ${fails('bug', 'KeyError')}; }`;
+    expect(await hunt('--test', test)).toMatchObject({
+      culprit: commits[5],
+      proof: { method: 'revert' },
+    });
+  });
+
+  test('a test that has joined one that always failed is the one that is hunted', async () => {
+    const { commits, hunt } = revertibleBug();
+    const failed = (name) => `echo 'FAILED t.py::${name} - AssertionError: assert 0 == 1'`;
+    const test = `${failed('test_archive')}; ${NO_BUG} || ${failed('test_total')}; exit 1`;
+    expect(await hunt('--test', test)).toMatchObject({
+      culprit: commits[5],
+      proof: { method: 'revert' },
     });
   });
 });
@@ -122,6 +163,45 @@ describe('the parent', () => {
       proof: { method: 'parent', with: { commit: commits[5] }, without: { commit: commits[4] } },
       caveats: [],
     });
+  });
+
+  test.each([
+    ['a script reads the id', '$BISECT_COMMIT'],
+    ['a script asks git for it', '$(git rev-parse HEAD)'],
+  ])('is compared where %s, and nothing is said of a revert', async (_, id) => {
+    const { box, commits, hunt } = revertibleBug();
+    box.write('../check.sh', `! git cat-file -e ${id}:bug 2>&-`);
+    expect(await hunt('--test', 'sh $BISECT_REPO/../check.sh')).toMatchObject({
+      culprit: commits[5],
+      proof: { method: 'parent' },
+      caveats: [],
+    });
+  });
+
+  /** Of 64 commits, the tenth breaks a line, and later ones write these to it. */
+  function lineRepository(later) {
+    const text = (line) => `${'above\n'.repeat(9)}${line}\n${'below\n'.repeat(9)}`;
+    const lines = { 0: 'fine', 10: 'broken', ...later };
+    return huntRepository(65, (n) => ({
+      n: '',
+      ...(n in lines ? { code: text(lines[n]) } : { [`file${n}`]: '' }),
+    }));
+  }
+
+  test('is compared where no part of the revert applies, with the commits in its way', async () => {
+    const { commits, hunt } = lineRepository({ 21: 'broken 2', 37: 'broken 3', 50: 'broken 4' });
+    const answer = await hunt('--test', '! grep broken code');
+    expect(answer).toMatchObject({
+      culprit: commits[10],
+      proof: { method: 'parent', conflicts: ['code'], laterCommits: { chosen: 'by-lines' } },
+    });
+    expect(answer.builds).toBeLessThanOrEqual(6 + 5);
+    expect(answer.runs).toBeLessThanOrEqual(6 + 12);
+  });
+
+  test('is not blamed if one of those has fixed it for a single commit', async () => {
+    const { commits, hunt } = lineRepository({ 37: 'fixed', 38: 'broken again' });
+    expect((await hunt('--test', '! grep broken code')).culprit).toBe(commits[38]);
   });
 
   test('is compared where the revert conflicts, and the failure must last to the bad end', async () => {
@@ -150,6 +230,39 @@ test('a limit that cuts the proof short leaves the suspect found, and --resume p
   });
   const resumed = await huntResultOf(box.start('hunt', '--resume', '--format', 'json'));
   expect(resumed).toMatchObject({ proof: whole.proof, runs: whole.runs, caveats: [] });
+});
+
+test('Ctrl-C during the proof leaves the suspect unproven, and --resume proves it', async () => {
+  const { box, commits, start } = revertibleBug();
+  const pause = `[ -e bug -o ! -e file11 ] || { echo wait''ing; ${awaitFile('$BISECT_REPO/../go')}; }`;
+  const running = start('--test', `${pause}; ${NO_BUG}`);
+  await running.waitFor(/waiting/);
+  await running.kill('SIGINT');
+  expect(await huntResultOf(running)).toMatchObject({
+    code: 253,
+    culprit: commits[5],
+    proof: { method: 'none' },
+  });
+  box.write('../go', '');
+  const resumed = await huntResultOf(box.start('hunt', '--resume', '--format', 'json'));
+  expect(resumed).toMatchObject({ code: 0, culprit: commits[5], proof: { method: 'revert' } });
+});
+
+test('--resume --no-proof keeps a proof that has passed', async () => {
+  const { box, hunt } = revertibleBug();
+  const { proof, runs } = await hunt('--test', NO_BUG);
+  const resumed = box.start('hunt', '--resume', '--no-proof', '--format', 'json');
+  expect(await huntResultOf(resumed)).toMatchObject({ proof, runs });
+});
+
+test('each hunt has a coin of its own, which its report keeps', async () => {
+  const { box, hunt } = revertibleBug(undefined, 7);
+  const coins = new Set();
+  for (const name of ['../one.yml', '../two.yml']) {
+    await hunt('--test', NO_BUG, '--report', name);
+    coins.add(/"coin":"(\w{32})"/.exec(box.read(name))[1]);
+  }
+  expect(coins.size).toBe(2);
 });
 
 test('--no-proof stops at the search', async () => {

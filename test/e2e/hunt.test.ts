@@ -262,7 +262,7 @@ describe('stopping and going on', () => {
     await running.kill('SIGKILL');
     box.write('../go', '');
     expect(await box.json()).toMatchObject({ outcome: 'aborted', runs: 5 });
-    expect(worktreesOf(box)).toHaveLength(1);
+    expect(worktreesOf(box)).toHaveLength(2);
     expect((await resume(box, '--good', commits[1])).stderr).toMatch(/a hunt of other commits/);
     expect((await resume(box)).culprit).toBe(commits[13]);
     expect(worktreesOf(box)).toEqual([]);

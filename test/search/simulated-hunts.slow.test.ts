@@ -1,11 +1,11 @@
 import { expect, it } from 'vitest';
-import { summarise } from '../../bench/hunt/simulate.ts';
+import { simulate, summarise } from '../../bench/hunt/simulate.ts';
 import { stretchOverCulprit } from '../../bench/hunt/untestable.ts';
 
 // Small seeded samples, with slack for their size. bench/hunt measures the real figures.
 
 it.each([
-  { rates: [0, 1], hunts: 20, cost: 310 },
+  { rates: [0, 1], hunts: 20, cost: 260 },
   { rates: [0, 0.5], hunts: 30, cost: 420 },
   { rates: [0, 0.1], hunts: 15, cost: 1050 },
   { rates: [0.05, 0.3], hunts: 15, cost: 900 },
@@ -22,19 +22,20 @@ it.each([
   { name: 'breakage', rates: [0, 0.5], earlier: 'breakage' },
   { name: 'bursts', rates: [0, 0.3], bursts: { length: 5 } },
   { name: 'a flash for each switch', rates: [0, 0.3], flashCost: 10 },
-  { name: 'no revert that applies', rates: [0.1, 0.7], conflicts: true },
+  { name: 'no revert that applies', rates: [0.1, 0.7], conflicts: 'everywhere' },
 ] as const)('blames no innocent commit with $name at $rates', (world) => {
   const { right, wrong } = summarise({ ...world, size: 64 }, 12);
   expect(wrong).toBe(0);
   expect(right).toBeGreaterThanOrEqual(0.75);
 });
 
-// No proof is exact here: about 3% of hunts go wrong, so a sample needs room for a few.
-it('rarely blames an innocent commit when each build has a rate of its own', () => {
+// The method keeps the stated 95% only where builds are alike. Here it must come near: a hunt
+// that is wrong 5% of the time is wrong more than 6 times in 50 with a chance of about 1%.
+it('keeps to its confidence when each build has a rate of its own', () => {
   const shift = { deviation: 1, per: 'build' } as const;
-  const { right, wrong } = summarise({ rates: [0, 0.3], shift, size: 64 }, 50);
-  expect(wrong).toBeLessThanOrEqual(0.1);
-  expect(right).toBeGreaterThanOrEqual(0.85);
+  const { kinds, wrong } = summarise({ rates: [0, 0.3], shift, size: 64 }, 50);
+  expect(wrong).toBeLessThanOrEqual(6 / 50);
+  expect(kinds.found).toBeGreaterThanOrEqual(0.95);
 });
 
 it('blames nothing for bursts that come at every commit alike', () => {
@@ -80,12 +81,19 @@ it('lists a flaky culprit that untestable commits hide, in a history with merges
   expect(summary.builds).toBeLessThan(45);
 });
 
-it('is sooner and still right with four workers whose failures finish first', () => {
-  const scenario = { rates: [0.1, 0.6], failureTime: 0.05 } as const;
-  const together = summarise({ ...scenario, workers: 4 }, 20);
-  expect(together.right).toBeGreaterThanOrEqual(0.9);
-  // More workers hardly shorten the proof, which is mostly two builds in a row.
-  expect(together.time).toBeLessThan(0.7 * summarise(scenario, 20).time);
+it('quarters the range in each round with four workers, and proves on one of them', () => {
+  // The bad end, five rounds of search as 4⁵ > 500, and the revert: each a build and a run.
+  // Six more runs make the proof, and a worker that has only failed must pass once.
+  const rounds = 1 + 5 + 1 + 1;
+  for (let seed = 0; seed < 10; seed++) {
+    const { time, result, culprits } = simulate({ rates: [0, 1], size: 500, workers: 4 }, seed);
+    expect(result.culprit).toBe(culprits[0]);
+    expect(time).toBeLessThanOrEqual(rounds * 21 + 6);
+  }
+});
+
+it('is right with four workers whose failures finish first', () => {
+  expect(summarise({ rates: [0.1, 0.6], failureTime: 0.05, workers: 4 }, 20).wrong).toBe(0);
 });
 
 it.each([

@@ -1,7 +1,6 @@
 import { expect, it } from 'vitest';
 import { simulate, summarise } from '../../bench/hunt/simulate.ts';
 import { slowdown } from '../../bench/hunt/slowdowns.ts';
-import { replay } from '../../src/search/hunt-state.ts';
 
 // Small seeded samples, with slack for their size. bench/hunt measures the real figures.
 
@@ -17,7 +16,7 @@ it.each([
   [{ build: 2 }, {}],
   [{ tree: 1 }, {}],
   [{ tree: 2 }, {}],
-  [{ tree: 2 }, { conflicts: true }],
+  [{ tree: 2 }, { conflicts: 'everywhere' }],
   [{ build: 1, outliers: { runs: 0.1, builds: 0.05 } }, { merges: true }],
   [{ tree: 1, boards: 20 }, { workers: 3 }],
   [{ build: 1 }, { earlier: 'fixed-and-back' }],
@@ -34,12 +33,14 @@ it.each([
   expect(summarise(slowdown(metric), 12).wrong).toBe(0);
 });
 
-it.each([1, 2, 3])('a replay of hunt %i, on two boards, comes to its outcome', (seed) => {
-  const hunt = simulate(slowdown({ ...USUAL, tree: 2, boards: 10 }, { workers: 2 }), seed);
-  const state = replay(hunt.history);
-  state.advance();
-  expect([state.outcome?.kind, state.outcome?.culprit ?? null]).toEqual([
-    hunt.kind,
-    hunt.result.culprit,
-  ]);
+it.each([1, 2, 3])('hunt %i, on two boards, is right when it is killed and resumed', (seed) => {
+  const scenario = slowdown({ ...USUAL, build: 1, boards: 10 }, { workers: 2, size: 32 });
+  const { history, culprits } = simulate(scenario, seed);
+  for (const share of [0.3, 0.6, 0.95]) {
+    const iterations = history.iterations.slice(0, Math.floor(share * history.iterations.length));
+    const begun = new Set(iterations.map(({ experiment }) => experiment));
+    const decisions = history.decisions.filter(({ number }) => number && begun.has(number));
+    const stored = { iterations, decisions, superseded: new Set() };
+    expect(simulate(scenario, seed, { stored }).result.culprit).toBe(culprits[0]);
+  }
 });

@@ -115,6 +115,7 @@ test('the log tells the proof from the search, and says why a revert was not tes
   const ends = ['--good', commits[0], '--bad', 'main'];
   const { stderr } = await box.bisector('hunt', ...ends, '--test', badFrom(4), '-v', ...QUICK);
   expect(stderr).toMatch(/reverted, for the proof: not tested, as the revert of \w+ conflicts/);
-  expect(stderr).toContain('Likeliest so far');
-  expect(stderr.slice(stderr.indexOf('for the proof'))).not.toContain('Likeliest so far');
+  expect(stderr.slice(0, stderr.indexOf('for the proof'))).toContain(
+    `proven: ${commits[4].slice(0, 12)}`,
+  );
 });

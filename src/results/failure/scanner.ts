@@ -17,6 +17,7 @@ import { normalizeLine, normalizeTestName } from './normalize.ts';
 const MAX_LINE_LENGTH = 300;
 const MAX_QUOTED_LINES = 6;
 const LAST_LINES = 3;
+const MAX_FAILED_TESTS = 10_000;
 /** A cause belongs to a failed test if it comes within this many lines of the test's name. */
 const TEST_REACH = 200;
 /** Lines that end a quotation: stack frames, rules, and the bookkeeping of test runners. */
@@ -53,6 +54,9 @@ function replaces(next: Clue, earlier: Clue | undefined): boolean {
   return next.rank === RANK.mention || next.rank === RANK.exception;
 }
 
+const signatureOf = ({ name, cause }: FailedTest): string =>
+  [name, cause?.kind].filter(Boolean).join(': ');
+
 /** Of several failed tests, one stands for all: so neither their order nor their number matters. */
 function standsBefore(test: FailedTest, other: FailedTest | undefined): boolean {
   const rank = ({ cause }: FailedTest): number => cause?.rank ?? -1;
@@ -85,6 +89,7 @@ export class FailureScanner {
   #cause: Cause | undefined;
   #sinceLastTest: Cause | undefined;
   #chosenTest: FailedTest | undefined;
+  readonly #tests = new Set<string>();
   #openTest: FailedTest | undefined;
   #linesSinceTest = 0;
   /** The quotation that the next lines may continue. */
@@ -105,10 +110,10 @@ export class FailureScanner {
     }
     if (test) {
       const { cause } = test;
-      const signature = [test.name, cause?.kind].filter(Boolean).join(': ');
       return {
         source: 'error',
-        signature,
+        signature: signatureOf(test),
+        tests: [...this.#tests],
         message: paragraphs(test.lines, cause?.frame, cause?.lines),
       };
     }
@@ -165,6 +170,7 @@ export class FailureScanner {
     if (/^ *\d+\) /.test(test.lines[0] ?? '') && test.lines.at(-1)?.endsWith(':')) {
       test.name = normalizeTestName(test.lines.join(' ').replace(/^ *\d+\) |:$/g, ''));
     }
+    if (this.#tests.size < MAX_FAILED_TESTS) this.#tests.add(signatureOf(test));
     if (standsBefore(test, this.#chosenTest)) this.#chosenTest = test;
   }
 

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { CommitRange, HuntSettings } from '../../model/hunt-settings.ts';
 import type { Report } from '../../report/report.ts';
-import { historyOf, replay } from '../../search/hunt-state.ts';
+import { factsOf, historyOf } from '../../search/facts/history.ts';
 import { adaptStepsToHunt } from '../../search/hunt-steps.ts';
 import { asksPerson } from '../../steps/ask.ts';
 import { currentRepository } from '../../system/git/repository.ts';
@@ -12,6 +12,7 @@ import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
 import { checkBuildAhead } from './build-ahead.ts';
 import { statedRates } from './hints/stated-rates.ts';
 import type { HuntRequest, SourceRequest } from './request.ts';
+import { scriptReadsCommit } from './script-reads-commit.ts';
 import { changedOnResume, type OpenedSource, type SourceDriver } from './sources/driver.ts';
 import { filesDriver } from './sources/files.ts';
 import { gitDriver } from './sources/git.ts';
@@ -31,9 +32,7 @@ export interface PreparedHunt extends Prepared {
 function remainingLimit(previous: Report | undefined, range: CommitRange): number | null {
   const limit = previous?.plan.hunt?.maxRuns ?? null;
   if (!previous || limit === null) return null;
-  return replay(historyOf(previous.plan, range, previous)).evidence.stats.runs < limit
-    ? limit
-    : null;
+  return factsOf(historyOf(previous.plan, range, previous)).stats.runs < limit ? limit : null;
 }
 
 /** A resumed hunt adds to the flags that it started with, unless its report lacks them. */
@@ -99,7 +98,8 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   const opened = await driver.open(request.source, { ...base, readOnly, invert, patches }, warn);
   const { range, copies } = opened;
   const hunt = { ...huntSettings(request, opened, previous), ...rates };
-  // A proof takes a dozen runs or more, which is too much to ask of a person.
+  hunt.scriptReadsCommit = scriptReadsCommit(steps, hunt) || undefined;
+  // A proof takes six runs or more, which is too much to ask of a person.
   if (asksPerson(steps.steps)) hunt.proof = false;
   checkBuildAhead(hunt, steps.steps, warn);
   const plan = assemblePlan(base, { settings, hunt }, warn);

@@ -1,6 +1,6 @@
 // Builds the likely next trees in a worker's spare worktrees. See docs/build-cache.md.
 import type { Job } from '../../engine/worker.ts';
-import { buildSuits, treeOf } from '../../search/run-log.ts';
+import { buildSuits, treeOf } from '../../model/tree.ts';
 import { anyOf } from '../../util/abort.ts';
 import { messageOf } from '../../util/errors.ts';
 import { describeTree } from '../../util/format.ts';

@@ -9,14 +9,14 @@ import {
   type StepResult,
   succeeded,
 } from '../../model/result.ts';
+import { type Tree, treeId, treeOf } from '../../model/tree.ts';
 import { leadingBuilds } from '../../search/hunt-steps.ts';
-import { isSameTree, treeOf } from '../../search/run-log.ts';
 import type { StepClass } from '../../steps/step-class.ts';
-import { describeTree, shortId } from '../../util/format.ts';
+import { briefList, describeTree, shortId } from '../../util/format.ts';
 import { now, secondsSince } from '../../util/time.ts';
 import type { CachedBuilds } from '../cache/cached-builds.ts';
 import { loadCachedBuilds } from '../cache/load.ts';
-import type { LoadedTree, Tree, Workspace } from '../workspace/workspace.ts';
+import type { LoadedTree, Workspace } from '../workspace/workspace.ts';
 import type { WorkerConfig, WorkerServices } from './worker-config.ts';
 
 export type Visit = Omit<CheckoutResult, 'seconds'>;
@@ -28,12 +28,6 @@ interface Build extends LoadedTree {
   isUsed: boolean;
   /** The results of the steps that ran ahead, which stand in for running them. */
   ahead: Map<number, StepResult>;
-}
-
-/** A proof compares a tree with its revert, so it has nothing to run if the revert failed. */
-function revertProblem({ purpose, revert }: Job, { reverted }: Visit): string | undefined {
-  if (purpose !== 'proof' || revert === undefined || reverted === 'applied') return undefined;
-  return `the revert of ${shortId(revert)} ${reverted === 'empty' ? 'changes nothing' : 'conflicts'}`;
 }
 
 /** An abort stops the hunt, and makes the iteration count for nothing. */
@@ -54,19 +48,30 @@ export class BuiltWorkspace {
     private readonly services: WorkerServices,
   ) {}
 
-  get isEmpty(): boolean {
-    return this.#build === undefined;
+  /** The id of the tree that it holds. */
+  get treeId(): string | undefined {
+    return this.#build && treeId(this.#build.tree);
   }
 
-  holds(job: Job): boolean {
-    return isSameTree(this.#build?.tree, treeOf(job));
+  get isClean(): boolean {
+    return !!this.#build?.visit.clean;
   }
 
   /** Whether the job can run here with no checkout. */
   serves(job: Job): boolean {
     const visit = this.#build?.visit;
-    if (!visit || !this.holds(job) || job.rebuild) return false;
-    return (!job.clean || !!visit.clean) && !revertProblem(job, visit);
+    if (!visit || this.treeId !== treeId(treeOf(job)) || job.rebuild) return false;
+    return !job.clean || !!visit.clean;
+  }
+
+  /** Returns a visit with a problem if too little of the job's revert applies. The build here stays. */
+  async refuse(job: Job): Promise<Visit | undefined> {
+    const { mustRevert, revert } = job;
+    const visit = mustRevert && revert && (await this.workspace.preview?.(treeOf(job)));
+    const fails =
+      visit?.reverted === 'conflict' || (visit?.reverted === 'partly' && mustRevert === 'all');
+    if (!revert || !fails) return undefined;
+    return { ...visit, problem: `the revert of ${briefList(revert.map(shortId))} conflicts` };
   }
 
   async load(job: Job): Promise<Visit> {
@@ -97,6 +102,7 @@ export class BuiltWorkspace {
    * runs again at the visit, as the load of the other builds may have been the cause.
    */
   async buildAhead(job: Job, signal: AbortSignal): Promise<void> {
+    if (await this.refuse(job)) return;
     const start = now();
     await this.#checkOut(job);
     const build = this.#build;
@@ -168,8 +174,7 @@ export class BuiltWorkspace {
     this.services.cancellation.signal.throwIfAborted();
     const loaded = await this.workspace.load(tree, { clean: !!job.clean });
     const { cwd, env, visit } = loaded;
-    const problem = visit.problem ?? revertProblem(job, visit);
-    if (problem !== undefined) return { ...visit, problem };
+    if (visit.problem !== undefined) return visit;
     this.#cache ??= await loadCachedBuilds(this.config, { cwd, env });
     await this.#cache?.startVisit({ fresh: !!(job.clean || job.rebuild), clean: !!visit.clean });
     const sequencer = this.#newSequencer(loaded, this.services);

@@ -24,6 +24,8 @@ import type { WorkerFactory } from './worker-config.ts';
 
 /** Output up to this size is only scanned if its step fails, so it does not slow a measurement. */
 const MAX_UNSCANNED_BYTES = 1 << 20;
+/** Each run stores the signatures of this many failed tests. */
+const MAX_TESTS = 100;
 const MAX_CASE_LINES = 5;
 const MAX_TRACE_LINES = 5;
 
@@ -66,21 +68,27 @@ function abruptEnding(trial: Trial): string | undefined {
   return Object.entries(constants.signals).find(([, value]) => value === number)?.[0];
 }
 
-/** One case stands for all that failed, so that their order and their number do not matter. */
-function failureOfCases(failed: readonly TestCase[]): Failure {
-  const { id, outcome, message, details, exceptions } = failed.reduce((a, b) =>
-    b.id < a.id ? b : a,
-  );
+function failureOfCase(
+  { id, outcome, message, details, exceptions }: TestCase,
+  others = 0,
+): Failure {
   const lines = plainText(message ?? details ?? '')
     .split('\n')
     .filter((line) => line.trim());
   const kind =
     exceptions?.[0] ?? /^[\w.]*(?:Error|Exception)\b/.exec(lines[0] ?? '')?.[0] ?? outcome;
-  const more = failed.length > 1 ? ` (and ${plural(failed.length - 1, 'more case')})` : '';
+  const more = others > 0 ? ` (and ${plural(others, 'more case')})` : '';
   return {
     signature: `${normalizeTestName(id)}: ${kind}`,
     message: quote([`${oneLine(id)}: ${outcome}${more}`, ...lines.slice(0, MAX_CASE_LINES)]),
   };
+}
+
+/** One case stands for all that failed, so that their order and their number do not matter. */
+function failureOfCases(failed: readonly TestCase[]): Failure {
+  const first = failed.reduce((a, b) => (b.id < a.id ? b : a));
+  const tests = failed.map((each) => failureOfCase(each).signature);
+  return { ...failureOfCase(first, failed.length - 1), tests };
 }
 
 function failureOfCommand(trial: Trial, output: OutputFailure | undefined): Failure {
@@ -94,7 +102,7 @@ function failureOfCommand(trial: Trial, output: OutputFailure | undefined): Fail
   }
   const ending = describeEnding(trial);
   if (!output) return { signature: ending, message: `${ending}, with no output` };
-  return { signature: output.signature || ending, message: output.message };
+  return { signature: output.signature || ending, message: output.message, tests: output.tests };
 }
 
 /** How a bad step failed. The most specific source comes first. */
@@ -106,7 +114,7 @@ function failureOfStep(step: Step, result: StepResult, output: TrialOutput | und
   const failed = selectCases(result.cases ?? [], choice).filter(isFailedCase);
   if (failed.length > 0) {
     const failure = failureOfCases(failed);
-    return choice.testcase ? { ...failure, signature: 'testcase' } : failure;
+    return choice.testcase ? { message: failure.message, signature: 'testcase' } : failure;
   }
   const trial = result.trials?.at(-1);
   if (trial && (trial.exit !== 0 || !result.reason))
@@ -166,9 +174,11 @@ class FailureRecorder {
       const step = this.#steps.get(result.step);
       if (step && result.verdict === 'bad' && !result.iterations) {
         const output = this.#outputs.get(result.trials?.at(-1)?.output ?? '');
-        const { signature, message } = failureOfStep(step, result, output);
+        const { signature, message, tests = [] } = failureOfStep(step, result, output);
+        const all = [...new Set(tests)].sort().slice(0, MAX_TESTS);
         this.#failures.set(result, {
           signature: `${step.name}: ${signature}`,
+          ...(all.length > 1 && { tests: all.map((each) => `${step.name}: ${each}`) }),
           message: withoutWorktree(message, this.plan),
           ...filesOf(result, output),
         });

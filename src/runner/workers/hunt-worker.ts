@@ -14,10 +14,13 @@ export class HuntWorker implements Worker {
   readonly id: number;
   readonly #workspaces: BuiltWorkspace[];
   readonly #ahead: BuildsAhead;
-  readonly #buildsAhead: boolean;
+  /** How many trees may be built ahead. */
+  readonly #buildsAhead: number;
   #current: BuiltWorkspace;
   /** The jobs to build for, once the current job's own builds are done. */
   #nextJobs: Job[] | undefined;
+  /** The id of the tree whose build the current job wants kept. */
+  #keep: string | undefined;
 
   constructor(config: WorkerConfig, services: WorkerServices) {
     this.id = config.id;
@@ -33,20 +36,22 @@ export class HuntWorker implements Worker {
     );
     this.#current = this.#workspaces[0] as BuiltWorkspace;
     this.#ahead = new BuildsAhead(services);
-    this.#buildsAhead = !!hunt.buildAhead;
+    this.#buildsAhead = hunt.buildAhead ?? 0;
   }
 
   async start(): Promise<void> {}
 
   async run(job: Job): Promise<Iteration> {
-    const { n, commit = '', purpose, revert, stage } = job;
+    const { n, commit = '', purpose, revert, experiment } = job;
     const start = now();
-    const visited = await this.#prepare(job);
+    this.#keep = job.keep;
+    const refused = await this.#current.refuse(job);
+    const visited = refused ?? (await this.#prepare(job));
     const seconds = secondsSince(start);
-    this.#nextJobs = job.ahead?.map((next) => ({ ...next, n }));
-    const iteration = await this.#current.run(n);
+    this.#nextJobs = job.ahead?.slice(0, this.#buildsAhead).map((next) => ({ ...next, n }));
+    const iteration = refused ? undefined : await this.#current.run(n);
     const visit = visited && { seconds, ...visited };
-    return { n, seconds: 0, results: [], ...iteration, commit, purpose, revert, stage, visit };
+    return { n, seconds: 0, results: [], ...iteration, commit, purpose, revert, experiment, visit };
   }
 
   async close(): Promise<void> {
@@ -62,8 +67,14 @@ export class HuntWorker implements Worker {
     return this.#workspaces.filter((workspace) => workspace !== this.#current);
   }
 
+  /** Of two builds of the tree to keep, a clean one is worth more. */
+  readonly #mayOverwrite = (workspace: BuiltWorkspace): boolean => {
+    const holders = this.#workspaces.filter(({ treeId }) => treeId && treeId === this.#keep);
+    return workspace !== (holders.find(({ isClean }) => isClean) ?? holders[0]);
+  };
+
   #startBuildsAhead(): void {
-    if (this.#nextJobs) this.#ahead.start(this.#nextJobs, this.#spares);
+    if (this.#nextJobs) this.#ahead.start(this.#nextJobs, this.#spares.filter(this.#mayOverwrite));
     this.#nextJobs = undefined;
   }
 
@@ -74,21 +85,20 @@ export class HuntWorker implements Worker {
     await this.#current.endServices();
     this.#ahead.pause();
     this.#current = await this.#workspaceFor(job);
-    return this.#current.serves(job) ? this.#current.enter() : this.#current.load(job);
+    const isBuilt = (job.reuse || this.#buildsAhead) && this.#current.serves(job);
+    return isBuilt ? this.#current.enter() : this.#current.load(job);
   }
 
   /** Returns the workspace that has the job's build, or else the one to build it in. */
   async #workspaceFor(job: Job): Promise<BuiltWorkspace> {
-    const usesSpares = (job.keep || this.#buildsAhead) && this.#spares.length > 0;
-    if (job.rebuild || !usesSpares) return this.#current;
-    await this.#ahead.finishFor(job);
+    if (this.#spares.length === 0) return this.#current;
+    const reuses = !job.rebuild && (job.reuse || this.#buildsAhead);
+    if (reuses) await this.#ahead.finishFor(job);
     for (;;) {
-      const free = this.#spares.filter((spare) => !this.#ahead.isBusy(spare));
-      const built = free.find((spare) => spare.serves(job));
-      if (built) return built;
-      if (!job.keep || this.#current.holds(job) || this.#current.isEmpty) return this.#current;
-      const spare = free.find((each) => each.holds(job)) ?? free[0];
-      if (spare) return spare;
+      const free = [this.#current, ...this.#spares].filter((each) => !this.#ahead.isBusy(each));
+      const chosen =
+        free.find((each) => reuses && each.serves(job)) ?? free.find(this.#mayOverwrite);
+      if (chosen) return chosen;
       await this.#ahead.finishAny();
     }
   }

@@ -6,7 +6,7 @@ import { isIteration } from '../../model/iteration-guard.ts';
 import type { Iteration } from '../../model/result.ts';
 import { planSchema } from '../../report/record-schemas.ts';
 
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 3;
 
 const strings = z.record(z.string(), z.string());
 

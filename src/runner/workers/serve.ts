@@ -165,7 +165,7 @@ class WorkerServer {
     if (!this.#worker) throw new Error('a job came before the configuration');
     const { signal } = this.#control.cancellation;
     // A commit that only this machine lacks must not be taken for an untestable one.
-    for (const commit of [job.commit, job.revert]) {
+    for (const commit of [job.commit, ...(job.revert ?? [])]) {
       if (!commit || this.#repository === undefined || this.#knownCommits.has(commit)) continue;
       await requireCommit(commit, this.#repository);
       this.#knownCommits.add(commit);

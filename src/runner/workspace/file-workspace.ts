@@ -2,11 +2,12 @@ import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type FileChanges, numbersOf, type Rewrite } from '../../model/file-changes.ts';
 import type { Step } from '../../model/plan.ts';
+import type { Tree } from '../../model/tree.ts';
 import { removeScratch, scratchDirectory, withFileError } from '../../util/files.ts';
 import { builtConfigs } from './built-configs.ts';
 import { findRewrite, isBuiltFrom } from './find-rewrite.ts';
 import type { StepsFolder } from './folder-workspace.ts';
-import type { LoadedTree, Tree, Workspace } from './workspace.ts';
+import type { LoadedTree, Workspace } from './workspace.ts';
 
 /** Changes whenever the file is written or replaced. Undefined if it is not there. */
 function stampOf(path: string): string | undefined {

@@ -1,10 +1,11 @@
 import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { HuntSettings } from '../../model/hunt-settings.ts';
+import type { Tree } from '../../model/tree.ts';
 import { copyFiles } from '../../system/copy-files.ts';
 import { removeScratch, scratchDirectory } from '../../util/files.ts';
 import { listFolder } from './copy-list.ts';
-import type { LoadedTree, Tree, Workspace } from './workspace.ts';
+import type { LoadedTree, Workspace } from './workspace.ts';
 
 /** Where steps run if no commit is checked out: the user's folder, or a worker's copy of it. */
 export class StepsFolder {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type HuntSettings, patchesOf } from '../../model/hunt-settings.ts';
+import { type Tree, treeId } from '../../model/tree.ts';
 import { headCommit } from '../../system/git/checkout.ts';
 import { type ComposedTree, composeTree } from '../../system/git/compose-tree.ts';
 import { GitError, type GitOptions } from '../../system/git/git.ts';
@@ -14,7 +15,7 @@ import type { GitFolder, Say } from './git-folder.ts';
 import { InPlaceFolder } from './in-place-folder.ts';
 import { redirectedVariables } from './output-variables.ts';
 import { PrivateWorktree } from './private-worktree.ts';
-import type { LoadedTree, Tree, Workspace } from './workspace.ts';
+import type { LoadedTree, Workspace } from './workspace.ts';
 
 /** A checkout that shows no progress for this long has failed. */
 const STALL_SECONDS = Number(process.env.BISECTOR_GIT_STALL) || 600;
@@ -66,8 +67,19 @@ class GitWorkspace implements Workspace {
     }
   }
 
+  async preview(wanted: Tree): Promise<LoadedTree['visit'] | undefined> {
+    try {
+      const { tree: _tree, ...visit } = await this.#compose(wanted);
+      return visit;
+    } catch (error) {
+      // `load` meets the same error, and reports it.
+      if (error instanceof GitError) return undefined;
+      throw error;
+    }
+  }
+
   async #compose({ commit, revert }: Tree): Promise<ComposedTree> {
-    const key = `${commit} ${revert}`;
+    const key = treeId({ commit, revert });
     const recipe = { commit, revert, patches: patchesOf(this.hunt) };
     const composed = this.#composed.get(key) ?? (await composeTree(recipe, this.repository));
     this.#composed.set(key, composed);
@@ -113,5 +125,6 @@ export function gitWorkspaces(
       repository,
       say,
     );
-  return [worktree(), ...Array.from({ length: hunt.buildAhead || 1 }, worktree)];
+  // One more keeps the build of the bad end for the proof.
+  return [worktree(), ...Array.from({ length: 1 + (hunt.buildAhead ?? 0) }, worktree)];
 }

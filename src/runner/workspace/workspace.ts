@@ -1,11 +1,6 @@
 import type { Rewrite } from '../../model/file-changes.ts';
 import type { CheckoutResult } from '../../model/result.ts';
-
-/** What a job tests: an id of the hunt's source, perhaps with another reverted on top of it. */
-export interface Tree {
-  commit: string;
-  revert?: string | undefined;
-}
+import type { Tree } from '../../model/tree.ts';
 
 export interface LoadedTree {
   /** The working directory and the environment of the steps. */
@@ -19,6 +14,8 @@ export interface LoadedTree {
 export interface Workspace {
   /** With `clean`, nothing of an earlier build is left. */
   load(tree: Tree, options: { clean: boolean }): Promise<LoadedTree>;
+  /** Says what would become of the tree's revert, without loading it. */
+  preview?(tree: Tree): Promise<LoadedTree['visit'] | undefined>;
   /** Called after each iteration. Returns how the steps left the loaded tree, if they did. */
   verify(): Promise<string | undefined>;
   /** Called after each iteration. Returns what the steps have made of the loaded changes. */

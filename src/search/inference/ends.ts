@@ -33,7 +33,9 @@ export function mustCompareEnds(
 ): boolean {
   if (!seen.endsTestable) return false;
   if (posterior.rise < MIN_CHANCE_OF_CULPRIT) return true;
-  return seen.all.runs >= runsBeforeGivingUp(maxError) && !endsDiffer(seen, posterior, maxError);
+  return (
+    seen.all.runs >= runsBeforeGivingUp(seen, maxError) && !endsDiffer(seen, posterior, maxError)
+  );
 }
 
 /** After this many commits with one result, the user may well be mistaken about an end. */
@@ -64,11 +66,12 @@ export function endsAlike(seen: Observations, posterior: Posterior, maxError: nu
   if (!seen.endsTestable || seen.untriedEnds.length > 0) return false;
   if (posterior.flat >= 1 - maxError) return true;
   const runs = seen.at(seen.graph.good).runs + seen.at(seen.graph.bad).runs;
-  return runs >= runsBeforeGivingUp(maxError) && !endsDiffer(seen, posterior, maxError);
+  return runs >= runsBeforeGivingUp(seen, maxError) && !endsDiffer(seen, posterior, maxError);
 }
 
-function runsBeforeGivingUp(maxError: number): number {
-  return -GIVE_UP_RUNS * Math.log(maxError);
+/** In bursts each run takes many real ones, so the search settles for ruling out a larger change. */
+function runsBeforeGivingUp({ burst }: Observations, maxError: number): number {
+  return (-GIVE_UP_RUNS * Math.log(maxError)) / Math.sqrt(burst);
 }
 
 /**

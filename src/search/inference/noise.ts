@@ -12,7 +12,7 @@ export interface Noise {
 export const NO_NOISE: Noise = { burst: 1, perBuild: 0 };
 
 /** The runs of one build, in order. Builds of one `group` should have the same failure rate. */
-export interface BuildSample {
+export interface BuildResults {
   group: string;
   failed: readonly boolean[];
 }
@@ -44,7 +44,7 @@ function logUnknownRate({ failures, runs }: Counts): number {
  * Compares the failure rate right after a failure with that right after a pass, in builds that gave
  * both results. If the first is higher by r, a burst is 1 / (1 − r) runs.
  */
-function measureBursts(groups: readonly (readonly BuildSample[])[]): number {
+function measureBursts(groups: readonly (readonly BuildResults[])[]): number {
   const bursts = groups.map((samples) => {
     const mixed = samples.filter(({ failed }) => failed.includes(true) && failed.includes(false));
     const after = (previous: boolean[]): Counts =>
@@ -113,7 +113,7 @@ export function correlationAt(rate: number): number {
 
 /** Compares one rate for each group with log-odds that vary between builds by a deviation of 1. */
 function measurePerBuild(
-  samples: readonly (readonly BuildSample[])[],
+  samples: readonly (readonly BuildResults[])[],
   burst: number,
 ): Omit<MeasuredNoise, 'burst'> {
   const groups = samples.map((group) =>
@@ -133,7 +133,7 @@ function measurePerBuild(
   };
 }
 
-export function measureNoise(samples: readonly BuildSample[]): MeasuredNoise {
+export function measureNoise(samples: readonly BuildResults[]): MeasuredNoise {
   const run = samples.filter(({ failed }) => failed.length > 0);
   const names = new Set(run.map(({ group }) => group));
   const groups = [...names].map((name) => run.filter(({ group }) => group === name));

@@ -17,6 +17,8 @@ export class Observations {
   constructor(
     graph: CommitGraph,
     readonly stated: StatedRates = {},
+    /** How many real runs each of these stands for. */
+    readonly burst = 1,
   ) {
     this.graph = graph;
     this.regions = [new Region(graph, graph.range, new Sides(new ChangePrior(stated)))];

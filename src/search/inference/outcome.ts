@@ -9,7 +9,7 @@ export type SearchOutcome =
   /** Untestable commits hide the culprit. The candidates are listed children first. */
   | { kind: 'ambiguous'; candidates: string[]; probability: number }
   /** The bad end's failure rate exceeds the good end's by less than `ruledOut`, if at all. */
-  | { kind: 'no-difference'; ruledOut: number }
+  | { kind: 'no-difference'; ruledOut: number | null }
   /** The good end fails more often than the bad end. */
   | { kind: 'reversed'; probability: number };
 

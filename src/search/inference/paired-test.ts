@@ -40,6 +40,9 @@ export function differenceFactor(withSuspect: Counts, without: Counts, sides: Si
   return alike.length / sum(alike.map((like) => Math.exp(logPredictive(both, like) - differ)));
 }
 
+/** Two trees that fail independently at one rate p give a win with a chance of p(1 − p), at most. */
+export const CHANCE_OF_LUCKY_WIN = 1 / 4;
+
 const WIN_CHANCES = [0.65, 0.8, 0.95, 1];
 
 /**
@@ -53,8 +56,6 @@ export function pairedEvidence(wins: number, losses: number, expectedWinChance: 
 }
 
 export interface PairDesign {
-  /** The runs of each tree in one pair. The tree with more failures loses. */
-  block: number;
   /** The chance that a pair without a tie is a win, if the suspect is guilty. */
   winChance: number;
   /** About how many pairs a proof then takes. */
@@ -74,19 +75,22 @@ function binomial(runs: number, rate: number): number[] {
   );
 }
 
+/** What to expect of pairs with this many runs a side, if the suspect is guilty. */
+export function describePairs({ before, after }: SideCounts, block: number): PairDesign {
+  const [bad, good] = [binomial(block, likelyRate(after)), binomial(block, likelyRate(before))];
+  const beats = (first: number[], second: number[]): number =>
+    sum(first.map((chance, k) => chance * sum(second.slice(0, k))));
+  const [win, loss] = [beats(bad, good), beats(good, bad)];
+  const winChance = Math.min(0.995, Math.max(0.55, win / (win + loss) || 0));
+  const growth =
+    (win + loss) *
+    (winChance * Math.log(2 * winChance) + (1 - winChance) * Math.log(2 - 2 * winChance));
+  return { winChance, pairs: USUAL_LOG_EVIDENCE / growth };
+}
+
 /** Chooses the block for which log E grows fastest, given what a switch of trees costs in runs. */
-export function designPairs({ before, after }: SideCounts, switchCost: number): PairDesign {
-  const designs = BLOCKS.map((block) => {
-    const [bad, good] = [binomial(block, likelyRate(after)), binomial(block, likelyRate(before))];
-    const beats = (first: number[], second: number[]): number =>
-      sum(first.map((chance, k) => chance * sum(second.slice(0, k))));
-    const [win, loss] = [beats(bad, good), beats(good, bad)];
-    const winChance = Math.min(0.995, Math.max(0.55, win / (win + loss)));
-    const growth =
-      (win + loss) *
-      (winChance * Math.log(2 * winChance) + (1 - winChance) * Math.log(2 - 2 * winChance));
-    const pairs = USUAL_LOG_EVIDENCE / growth;
-    return { block, winChance, pairs, cost: pairs * (2 * block + SWITCHES_PER_PAIR * switchCost) };
-  });
-  return designs.reduce((best, design) => (design.cost < best.cost ? design : best));
+export function cheapestBlock(sides: SideCounts, switchCost: number): number {
+  const cost = (block: number): number =>
+    describePairs(sides, block).pairs * (2 * block + SWITCHES_PER_PAIR * switchCost);
+  return BLOCKS.reduce((best, block) => (cost(block) < cost(best) ? block : best));
 }

@@ -1,25 +1,19 @@
 import { chooseCommit } from './choice.ts';
 import { type Estimate, estimate } from './estimate.ts';
-import { CommitGraph, type SearchRange } from './graph.ts';
+import type { CommitGraph } from './graph.ts';
 import { effectiveCounts, NO_NOISE, type Noise } from './noise.ts';
 import { Observations } from './observations.ts';
 import { type SearchOutcome, searchOutcome } from './outcome.ts';
 import { computePosterior, type Posterior } from './posterior.ts';
 import type { Counts, Sides, StatedRates } from './rates.ts';
 
-export type { Candidate, Estimate, RateEstimate } from './estimate.ts';
-export type { GraphNode } from './graph.ts';
-export type { SearchOutcome } from './outcome.ts';
-
-export interface SearchOptions extends SearchRange {
+export interface SearchOptions {
   /** A fraction, such as 0.95, for intervals. */
   confidence: number;
   /** The posterior probability of being wrong at which the search stops. */
   maxError: number;
-  stated?: StatedRates;
+  stated?: StatedRates | undefined;
   noise?: Noise;
-  /** How many runs each one counts for. Default 1. */
-  runWeight?: number;
 }
 
 export interface WorkerState {
@@ -46,18 +40,16 @@ export class Search {
   readonly #byBuild = new Map<unknown, Counts>();
   #cachedPosterior: Posterior | undefined;
 
-  constructor(private readonly options: SearchOptions) {
+  constructor(
+    graph: CommitGraph,
+    private readonly options: SearchOptions,
+  ) {
     if (!(options.confidence >= 0.5 && options.confidence < 1)) {
       throw new RangeError('the confidence must be at least 0.5 and below 1');
     }
-    this.#graph = new CommitGraph(options);
-    this.#seen = new Observations(this.#graph, options.stated);
+    this.#graph = graph;
+    this.#seen = new Observations(graph, options.stated, options.noise?.burst);
     this.#noise = options.noise ?? NO_NOISE;
-  }
-
-  /** Whether the commit is in the range, or is its good end. */
-  covers(id: string): boolean {
-    return this.#graph.has(id);
   }
 
   /** Counts a run. Runs with the same `build` count for less each, if there is noise. */
@@ -72,11 +64,7 @@ export class Search {
     this.#byCommit.set(commit, withRun(this.#byCommit.get(commit)));
     const before = effectiveCounts(earlier, this.#noise);
     const after = effectiveCounts(withRun(earlier), this.#noise);
-    const { runWeight = 1 } = this.options;
-    const added = {
-      failures: runWeight * (after.failures - before.failures),
-      runs: runWeight * (after.runs - before.runs),
-    };
+    const added = { failures: after.failures - before.failures, runs: after.runs - before.runs };
     this.#seen.add(commit, added, board);
     this.#cachedPosterior = undefined;
   }
@@ -94,7 +82,7 @@ export class Search {
   /** Returns the commit for a worker's next run. Call it only while there is no outcome. */
   choose({ board = '', at, buildCost, underWay, cheaper = new Map() }: WorkerState): string {
     const numbers = (ids: readonly string[]): number[] =>
-      ids.filter((id) => this.covers(id)).map((id) => this.#graph.numberOf(id));
+      ids.filter((id) => this.#graph.has(id)).map((id) => this.#graph.numberOf(id));
     const worker = {
       board,
       at: numbers(at === undefined ? [] : [at])[0],
@@ -124,11 +112,6 @@ export class Search {
   /** What is known so far. */
   estimate(): Estimate {
     return estimate(this.#seen, this.#posterior, this.#byCommit, this.options.confidence);
-  }
-
-  /** Whether `commit` is `tip` or one of its ancestors. */
-  isInHistory(commit: string, tip: string): boolean {
-    return this.#graph.historyOf(this.#graph.numberOf(tip))(this.#graph.numberOf(commit));
   }
 
   /** The runs on each side of the likeliest culprit, by board, if the boards clearly differ. */

@@ -1,235 +1,198 @@
-/** The course of a hunt: search, prove the suspect, and go on if the proof says otherwise. */
-
+// The one loop of a hunt: take the open question, find a suspect and try to prove it.
 import { NO_PROOF } from '../../model/hunt-result.ts';
-import type { Found, HuntOutcome } from '../hunt-outcome.ts';
-import type { Tree } from '../run-log.ts';
-import { LookBackStage } from '../stages/look-back-stage.ts';
-import type { Scope } from '../stages/search-stage.ts';
-import { resultOf, type Strategy } from '../stages/stage.ts';
-import { checkParents, parentsToTest } from './check-parents.ts';
-import { findSuspect, type Progress, type Suspect } from './find-suspect.ts';
-import { findSuspectByHints } from './hinted-search.ts';
-import { findGoodDescendant } from './later-commits.ts';
-import {
-  type Comparison,
-  check,
-  checkAnew,
-  compare,
-  endsAreReversed,
-  proofOf,
-  stepsUseCommitId,
-  whyNoRevert,
-} from './prove.ts';
-import { checkDrift, isRefutedByRevert, leaderOfList, needsDriftCheck } from './slowdowns.ts';
-import { endsOnly, rangeAfter } from './subranges.ts';
+import { type Found, type HuntOutcome, isProven, type RevertResult } from '../hunt-outcome.ts';
+import { treesDiffer } from '../inference/metric/fit.ts';
+import { kindOfFailure, steadyCheck } from '../tasks/check.ts';
+import { resultOf, type Strategy } from '../tasks/task.ts';
+import { blameAmong, blameWithoutCure, checkWithout, earlierIn } from './causes.ts';
+import { changeSpace } from './changes.ts';
+import { commitSpace } from './commits.ts';
+import { compareTrees } from './compare.ts';
+import { compareEnds, examineEnds } from './ends.ts';
+import type { Cause, HuntContext, Question, SearchSpace, Suspect, Turn } from './question.ts';
+import { check } from './search.ts';
 
-type ShortList = Extract<HuntOutcome, { kind: 'short-list' }>;
+/** Three causes that hide each other take six questions, and so do three suspects that are refused twice. */
+const MOST_QUESTIONS = 10;
 
-/** How many suspects may be refuted: in a search for a cause, and in one for a later cause. */
-const MOST_REFUTED = { first: 4, later: 1 };
-/** A search also starts again when its suspect is doubted, or its scope changes. */
-const MOST_SEARCHES = 12;
-
-function unproven({ commit, probability }: Suspect): Found {
-  return { kind: 'found', culprit: commit, probability, proof: NO_PROOF };
+function unproven({ id, probability, enablers }: Suspect, { below }: Question): Found {
+  return {
+    kind: 'found',
+    culprit: id,
+    probability,
+    proof: NO_PROOF,
+    enablers,
+    hides: below?.suspect,
+  };
 }
 
-function proven({ evidence }: Progress, suspect: Suspect, comparison: Comparison): Found {
-  const { confidence: probability } = comparison;
-  return { ...unproven(suspect), probability, proof: proofOf(evidence, comparison) };
-}
-
-/** The bad end looked good. Returns the outcome, unless the two ends differ after all. */
-function* compareEnds(progress: Progress, suspect: Suspect): Strategy<HuntOutcome | undefined> {
-  const outcome = yield* findSuspect(progress, { range: endsOnly(progress.evidence.range) });
-  progress.search = suspect.stage;
-  if (outcome.kind === 'suspect') return undefined;
-  if (outcome.kind === 'reversed') return outcome;
-  const ruledOut = 'ruledOut' in outcome ? outcome.ruledOut : null;
-  return { kind: 'bad-end-is-good', suspect: suspect.commit, ruledOut };
+/** Compares the bad end with and without the suspect. Returns undefined if the runs are unclear. */
+function* tryRevert(
+  context: HuntContext,
+  space: SearchSpace,
+  suspect: Suspect,
+  found: Found,
+): Strategy<Found | RevertResult | undefined> {
+  const { state, facts } = context;
+  if (space.whyNoRevert) return space.whyNoRevert;
+  const without = space.badEndWithout([suspect.id]);
+  const { result, confidence, proof } = yield* compareTrees(context, suspect, {
+    with: facts.badEnd,
+    without,
+  });
+  const conflicts = facts.recordAt(without)?.checkout?.conflicts?.map(({ path }) => path);
+  if (result === 'confirmed')
+    return {
+      ...found,
+      probability: confidence,
+      proof: { ...proof, method: 'revert', conflicts },
+      hides: undefined,
+    };
+  if (result === 'untestable') return conflicts ? 'conflicts' : 'untestable';
+  const isOther = kindOfFailure(facts, facts.log.at(without)) === 'other';
+  // With a flaky test, the likeliest cause is a search that stopped too early. Going back to it
+  // costs less than another experiment. Where trees differ, the parent would only repeat its error.
+  const isDoubtful = suspect.fit ? treesDiffer(suspect.fit) : !state.isSteady && !isOther;
+  if (isDoubtful && !state.refused.includes(suspect.place)) return undefined;
+  if (conflicts) return 'conflicts';
+  if (result === 'both-good') return 'untestable';
+  if (isOther) return 'other-failure';
+  return state.isSteady && (yield* check(context, suspect, without, 'good')) === 'good'
+    ? undefined
+    : 'no-cure';
 }
 
 /** Compares the suspect with each of its parents. Returns undefined if that refutes it. */
-function* proveByParents(progress: Progress, suspect: Suspect): Strategy<Found | undefined> {
-  const own = { commit: suspect.commit };
-  if ((yield* checkAnew(progress, suspect, own)) === 'good') return undefined;
+function* proveByParents(
+  context: HuntContext,
+  suspect: Suspect,
+  found: Found,
+): Strategy<Found | undefined> {
+  if ((yield* check(context, suspect, suspect.tree, 'bad')) === 'good') return undefined;
   let weakest: Found | undefined;
-  for (const commit of parentsToTest(progress.evidence, suspect)) {
-    const comparison = yield* compare(progress, suspect, { with: own, without: { commit } });
-    if (comparison.result === 'untestable') return { ...unproven(suspect), unproven: 'untestable' };
-    if (comparison.result !== 'confirmed') return undefined;
-    const found = proven(progress, suspect, comparison);
-    if (!weakest || found.probability < weakest.probability) weakest = found;
+  for (const without of suspect.parents) {
+    const { result, confidence, proof } = yield* compareTrees(context, suspect, {
+      with: suspect.tree,
+      without,
+    });
+    if (result === 'untestable') return { ...found, unproven: 'untestable' };
+    if (result !== 'confirmed') return undefined;
+    if (!weakest || confidence < weakest.probability)
+      weakest = { ...found, probability: confidence, proof: { ...proof, method: 'parent' } };
   }
   return weakest;
 }
 
-function withEarlier(outcome: Found, commit: string): Found {
-  return { ...outcome, earlier: [commit, ...(outcome.earlier ?? [])] };
-}
-
-/** Whether the tree has failed as the bad end does. */
-function showsOwnFailure({ evidence }: Progress, tree: Tree): boolean {
-  const { log, failureKinds } = evidence;
-  return log.at(tree).some((run) => evidence.isBad(run) && !failureKinds.isOther(run));
-}
-
-/** The suspect brings the failure. Finds out whether the bad end suffers from it, or a later one. */
-function* followToBadEnd(
-  progress: Progress,
+/** The cause brings a failure. Finds out whether the bad end suffers from it, or from another. */
+function* followCause(
+  context: HuntContext,
+  space: SearchSpace,
+  question: Question,
   suspect: Suspect,
   found: Found,
-): Strategy<HuntOutcome> {
-  const { range, ends } = progress.evidence;
-  const { commit } = suspect;
-  if (commit === ends.bad) return found;
-  const reverted = { commit, revert: commit };
-  let comesBackAt: string | undefined;
-  // If a revert cures nothing even at the suspect itself, the steps do not go by the files.
-  if (
-    found.revert === 'no-cure' &&
-    (yield* check(progress, suspect, reverted, 'good')) === 'good'
-  ) {
-    const refutedBefore = progress.refuted.length;
-    const scope = { range: rangeAfter(range, commit), revert: commit };
-    const later = yield* huntIn(progress, scope, MOST_REFUTED.later);
-    if (later.kind === 'found' && later.proof.method !== 'none') return withEarlier(later, commit);
-    if (later.kind === 'short-list') return later;
-    comesBackAt = progress.refuted[refutedBefore];
-    // The suspect has only shown another failure, and the bad end's own comes without it.
-    if (comesBackAt && !showsOwnFailure(progress, { commit })) {
-      const isOwn = showsOwnFailure(progress, { commit: comesBackAt, revert: commit });
-      if (isOwn) return { kind: 'masked', suspect: comesBackAt };
+): Strategy<Turn> {
+  const inTheWay = found.revert === 'conflicts' ? space.inTheWayOf(suspect) : [];
+  const cause: Cause = { suspect, found, undo: [suspect.id, ...(inTheWay ?? [])] };
+  const removed = [...question.removed, cause];
+  const isUsable =
+    inTheWay && !['not-reached', 'put-back', 'untestable'].includes(found.revert ?? '');
+  const rest = isUsable ? yield* checkWithout(context, space, removed) : 'untestable';
+  if (rest === 'bad') return { ...question, removed, below: undefined };
+  if (rest === 'untestable') return yield* blameWithoutCure(space, question, cause);
+  return yield* blameAmong(context, space, question, removed, rest);
+}
+
+function* prove(
+  context: HuntContext,
+  space: SearchSpace,
+  question: Question,
+  suspect: Suspect,
+): Strategy<Turn> {
+  const { state, facts } = context;
+  const found = unproven(suspect, question);
+  const refuse = (): Question => {
+    context.decide({ kind: 'refusal', suspect: suspect.place });
+    return question;
+  };
+  const revertsFirst = facts.settings.proof && space.needsNoParents(suspect);
+  const beforeRevert = revertsFirst ? undefined : yield* space.checkParents(question, suspect);
+  if (beforeRevert) return beforeRevert;
+  if (!facts.settings.proof) {
+    if (!question.below) return { ...found, earlier: earlierIn(question) };
+    return yield* followCause(context, space, question, suspect, {
+      ...found,
+      revert: space.whyNoRevert,
+    });
+  }
+  const isFirst = state.refused.length + question.removed.length + question.mended.length === 0;
+  const pending = space.review({ ...found, unproven: 'cut-short' });
+  if (isFirst && !question.below && pending.kind === 'found') state.focus.pending = pending;
+  const tried = yield* tryRevert(context, space, suspect, found);
+  if (tried === undefined) return refuse();
+  if (typeof tried === 'object') return { ...tried, earlier: earlierIn(question) };
+  if (tried === 'no-cure') state.focus.pending = undefined;
+  const afterRevert = revertsFirst ? yield* space.checkParents(question, suspect) : undefined;
+  if (afterRevert) return afterRevert;
+  const byParents = yield* proveByParents(context, suspect, found);
+  if (!byParents) return refuse();
+  const revert = tried === 'no-cure' ? yield* space.explainNoCure(question, suspect) : tried;
+  const { conflicts } = facts.recordAt(space.badEndWithout([suspect.id]))?.checkout ?? {};
+  const proof = { ...byParents.proof, conflicts: conflicts?.map(({ path }) => path) };
+  return yield* followCause(context, space, question, suspect, { ...byParents, proof, revert });
+}
+
+function* answer(context: HuntContext, space: SearchSpace, question: Question): Strategy<Turn> {
+  const { state, facts } = context;
+  const suspect = yield* space.findSuspect(question);
+  // The rate also falls where a failure ends that only the commits in between have.
+  const isWhole = question.range === facts.range && question.removed.length === 0;
+  if (suspect.kind === 'reversed' && isWhole) return (yield* compareEnds(context)) ?? question;
+  if (suspect.kind !== 'suspect') return suspect;
+  state.focus = { search: suspect.search, suspect: suspect.place };
+  // After a restart the same suspects are found again.
+  const isKnown = state.isSteady
+    ? state.decided('suspect').some((each) => each.suspect === suspect.id)
+    : state.openSuspect === suspect.id;
+  if (!isKnown) context.decide({ kind: 'suspect', suspect: suspect.id });
+  return yield* prove(context, space, question, suspect);
+}
+
+/** These say that there is a cause, and where. Any other outcome of a later question says nothing. */
+const LOCATES_CAUSE = [
+  'found',
+  'ambiguous',
+  'short-list',
+  'several',
+  'untested-parent',
+  'shallow',
+  'outside-paths',
+];
+
+function* loop(context: HuntContext, space: SearchSpace): Strategy<HuntOutcome> {
+  const { state, facts } = context;
+  let question: Question = { kind: 'question', range: facts.range, removed: [], mended: [] };
+  for (let count = 1; ; count++) {
+    const refuted: HuntOutcome = { kind: 'refuted', suspects: [...new Set(state.refused)] };
+    let turn: Turn = count <= MOST_QUESTIONS ? yield* answer(context, space, question) : refuted;
+    if (turn.kind !== 'question' && !LOCATES_CAUSE.includes(turn.kind)) {
+      if (question.below) turn = { kind: 'masked', suspect: question.below.suspect };
+      else if (question.removed.length > 0) turn = yield* blameWithoutCure(space, question);
     }
-    progress.search = suspect.stage;
-    // With the revert, the bad end is as good as the suspect's parent, so the comparison erred.
-    if (later.kind === 'no-difference') return { ...found, revert: undefined };
+    if (turn.kind !== 'question') return { earlier: earlierIn(question), ...turn };
+    question = turn;
   }
-  const { good, badCount } = yield* findGoodDescendant(progress, suspect);
-  if (good === undefined) return { ...found, comesBackAt, lastsThrough: badCount };
-  progress.pending = undefined;
-  const later = yield* huntIn(progress, { range: rangeAfter(range, good) }, MOST_REFUTED.first);
-  return later.kind === 'found' ? withEarlier(later, commit) : later;
 }
 
-/**
- * With a flaky test, the likeliest cause of a surprise is a search that stopped too early. Going
- * back to it, with the new runs, costs less than a further experiment. Each suspect gets that once.
- */
-function searchesAgain({ evidence, doubted }: Progress, { commit, fit }: Suspect): boolean {
-  const isFlaky = evidence.log.builds.some(({ runs }) =>
-    runs.some(({ failed }) => failed !== runs[0]?.failed),
-  );
-  if (fit || !isFlaky || doubted.includes(commit)) return false;
-  doubted.push(commit);
-  return true;
-}
-
-/** Returns the hunt's outcome, or undefined if it must search again. */
-function* prove(progress: Progress, suspect: Suspect): Strategy<HuntOutcome | undefined> {
-  const { evidence } = progress;
-  const badEnd = { commit: evidence.ends.bad };
-  const knewOtherFailures = evidence.failureKinds.others.length > 0;
-  const usesId = stepsUseCommitId(evidence);
-  const atBadEnd = yield* usesId
-    ? check(progress, suspect, badEnd, 'bad')
-    : checkAnew(progress, suspect, badEnd);
-  if (atBadEnd === 'good') {
-    progress.pending = undefined;
-    if (searchesAgain(progress, suspect)) return undefined;
-    const outcome = yield* compareEnds(progress, suspect);
-    if (outcome) return outcome;
+export function* findCulprit(context: HuntContext): Strategy<HuntOutcome> {
+  const { state, facts } = context;
+  if (state.proven) return { kind: 'proven', result: state.proven };
+  const space = facts.source.changes ? changeSpace(context) : commitSpace(context);
+  const outcome = (yield* examineEnds(context)) ?? (yield* loop(context, space));
+  // One run a commit is enough for a suspect, but not for an answer that no proof has checked.
+  const [good, bad] = isProven(outcome) ? [] : (state.focus.search?.bounds?.() ?? []);
+  if (good && bad && !facts.trustsAnswers) {
+    yield* resultOf(steadyCheck(facts, { tree: bad, expected: 'good' }));
+    yield* resultOf(steadyCheck(facts, { tree: good, expected: 'bad' }));
   }
-  let revert: Found['revert'] = usesId ? 'steps-use-id' : 'untestable';
-  if (!usesId && atBadEnd !== 'untestable') {
-    const without = { ...badEnd, revert: suspect.commit };
-    const comparison = yield* compare(progress, suspect, { with: badEnd, without });
-    if (comparison.result === 'confirmed') return proven(progress, suspect, comparison);
-    revert = whyNoRevert(evidence, comparison);
-    if (revert === 'no-cure') progress.pending = undefined;
-    if (
-      comparison.result !== 'untestable' &&
-      revert !== 'other-failure' &&
-      searchesAgain(progress, suspect)
-    )
-      return undefined;
-  }
-  // The bad end has now shown its failure, and the search may have followed another.
-  const { others, needsBadEnd } = evidence.failureKinds;
-  if (!knewOtherFailures && (needsBadEnd || others.length > 0)) return undefined;
-  const isRefuted = revert === 'no-cure' && isRefutedByRevert(progress, suspect);
-  const found = isRefuted ? undefined : yield* proveByParents(progress, suspect);
-  if (found) return yield* followToBadEnd(progress, suspect, { ...found, revert });
-  progress.refuted.push(suspect.commit);
-  return undefined;
-}
-
-/** The leader of a short list is worth the builds of a proof from this probability on. */
-const LIKELY_LEADER = 0.5;
-
-/**
- * A revert makes new trees, so it can single out a commit that the search could only list. Failing
- * that, the slowdown must at least last from the listed commits to the bad end.
- */
-function* proveList(progress: Progress, list: ShortList): Strategy<HuntOutcome> {
-  const { evidence } = progress;
-  const leader = evidence.settings.proof && leaderOfList(progress);
-  if (!leader) return list;
-  const isWorthRevert = leader.probability >= LIKELY_LEADER && !stepsUseCommitId(evidence);
-  if (isWorthRevert && !(yield* checkParents(progress, leader))) {
-    const badEnd = { commit: evidence.ends.bad };
-    const without = { ...badEnd, revert: leader.commit };
-    const comparison = yield* compare(progress, leader, { with: badEnd, without });
-    if (comparison.result === 'confirmed') return proven(progress, leader, comparison);
-  }
-  const [newest = leader.commit] = list.candidates;
-  const { good } = yield* findGoodDescendant(progress, { ...leader, commit: newest });
-  if (good === undefined) return list;
-  const scope = { range: rangeAfter(evidence.range, good) };
-  const later = yield* huntIn(progress, scope, MOST_REFUTED.first);
-  // That the ends of this part are alike says nothing about the ends that the user gave.
-  const isAlike = later.kind === 'same-value' || later.kind === 'value-reversed';
-  return isAlike ? { kind: 'noisy-values', noise: list.noise } : later;
-}
-
-function* huntIn(progress: Progress, start: Scope, mostRefuted: number): Strategy<HuntOutcome> {
-  const { evidence } = progress;
-  const { settings } = evidence;
-  let scope = start;
-  const limit = progress.refuted.length + mostRefuted;
-  for (let count = 0; count < MOST_SEARCHES && progress.refuted.length < limit; count++) {
-    progress.pending = undefined;
-    const suspect = yield* findSuspectByHints(progress, scope);
-    if (suspect.kind === 'short-list') return yield* proveList(progress, suspect);
-    if (suspect.kind === 'reversed' && scope.range.good.id === evidence.ends.good) {
-      // The rate also falls where a failure ends that only the commits in between have.
-      const atEnds = yield* findSuspect(progress, { range: endsOnly(evidence.range) });
-      if (atEnds.kind === 'no-difference') return atEnds;
-      if (atEnds.kind === 'suspect') continue;
-      if (settings.proof && !(yield* endsAreReversed(progress))) continue;
-    }
-    if (suspect.kind !== 'suspect') return suspect;
-    const parents = yield* checkParents(progress, suspect);
-    if (parents && 'kind' in parents) return parents;
-    if (parents) {
-      scope = parents;
-      continue;
-    }
-    if (!settings.proof) return unproven(suspect);
-    if (progress.refuted.length + progress.doubted.length === 0 && scope.revert === undefined) {
-      progress.pending = { ...unproven(suspect), unproven: 'limit' };
-    }
-    const outcome = (yield* prove(progress, suspect)) ?? (yield* checkDrift(progress));
-    if (outcome) return outcome;
-  }
-  return { kind: 'refuted', suspects: [...new Set(progress.refuted)] };
-}
-
-export function* findCulprit(progress: Progress): Strategy<HuntOutcome> {
-  const { evidence } = progress;
-  if (evidence.range.lookBack)
-    return { kind: 'look-back', result: yield* resultOf(new LookBackStage(evidence)) };
-  const outcome = yield* huntIn(progress, { range: evidence.range }, MOST_REFUTED.first);
-  if (!needsDriftCheck(evidence, outcome)) return outcome;
-  return (yield* checkDrift(progress)) ?? outcome;
+  return space.review(outcome);
 }

@@ -4,24 +4,15 @@
  * the changes before it finds the next, until those found are bad by themselves.
  */
 import { idOfChanges, numbersOf } from '../../model/file-changes.ts';
+import { withoutChanges } from '../facts/rewrites.ts';
 import type { HuntOutcome } from '../hunt-outcome.ts';
-import type { Tree } from '../run-log.ts';
-import type { CheckResult } from '../stages/check-stage.ts';
-import { MetricSearchStage } from '../stages/metric-search-stage.ts';
-import { SampleStage } from '../stages/sample-stage.ts';
-import { resultOf, type Strategy } from '../stages/stage.ts';
-import { findOwnSuspect, type Progress, type Suspect } from './find-suspect.ts';
-import { check } from './prove.ts';
-import { commitOf, rangeOfChanges } from './subranges.ts';
-
-export interface ChangeSet {
-  kind: 'set';
-  numbers: number[];
-  /** What each search found. The first has seen the most, so checks go by its rates. */
-  suspects: [Suspect, ...Suspect[]];
-  /** Members without which the rest cannot be tested, or fails in another way. */
-  enablers: number[];
-}
+import { countsOf } from '../inference/noise.ts';
+import { Scope } from '../scope.ts';
+import { commitOf, rangeOfChanges } from '../subranges.ts';
+import type { CheckResult, CheckSetup } from '../tasks/check.ts';
+import { resultOf, type Strategy, takesPart } from '../tasks/task.ts';
+import type { HuntContext, Suspect } from './question.ts';
+import { check, search, suspectAt } from './search.ts';
 
 /** A search past untestable files visits each of them, so a hunt affords only a few. */
 const MOST_DETOURS = 4;
@@ -29,125 +20,120 @@ const MOST_DETOURS = 4;
 const FEWEST_RUNS_A_SIDE = 6;
 const ENDS_ALIKE = ['no-difference', 'reversed', 'same-value', 'value-reversed'];
 
-export function without(numbers: readonly number[], others: readonly number[]): number[] {
-  const leftOut = new Set(others);
-  return numbers.filter((number) => !leftOut.has(number));
-}
-
-/** A person's one answer settles a file. */
-function* askOnce({ evidence }: Progress, tree: Tree): Strategy<CheckResult> {
-  if (evidence.log.at(tree).length === 0) yield* resultOf(new SampleStage(evidence, tree, 1));
-  const answer = evidence.log.at(tree).at(-1);
-  if (!answer) return 'untestable';
-  return evidence.isBad(answer) ? 'bad' : 'good';
-}
-
-/** Neither answer is expected here, so each takes the evidence of a surprise. */
-export function* checkFirmly(
-  progress: Progress,
-  suspect: Suspect,
-  numbers: readonly number[],
-): Strategy<CheckResult | 'other-failure'> {
-  const { log, failureKinds } = progress.evidence;
-  const tree = { commit: idOfChanges(numbers) };
-  if (progress.evidence.trustsAnswers) return yield* askOnce(progress, tree);
-  const first = yield* check(progress, suspect, tree, 'good');
-  const result = first === 'good' ? yield* check(progress, suspect, tree, 'bad') : first;
-  const failures = log.at(tree).filter(({ failed }) => failed);
-  const others = failures.filter((run) => failureKinds.isOther(run));
-  return result === 'bad' && others.length > failures.length / 2 ? 'other-failure' : result;
-}
-
 /** With a stated rate, a search can end after one run on a side. Checks need to know more of it. */
-function* withKnownSides({ evidence }: Progress, suspect: Suspect): Strategy<Suspect> {
-  if (suspect.fit || evidence.trustsAnswers) return suspect;
-  const [parent] = commitOf(suspect.stage.setup.range, suspect.commit)?.parents ?? [];
+function* withKnownSides({ state, facts }: HuntContext, suspect: Suspect): Strategy<Suspect> {
+  if (suspect.fit || state.isSteady) return suspect;
+  const [parent = ''] = commitOf(suspect.search.scope.range, suspect.place)?.parents ?? [];
   const sides = { ...suspect.sides };
-  const places = [
+  for (const [side, commit] of [
     ['before', parent],
-    ['after', suspect.commit],
-  ] as const;
-  for (const [side, commit] of places) {
-    const { failures, runs } = sides[side];
-    const lacking = Math.round(FEWEST_RUNS_A_SIDE - runs);
-    if (commit === undefined || lacking < FEWEST_RUNS_A_SIDE / 2) continue;
-    const more = yield* resultOf(new SampleStage(evidence, { commit }, lacking));
-    sides[side] = { failures: failures + more.failures, runs: runs + more.runs };
+    ['after', suspect.place],
+  ] as const) {
+    if (sides[side].runs > FEWEST_RUNS_A_SIDE / 2) continue;
+    const counts = () => countsOf(facts.log.at({ commit }).map((run) => facts.isBad(run, 'any')));
+    sides[side] = yield* resultOf({
+      result: () =>
+        counts().runs >= FEWEST_RUNS_A_SIDE || facts.whyUntestable({ commit })
+          ? counts()
+          : undefined,
+      next: (request) => (takesPart(facts, request, 1) ? { commit, purpose: 'check' } : undefined),
+    });
   }
   return { ...suspect, sides };
 }
 
 /** The first bad file after untestable ones needs its last change, if only to be testable. */
-function firstTestable(
-  { search: stage, evidence }: Progress,
-  outcome: HuntOutcome,
-): Suspect | undefined {
-  if (outcome.kind !== 'ambiguous' || !stage) return undefined;
+function firstTestable({ state, facts }: HuntContext, outcome: HuntOutcome): Suspect | undefined {
+  const { search: task } = state.focus;
+  if (outcome.kind !== 'ambiguous' || !task) return undefined;
   const [commit = ''] = outcome.candidates;
-  if (!evidence.log.at({ commit }).some((run) => stage.isBad(run))) return undefined;
-  const { goodRate: before, badRate: after } = stage.search.estimate();
-  const fit = stage instanceof MetricSearchStage ? stage.search.analysis.fit : undefined;
-  const { probability } = outcome;
-  return { kind: 'suspect', commit, probability, sides: { before, after }, stage, fit };
+  const hasFailed = facts.log.at({ commit }).some((run) => facts.isBad(run, 'own'));
+  // Under the steady prior that probability is 1, which the runs alone do not support.
+  const probability = state.isSteady && !facts.trustsAnswers ? 0 : outcome.probability;
+  return hasFailed ? suspectAt(task, commit, probability) : undefined;
+}
+
+function checkSet(
+  context: HuntContext,
+  first: Suspect,
+  numbers: readonly number[],
+  expected?: CheckSetup['expected'],
+): Strategy<CheckResult> {
+  // With a flaky test neither answer is expected, so each takes the evidence of a surprise.
+  return check(
+    context,
+    first,
+    { commit: idOfChanges(numbers) },
+    context.state.isSteady ? expected : undefined,
+  );
 }
 
 /** Drops the members that the others do not need. Undefined if the set is not bad after all. */
 function* prune(
-  progress: Progress,
+  context: HuntContext,
+  first: Suspect,
   found: readonly number[],
-  suspects: ChangeSet['suspects'],
-): Strategy<ChangeSet | undefined> {
-  const [first] = suspects;
-  const all = progress.evidence.source.changes?.all ?? [];
-  if ((yield* checkFirmly(progress, first, found)) !== 'bad') return undefined;
+): Strategy<{ numbers: number[]; enablers: number[] } | undefined> {
+  const all = context.facts.source.changes?.all ?? [];
+  if ((yield* checkSet(context, first, found)) !== 'bad') return undefined;
   let numbers = found.toSorted((a, b) => a - b);
   const enablers: number[] = [];
   for (const member of found) {
-    const rest = without(numbers, [member]);
+    const rest = withoutChanges(numbers, [member]);
     if (rest.length === 0) break;
-    const result = yield* checkFirmly(progress, first, rest);
+    // No proof checks that a member is needed, so one lucky pass must not keep it.
+    const result = yield* checkSet(context, first, rest, 'bad');
     // If the bad file needs the rest to fail, this member only changes how the failure looks.
     const isSpare =
       result === 'bad' ||
-      (result === 'other-failure' &&
-        (yield* checkFirmly(progress, first, without(all, rest))) === 'good');
+      (result === 'other' &&
+        (yield* checkSet(context, first, withoutChanges(all, rest))) === 'good');
     if (isSpare) numbers = rest;
     else if (result !== 'good') enablers.push(member);
   }
   // Some members may be needed only by each other.
-  const core = without(numbers, enablers);
-  if (
-    enablers.length > 1 &&
-    core.length > 0 &&
-    (yield* checkFirmly(progress, first, core)) === 'bad'
-  ) {
-    return { kind: 'set', numbers: core, suspects, enablers: [] };
-  }
-  return { kind: 'set', numbers, suspects, enablers };
+  const core = withoutChanges(numbers, enablers);
+  const isEnough =
+    enablers.length > 1 && core.length > 0 && (yield* checkSet(context, first, core)) === 'bad';
+  return isEnough ? { numbers: core, enablers: [] } : { numbers, enablers };
 }
 
 /** Searches the changes in this order. Undefined means that the searches have been misled. */
 export function* findSmallestSet(
-  progress: Progress,
+  context: HuntContext,
   order: readonly number[],
-): Strategy<ChangeSet | HuntOutcome | undefined> {
+): Strategy<Suspect | HuntOutcome | undefined> {
   const needed: number[] = [];
-  const suspects: Suspect[] = [];
+  const steps: Suspect[] = [];
   let detours = 0;
   for (let rest = order; rest.length > 0; ) {
-    const outcome = yield* findOwnSuspect(progress, { range: rangeOfChanges(needed, rest) });
+    const outcome = yield* search(context, new Scope(rangeOfChanges(needed, rest)));
     if (needed.length > 0 && ENDS_ALIKE.includes(outcome.kind)) break;
-    const suspect = outcome.kind === 'suspect' ? outcome : firstTestable(progress, outcome);
-    if (!suspect || (suspect !== outcome && ++detours > MOST_DETOURS))
-      return outcome as HuntOutcome;
-    suspects.push(suspects.length === 0 ? yield* withKnownSides(progress, suspect) : suspect);
-    const last = numbersOf(suspect.commit).length - needed.length - 1;
+    const step = outcome.kind === 'suspect' ? outcome : firstTestable(context, outcome);
+    if (!step || (step !== outcome && ++detours > MOST_DETOURS)) return outcome;
+    // The first search has seen the most, so the checks go by its rates.
+    steps.push(steps.length === 0 ? yield* withKnownSides(context, step) : step);
+    const last = numbersOf(step.place).length - needed.length - 1;
     needed.push(...rest.slice(last, last + 1));
     rest = rest.slice(0, last);
-    if ((yield* checkFirmly(progress, suspects[0] ?? suspect, needed)) === 'bad') break;
+    if ((yield* checkSet(context, steps[0] ?? step, needed)) === 'bad') break;
   }
-  const [first, ...later] = suspects;
-  const set = first && (yield* prune(progress, needed, [first, ...later]));
-  if (!set) progress.refuted.push(...suspects.map(({ commit }) => commit));
-  return set;
+  const [first] = steps;
+  const set = first && (yield* prune(context, first, needed));
+  if (!first || !set) {
+    for (const { place } of steps) context.decide({ kind: 'refusal', suspect: place });
+    return undefined;
+  }
+  const id = idOfChanges(set.numbers);
+  const probability = Math.min(...steps.map((step) => step.probability));
+  const parents = [{ commit: context.facts.ends.good }];
+  return {
+    ...first,
+    id,
+    tree: { commit: id },
+    parents,
+    probability,
+    size: set.numbers.length,
+    enablers: set.enablers,
+  };
 }

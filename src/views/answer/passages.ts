@@ -98,6 +98,10 @@ function proofSentence(
       ? `the bad end (${endNames(range, source.showId).bad})`
       : source.showId(proof.with.commit);
   const these = changes.length > 1 ? 'these changes' : 'this change';
+  const { revert, alsoReverted = [] } = proof.with;
+  const both = revert
+    ? `with ${briefList([revert, ...alsoReverted].map(source.showId))} reverted, `
+    : '';
   const comparisons = source.changes
     ? {
         revert: `${base} ${own}, and without ${these} it ${other}`,
@@ -105,13 +109,51 @@ function proofSentence(
       }
     : {
         revert: `${base} ${own}, and with this ${source.noun} reverted it ${other}`,
-        parent: `this ${source.noun} ${own}, and its ${source.parent} ${source.showId(proof.without.commit)} ${other}`,
+        parent: `${both}this ${source.noun} ${own}, and its ${source.parent} ${source.showId(proof.without.commit)} ${other}`,
       };
   const comparison = comparisons[proof.method === 'revert' ? 'revert' : 'parent'];
   const gives = proof.otherReverts
     ? `which with the same test on ${plural(proof.otherReverts, `other ${source.noun}`)} gives`
     : 'which gives';
-  return `Tested in random order, ${comparison}, ${gives} ${sure} confidence.`;
+  const assuming = proof.assumesIndependentRuns
+    ? ", if no run's result depends on the one before"
+    : '';
+  return `Tested in random order, ${comparison}, ${gives} ${sure} confidence${assuming}.`;
+}
+
+/** Says where the revert conflicts, and what the proof therefore does not show. */
+function revertSentences(
+  { method, conflicts, laterCommits }: Proof,
+  { noun }: HuntSource,
+): string[] {
+  const files = briefList([...new Set(conflicts)].map(oneLine));
+  if (method === 'revert')
+    return conflicts
+      ? [`The revert conflicts in ${files}, where the bad end's version was kept.`]
+      : [];
+  const tried = `A revert on the bad end was tried, but conflicts${files && ` in ${files}`}, so it is not shown that undoing this ${noun} cures it.`;
+  const { failing = 0, chosen } = laterCommits ?? {};
+  const later = plural(failing, `later ${noun}`);
+  const lasts =
+    chosen === 'by-lines'
+      ? `The failure also shows at the ${later} that could have fixed it in those lines.`
+      : `The failure also shows at ${later}, spread over the way to the bad end. A short-lived fix could have been missed.`;
+  return [...(conflicts ? [tried] : []), ...(failing > 0 ? [lasts] : [])];
+}
+
+function suspectPassage(
+  { suspect, candidates }: HuntResult,
+  source: HuntSource,
+): Passage | undefined {
+  if (suspect === undefined) return undefined;
+  const subject = candidates.find(({ commit }) => commit === suspect)?.subject;
+  return {
+    title: 'The suspect, not proven',
+    facts: [
+      [capitalize(source.noun), suspect],
+      ...(subject ? [['Subject', oneLine(subject)] as [string, string]] : []),
+    ],
+  };
 }
 
 function outputPassage({ commit, failed, lines }: SampleOutput, { showId }: HuntSource): Passage {
@@ -172,7 +214,13 @@ export async function answerPassages(report: Report, answer: HuntResult): Promis
   const failure = answer.failure && plainText(answer.failure);
   const passages = [
     culpritPassage(answer, source, plan.settings.invert),
-    answer.culprit && { title: 'The proof', prose: proofSentence(answer, range, source) },
+    answer.culprit && {
+      title: 'The proof',
+      prose: [proofSentence(answer, range, source), ...revertSentences(answer.proof, source)].join(
+        ' ',
+      ),
+    },
+    suspectPassage(answer, source),
     failure &&
       failure !== FAIL_REASON &&
       !output?.lines.join('\n').includes(failure) && { title: 'The failure', text: failure },

@@ -36,8 +36,9 @@ function describeRuns(
     },
     answer,
   );
-  const conflicts = runs > 0 && all.some(({ visit }) => visit?.reverted === 'conflict');
-  return conflicts ? `${evidence}, without the revert, which conflicts` : evidence;
+  const { reverted } = (runs > 0 && all.findLast(({ visit }) => visit)?.visit) || {};
+  if (reverted === 'partly') return `${evidence}, with only a part of the revert`;
+  return reverted === 'conflict' ? `${evidence}, without the revert, which conflicts` : evidence;
 }
 
 /** A set of changes outside the range is listed in the same way. */

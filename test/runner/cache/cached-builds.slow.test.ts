@@ -32,7 +32,7 @@ describe('the key', () => {
       'restored',
       'kept',
     ]);
-    await visit(two, {}, {}, { revert: two });
+    await visit(two, {}, {}, { revert: [two] });
     expect(seen()).toBe('1');
     const patch = btoa('--- a/source\n+++ b/source\n@@ -1 +1 @@\n-2\n+3\n');
     await visit(two, {}, { hunt: { patch } });

@@ -45,6 +45,7 @@ test('failed cases come before the output, in any order', async () => {
   const cases = [failed('b', 'KeyError: 3'), failed('a', 'AssertionError: 1 != 2')];
   expect(await failureOf({ cases }, { output: 'Error: other' })).toEqual({
     signature: 'test: a: AssertionError',
+    tests: ['test: a: AssertionError', 'test: b: KeyError'],
     message: 'a: failed (and 1 more case)\nAssertionError: 1 != 2',
   });
   const options = { 'ignore-testcase': ['a'] };

@@ -24,38 +24,35 @@ describe('a revert', () => {
         { test: `${look} >> $OUT/seen` },
         { patch, origin },
       );
-      expect(await run(bad, { revert: suspect, stage: 2 })).toMatchObject({
-        revert: suspect,
-        stage: 2,
+      expect(await run(bad, { revert: [suspect], experiment: 2 })).toMatchObject({
+        revert: [suspect],
+        experiment: 2,
         visit: { reverted: 'applied', patched: true },
       });
-      expect((await run(bad, { revert: suspect })).visit).toBeUndefined();
+      expect((await run(bad, { revert: [suspect] })).visit).toBeUndefined();
       expect((await run(bad)).visit.reverted).toBeUndefined();
       expect(box.lines('../seen')).toEqual(['b fix 16:X', 'b fix 16:X', 'added b fix 3:X 16:X']);
       expect(messages[0]).toMatch(/^Checking out \w+ with \w+ reverted$/);
     },
   );
 
-  test('that fails stops a proof, and no other job', async () => {
+  test('that conflicts stops only a job that needs it, and leaves the build alone', async () => {
     const box = new Sandbox();
-    const first = box.commit('one', { a: '1' });
+    box.commit('one', { a: '1' });
     const conflicting = box.commit('two', { a: '2' });
-    const empty = box.commit('nothing');
-    const bad = box.commit('three', { a: '3' });
-    const { run } = huntWorker(box, { test: 'grep -qx 3 a' });
-    for (const [revert, reverted] of [
-      [conflicting, 'conflict'],
-      [empty, 'empty'],
-      [first, 'conflict'],
+    const partly = box.commit('three', { a: '3', b: '' });
+    const bad = box.commit('four', { a: '4' });
+    const { run } = huntWorker(box, { test: 'grep -qx 4 a' });
+    for (const [revert, reverted, mustRevert, runs] of [
+      [conflicting, 'conflict', undefined, true],
+      [conflicting, 'conflict', 'some', false],
+      [partly, 'partly', 'all', false],
+      [partly, 'partly', 'some', true],
     ]) {
-      expect(await run(bad, { revert })).toMatchObject({
-        visit: { reverted, problem: undefined },
-        results: [{ verdict: 'good' }],
-      });
-      expect(await run(bad, { revert, purpose: 'proof' })).toMatchObject({
-        visit: { reverted, problem: expect.stringMatching(/^the revert of/) },
-        results: [],
-      });
+      await run(bad);
+      const { visit, results } = await run(bad, { revert: [revert], mustRevert });
+      expect([visit.reverted, results.length, !visit.problem]).toEqual([reverted, +runs, runs]);
+      if (!runs) expect((await run(bad)).visit).toBeUndefined();
     }
   });
 
@@ -68,7 +65,7 @@ describe('a revert', () => {
       touch other; git add other; git commit -qm other; git merge -q --no-edit side`);
     const merge = box.git('rev-parse', 'HEAD');
     const { run } = huntWorker(box, { test: 'echo $(cat lib/n; ls other) >> $OUT/seen' });
-    await run(merge, { revert: merge });
+    await run(merge, { revert: [merge] });
     await run(merge);
     expect(box.lines('../seen')).toEqual(['0 other', '1 other']);
   });
@@ -93,10 +90,11 @@ test('a kept build is flashed again, but not built again', async () => {
   const note = (what) => `echo ${what}$(cat n) >> $OUT/seen`;
   const { run, worker } = huntWorker(box, { build: note('B'), flash: note('F'), test: note('T') });
   const kept = [];
-  for (const commit of [a, b, a, a, c, a])
-    kept.push((await run(commit, { keep: true })).visit?.kept);
+  await run(a);
+  for (const commit of [b, a, a, c, a])
+    kept.push((await run(commit, { keep: commit === a ? undefined : a, reuse: true })).visit?.kept);
   await run(c);
-  expect(kept).toEqual([undefined, undefined, true, undefined, undefined, true]);
+  expect(kept).toEqual([undefined, true, undefined, undefined, true]);
   expect(box.lines('../seen').join(' ')).toBe('B0 F0 T0 B1 F1 T1 F0 T0 T0 B2 F2 T2 F0 T0 B2 F2 T2');
   await worker.close();
   expect(readdirSync(box.env.TMPDIR)).toEqual([]);

@@ -9,7 +9,7 @@ const range = { commits: linearHistory(1), good: GOOD, bad: '1' };
 
 /** Each visit is a board, a commit, and how many of 40 runs failed. */
 function searchAfter(...visits) {
-  const search = new Search({ ...range, confidence: 0.95, maxError: 0.02 });
+  const search = new Search(new CommitGraph(range), { confidence: 0.95, maxError: 0.02 });
   for (const [board, commit, failures] of visits) {
     for (let run = 0; run < 40; run++)
       search.observe(commit, (run * failures) % 40 < failures, board);

@@ -1,22 +1,15 @@
 import { describe, expect, it } from 'vitest';
 import { affectedBy, GOOD, linearHistory, mergedHistory } from '../../../bench/hunt/history.ts';
 import { seededRandom } from '../../../bench/hunt/random.ts';
-import {
-  type GraphNode,
-  Search,
-  type SearchOutcome,
-} from '../../../src/search/inference/search.ts';
+import { CommitGraph, type GraphNode } from '../../../src/search/inference/graph.ts';
+import type { SearchOutcome } from '../../../src/search/inference/outcome.ts';
+import { Search } from '../../../src/search/inference/search.ts';
 
 type Result = 'pass' | 'fail' | 'untestable';
 
 function searchOver(commits: GraphNode[], confidence = 0.95): Search {
-  return new Search({
-    commits,
-    good: GOOD,
-    bad: commits[0]?.id ?? '',
-    confidence,
-    maxError: (1 - confidence) / 2,
-  });
+  const graph = new CommitGraph({ commits, good: GOOD, bad: commits[0]?.id ?? '' });
+  return new Search(graph, { confidence, maxError: (1 - confidence) / 2 });
 }
 
 function record(search: Search, id: string, result: Result): void {

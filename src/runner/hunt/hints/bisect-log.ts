@@ -1,10 +1,10 @@
 // Parses a git bisect log: as git writes it, or as it stands in a mail, a robot's report or a commit.
 
-export type Side = 'good' | 'bad';
+export type MarkedSide = 'good' | 'bad';
 
-export interface BisectMark {
+export interface LoggedMark {
   revision: string;
-  side: Side;
+  side: MarkedSide;
 }
 
 export interface BisectEnds {
@@ -14,7 +14,7 @@ export interface BisectEnds {
 
 export interface BisectLog {
   /** Each good or bad mark, those of the start included. */
-  marks: BisectMark[];
+  marks: LoggedMark[];
   /** The commits that the bisection started from. Later marks may have gone astray. */
   ends: BisectEnds;
   skips: string[];
@@ -38,7 +38,7 @@ export const isBisectLog = (lines: readonly string[]): boolean =>
 const wordsOf = (text: string): string[] => text.match(/[^\s'"‘’“”]+/g) ?? [];
 
 interface Start {
-  sides: Map<string, Side>;
+  sides: Map<string, MarkedSide>;
   /** The bad end, and then the good ones. */
   revisions: string[];
   isNarrowed: boolean;
@@ -47,13 +47,13 @@ interface Start {
 function parseStart(text: string): Start {
   const words = wordsOf(text.replace(/(--term-\w+)=/g, '$1 '));
   const pathsFrom = words.includes('--') ? words.indexOf('--') : words.length;
-  const terms: Partial<Record<Side, string>> = {};
+  const terms: Partial<Record<MarkedSide, string>> = {};
   const revisions = words.slice(0, pathsFrom).filter((word, index) => {
     const [, term] = /^--term-(\w+)$/.exec(words[index - 1] ?? '') ?? [];
     if (term) terms[term === 'good' || term === 'old' ? 'good' : 'bad'] = word;
     return !term && !word.startsWith('--');
   });
-  const sides = new Map<string, Side>([
+  const sides = new Map<string, MarkedSide>([
     [terms.good ?? 'good', 'good'],
     [terms.good ?? 'old', 'good'],
     [terms.bad ?? 'bad', 'bad'],
@@ -64,15 +64,15 @@ function parseStart(text: string): Start {
 }
 
 /** The comments have ids, so they count where they exist: a branch on the start line may have moved. */
-function marksOfStart({ revisions }: Start, comments: readonly BisectMark[]): BisectMark[] {
+function marksOfStart({ revisions }: Start, comments: readonly LoggedMark[]): LoggedMark[] {
   const named = revisions
-    .map((revision, index): BisectMark => ({ revision, side: index === 0 ? 'bad' : 'good' }))
+    .map((revision, index): LoggedMark => ({ revision, side: index === 0 ? 'bad' : 'good' }))
     .filter(({ side }) => !comments.some((comment) => comment.side === side));
   return [...comments, ...named];
 }
 
-function endsOf(atStart: readonly BisectMark[], marks: readonly BisectMark[]): BisectEnds {
-  const on = (wanted: Side, among: readonly BisectMark[]): string[] =>
+function endsOf(atStart: readonly LoggedMark[], marks: readonly LoggedMark[]): BisectEnds {
+  const on = (wanted: MarkedSide, among: readonly LoggedMark[]): string[] =>
     among.flatMap(({ revision, side }) => (side === wanted ? revision : []));
   const good = new Set([...on('good', marks).slice(0, 1), ...on('good', atStart)]);
   const [bad] = on('bad', marks);

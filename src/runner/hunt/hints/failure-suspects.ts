@@ -4,7 +4,8 @@ import type { FailureSuspects } from '../../../model/hunt-hints.ts';
 import { sourceOf } from '../../../model/hunt-source.ts';
 import type { Iteration } from '../../../model/result.ts';
 import { matchTrackedFiles } from '../../../results/failure/named-files.ts';
-import type { HuntEvidence } from '../../../search/hunt-evidence.ts';
+import type { HuntFacts } from '../../../search/facts/hunt-facts.ts';
+import type { HuntState } from '../../../search/hunt-state.ts';
 import { GitError } from '../../../system/git/git.ts';
 import { commitsTouching, trackedFiles } from '../../../system/git/history.ts';
 import { briefList, plural } from '../../../util/format.ts';
@@ -23,7 +24,7 @@ function failureToFollow(runs: readonly Failed[], badEnd: string): Failed | unde
 
 async function findSuspects(
   { n, failure }: Failed,
-  { range, ends, settings, namedByFailure }: HuntEvidence,
+  { range, ends, settings, namedByFailure }: HuntFacts,
 ): Promise<FailureSuspects> {
   const { repo: cwd, firstParent } = settings;
   const names = failure?.files;
@@ -43,15 +44,15 @@ async function findSuspects(
 /** Adds `suspects` to the iteration if there is a new failure to follow. */
 export async function withFailureSuspects(
   iteration: Iteration,
-  evidence: HuntEvidence,
+  { facts, isSteady }: HuntState,
 ): Promise<Iteration> {
-  const { range, plan, ends, namedByFailure } = evidence;
-  const isOfUse = sourceOf(plan.hunt).isInGit && !plan.settings.invert && !evidence.metric;
-  if (!isOfUse || range.lookBack) return iteration;
-  const failed = failureToFollow([...evidence.log.runs, iteration], ends.bad);
+  const { range, plan, ends, namedByFailure } = facts;
+  const isOfUse = sourceOf(plan.hunt).isInGit && !plan.settings.invert && !facts.metric;
+  if (!isOfUse || isSteady || range.lookBack) return iteration;
+  const failed = failureToFollow([...facts.log.runs, iteration], ends.bad);
   const isNew = namedByFailure ? namedByFailure.iteration !== failed?.n : failed?.failure?.files;
   if (!failed || !isNew) return iteration;
-  const suspects = await findSuspects(failed, evidence).catch((error: unknown) => {
+  const suspects = await findSuspects(failed, facts).catch((error: unknown) => {
     if (!(error instanceof GitError)) throw error;
     log.warn(`The files that the failure names are not used: ${error.message}`);
     return { iteration: failed.n, files: [], commits: [] };

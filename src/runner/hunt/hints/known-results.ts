@@ -5,22 +5,23 @@ import { iterationVerdict } from '../../../model/merge-verdicts.ts';
 import { openSource } from '../../../report/decompress.ts';
 import { identify, openReport } from '../../../report/open.ts';
 import type { Report } from '../../../report/report.ts';
-import { historyOf, replay } from '../../../search/hunt-state.ts';
+import { factsOf, historyOf } from '../../../search/facts/history.ts';
 import { resolveCommits, shallowAdvice } from '../../../system/git/history.ts';
 import { readInputFile, readStandardInput, STANDARD_INPUT } from '../../../system/input-file.ts';
 import type { Warn } from '../../../util/errors.ts';
 import { briefList } from '../../../util/format.ts';
 import { oneLine } from '../../../util/plain-text.ts';
-import { type Entry, type KnownFile, parseKnownText } from './known-text.ts';
+import { type KnownEntry, type KnownFile, parseKnownText } from './known-text.ts';
 
-function entriesOfReport(report: Report): Entry[] {
+function entriesOfReport(report: Report): KnownEntry[] {
   const { plan, header, iterations, superseded } = report;
   if (plan.hunt && header.range) {
-    const { evidence } = replay(historyOf(plan, header.range, report));
-    return evidence.log.runs.flatMap((run) => {
-      if (run.revert !== undefined || evidence.failureKinds.isOther(run)) return [];
-      const side = evidence.isBad(run) ? 'bad' : 'good';
-      const result = run.failed === undefined ? side : run.failed ? 'fail' : 'pass';
+    const facts = factsOf(historyOf(plan, header.range, report));
+    return facts.log.runs.flatMap((run) => {
+      const side = facts.read(run);
+      if (run.revert || side === 'other') return [];
+      const fails = (side === 'bad') !== plan.settings.invert;
+      const result = run.failed === undefined ? side : fails ? 'fail' : 'pass';
       return { revision: run.commit, result, count: 1 };
     });
   }

@@ -5,14 +5,14 @@ import { oneLine } from '../../../util/plain-text.ts';
 import { type BisectEnds, isBisectLog, parseBisectLog } from './bisect-log.ts';
 
 /** `good` and `bad` name a side of the change. Which of them a failure is depends on --invert. */
-export interface Entry {
+export interface KnownEntry {
   revision: string;
   result: 'pass' | 'fail' | 'good' | 'bad';
   count: number;
 }
 
 export interface KnownFile {
-  entries: Entry[];
+  entries: KnownEntry[];
   /** Of a git bisect log: the commits that the bisection started from. */
   ends?: BisectEnds;
 }
@@ -49,7 +49,7 @@ function readBisectLog(lines: readonly string[], name: string, warn: Warn): Know
 }
 
 /** The words of git bisect, and those of CI services. */
-const RESULTS = new Map<string, Entry['result']>([
+const RESULTS = new Map<string, KnownEntry['result']>([
   ...['pass', 'passed', 'success'].map((word) => [word, 'pass'] as const),
   ...['fail', 'failed', 'failure'].map((word) => [word, 'fail'] as const),
   ['good', 'good'],
@@ -57,13 +57,15 @@ const RESULTS = new Map<string, Entry['result']>([
 ]);
 const REVISION_HEADING = /commit|rev|sha|hash/i;
 
-function parseFields([revision, word = '', count = '1', ...rest]: string[]): Entry | undefined {
+function parseFields([revision, word = '', count = '1', ...rest]: string[]):
+  | KnownEntry
+  | undefined {
   const result = RESULTS.get(word.toLowerCase());
   const isValid = revision && result && /^\d{1,9}$/.test(count) && rest.length === 0;
   return isValid ? { revision, result, count: Number(count) } : undefined;
 }
 
-function parseLines(lines: readonly string[], name: string): Entry[] {
+function parseLines(lines: readonly string[], name: string): KnownEntry[] {
   const rows = lines.flatMap((written, index) => {
     const line = written.replace(/(?:^|\s)#.*/s, '').trim();
     const fields = line.split(/[\s,;"]+/).filter((field) => field !== '');

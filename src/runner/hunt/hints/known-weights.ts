@@ -1,7 +1,7 @@
 // Makes each commit as likely as it explains the results of --known.
 import type { KnownResult } from '../../../model/hunt-hints.ts';
 import type { CommitRange, RangeCommit } from '../../../model/hunt-settings.ts';
-import { TRUST } from '../../../search/hints/weights.ts';
+import { TRUST, withHint } from '../../../search/hints/weights.ts';
 
 type Tally = Pick<KnownResult, 'bad' | 'good'>;
 
@@ -88,12 +88,9 @@ export function weighByKnown(range: CommitRange, known: readonly KnownResult[]):
     logLikelihood(plus(all, after, -1), after),
   );
   const peak = largest(logs);
-  const priors = range.commits.map(({ weight = 1 }) => weight);
-  const fits = priors.map((prior, index) => prior * Math.exp((logs[index] ?? peak) - peak));
-  const scale = ((TRUST.known / (1 - TRUST.known)) * total(priors)) / total(fits);
-  const commits = range.commits.map((commit, index) => {
-    const weight = Number(((commit.weight ?? 1) + scale * (fits[index] ?? 0)).toPrecision(3));
-    return weight === 1 ? commit : { ...commit, weight };
-  });
-  return { ...range, commits };
+  return withHint(
+    range,
+    logs.map((log) => Math.exp(log - peak)),
+    TRUST.known,
+  );
 }

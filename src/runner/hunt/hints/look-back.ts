@@ -1,7 +1,7 @@
 // With no --good, a hunt starts on a range of strides, and moves to the real one once it has a good end.
 import { join } from 'node:path';
 import type { CommitRange, HuntSettings } from '../../../model/hunt-settings.ts';
-import type { HuntState } from '../../../search/hunt-state.ts';
+import type { Hunt } from '../../../search/hunt.ts';
 import { readRange } from '../../../system/git/range.ts';
 import { readStrides } from '../../../system/git/strides.ts';
 import { plural, shortId } from '../../../util/format.ts';
@@ -17,23 +17,21 @@ export async function lookBackFrom(
 }
 
 /** Returns the range that the hunt must go on with, if that is not its present one. */
-export async function nextRange({
-  evidence,
-  outcome,
-}: HuntState): Promise<CommitRange | undefined> {
-  const { range, settings, ends, plan } = evidence;
+export async function nextRange({ facts, state, outcome }: Hunt): Promise<CommitRange | undefined> {
+  const { range, settings, ends, plan } = facts;
   const named = (next: CommitRange, good: string[]): CommitRange => ({
     ...next,
     names: { good, bad: range.names?.bad ?? ends.bad },
   });
   const good = { commit: ends.good };
-  const isTakenBack = evidence.log.at(good).length === 0 && !evidence.whyUntestable(good);
-  if (range.goodWasFound && evidence.trustsAnswers && isTakenBack) {
+  const isTakenBack = facts.log.at(good).length === 0 && !facts.whyUntestable(good);
+  const isInDoubt = facts.trustsAnswers ? isTakenBack : range.goodRanOnce && !state.isSteady;
+  if (range.goodWasFound && isInDoubt) {
     const strides = await lookBackFrom(ends.bad, settings);
     return named(strides, strides.names?.good ?? []);
   }
-  if (outcome?.kind !== 'look-back' || outcome.result.kind !== 'good-end') return undefined;
-  const { commit, isBetter } = outcome.result;
+  if (outcome?.kind !== 'good-end') return undefined;
+  const { commit, isBetter } = outcome;
   const { firstParent, paths, repo, subdirectory } = settings;
   const request = { good: [commit], bad: ends.bad, firstParent, paths };
   const read = await readRange(request, join(repo, subdirectory));
@@ -44,5 +42,5 @@ export async function nextRange({
     : `From ${name} back, the commits that were tried could not be tested, or fail in another way`;
   log.info(`${fact}. Hunting through the ${plural(read.commits.length, 'commit')} after it.`);
   const hinted = await applyHints(read, settings, (text) => log.warn(text));
-  return named({ ...hinted, goodWasFound: true }, [tag ?? commit]);
+  return named({ ...hinted, goodWasFound: true, goodRanOnce: state.isSteady }, [tag ?? commit]);
 }

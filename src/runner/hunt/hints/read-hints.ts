@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Hints } from '../../../model/hunt-hints.ts';
 import type { CommitRange, HuntSettings } from '../../../model/hunt-settings.ts';
 import { favouring, TRUST } from '../../../search/hints/weights.ts';
-import { parentsOf } from '../../../search/strategy/subranges.ts';
+import { realParentsOf } from '../../../search/subranges.ts';
 import { commitsTouching, listRevisions, pinRevisions } from '../../../system/git/history.ts';
 import { pathInTree } from '../../../system/git/repository.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
@@ -68,7 +68,7 @@ export async function skippedCommits(
 export function withSkips(range: CommitRange, reasons: ReadonlyMap<string, string>): CommitRange {
   if (reasons.size === 0) return range;
   const inside = new Set(range.commits.map(({ id }) => id));
-  const others = [range.good.id, ...range.commits.flatMap(parentsOf)].flatMap((id) => {
+  const others = [range.good.id, ...range.commits.flatMap(realParentsOf)].flatMap((id) => {
     const reason = inside.has(id) ? undefined : reasons.get(id);
     return reason ? [[id, reason]] : [];
   });

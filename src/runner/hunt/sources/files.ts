@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { FileChanges, type FilePair } from '../../../model/file-changes.ts';
-import { rangeOfChanges } from '../../../search/strategy/subranges.ts';
+import { rangeOfChanges } from '../../../search/subranges.ts';
 import { readTextBytes } from '../../../system/input-file.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import { canonicalPath } from '../../../util/files.ts';

@@ -1,6 +1,6 @@
 import { median } from '../../../util/stats/quantile.ts';
 import type { Observations } from '../observations.ts';
-import { BATCH, LONGEST_VISIT, type Option, optionsOf } from './choice.ts';
+import { BATCH, type BuildOption, buildOptionsOf, LONGEST_VISIT } from './choice.ts';
 import type { MetricFit } from './fit.ts';
 import { type MetricPosterior, metricPosterior } from './posterior.ts';
 import { type BuildSample, discountFarBuilds, groupBy, runDeviation, sampleOf } from './samples.ts';
@@ -38,7 +38,7 @@ export class Analysis {
   readonly minShift: number;
   /** How much higher the bad end's level is than the good end's, on each board that has both. */
   readonly endShifts = new Map<string, number>();
-  #options: Option[] | undefined;
+  #options: BuildOption[] | undefined;
 
   constructor(
     readonly seen: Observations,
@@ -86,11 +86,11 @@ export class Analysis {
   }
 
   /** The commits whose next build would tell something about the culprit. */
-  get options(): Option[] {
+  get options(): BuildOption[] {
     const { seen, samples, posterior, fit } = this;
     const wanted = Math.ceil(((DEVIATIONS_APART * fit.runDeviation) / fit.shift) ** 2);
     const runs = Math.min(LONGEST_VISIT, Math.max(BATCH, wanted));
-    this.#options ??= optionsOf(seen, samples, posterior, fit, runs);
+    this.#options ??= buildOptionsOf(seen, samples, posterior, fit, runs);
     return this.#options;
   }
 }

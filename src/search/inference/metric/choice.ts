@@ -44,7 +44,7 @@ export function visitLength({ shift, runDeviation, noise }: MetricFit, buildCost
   return VISIT_LENGTHS.reduce((best, runs) => (value(runs) > value(best) ? runs : best));
 }
 
-export interface Option extends Probe {
+export interface BuildOption extends Probe {
   /** The probability that the commit has the change. */
   chance: number;
   /** What a new build of it would tell, in nats. */
@@ -52,13 +52,13 @@ export interface Option extends Probe {
 }
 
 /** Lists the commits that are worth a new build, with what `runs` runs of that would tell. */
-export function optionsOf(
+export function buildOptionsOf(
   seen: Observations,
   samples: readonly BuildSample[],
   { regions, rise }: MetricPosterior,
   fit: MetricFit,
   runs: number,
-): Option[] {
+): BuildOption[] {
   const likely = regions.filter((each) => each.rise > 1e-6 * rise);
   const untried = likely.flatMap(({ region, rise: own }) => {
     const count = 2 ** Math.max(1, Math.ceil(Math.log2((PROBES * own) / rise)));
@@ -91,15 +91,15 @@ export function optionsOf(
 
 /** Prefers commits that are likely to build, and that ask another question than `underWay` do. */
 export function bestOption(
-  options: readonly Option[],
+  options: readonly BuildOption[],
   underWay: readonly number[],
-): Option | undefined {
+): BuildOption | undefined {
   const taken = options.filter(({ commit }) => underWay.includes(commit));
-  const value = ({ chance, risk, information }: Option): number =>
+  const value = ({ chance, risk, information }: BuildOption): number =>
     (1 - risk) *
     information *
     Math.min(1, ...taken.map((other) => Math.abs(chance - other.chance)));
   return options
     .filter((option) => !taken.includes(option))
-    .reduce<Option | undefined>((a, b) => (a && value(a) >= value(b) ? a : b), undefined);
+    .reduce<BuildOption | undefined>((a, b) => (a && value(a) >= value(b) ? a : b), undefined);
 }

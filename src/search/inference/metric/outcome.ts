@@ -3,7 +3,7 @@ import { median } from '../../../util/stats/quantile.ts';
 import { isOneCommit, locate } from '../location.ts';
 import type { SearchOutcome } from '../outcome.ts';
 import type { Analysis, MetricGoal } from './analysis.ts';
-import type { Option } from './choice.ts';
+import type { BuildOption } from './choice.ts';
 import { layoutDeviation, leavesUnexplained } from './fit.ts';
 import { chanceOfShiftAbove, largestShift, meanShift } from './posterior.ts';
 
@@ -47,7 +47,7 @@ export function looksReversed({ posterior, minShift }: Analysis): boolean {
 }
 
 /** Whether to stop looking for a culprit until it is clearer that there is one. */
-export function mustCompareEnds(analysis: Analysis): boolean {
+export function mustCompareLevels(analysis: Analysis): boolean {
   const { posterior, minShift } = analysis;
   return posterior.rise < MIN_CHANCE_OF_CHANGE || wholeShift(analysis) < minShift;
 }
@@ -118,7 +118,8 @@ function shortList(analysis: Analysis): MetricOutcome | undefined {
   const kind = size <= LONGEST_SHORT_LIST ? 'shortList' : 'longList';
   const spare = spareBuilds(analysis);
   if (doubtsChange(analysis) && spare < SPARE_BUILDS.longList) return undefined;
-  const isUseful = ({ information }: Option): boolean => information >= LEAST_INFORMATION[kind];
+  const isUseful = ({ information }: BuildOption): boolean =>
+    information >= LEAST_INFORMATION[kind];
   // A step that is only a part of the change is worth fewer builds.
   const isGradual = leavesUnexplained(fit, fit.shift, wholeShift(analysis));
   if (spare < SPARE_BUILDS[isGradual ? 'shortList' : kind] && analysis.options.some(isUseful))
@@ -148,5 +149,5 @@ function locateCulprit(analysis: Analysis): MetricOutcome | undefined {
 }
 
 export function metricOutcome(analysis: Analysis): MetricOutcome | undefined {
-  return mustCompareEnds(analysis) ? compareEnds(analysis) : locateCulprit(analysis);
+  return mustCompareLevels(analysis) ? compareEnds(analysis) : locateCulprit(analysis);
 }

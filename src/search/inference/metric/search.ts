@@ -1,6 +1,6 @@
 import { type Estimate, estimate } from '../estimate.ts';
 import { entropyOf } from '../forecast.ts';
-import { CommitGraph, type SearchRange } from '../graph.ts';
+import type { CommitGraph } from '../graph.ts';
 import { countsOf } from '../noise.ts';
 import { Observations } from '../observations.ts';
 import { probesOf } from '../probes.ts';
@@ -11,12 +11,12 @@ import {
   looksReversed,
   type MetricOutcome,
   metricOutcome,
-  mustCompareEnds,
+  mustCompareLevels,
   spareBuilds,
 } from './outcome.ts';
 import { groupBy } from './samples.ts';
 
-export interface MetricSearchOptions extends SearchRange, MetricGoal {
+export interface MetricSearchOptions extends MetricGoal {
   /** Whether a value is past the threshold. Only the rates of the estimate depend on it. */
   isWorse(value: number): boolean;
 }
@@ -33,19 +33,12 @@ export class MetricSearch {
   #builds: readonly Measurement[] = [];
   #cached: { analysis: Analysis; outcome?: { value: MetricOutcome | undefined } } | undefined;
 
-  constructor(private readonly options: MetricSearchOptions) {
-    this.#graph = new CommitGraph(options);
+  constructor(
+    graph: CommitGraph,
+    private readonly options: MetricSearchOptions,
+  ) {
+    this.#graph = graph;
     this.#seen = new Observations(this.#graph);
-  }
-
-  /** Whether the commit is in the range, or is its good end. */
-  covers(id: string): boolean {
-    return this.#graph.has(id);
-  }
-
-  /** Whether `commit` is `tip` or one of its ancestors. */
-  isInHistory(commit: string, tip: string): boolean {
-    return this.#graph.historyOf(this.#graph.numberOf(tip))(this.#graph.numberOf(commit));
   }
 
   /** Takes all builds so far. None that was given before may be missing. */
@@ -90,7 +83,9 @@ export class MetricSearch {
   /** Returns the commit to build next, or undefined if other workers have taken all useful ones. */
   choose(at: string | undefined, underWay: readonly string[]): string | undefined {
     const numbers = (ids: readonly (string | undefined)[]): number[] =>
-      ids.flatMap((id) => (id !== undefined && this.covers(id) ? this.#graph.numberOf(id) : []));
+      ids.flatMap((id) =>
+        id !== undefined && this.#graph.has(id) ? this.#graph.numberOf(id) : [],
+      );
     const { analysis } = this;
     const { rise } = analysis.posterior;
     const taken = numbers(underWay);
@@ -100,12 +95,12 @@ export class MetricSearch {
     const elsewhere =
       explores && this.#builds.length % EXPLORE_EVERY === 0 && this.#inWidestGap(taken);
     if (elsewhere) return this.#graph.idOf(elsewhere);
-    const best = mustCompareEnds(analysis) ? undefined : bestOption(analysis.options, taken);
+    const best = mustCompareLevels(analysis) ? undefined : bestOption(analysis.options, taken);
     // Builds close to the suspects tell little about whether there is a change at all.
     const doubt = doubtsChange(analysis) ? entropyOf([rise, 1 - rise]) * DOUBT_SETTLED_BY_BUILD : 0;
     const goesToEnd = best
       ? best.information < doubt
-      : taken.length === 0 || mustCompareEnds(analysis);
+      : taken.length === 0 || mustCompareLevels(analysis);
     const commit = goesToEnd ? this.#nearAnEnd(numbers([at]), taken) : best?.commit;
     return commit === undefined ? undefined : this.#graph.idOf(commit);
   }

@@ -1,5 +1,5 @@
 import type { CheckoutResult } from '../../../model/result.ts';
-import type { Observation } from '../../../search/iteration-classifier.ts';
+import type { Observation } from '../../../search/facts/iteration-classifier.ts';
 import { measurement, plural } from '../../../util/format.ts';
 import { oneLine } from '../../../util/plain-text.ts';
 import { median } from '../../../util/stats/quantile.ts';

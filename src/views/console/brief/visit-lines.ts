@@ -3,7 +3,7 @@ import type { Listener } from '../../../model/events.ts';
 import { sourceOf } from '../../../model/hunt-source.ts';
 import { type Plan, stepLabel } from '../../../model/plan.ts';
 import type { Iteration, Purpose } from '../../../model/result.ts';
-import { IterationClassifier } from '../../../search/iteration-classifier.ts';
+import { IterationClassifier } from '../../../search/facts/iteration-classifier.ts';
 import { describeTree, plural, shorten } from '../../../util/format.ts';
 import { oneLine } from '../../../util/plain-text.ts';
 import { padToWidth } from '../../../util/table.ts';

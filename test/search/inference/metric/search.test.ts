@@ -1,13 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { linearHistory } from '../../../../bench/hunt/history.ts';
 import { randomNormal, seededRandom } from '../../../../bench/hunt/random.ts';
+import { CommitGraph } from '../../../../src/search/inference/graph.ts';
 import { MetricSearch } from '../../../../src/search/inference/metric/search.ts';
 
 /** Builds what the search asks for, with three runs each. `valueAt` gets the build's number too. */
 function run(valueAt, { size = 64, boards = [''], skip = [], weights = {}, ...goal } = {}) {
   const commits = linearHistory(size).map((commit) => ({ ...commit, weight: weights[commit.id] }));
-  const search = new MetricSearch({
-    ...{ commits, good: '0', bad: String(size), isWorse: () => false },
+  const search = new MetricSearch(new CommitGraph({ commits, good: '0', bad: String(size) }), {
+    isWorse: () => false,
     ...{ better: 'lower', minChange: 0.02, confidence: 0.95, ...goal },
   });
   for (const id of skip) search.markUntestable(id);

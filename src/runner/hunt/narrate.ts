@@ -1,0 +1,94 @@
+// Tells the user, the live status and monitors how a hunt is going.
+import type { Decision } from '../../model/hunt-decisions.ts';
+import { failureRates, subjectReader } from '../../search/answer/build-result.ts';
+import type { HuntFacts } from '../../search/facts/hunt-facts.ts';
+import { contradictionOfRates } from '../../search/hints/stated-rates.ts';
+import { outlookOf } from '../../search/outlook.ts';
+import { asksPerson } from '../../steps/ask.ts';
+import { plural } from '../../util/format.ts';
+import { oneLine } from '../../util/plain-text.ts';
+import { log } from '../../views/console/log.ts';
+import type { Session } from '../session/session.ts';
+import type { HuntJobs } from './jobs.ts';
+
+const subjectReaders = new WeakMap<HuntFacts, (id: string) => string>();
+
+function subjectOf(facts: HuntFacts, id: string): string {
+  if (!subjectReaders.has(facts)) subjectReaders.set(facts, subjectReader(facts));
+  return subjectReaders.get(facts)?.(id) ?? '';
+}
+
+const nameOf = (facts: HuntFacts, id: string): string =>
+  oneLine(`${facts.source.showId(id)} ${subjectOf(facts, id)}`).trimEnd();
+
+/** Names a suspect as soon as there is one, as its proof may take a while. */
+export function announceDecision(facts: HuntFacts, decision: Decision): void {
+  if (!facts.settings.proof) return;
+  if (decision.kind === 'suspect')
+    log.info(`Suspect, not yet proven: ${nameOf(facts, decision.suspect)}`);
+  if (decision.kind === 'refusal')
+    log.info(`The runs do not bear out ${facts.source.showId(decision.suspect)}.`);
+}
+
+function showProgress({ progress }: Session, jobs: HuntJobs): void {
+  progress.wholeIds = !jobs.hunt.facts.source.isInGit;
+  progress.subjectOf = (id) => subjectOf(jobs.hunt.facts, id);
+  progress.leaders = () => {
+    const { facts, state } = jobs.hunt;
+    return (state.focus.search?.estimate().leaders ?? []).map(({ id, probability }) => {
+      return { commit: id, subject: subjectOf(facts, id), probability };
+    });
+  };
+  progress.outlook = () =>
+    outlookOf(jobs.hunt.state, progress.workers.filter(({ state }) => state !== 'retired').length);
+}
+
+/** A person is told what each question is about, and how many may follow. */
+function introduceQuestions(session: Session, jobs: HuntJobs): void {
+  if (!asksPerson(session.setup.plan.steps)) return;
+  session.listen((event) => {
+    if (event.type !== 'iteration-started' || event.commit === undefined) return;
+    const { facts, state } = jobs.hunt;
+    const suspects = facts.source.changes ? undefined : outlookOf(state, 1)?.suspects;
+    const left = suspects ? `About ${plural(suspects, 'suspect')} left. ` : '';
+    log.info(`${left}Next: ${nameOf(facts, event.commit)}`);
+  });
+}
+
+/** Gives the first warning that `find` has, before an iteration starts. */
+function warnOnce(session: Session, find: () => string | undefined): void {
+  let warning: string | undefined;
+  session.listen(({ type }) => {
+    if (warning || type !== 'iteration-started') return;
+    warning = find();
+    if (warning) log.warn(warning);
+  });
+}
+
+function aboutStatedRates({ hunt: { facts, state } }: HuntJobs): string | undefined {
+  const { settings } = facts;
+  const search =
+    (settings.goodRate ?? settings.badRate) === undefined ? undefined : state.focus.search;
+  const wrong = search && contradictionOfRates(failureRates(search.estimate(), facts), settings);
+  return wrong && `The runs contradict ${wrong}. The hunt carries on by the runs.`;
+}
+
+/** The bad end should fail at once. Without a proof, other commits are tested first and may well pass. */
+const RUNS_BEFORE_WARNING = { atBadEnd: 2, anywhere: 20 };
+
+/** Ruling out a rare failure takes hundreds of runs, all wasted if the set-up is at fault. */
+function aboutNoBadRun({ hunt: { facts } }: HuntJobs): string | undefined {
+  const { runs } = facts.log;
+  const isAtBadEnd = facts.log.at(facts.badEnd).length === runs.length;
+  const isDue = runs.length >= RUNS_BEFORE_WARNING[isAtBadEnd ? 'atBadEnd' : 'anywhere'];
+  if (!isDue || facts.metric || runs.some((run) => facts.isBad(run, 'any'))) return undefined;
+  const fact = `The test has not ${facts.plan.settings.invert ? 'passed' : 'failed'} in ${runs.length} runs${isAtBadEnd ? ' at the bad end' : ''}`;
+  return `${fact}. The hunt goes on, in case that is rare. If it should not be, check the bad end. ${facts.source.advice.oneResult}.`;
+}
+
+export function narrate(session: Session, jobs: HuntJobs): void {
+  showProgress(session, jobs);
+  introduceQuestions(session, jobs);
+  warnOnce(session, () => aboutNoBadRun(jobs));
+  warnOnce(session, () => aboutStatedRates(jobs));
+}
