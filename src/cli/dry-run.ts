@@ -119,6 +119,7 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Plan
   return [
     ...common,
     setting('build-ahead', hunt.buildAhead, search.buildAhead, base),
+    setting('fetch', hunt.fetch, request.source.fetch, base),
     setting('first-parent', hunt.firstParent, walk.firstParent, orBisect),
     setting('paths', paths, walk.paths[0], orBisect),
     patchSetting(request.patches, patchesOf(hunt).length),

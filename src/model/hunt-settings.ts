@@ -29,6 +29,8 @@ export const huntSettingsSchema = z.looseObject({
   subdirectory: z.string(),
   firstParent: z.boolean(),
   paths: z.array(z.string()),
+  /** With --fetch. */
+  fetch: z.optional(z.boolean()),
   /** In percent. */
   confidence: z.number().check(z.gte(50), z.lt(100)),
   maxRuns: z.nullable(z.number()),

@@ -78,13 +78,14 @@ const flags = {
   }),
   ...sessionFlags,
   ...generation3({
+    fetch: toggle('Fetch an end that is missing, and deepen a shallow clone as far as needed.'),
     verbose: withShort('v', toggle('Show every run and its output, in place of a line a commit.')),
   }),
 };
 
 /** The flags that belong to one range, one report or one sitting. */
 const NOT_REPEATED = new Set(
-  `good bad list good-file bad-file first-parent timeout max-runs build-cost build-ahead format report overwrite resume desc log
+  `good bad fetch list good-file bad-file first-parent timeout max-runs build-cost build-ahead format report overwrite resume desc log
   log-format upload-report dbus no-dbus quiet verbose dry-run suspect known skip-commits`.split(
     /\s+/,
   ),
@@ -127,6 +128,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
       goodFile: given['good-file'],
       badFile: given['bad-file'],
       ends: { good: given.good, bad: given.bad },
+      fetch: given.fetch,
       walk: { firstParent: given['first-parent'], paths },
       hints: { suspects: given.suspect, known: given.known, skipCommits: given['skip-commits'] },
       folder: {

@@ -21,8 +21,12 @@ const CUT_SHORT: PoolEnding[] = ['completed', 'timeout', 'interrupted', 'stopped
 
 /** Returns a function that moves the hunt to its next range, if that is due. */
 function rangeUpdater(session: Session, jobs: HuntJobs): () => Promise<void> {
+  const { signal } = session.control.cancellation;
   const update = async (): Promise<void> => {
-    const range = await nextRange(jobs.hunt);
+    const range = await nextRange(jobs.hunt, signal).catch((error: unknown) => {
+      // A fetch that was interrupted is no error, and --resume repeats it.
+      if (!signal.aborted) throw error;
+    });
     if (!range) return;
     const { plan } = session.setup;
     const date = new Date().toISOString();

@@ -31,6 +31,7 @@ export interface SourceRequest {
   goodFile: string | undefined;
   badFile: string | undefined;
   ends: EndsRequest;
+  fetch: boolean;
   walk: WalkRequest;
   hints: HintRequest;
   folder: FolderRequest;

@@ -5,6 +5,7 @@ import { type Tree, treeId } from '../../model/tree.ts';
 import { headCommit } from '../../system/git/checkout.ts';
 import { type ComposedTree, composeTree } from '../../system/git/compose-tree.ts';
 import { GitError, type GitOptions } from '../../system/git/git.ts';
+import { STALL_SECONDS } from '../../system/git/git-process.ts';
 import { withoutGitLocation } from '../../system/git/worktree.ts';
 import { shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
@@ -17,8 +18,6 @@ import { redirectedVariables } from './output-variables.ts';
 import { PrivateWorktree } from './private-worktree.ts';
 import type { LoadedTree, Workspace } from './workspace.ts';
 
-/** A checkout that shows no progress for this long has failed. */
-const STALL_SECONDS = Number(process.env.BISECTOR_GIT_STALL) || 600;
 const SLOW_SECONDS = 60;
 
 /** Starts the reason of an abort that is no single step's fault. */

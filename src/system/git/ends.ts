@@ -2,7 +2,7 @@
 import { UserError } from '../../util/errors.ts';
 import { briefList } from '../../util/format.ts';
 import { GitError, git } from './git.ts';
-import { resolveCommits, shallowAdvice } from './history.ts';
+import { defaultRemote, resolveCommits, shallowAdvice, withoutLazyFetch } from './history.ts';
 
 /** One end of the range, with the name that the user gave it. */
 export interface End {
@@ -10,7 +10,7 @@ export interface End {
   id: string;
 }
 
-type Side = 'good' | 'bad';
+export type Side = 'good' | 'bad';
 
 const DAY = /^\d{4}-\d\d-\d\d$/;
 const MOMENT = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)? ?(?:Z|[+-]\d\d:?\d\d)?$/;
@@ -31,7 +31,7 @@ function dateLimit(side: Side, name: string): string | undefined {
 }
 
 /** The other revisions that a name may stand for, likeliest first. */
-function otherSpellings(name: string): string[] {
+export function spellingsOf(name: string): string[] {
   // `git describe --dirty` and a kernel's release end like this.
   const clean = name.replace(/(?:-dirty|-broken|\+)+$/, '');
   const [, described] = /[-+.]g([0-9a-f]{4,})(?:\.|$)/.exec(clean) ?? [];
@@ -39,6 +39,11 @@ function otherSpellings(name: string): string[] {
   const [, version] = /^v?(\d.*)$/i.exec(clean) ?? [];
   return [clean, ...(version ? [`refs/tags/v${version}`, `refs/tags/${version}`] : [])];
 }
+
+/** Whether the name is of a kind that a deeper clone may know, as a tag or a branch is not. */
+export const needsOlderCommits = (name: string): boolean =>
+  dateLimit('good', name) !== undefined ||
+  [name, ...spellingsOf(name)].some((each) => /^[0-9a-f]{4,}$|^:\/|[~^]/.test(each));
 
 /** Of `curl-8_5_0`, `8.5`. */
 const versionIn = (name: string): string | undefined =>
@@ -67,7 +72,7 @@ export async function resolveEnd(
   const revision = name.startsWith(':/') ? name : `${name}^{commit}`;
   const problem = `--${side}: "${name}" is not a commit of this repository.`;
   const args = ['rev-parse', '--verify', '--end-of-options', revision];
-  const found = await git(args, { cwd }).catch((error: unknown) => {
+  const found = await git(args, withoutLazyFetch(cwd)).catch((error: unknown) => {
     if (error instanceof GitError) return error;
     throw error;
   });
@@ -82,7 +87,11 @@ export async function resolveEnd(
     if (id) return { name, id };
     throw new UserError(`--${side}: no commit is older than ${name}.${await shallowAdvice(cwd)}`);
   }
-  const others = /^\w\S*$/.test(name) && !name.includes('@{') ? otherSpellings(name) : [];
+  // A CI job's clone has other branches only as the remote's.
+  const remote = await defaultRemote(cwd);
+  const onRemote = remote ? [`refs/remotes/${remote}/${name.replace(/^refs\/heads\//, '')}`] : [];
+  const isWord = /^\w\S*$/.test(name) && !name.includes('@{') && !/^HEAD\b/.test(name);
+  const others = isWord ? [...spellingsOf(name), ...onRemote] : [];
   const id = (await resolveCommits(others, cwd)).find((each) => each !== undefined);
   if (id) return { name, id };
   throw found.explain(problem + (await adviceOn(name, cwd)));

@@ -25,6 +25,8 @@ export interface GitResult {
   failure: string | undefined;
 }
 
+/** A checkout or a fetch that shows no progress for this long has failed. */
+export const STALL_SECONDS = Number(process.env.BISECTOR_GIT_STALL) || 600;
 /** Git removes its lock files on SIGTERM, which takes far less than this. */
 const KILL_TIMEOUT_SECONDS = 2;
 /** How long to wait for the rest of an error message, if a background job holds the pipe open. */

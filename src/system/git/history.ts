@@ -5,19 +5,33 @@ import type { CommitRange } from '../../model/hunt-settings.ts';
 import { UserError } from '../../util/errors.ts';
 import { GitError, type GitOptions, git, splitNul } from './git.ts';
 
-const linesOf = (output: string): string[] => (output === '' ? [] : output.split('\n'));
+export const linesOf = (output: string): string[] => (output === '' ? [] : output.split('\n'));
 
 /** The commits whose parents a shallow clone lacks. */
 export async function shallowCommits(cwd: string): Promise<Set<string>> {
   const path = resolve(cwd, await git(['rev-parse', '--git-path', 'shallow'], { cwd }));
-  return new Set(existsSync(path) ? readFileSync(path, 'utf8').split('\n') : []);
+  return new Set(existsSync(path) ? linesOf(readFileSync(path, 'utf8').trim()) : []);
 }
 
 /** A sentence to add where a commit is missing. It is empty unless the clone is shallow. */
 export async function shallowAdvice(cwd: string): Promise<string> {
   const isShallow = (await shallowCommits(cwd)).size > 0;
-  return isShallow ? ' This clone is shallow: "git fetch --unshallow --tags" deepens it.' : '';
+  return isShallow
+    ? ' This clone is shallow: add --fetch, or run "git fetch --unshallow --tags".'
+    : '';
 }
+
+/** The remote named origin, or else the only one. */
+export async function defaultRemote(cwd: string): Promise<string | undefined> {
+  const remotes = linesOf(await git(['remote'], { cwd }));
+  return remotes.find((name) => name === 'origin' || remotes.length === 1);
+}
+
+/** Asked about a commit that it lacks, a partial clone would fetch that with all its history. */
+export const withoutLazyFetch = (cwd: string): GitOptions => ({
+  cwd,
+  env: { ...process.env, GIT_NO_LAZY_FETCH: '1' },
+});
 
 export async function trackedFiles(commit: string, options: GitOptions): Promise<string[]> {
   return splitNul(
@@ -44,7 +58,8 @@ export async function resolveCommits(
   cwd: string,
 ): Promise<(string | undefined)[]> {
   const input = revisions.map((revision) => `${revision}^{commit}\n`).join('');
-  const found = await git(['cat-file', '--batch-check=%(objectname)'], { cwd, input });
+  const options = { ...withoutLazyFetch(cwd), input };
+  const found = await git(['cat-file', '--batch-check=%(objectname)'], options);
   return linesOf(found).map((line) => (/^[0-9a-f]+$/.test(line) ? line : undefined));
 }
 

@@ -10,9 +10,11 @@ import { listCommits } from './range.ts';
  * search two more builds, and doubling would cost as many to get there.
  */
 const GROWTH = 4;
-const FIRST_STRIDE = 8;
+export const FIRST_STRIDE = 8;
 /** No more of the history than this many first parents is read. */
 const FURTHEST = FIRST_STRIDE * GROWTH ** 7;
+
+export const strideAfter = (stride: number): number => stride * GROWTH;
 
 /** Returns distances from 1 to `last`. A tag within a factor of two replaces a plain stride. */
 export function chooseStrides(last: number, tagged: readonly number[]): number[] {
@@ -22,7 +24,7 @@ export function chooseStrides(last: number, tagged: readonly number[]): number[]
     const [tag] = tagged.filter((each) => offBy(each) <= 1).sort((a, b) => offBy(a) - offBy(b));
     const stride = tag ?? Math.min(target, last);
     strides.push(stride);
-    target = stride * GROWTH;
+    target = strideAfter(stride);
   }
   return strides;
 }

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import type { CommitRange, HuntSettings } from '../../../model/hunt-settings.ts';
 import type { Hunt } from '../../../search/hunt.ts';
+import { Fetcher } from '../../../system/git/fetch.ts';
 import { readRange } from '../../../system/git/range.ts';
 import { readStrides } from '../../../system/git/strides.ts';
 import { plural, shortId } from '../../../util/format.ts';
@@ -17,7 +18,10 @@ export async function lookBackFrom(
 }
 
 /** Returns the range that the hunt must go on with, if that is not its present one. */
-export async function nextRange({ facts, state, outcome }: Hunt): Promise<CommitRange | undefined> {
+export async function nextRange(
+  { facts, state, outcome }: Hunt,
+  signal: AbortSignal,
+): Promise<CommitRange | undefined> {
   const { range, settings, ends, plan } = facts;
   const named = (next: CommitRange, good: string[]): CommitRange => ({
     ...next,
@@ -26,7 +30,12 @@ export async function nextRange({ facts, state, outcome }: Hunt): Promise<Commit
   const good = { commit: ends.good };
   const isTakenBack = facts.log.at(good).length === 0 && !facts.whyUntestable(good);
   const isInDoubt = facts.trustsAnswers ? isTakenBack : range.goodRanOnce && !state.isSteady;
-  if (range.goodWasFound && isInDoubt) {
+  const fetcher = settings.fetch
+    ? new Fetcher(settings.repo, (text) => log.info(text), signal)
+    : undefined;
+  const isAtEdge = outcome?.kind === 'none-better' && range.lookBack?.endsAt === 'shallow';
+  const hasOlder = isAtEdge && (await fetcher?.nextStride(ends.bad, ends.good));
+  if (hasOlder || (range.goodWasFound && isInDoubt)) {
     const strides = await lookBackFrom(ends.bad, settings);
     return named(strides, strides.names?.good ?? []);
   }
@@ -34,6 +43,7 @@ export async function nextRange({ facts, state, outcome }: Hunt): Promise<Commit
   const { commit, isBetter } = outcome;
   const { firstParent, paths, repo, subdirectory } = settings;
   const request = { good: [commit], bad: ends.bad, firstParent, paths };
+  await fetcher?.range(request);
   const read = await readRange(request, join(repo, subdirectory));
   const tag = range.lookBack?.tags[commit];
   const name = tag ?? shortId(commit);

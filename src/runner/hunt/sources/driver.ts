@@ -14,6 +14,7 @@ export type SourceSettings = Pick<
   | 'subdirectory'
   | 'firstParent'
   | 'paths'
+  | 'fetch'
   | 'hints'
   | 'patch'
   | 'laterPatches'

@@ -10,11 +10,12 @@ import type { SourceRequest } from '../request.ts';
 import type { BaseOfHunt, OpenedSource, SourceSettings } from './driver.ts';
 
 function refuseGitFlags(
-  { walk, folder, hints }: SourceRequest,
+  { fetch, walk, folder, hints }: SourceRequest,
   { patches }: BaseOfHunt,
   flag: string,
 ): void {
   const given = {
+    '--fetch': fetch,
     '--first-parent': walk.firstParent,
     '--patch': patches.length > 0,
     '--worktree-dir': folder.worktreeDir !== undefined,

@@ -13,6 +13,7 @@ import type { Report } from '../../../report/report.ts';
 import { asksPerson } from '../../../steps/ask.ts';
 import { readCommitDetails } from '../../../system/git/commit-details.ts';
 import { resolveEnd } from '../../../system/git/ends.ts';
+import { Fetcher } from '../../../system/git/fetch.ts';
 import { readPatches } from '../../../system/git/patches.ts';
 import { readRange } from '../../../system/git/range.ts';
 import { type Repository, requireWorkTree } from '../../../system/git/repository.ts';
@@ -20,6 +21,7 @@ import { removeWorktreesOf, withoutGitLocation } from '../../../system/git/workt
 import { STANDARD_INPUT } from '../../../system/input-file.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import { plural, shortId } from '../../../util/format.ts';
+import { log } from '../../../views/console/log.ts';
 import { claimCheckout, restoreCheckout } from '../../workspace/in-place-folder.ts';
 import { announceCopies, type CopyRequest, copyRules } from '../copies.ts';
 import { fitFolder } from '../fit-folder.ts';
@@ -61,6 +63,20 @@ function copySettings(
 }
 
 const goodEndsOf = ({ good, goodEnds }: CommitRange): string[] => goodEnds ?? [good.id];
+
+/** A resumed hunt may be in a new clone, which lacks the commits of its report. */
+async function fetchHistory(
+  { ends, walk }: Pick<SourceRequest, 'ends' | 'walk'>,
+  previous: Report | undefined,
+): Promise<void> {
+  const fetcher = new Fetcher(process.cwd(), (text) => log.info(text));
+  const stored = previous?.header.range;
+  const good = [...ends.good, ...(stored ? goodEndsOf(stored) : [])];
+  const bad = ends.bad ?? stored?.commits[0]?.id ?? 'HEAD';
+  const firstParent = walk.firstParent || !!previous?.plan.hunt?.firstParent || !!stored?.lookBack;
+  if (good.length > 0) await fetcher.range({ good, bad, firstParent });
+  else await fetcher.nextStride(bad);
+}
 
 async function findRange(
   request: EndsRequest & WalkRequest,
@@ -120,18 +136,26 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
   if (request.hints.known.includes(STANDARD_INPUT) && asksPerson(base.steps.steps)) {
     throw new UserError('The answers come from standard input, so --known must name a file.');
   }
+  const fetch = request.fetch || stored?.fetch;
+  if (fetch && readOnly) warn('--dry-run fetches nothing, so it sees only what is here already.');
+  // Hints name commits too, so the history comes first.
+  if (fetch && !readOnly) await fetchHistory(request, previous);
   const { ends, walk, hints, summary } = await readEndsAndHints(
     request,
     repository,
     { invert, stored },
     warn,
   );
+  if (fetch && !readOnly && ends.good.length > request.ends.good.length) {
+    await fetchHistory({ ends, walk }, previous);
+  }
   const hinted = { repo, firstParent: stored?.firstParent ?? walk.firstParent, hints };
   const range = await findRange({ ...walk, ...ends }, previous, hinted, warn);
   const copy = copyRules(folder, repo, base);
   const earlier = stored && { hunt: stored, visited: (id: string) => idsOf(range).includes(id) };
   const chosen = {
     ...hinted,
+    fetch,
     subdirectory: stored?.subdirectory ?? relative(repo, process.cwd()),
     paths: stored?.paths ?? walk.paths,
     ...(await patchSettings(base.patches, repo, stored, warn)),
