@@ -196,3 +196,10 @@ fs.copyFileSync('src/model/custom-step.ts', 'dist/step.d.ts');
 fs.copyFileSync('src/results/exekall/value_db.py', 'dist/value_db.py');
 execFileSync(process.execPath, ['--import', 'tsx', 'scripts/write-manuals.ts']);
 warmUp();
+// This comes last, as action.yml takes it for the sign of a whole build.
+await build({
+  ...common,
+  ...compact,
+  entryPoints: ['src/action/main.ts'],
+  outfile: 'dist/action.cjs',
+});
