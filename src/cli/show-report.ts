@@ -10,7 +10,15 @@ import { huntOf } from '../views/hunt-of.ts';
 import { renderText } from '../views/text/report.ts';
 import { writeOutput } from './output-file.ts';
 
-export const REPORT_FORMATS = ['text', 'json', 'html', 'markdown', 'junit'] as const;
+export const REPORT_FORMATS = [
+  'text',
+  'json',
+  'html',
+  'markdown',
+  'junit',
+  'mail',
+  'bisect-log',
+] as const;
 type Format = (typeof REPORT_FORMATS)[number];
 
 const EXTENSIONS: Record<string, Format> = {
@@ -54,6 +62,10 @@ async function render(
       return (await import('../views/markdown/report.ts')).renderMarkdown(summary, hunt);
     case 'junit':
       return (await import('../views/junit/report.ts')).renderJunit(summary, hunt);
+    case 'mail':
+      return (await import('../views/mail.ts')).renderMail(summary.report, hunt);
+    case 'bisect-log':
+      return (await import('../views/bisect-log.ts')).renderBisectLog(summary.report, hunt);
   }
 }
 

@@ -58,6 +58,8 @@ export const NO_PROOF: Proof = { method: 'none', with: null, without: null, wins
 /** What git says of the culprit. It is stored, so that a report needs no repository. */
 const commitDetails = z.object({
   author: z.string(),
+  /** Those whom its message names in a line such as Signed-off-by or Cc, each as `Name <address>`. */
+  people: z.optional(z.array(z.string())),
   /** The author's date, in ISO 8601 with the author's time zone. */
   date: z.string(),
   /** What `git describe` prints. Null if no tag comes before the commit. */

@@ -108,6 +108,7 @@ export const report = defineCommand({
     ['bisector report --list', 'Show what each commit of a bisection gave.'],
     ['bisector report --output report.html', 'Write a page to attach to a bug report.'],
     ['bisector report --format markdown >>"$GITHUB_STEP_SUMMARY"', 'Summarise a run in CI.'],
+    ['bisector report --format mail', "Write a hunt's answer as a kernel regression report."],
     ['bisector report r.yml --only test -oexport-logs=logs', 'Write out the logs of the tests.'],
   ],
   async run({ flags: written, operands: [path] }) {

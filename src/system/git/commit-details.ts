@@ -56,24 +56,53 @@ async function readDiff(
   return { text, cut: isPartial || text !== whole };
 }
 
+/** As in `Cc: <a@example.org> # 6.1`, `Acked-by: "B, C" <b@example.org>` or `Cc: a@example.org`. */
+const TRAILER =
+  /^(?:[\w-]+-by|cc):\s*(?:"?([^<]*?)"?\s*<([^\s<>]+@[^\s<>]+)>|([^\s<>,]+@[^\s<>,]+))/i;
+
+/** git's own %(trailers) reads only the last paragraph, and backports often have several. */
+async function readPeople(body: readonly string[], where: GitOptions): Promise<string[]> {
+  const people = body.flatMap((line) => {
+    const [isTrailer, name, enclosed, bare] = TRAILER.exec(line) ?? [];
+    return isTrailer ? `${name ?? ''} <${enclosed ?? bare}>`.trimStart() : [];
+  });
+  if (people.length === 0) return [];
+  // The mailmap has the addresses that people use today.
+  const mapped = await tryGit(['check-mailmap', '--stdin'], {
+    ...where,
+    input: `${people.join('\n')}\n`,
+  });
+  return [...new Set(mapped?.split('\n') ?? people)];
+}
+
 /** Returns undefined if git cannot tell, as that must not cost a hunt its answer. */
 export async function readCommitDetails(
   commit: string,
   where: GitOptions,
 ): Promise<CommitDetails | undefined> {
-  const format = ['--encoding=UTF-8', '--format=%aN <%aE>%n%aI%n%P'];
+  const format = ['--encoding=UTF-8', '--format=%aN <%aE>%n%aI%n%P%n%b'];
   const [about, annotated, modules] = await Promise.all([
     tryGit(['rev-list', '-1', ...format, commit, '--'], where),
     tryGit(['describe', commit], where),
     tryGit(['cat-file', '-e', `${commit}:.gitmodules`], where),
   ]);
   if (about === undefined) return undefined;
-  const [, author = '', date = '', ids = ''] = about.split('\n');
+  const [, author = '', date = '', ids = '', ...body] = about.split('\n');
   const parents = ids.split(' ').filter(Boolean);
   const describe = annotated ?? (await tryGit(['describe', '--tags', commit], where)) ?? null;
   const trees = parents[0] ? [parents[0], commit] : ['--root', '--no-commit-id', commit];
   const diffstat = await readDiffstat(trees, where).catch(() => undefined);
   if (!diffstat) return undefined;
   const diff = await readDiff(trees, diffstat, where).catch(() => undefined);
-  return { author, date, describe, parents, diffstat, hasSubmodules: modules !== undefined, diff };
+  const people = await readPeople(body, where);
+  return {
+    author,
+    people,
+    date,
+    describe,
+    parents,
+    diffstat,
+    hasSubmodules: modules !== undefined,
+    diff,
+  };
 }

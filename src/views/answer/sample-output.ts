@@ -56,3 +56,23 @@ export async function untestableOutput(
   }
   return undefined;
 }
+
+/** The last run that failed at the first of these commits to have one. */
+export async function failingRun(
+  report: Report,
+  commits: readonly (string | null | undefined)[],
+): Promise<{ commit: string; result: StepResult; lines: string[] } | undefined> {
+  const runs = report.iterations
+    .filter(({ n, revert }) => !revert && !report.superseded.has(n))
+    .reverse();
+  for (const { commit, results } of commits.flatMap((id) =>
+    runs.filter((run) => run.commit === id),
+  )) {
+    // A crash during boot is stored as untestable, even where it is the hunted failure.
+    const result =
+      findResult(results, ({ crash }) => crash !== undefined) ??
+      findResult(results, ({ verdict, trials }) => !!trials && verdict === 'bad');
+    if (commit && result) return { commit, result, lines: await endOfOutput(report, result) };
+  }
+  return undefined;
+}
