@@ -23,7 +23,8 @@ export const filePairSchema = z.object({
   mode: z.number(),
   /** With latin1, each character is one byte of a file that is not UTF-8. */
   encoding: z.enum(['utf8', 'latin1']),
-  format: z.enum(['kconfig', 'keys', 'lines']),
+  /** With subset, the good file is empty and each line of the bad one is a change. */
+  format: z.enum(['kconfig', 'keys', 'lines', 'subset']),
   changes: z.array(changeSchema),
   /** The file from top to bottom. A string is text that no change touches. */
   parts: z.array(z.union([z.string(), editSchema])),
@@ -132,8 +133,10 @@ export class FileChanges {
       .join('');
   }
 
-  /** The lines that the changes remove and add, marked with `-` and `+`. */
+  /** The lines that the changes remove and add, marked with `-` and `+`. A subset's are numbered. */
   asDiff(numbers: readonly number[]): string {
+    if (this.pair.format === 'subset')
+      return numbers.map((number) => `${number}: ${this.textOf(number)}`).join('\n');
     const blocks = numbers.flatMap((number) => {
       const own = this.edits.filter(({ change }) => change === number);
       const lines = [

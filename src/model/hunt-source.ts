@@ -24,10 +24,16 @@ export interface HuntSource {
   canBuildClean: boolean;
   /** Present if an id is a set of changes. The hunt then looks for the smallest that is bad. */
   changes?: FileChanges;
+  /** What the answer calls the ends of such a hunt, if not the good file and the bad file. */
+  endNouns?: { good: string; bad: string };
+  /** Nobody has said that the good end is good, so it is tested before the search. */
+  doubtsGoodEnd?: boolean;
   /** Sentences without a full stop. */
   advice: {
     /** For a test that gives one result everywhere. */
     oneResult: string;
+    /** Says what it means if that is the good end's result, or the bad end's. */
+    likeEnd?: { good: string; bad: string };
     /** For an id that fails to build, or fails in another way. */
     mend: string;
     /** For a parent that cannot be tested. */
@@ -95,8 +101,30 @@ function filesSource(pair: FilePair): HuntSource {
   };
 }
 
+function subsetSource(pair: FilePair): HuntSource {
+  const files = filesSource(pair);
+  return {
+    ...files,
+    noun: 'line',
+    subject: 'Lines',
+    endNouns: { good: 'the empty file', bad: 'the whole file' },
+    doubtsGoodEnd: true,
+    advice: {
+      ...files.advice,
+      likeEnd: {
+        good: 'The whole file is good, so there is no set of lines to find',
+        bad: 'The empty file is bad too, so no line is needed. Mind that a test runner with no test named may run them all',
+      },
+    },
+  };
+}
+
+export const endNounsOf = ({ endNouns }: HuntSource): NonNullable<HuntSource['endNouns']> =>
+  endNouns ?? { good: 'the good file', bad: 'the bad file' };
+
 /** Without settings, as in a run, the words are those of git. */
 export function sourceOf(hunt: Pick<HuntSettings, 'source' | 'origin'> | undefined): HuntSource {
   if (!hunt?.source) return gitSource(!!hunt?.origin);
-  return hunt.source.kind === 'list' ? LIST : filesSource(hunt.source);
+  if (hunt.source.kind === 'list') return LIST;
+  return hunt.source.format === 'subset' ? subsetSource(hunt.source) : filesSource(hunt.source);
 }

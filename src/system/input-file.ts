@@ -8,10 +8,10 @@ import { readAtBisectStart } from './git/repository.ts';
 const MAX_INPUT_BYTES = 1 << 20;
 
 /** Reads one byte past the limit at most, so that even /dev/zero is refused at once. */
-function readBounded(path: string): Buffer {
+function readBounded(path: string, limit = MAX_INPUT_BYTES): Buffer {
   const fd = openSync(path, 'r');
   try {
-    const buffer = Buffer.allocUnsafe(MAX_INPUT_BYTES + 1);
+    const buffer = Buffer.allocUnsafe(limit + 1);
     let size = 0;
     for (let read = -1; read !== 0 && size < buffer.length; size += read) {
       read = readSync(fd, buffer, size, buffer.length - size, null);
@@ -90,9 +90,9 @@ function decode(bytes: Buffer, path: string): string {
   return decodeUtf8(bytes, path);
 }
 
-function refuseTooLarge(bytes: Buffer, path: string): void {
-  if (bytes.length > MAX_INPUT_BYTES) {
-    throw new UserError(`${path} is larger than the limit of ${MAX_INPUT_BYTES >> 20} MiB.`);
+function refuseTooLarge(bytes: Buffer, path: string, limit = MAX_INPUT_BYTES): void {
+  if (bytes.length > limit) {
+    throw new UserError(`${path} is larger than the limit of ${limit >> 20} MiB.`);
   }
 }
 
@@ -117,9 +117,13 @@ export async function readInputFile(path: string, warn: Warn): Promise<string> {
 }
 
 /** Reads a file whose bytes must stay as they are, line ends included. */
-export function readTextBytes(path: string): Buffer {
-  const bytes = withFileError('read', path, () => readBounded(path));
-  refuseTooLarge(bytes, path);
+export function readTextBytes(path: string, limit = MAX_INPUT_BYTES): Buffer {
+  const bytes = withFileError('read', path, () => readBounded(path, limit));
+  return checkedText(bytes, path, limit);
+}
+
+function checkedText(bytes: Buffer, path: string, limit: number): Buffer {
+  refuseTooLarge(bytes, path, limit);
   if (!bytes.includes(0)) return bytes;
   throw new UserError(`${path} has a NUL byte, so it is binary or UTF-16. Only text is compared.`);
 }
@@ -127,14 +131,23 @@ export function readTextBytes(path: string): Buffer {
 /** The file name that stands for standard input. */
 export const STANDARD_INPUT = '-';
 
-/** Reads standard input to its end, by the rules of `readInputFile`. */
-export async function readStandardInput(): Promise<string> {
+async function readBoundedStandardInput(limit: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of process.stdin) {
     chunks.push(chunk);
     size += chunk.length;
-    if (size > MAX_INPUT_BYTES) break;
+    if (size > limit) break;
   }
-  return toText(Buffer.concat(chunks), 'standard input');
+  return Buffer.concat(chunks);
+}
+
+/** Reads standard input to its end, by the rules of `readInputFile`. */
+export async function readStandardInput(): Promise<string> {
+  return toText(await readBoundedStandardInput(MAX_INPUT_BYTES), 'standard input');
+}
+
+/** Reads standard input to its end, by the rules of `readTextBytes`. */
+export async function readStandardInputBytes(limit: number): Promise<Buffer> {
+  return checkedText(await readBoundedStandardInput(limit), 'standard input', limit);
 }

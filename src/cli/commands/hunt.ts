@@ -80,12 +80,16 @@ const flags = {
   ...generation3({
     fetch: toggle('Fetch an end that is missing, and deepen a shallow clone as far as needed.'),
     verbose: withShort('v', toggle('Show every run and its output, in place of a line a commit.')),
+    subset: value(
+      'FILE',
+      'Find the smallest set of these lines, such as tests or flags, with which the test fails. - is standard input. Steps get $BISECT_FILE.',
+    ),
   }),
 };
 
 /** The flags that belong to one range, one report or one sitting. */
 const NOT_REPEATED = new Set(
-  `good bad fetch list good-file bad-file first-parent timeout max-runs build-cost build-ahead format report overwrite resume desc log
+  `good bad fetch list good-file bad-file subset first-parent timeout max-runs build-cost build-ahead format report overwrite resume desc log
   log-format upload-report dbus no-dbus quiet verbose dry-run suspect known skip-commits`.split(
     /\s+/,
   ),
@@ -127,6 +131,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
       list: given.list,
       goodFile: given['good-file'],
       badFile: given['bad-file'],
+      subset: given.subset,
       ends: { good: given.good, bad: given.bad },
       fetch: given.fetch,
       walk: { firstParent: given['first-parent'], paths },
@@ -156,7 +161,7 @@ export const hunt = defineCommand({
   name: 'hunt',
   summary: 'Find the commit behind a flaky failure or a slowdown',
   description:
-    'Chooses commits, builds and tests them until it is sure enough which one made the test fail more often, or a metric worse. With PATHs, only commits that touch them are suspected. With no ends during a git bisect, it takes over from that. It can also search a list of releases, or the differences between two files. Exits 0 if it found one, 2 if the answer is ambiguous, 3 if the ends do not differ, 253 after an abort and 254 on an error.',
+    'Chooses commits, builds and tests them until it is sure enough which one made the test fail more often, or a metric worse. With PATHs, only commits that touch them are suspected. With no ends during a git bisect, it takes over from that. It can also search a list of releases, the differences between two files, or the lines of one. Exits 0 if it found one, 2 if the answer is ambiguous, 3 if the ends do not differ, 253 after an abort and 254 on an error.',
   operands: { usage: '[-- PATH...]', least: 0, most: Infinity },
   flags,
   exclusive: [
@@ -167,6 +172,9 @@ export const hunt = defineCommand({
     ['metric', 'wall-time'],
     ['list', 'good-file'],
     ['list', 'bad-file'],
+    ['subset', 'list'],
+    ['subset', 'good-file'],
+    ['subset', 'bad-file'],
     ['ask', 'steps'],
     ['ask', 'test'],
     ['ask', 'metric'],
@@ -198,6 +206,10 @@ export const hunt = defineCommand({
     [
       'bisector hunt --good-file good.config --bad-file bad.config --steps kernel.yaml',
       'Find the options.',
+    ],
+    [
+      `bisector hunt --subset earlier.txt --test 'pytest "@$BISECT_FILE" test_cart.py::test_total'`,
+      'Find the tests that make a later one fail.',
     ],
     [
       "bisector hunt --known bisect.log --test 'make check'",

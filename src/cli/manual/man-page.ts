@@ -21,7 +21,8 @@ const ENVIRONMENT = {
   'BISECT_ITERATION, BISECT_TRIAL': "Given to a step's command: both count from 1.",
   BISECT_COMMIT: "Given to a step's command: the commit under test.",
   BISECT_ITEM: "Given to a step's command in a hunt of a list: the item under test.",
-  BISECT_FILE: "Given to a step's command in a hunt of two files: the file under test.",
+  BISECT_FILE:
+    "Given to a step's command in a hunt of two files or of a subset: the file under test.",
   BISECT_WORKER: "Given to a step's command: the number of its worker.",
   BISECT_STEPS_DIR: "Given to a step's command: the folder of the steps file.",
   BISECT_REPO: "Given to a step's command in a hunt: your own checkout.",

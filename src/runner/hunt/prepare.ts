@@ -66,7 +66,9 @@ function requestedSource({
   list,
   goodFile,
   badFile,
+  subset,
 }: SourceRequest): { kind: keyof typeof DRIVERS; flag: string } | undefined {
+  if (subset !== undefined) return { kind: 'files', flag: '--subset' };
   if ((goodFile ?? badFile) !== undefined) return { kind: 'files', flag: '--good-file' };
   return list === undefined ? undefined : { kind: 'list', flag: '--list' };
 }

@@ -30,6 +30,7 @@ export interface SourceRequest {
   list: string | undefined;
   goodFile: string | undefined;
   badFile: string | undefined;
+  subset: string | undefined;
   ends: EndsRequest;
   fetch: boolean;
   walk: WalkRequest;

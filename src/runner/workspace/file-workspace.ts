@@ -46,7 +46,9 @@ export class FileWorkspace implements Workspace {
     });
     const { steps, env } = this;
     const copies = format === 'kconfig' ? builtConfigs({ steps, cwd, env }) : [];
-    this.#stamps = new Map([path, ...copies].map((each) => [each, stampOf(each)]));
+    // No build overrides the lines of a subset, so a step may edit that file as it likes.
+    const watched = format === 'subset' ? [] : [path, ...copies];
+    this.#stamps = new Map(watched.map((each) => [each, stampOf(each)]));
     return { cwd, env: { ...env, BISECT_FILE: path }, visit: {} };
   }
 

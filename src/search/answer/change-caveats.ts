@@ -1,5 +1,6 @@
 /** The warnings of a hunt of two files. */
 import { type FileChanges, numbersOf } from '../../model/file-changes.ts';
+import { endNounsOf, type HuntSource } from '../../model/hunt-source.ts';
 import { allSteps } from '../../model/plan.ts';
 import { hasTrait } from '../../steps/traits.ts';
 import { briefList } from '../../util/format.ts';
@@ -10,14 +11,17 @@ import type { Found } from '../hunt-outcome.ts';
 export const listChanges = (changes: FileChanges | undefined, numbers: readonly number[]): string =>
   briefList(numbers.map((number) => changes?.nameOf(number) ?? ''));
 
-const AGAINST_GOOD = 'so the proof compares it with the good file';
-
-const WHY_NO_CURE: Partial<Record<NonNullable<Found['revert']>, string>> = {
-  'no-cure': `there is another cause: the bad file is still bad without the culprit, ${AGAINST_GOOD}`,
-  'put-back': `the build puts the culprit back into the bad file that lacks it, as it does when another option selects it, ${AGAINST_GOOD}`,
-  'other-failure': `the bad file fails in another way without the culprit, ${AGAINST_GOOD}`,
-  untestable: `the bad file could not be tested without the culprit, ${AGAINST_GOOD}`,
-};
+function aboutNoCure(source: HuntSource, { revert }: Found): string[] {
+  const { good, bad } = endNounsOf(source);
+  const reasons: Partial<Record<NonNullable<Found['revert']>, string>> = {
+    'no-cure': `there is another cause: ${bad} is still bad without the culprit`,
+    'put-back': `the build puts the culprit back into ${bad} that lacks it, as it does when another option selects it`,
+    'other-failure': `${bad} fails in another way without the culprit`,
+    untestable: `${bad} could not be tested without the culprit`,
+  };
+  const reason = revert && reasons[revert];
+  return reason ? [`${reason}, so the proof compares it with ${good}`] : [];
+}
 
 /** Kconfig overrides options without a word, so a build whose config was never seen may have. */
 function aboutUnseenConfig({ source, plan, stats }: HuntFacts): string[] {
@@ -36,10 +40,10 @@ export function caveatsOfChanges(facts: HuntFacts, found: Found | undefined): st
   const about = (numbers: readonly number[], say: (list: string) => string): string[] =>
     numbers.length > 0 ? [say(listChanges(changes, numbers))] : [];
   return [
-    ...[(found.revert && WHY_NO_CURE[found.revert]) ?? []].flat(),
+    ...aboutNoCure(facts.source, found),
     ...about(
       found.otherCauses?.flatMap(({ id }) => numbersOf(id)) ?? [],
-      (list) => `the good file also turns bad with ${list}`,
+      (list) => `${endNounsOf(facts.source).good} also turns bad with ${list}`,
     ),
     ...about(
       found.enablers ?? [],

@@ -1,5 +1,5 @@
 import type { HuntResult } from '../../model/hunt-result.ts';
-import type { HuntSource } from '../../model/hunt-source.ts';
+import { endNounsOf, type HuntSource } from '../../model/hunt-source.ts';
 import { briefList, measurement, percent, plural, shorten, shortId } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import type { HuntFacts } from '../facts/hunt-facts.ts';
@@ -36,9 +36,9 @@ function explainHidden(candidates: readonly string[], facts: HuntFacts): string 
 function explainFound({ proof, probability }: Found, source: HuntSource): string {
   const sure = percent(probability);
   if (proof.method === 'none') return `it is the culprit with probability ${sure}`;
-  const other = source.changes ? 'the good file' : `its ${source.parent}`;
+  const other = source.changes ? endNounsOf(source).good : `its ${source.parent}`;
   const reverting = source.changes
-    ? 'taking it out of the bad file'
+    ? `taking it out of ${endNounsOf(source).bad}`
     : 'reverting it on the bad end';
   const against = proof.method === 'revert' ? reverting : `comparing it with ${other}`;
   return `${against} shows with ${sure} confidence that it is the culprit`;
@@ -52,12 +52,14 @@ function explainOneResult({ log, source, range, plan }: HuntFacts): string | und
   if (results.size !== 1 || results.has(undefined)) return undefined;
   const fact = `the test ${results.has(true) ? 'always failed' : 'never failed'}, in ${plural(log.runs.length, 'run')} that include both ends`;
   if (results.has(true) && range.goodIsMergeBase) return `${fact}. ${mergeBaseIsBad(range)}`;
+  const like = results.has(true) === plan.settings.invert ? 'good' : 'bad';
   const wrongEnd =
-    results.has(true) === plan.settings.invert
+    like === 'good'
       ? 'The bad end may be too old, or the test may miss the change'
       : 'The good end may be too new, or the test may be at fault';
   // Two files have no order in time.
-  return [fact, source.changes ? [] : wrongEnd, source.advice.oneResult].flat().join('. ');
+  const meaning = source.advice.likeEnd?.[like] ?? (source.changes ? [] : wrongEnd);
+  return [fact, meaning, source.advice.oneResult].flat().join('. ');
 }
 
 function mergeBaseIsBad({ good }: HuntFacts['range']): string {

@@ -6,6 +6,7 @@ import type { Counts } from '../inference/rates.ts';
 import { Scope } from '../scope.ts';
 import { endsOnly } from '../subranges.ts';
 import { badEndTask } from '../tasks/bad-end.ts';
+import { steadyCheck } from '../tasks/check.ts';
 import { FAILURES_TO_COMPARE_WITH, LookBackTask } from '../tasks/look-back.ts';
 import { resultOf, type Strategy } from '../tasks/task.ts';
 import { compareTrees } from './compare.ts';
@@ -50,6 +51,9 @@ export function* examineEnds(context: HuntContext): Strategy<HuntOutcome | undef
     const badEnd = yield* resultOf(badEndTask(facts, { failures }));
     if (lookBack && badEnd.kind !== 'bad-end-fails') return badEnd;
     if (badEnd.kind === 'bad-end-is-fine') return yield* compareEnds(context);
+    const goodEnd = { tree: { commit: facts.ends.good }, expected: undefined };
+    if (facts.source.doubtsGoodEnd && (yield* resultOf(steadyCheck(facts, goodEnd))) === 'bad')
+      return yield* compareEnds(context);
   }
   return lookBack && (yield* resultOf(new LookBackTask(facts, state.isSteady)));
 }

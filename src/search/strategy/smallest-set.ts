@@ -104,7 +104,9 @@ export function* findSmallestSet(
   order: readonly number[],
 ): Strategy<Suspect | HuntOutcome | undefined> {
   const needed: number[] = [];
-  const steps: Suspect[] = [];
+  let first: Suspect | undefined;
+  // A suspect holds on to its whole search, which for each member of a large set would be too much.
+  const steps: Pick<Suspect, 'place' | 'probability'>[] = [];
   let detours = 0;
   for (let rest = order; rest.length > 0; ) {
     const outcome = yield* search(context, new Scope(rangeOfChanges(needed, rest)));
@@ -112,13 +114,13 @@ export function* findSmallestSet(
     const step = outcome.kind === 'suspect' ? outcome : firstTestable(context, outcome);
     if (!step || (step !== outcome && ++detours > MOST_DETOURS)) return outcome;
     // The first search has seen the most, so the checks go by its rates.
-    steps.push(steps.length === 0 ? yield* withKnownSides(context, step) : step);
+    first ??= yield* withKnownSides(context, step);
+    steps.push({ place: step.place, probability: step.probability });
     const last = numbersOf(step.place).length - needed.length - 1;
     needed.push(...rest.slice(last, last + 1));
     rest = rest.slice(0, last);
-    if ((yield* checkSet(context, steps[0] ?? step, needed)) === 'bad') break;
+    if ((yield* checkSet(context, first, needed)) === 'bad') break;
   }
-  const [first] = steps;
   const set = first && (yield* prune(context, first, needed));
   if (!first || !set) {
     for (const { place } of steps) context.decide({ kind: 'refusal', suspect: place });

@@ -3,7 +3,7 @@
 import { type FileChanges, numbersOf } from '../../model/file-changes.ts';
 import type { CommitDetails, HuntResult, Proof } from '../../model/hunt-result.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
-import { type HuntSource, sourceOf } from '../../model/hunt-source.ts';
+import { endNounsOf, type HuntSource, sourceOf } from '../../model/hunt-source.ts';
 import type { Report } from '../../report/report.ts';
 import { FAIL_REASON } from '../../steps/ask.ts';
 import { briefList, capitalize, measurement, percent, plural } from '../../util/format.ts';
@@ -36,15 +36,21 @@ function describeDiffstat({ changed, added, removed, files }: CommitDetails['dif
   return [...table(rows), ...more, total].join('\n');
 }
 
-function changesPassage(culprit: string, changes: FileChanges, invert: boolean): Passage {
+function changesPassage(
+  culprit: string,
+  changes: FileChanges,
+  source: HuntSource,
+  invert: boolean,
+): Passage {
   const numbers = numbersOf(culprit);
   const effect = invert ? 'the fix' : 'the problem';
+  const { good } = endNounsOf(source);
   return {
     title: `The ${invert ? 'fix' : 'culprit'}`,
     prose:
       numbers.length === 1
-        ? `In the good file, this change brings ${effect}.`
-        : `In the good file, these ${numbers.length} changes bring ${effect}, and only together.`,
+        ? `In ${good}, this ${source.noun} brings ${effect}.`
+        : `In ${good}, these ${plural(numbers.length, source.noun)} bring ${effect}, and only together.`,
     text: plainText(changes.asDiff(numbers)),
   };
 }
@@ -56,7 +62,7 @@ function culpritPassage(
 ): Passage | undefined {
   const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
   if (!found) return undefined;
-  if (source.changes) return changesPassage(found.commit, source.changes, invert);
+  if (source.changes) return changesPassage(found.commit, source.changes, source, invert);
   const details = answer.culpritDetails;
   const parents = parentsOf(answer).map(source.showId);
   const facts = {
@@ -97,7 +103,7 @@ function proofSentence(
     proof.with.commit === range.commits[0]?.id
       ? `the bad end (${endNames(range, source.showId).bad})`
       : source.showId(proof.with.commit);
-  const these = changes.length > 1 ? 'these changes' : 'this change';
+  const these = changes.length > 1 ? `these ${source.noun}s` : `this ${source.noun}`;
   const { revert, alsoReverted = [] } = proof.with;
   const both = revert
     ? `with ${briefList([revert, ...alsoReverted].map(source.showId))} reverted, `
@@ -105,7 +111,7 @@ function proofSentence(
   const comparisons = source.changes
     ? {
         revert: `${base} ${own}, and without ${these} it ${other}`,
-        parent: `the good file with ${these} ${own}, and as it is, it ${other}`,
+        parent: `${endNounsOf(source).good} with ${these} ${own}, and as it is, it ${other}`,
       }
     : {
         revert: `${base} ${own}, and with this ${source.noun} reverted it ${other}`,
