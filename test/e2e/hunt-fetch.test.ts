@@ -71,6 +71,17 @@ describe('--fetch', () => {
     }
   });
 
+  test('is what a resumed hunt asks for in a clone that lacks its commits', async () => {
+    const { box, commits, clone, hunt } = origin(8);
+    const report = ['--report', box.path('../report')];
+    clone();
+    await hunt('--good', commits[0], ...report, '--test', badFrom(3), '--max-runs', '1');
+    clone('--depth=1');
+    const refused = await hunt('--resume', ...report);
+    expect(refused).toMatchObject({ code: 254, stderr: expect.stringContaining('--fetch') });
+    expect(await hunt('--resume', '--fetch', ...report)).toMatchObject({ culprit: commits[3] });
+  });
+
   test('leaves a whole clone whole, and asks no remote for what is there', async () => {
     const { box, commits, clone, hunt, inClone } = origin(8);
     clone();

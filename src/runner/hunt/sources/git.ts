@@ -14,6 +14,7 @@ import { asksPerson } from '../../../steps/ask.ts';
 import { readCommitDetails } from '../../../system/git/commit-details.ts';
 import { resolveEnd } from '../../../system/git/ends.ts';
 import { Fetcher } from '../../../system/git/fetch.ts';
+import { resolveCommits, shallowAdvice } from '../../../system/git/history.ts';
 import { readPatches } from '../../../system/git/patches.ts';
 import { readRange } from '../../../system/git/range.ts';
 import { type Repository, requireWorkTree } from '../../../system/git/repository.ts';
@@ -78,6 +79,15 @@ async function fetchHistory(
   else await fetcher.nextStride(bad);
 }
 
+/** Without this, a resumed hunt would fail only at its next checkout, and in git's words. */
+async function refuseShallowerClone({ header }: Report): Promise<void> {
+  const advice = await shallowAdvice(process.cwd());
+  const ids = advice && header.range ? idsOf(header.range) : [];
+  if ((await resolveCommits(ids, process.cwd())).includes(undefined)) {
+    throw new UserError(`This clone lacks commits of the resumed hunt.${advice}`);
+  }
+}
+
 async function findRange(
   request: EndsRequest & WalkRequest,
   previous: Report | undefined,
@@ -140,6 +150,7 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
   if (fetch && readOnly) warn('--dry-run fetches nothing, so it sees only what is here already.');
   // Hints name commits too, so the history comes first.
   if (fetch && !readOnly) await fetchHistory(request, previous);
+  if (previous) await refuseShallowerClone(previous);
   const { ends, walk, hints, summary } = await readEndsAndHints(
     request,
     repository,
