@@ -102,6 +102,7 @@ export function huntSettings(request: HuntRequest, prepared: PreparedHunt): Plan
     setting('max-runs', hunt.maxRuns, search.maxRuns, base),
     setting('timeout', plan.settings.timeout, request.settings.timeout, base),
     setting('build-cost', hunt.buildCost ?? 'measured', search.buildCost, base),
+    setting('each-test', hunt.eachTest, search.eachTest, base),
     setting('proof', hunt.proof, search.noProof, base),
     setting('good-rate', hunt.goodRate, rates.goodRate, base),
     setting('bad-rate', hunt.badRate, rates.badRate, base),

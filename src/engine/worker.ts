@@ -7,6 +7,8 @@ const huntJobFields = {
   purpose: z.optional(z.enum(PURPOSES)),
   experiment: z.optional(z.number()),
   revert: z.optional(z.readonly(z.array(z.string()))),
+  /** The test cases that are still open. Absent if the whole suite must run. */
+  tests: z.optional(z.readonly(z.array(z.string()))),
   /** Where the revert conflicts, nothing runs unless `some` or `all` of it applies all the same. */
   mustRevert: z.optional(z.enum(['some', 'all'])),
   /** The build must have started from a folder with nothing of an earlier build in it. */

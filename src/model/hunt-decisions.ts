@@ -32,7 +32,7 @@ const experimentSchema = z.object({
 });
 export type ExperimentPlan = z.output<typeof experimentSchema>;
 
-export const decisionSchema = z.discriminatedUnion('kind', [
+const anyDecision = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('suspect'), suspect: z.string() }),
   experimentSchema,
   /** The runs have spoken against the suspect. */
@@ -40,4 +40,9 @@ export const decisionSchema = z.discriminatedUnion('kind', [
   /** A proof has passed. Its result stands from here on. */
   z.object({ kind: z.literal('proof'), result: huntResultSchema }),
 ]);
+/** With --each-test, `tests` are the cases that it was made for. */
+export const decisionSchema = z.intersection(
+  anyDecision,
+  z.object({ tests: z.optional(z.array(z.string())) }),
+);
 export type Decision = z.output<typeof decisionSchema>;

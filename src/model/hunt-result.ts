@@ -79,8 +79,7 @@ const commitDetails = z.object({
 });
 export type CommitDetails = z.output<typeof commitDetails>;
 
-/** A hunt's result: stored in its journal, and the core of its public JSON. */
-export const huntResultSchema = z.object({
+const questionResult = z.object({
   outcome: z.enum(['found', 'ambiguous', 'no-difference', 'aborted']),
   reason: z.string(),
   /** Warnings to read before acting on the result. */
@@ -126,5 +125,18 @@ export const huntResultSchema = z.object({
   buildCost: z.number(),
 });
 
+/** With --each-test: the result for the test cases that have one answer. */
+const groupResult = z.extend(questionResult, { tests: z.array(z.string()) });
+export type GroupResult = z.output<typeof groupResult>;
+
+/** A hunt's result: stored in its journal, and the core of its public JSON. */
+export const huntResultSchema = z.extend(questionResult, {
+  culprits: z.optional(z.array(groupResult)),
+});
+
 export type HuntResult = z.output<typeof huntResultSchema>;
 export type Evidence = HuntResult['parents'][0];
+
+export function isCulprit({ culprit, culprits = [] }: HuntResult, commit: string): boolean {
+  return commit === culprit || culprits.some((group) => group.culprit === commit);
+}

@@ -40,6 +40,8 @@ export const huntSettingsSchema = z.looseObject({
   buildAhead: z.optional(z.int().check(z.gte(0))),
   /** A script that the steps run reads $BISECT_COMMIT. */
   scriptReadsCommit: z.optional(z.boolean()),
+  /** Each failing test case is a question of its own. */
+  eachTest: z.optional(z.boolean()),
   /** False with --no-proof. */
   proof: z._default(z.boolean(), true),
   /** The failure rates that the user has stated, in percent. */

@@ -94,6 +94,7 @@ export function isIteration(value: unknown): value is Iteration {
     maybeText(value.commit) &&
     (isText(value.revert) || maybeList(value.revert, isText)) &&
     maybeNumber(value.experiment) &&
+    maybeList(value.tests, isText) &&
     (value.failure === undefined || isFailure(value.failure)) &&
     (value.visit === undefined || isVisit(value.visit)) &&
     (value.rewrite === undefined || isRewrite(value.rewrite)) &&

@@ -143,6 +143,8 @@ export interface Iteration {
   revert?: readonly string[];
   /** In a hunt: the number of the experiment whose pair this run belongs to. */
   experiment?: number;
+  /** With --each-test: the cases that the steps were told to run. Absent for the whole suite. */
+  tests?: readonly string[] | undefined;
   /** In a hunt: how a bad iteration failed. */
   failure?: Failure;
   /** In a hunt: the checkout that came before this iteration, if there was one. */

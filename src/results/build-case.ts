@@ -2,6 +2,7 @@ import type { CaseOutcome, TestCase } from '../model/test-case.ts';
 import { clip, MAX_DETAILS, MAX_MESSAGE } from './text.ts';
 
 export const UNNAMED = 'unnamed';
+export const NO_CASES = 'the results hold no test case';
 
 export function isFailure(outcome: CaseOutcome | undefined): boolean {
   return outcome === 'failed' || outcome === 'error';

@@ -5,10 +5,10 @@ import { homedir } from 'node:os';
 import { relative, resolve } from 'node:path';
 import { escapePath, glob } from 'tinyglobby';
 import { sleep } from '../util/time.ts';
-import { numberRepeats } from './build-case.ts';
+import { NO_CASES, numberRepeats } from './build-case.ts';
 import type { ReadResults } from './format.ts';
 import { concatResults } from './format.ts';
-import { createResultReader, NO_CASES, readResultFile } from './reader.ts';
+import { createResultReader, readResultFile } from './reader.ts';
 import { type CheckedResults, RunnerOutput } from './runner-output.ts';
 
 export interface ResultCollector {

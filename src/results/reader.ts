@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { messageOf } from '../util/errors.ts';
-import { numberRepeats } from './build-case.ts';
+import { NO_CASES, numberRepeats } from './build-case.ts';
 import { cargo } from './cargo.ts';
 import { ByteSource, type Bytes, decodeUtf8 } from './encoding.ts';
 import type { ReadResults } from './format.ts';
@@ -34,8 +34,6 @@ export async function readResultFile(path: string): Promise<ReadResults> {
   }
   return reader.end();
 }
-
-export const NO_CASES = 'the results hold no test case';
 
 const SLICE_SIZE = 64 * 1024;
 const LINE_END_OR_DOCUMENT = new RegExp(

@@ -28,6 +28,13 @@ export function huntedMetric(steps: readonly Step[]): Step | undefined {
   return metricsWithoutLimit(steps)[0];
 }
 
+/** The steps whose results are test cases. */
+export function suiteSteps(steps: readonly Step[]): Step[] {
+  return countedSteps(steps).filter(
+    (step) => step.options.results !== undefined || hasTrait(step, 'runs-exekall'),
+  );
+}
+
 /** The builds that come before any other step, and so can run while another commit is tested. */
 export function leadingBuilds(steps: readonly Step[]): Step[] {
   const end = steps.findIndex(

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { Decision } from '../model/hunt-decisions.ts';
+import type { HuntResult } from '../model/hunt-result.ts';
 import type { Iteration } from '../model/result.ts';
-import { buildResult } from './answer/build-result.ts';
+import { buildResult, type Stop } from './answer/build-result.ts';
 import { type HuntHistory, replay } from './facts/history.ts';
 import { HuntFacts, type NewFact } from './facts/hunt-facts.ts';
 import { DoubtfulEndGuard } from './guards/doubtful-ends.ts';
@@ -137,6 +138,12 @@ export class Hunt {
     const { focus, isSteady } = this.state;
     const isSure = isSteady || (focus.pending?.probability ?? 0) >= this.facts.confidence;
     return this.outcome ?? (isSure && this.#wanted.length === 0 ? focus.pending : undefined);
+  }
+
+  /** `isCutShort`: a limit or a signal has stopped the hunt, which spoils no run. */
+  result(stop: Stop, isCutShort: boolean): HuntResult {
+    const outcome = isCutShort ? this.outcomeIfCutShort : !stop.abort && this.outcome;
+    return buildResult(this.state, outcome || stop);
   }
 
   /** Returns a worker's next job, or undefined if there is none until other workers have finished. */

@@ -3,6 +3,7 @@ import type { HuntSettings } from '../model/hunt-settings.ts';
 import type { HuntSource } from '../model/hunt-source.ts';
 import type { Report } from '../report/report.ts';
 import { buildResult, evidenceReader } from '../search/answer/build-result.ts';
+import { EachTestHunt } from '../search/each-test/each-test-hunt.ts';
 import { factsOf, historyOf } from '../search/facts/history.ts';
 import { HuntState } from '../search/hunt-state.ts';
 import { sum } from '../search/inference/rates.ts';
@@ -29,7 +30,15 @@ export interface HuntSummary {
 }
 
 /** The answer's own probabilities stay as the user was told them. The other commits share the rest. */
-function probabilitiesOf(state: HuntState, { candidates }: HuntResult): Map<string, number> {
+function probabilitiesOf(
+  state: HuntState,
+  { candidates, culprits }: HuntResult,
+): Map<string, number> {
+  if (culprits) {
+    const all = culprits.flatMap((group) => group.candidates);
+    const rising = all.sort((a, b) => a.probability - b.probability);
+    return new Map(rising.map(({ commit, probability }) => [commit, probability]));
+  }
   const stated = new Map(candidates.map(({ commit, probability }) => [commit, probability]));
   const others = state
     .plainSearch()
@@ -47,11 +56,14 @@ function probabilitiesOf(state: HuntState, { candidates }: HuntResult): Map<stri
 export function summarizeHunt(report: Report): HuntSummary {
   const { range } = report.header;
   if (!range) throw new UserError(`${report.path} is damaged: it is a hunt with no commits.`);
-  const facts = factsOf(historyOf(report.plan, range, report));
+  const history = historyOf(report.plan, range, report);
+  const facts = factsOf(history);
   const state = new HuntState(facts, report.decisions);
   // A hunt that was killed has no answer, and shows what it had decided by then.
+  const stop = { ending: report.end?.ending, abort: report.end?.abort };
   const answer =
-    report.answer ?? buildResult(state, { ending: report.end?.ending, abort: report.end?.abort });
+    report.answer ??
+    (facts.settings.eachTest ? new EachTestHunt(history).result(stop) : buildResult(state, stop));
   const evidenceAt = evidenceReader(facts);
   const probabilities = probabilitiesOf(state, answer);
   const { settings, source } = facts;

@@ -1,3 +1,4 @@
+import type { HuntResult } from '../model/hunt-result.ts';
 import type { Trial } from '../model/result.ts';
 import type { Report } from '../report/report.ts';
 import { type Execution, type StepSummary, type Summary, stackOf } from '../report/summary.ts';
@@ -71,15 +72,19 @@ export async function huntJson(
 ): Promise<object> {
   const { huntInsideCommand, reproduceCommand } = await import('./answer/commands.ts');
   const { plan, header } = summary.report;
-  return {
-    ...answer,
-    changes: answer.changes ?? null,
-    suspect: answer.suspect ?? null,
-    otherCauses: answer.otherCauses ?? [],
+  const answerJson = (result: HuntResult): object => ({
+    ...result,
+    changes: result.changes ?? null,
+    suspect: result.suspect ?? null,
+    otherCauses: result.otherCauses ?? [],
     // A script has git for the diff, and the JSON then carries no source code.
-    culpritDetails: answer.culpritDetails ? { ...answer.culpritDetails, diff: undefined } : null,
-    reproduce: reproduceCommand(answer, plan)?.line ?? null,
-    huntInside: huntInsideCommand(answer, plan)?.line ?? null,
+    culpritDetails: result.culpritDetails ? { ...result.culpritDetails, diff: undefined } : null,
+    reproduce: reproduceCommand(result, plan)?.line ?? null,
+    huntInside: huntInsideCommand(result, plan)?.line ?? null,
+  });
+  return {
+    ...answerJson(answer),
+    culprits: answer.culprits?.map(answerJson) ?? null,
     endNames: header.range?.names ?? null,
     ...headJson(summary.report),
     iterations: summary.report.iterations.length,

@@ -1,6 +1,7 @@
 import { inlineDraft } from '../../plan/steps-file.ts';
 import type { HuntRequest } from '../../runner/hunt/request.ts';
 import { limit, numberWhere, percentage, timeout } from '../../steps/scalar-types.ts';
+import { UserError } from '../../util/errors.ts';
 import { isBrief } from '../../views/console/display.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { huntSettings } from '../dry-run.ts';
@@ -79,6 +80,10 @@ const flags = {
   ...sessionFlags,
   ...generation3({
     fetch: toggle('Fetch an end that is missing, and deepen a shallow clone as far as needed.'),
+    'each-test': toggle(
+      'Find a culprit for each test case that fails at the bad end. Steps get the open cases in $BISECT_TESTS_FILE.',
+    ),
+    results: value('FILE', 'Where --test reports its cases: a file, a glob, a folder or stdout.'),
     verbose: withShort('v', toggle('Show every run and its output, in place of a line a commit.')),
     subset: value(
       'FILE',
@@ -118,8 +123,11 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
   const { flags: given, operands: paths } = invocation;
   const inline = INLINE_STEPS.flatMap(([flag, step]) => {
     const cmd = given[flag];
-    return cmd === undefined ? [] : inlineDraft(`--${flag}`, { ...step, cmd });
+    const results = flag === 'test' && given.results !== undefined && { results: given.results };
+    return cmd === undefined ? [] : inlineDraft(`--${flag}`, { ...step, cmd, ...results });
   });
+  if (given.results !== undefined && given.test === undefined)
+    throw new UserError('--results needs --test. In a steps file, give the test step "results".');
   // Scripts read the output that goes with JSON, so that stays whole.
   const isForScript = given.format === 'json' || given['log-format'] === 'json';
   return {
@@ -149,6 +157,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
       buildCost: given['build-cost'],
       buildAhead: given['build-ahead'],
       noProof: given['no-proof'],
+      eachTest: given['each-test'],
     },
     rates: { goodRate: given['good-rate'], badRate: given['bad-rate'] },
     settings: { timeout: given.timeout, invert: given.invert || undefined },
@@ -214,6 +223,10 @@ export const hunt = defineCommand({
     [
       "bisector hunt --known bisect.log --test 'make check'",
       'Take over from a git bisect that went astray.',
+    ],
+    [
+      "bisector hunt --each-test --results out.xml --test 'pytest --junitxml=out.xml'",
+      'Find a culprit for each failing test.',
     ],
     ['bisector hunt --resume', 'Go on with the latest hunt.'],
   ],

@@ -23,6 +23,8 @@ const ENVIRONMENT = {
   BISECT_ITEM: "Given to a step's command in a hunt of a list: the item under test.",
   BISECT_FILE:
     "Given to a step's command in a hunt of two files or of a subset: the file under test.",
+  BISECT_TESTS_FILE:
+    "Given to a step's command with --each-test: a file of the cases that are still open. It is empty if all must run.",
   BISECT_WORKER: "Given to a step's command: the number of its worker.",
   BISECT_STEPS_DIR: "Given to a step's command: the folder of the steps file.",
   BISECT_REPO: "Given to a step's command in a hunt: your own checkout.",

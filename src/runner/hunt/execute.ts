@@ -1,7 +1,7 @@
 import type { PoolEnding } from '../../engine/pool.ts';
+import type { HuntResult } from '../../model/hunt-result.ts';
 import { sourceOf } from '../../model/hunt-source.ts';
 import { findResult } from '../../model/result.ts';
-import { buildResult } from '../../search/answer/build-result.ts';
 import { historyOf } from '../../search/facts/history.ts';
 import { answerOf } from '../../steps/ask.ts';
 import { plural } from '../../util/format.ts';
@@ -99,6 +99,14 @@ function startJobs({ journal }: Session, prepared: PreparedHunt): HuntJobs {
   return jobs;
 }
 
+async function withDetails<Result extends HuntResult>(
+  result: Result,
+  { driver, hunt }: PreparedHunt,
+): Promise<Result> {
+  const details = result.culprit && (await driver.detailsOf?.(result.culprit, hunt));
+  return { ...result, culpritDetails: details || undefined };
+}
+
 /** Runs the hunt and stores its result in the report. `warnings` come from its preparation. */
 export async function executeHunt(
   request: HuntRequest,
@@ -125,10 +133,9 @@ export async function executeHunt(
   await session.attempt(async () => {
     // An abort or an error may have spoilt the last runs. A limit or a signal has not.
     const isCutShort = !jobs.abort && !session.control.failure && CUT_SHORT.includes(ending);
-    const outcome = isCutShort ? jobs.hunt.outcomeIfCutShort : !abort && jobs.hunt.outcome;
-    const result = buildResult(jobs.hunt.state, outcome || { ending, abort });
-    const details = result.culprit && (await driver.detailsOf?.(result.culprit, hunt));
-    session.journal.record({ type: 'answer', ...result, culpritDetails: details || undefined });
+    const result = await withDetails(jobs.hunt.result({ ending, abort }, isCutShort), prepared);
+    result.culprits &&= await Promise.all(result.culprits.map((one) => withDetails(one, prepared)));
+    session.journal.record({ type: 'answer', ...result });
   });
   await session.close({ ending, abort });
 }

@@ -3,6 +3,7 @@ import type { Job } from '../../engine/worker.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import { findResult, type Iteration, type StepResult } from '../../model/result.ts';
 import { type Tree, treeOf } from '../../model/tree.ts';
+import { EachTestHunt } from '../../search/each-test/each-test-hunt.ts';
 import type { HuntHistory } from '../../search/facts/history.ts';
 import type { Discard } from '../../search/guards/guard.ts';
 import { Hunt, type HuntHooks } from '../../search/hunt.ts';
@@ -31,7 +32,7 @@ export class HuntJobs implements JobSource {
   readonly #names: Map<number, string>;
   #lastNumber: number;
   /** Replaced whenever iterations are discarded, or the range changes. */
-  hunt: Hunt;
+  hunt: Hunt | EachTestHunt;
   /** Why the hunt cannot go on, where no step has aborted. */
   abort: string | undefined;
 
@@ -43,7 +44,7 @@ export class HuntJobs implements JobSource {
   ) {
     this.#names = new Map(names.map((name, index) => [index + 1, name ?? '']));
     this.#lastNumber = history.iterations.reduce((last, { n }) => Math.max(last, n), 0);
-    this.hunt = new Hunt(history, hooks);
+    this.hunt = this.#newHunt();
     const { settings, stats } = this.hunt.facts;
     this.#maxRuns = settings.maxRuns ?? stats.runs + MOST_RUNS;
     this.#advance();
@@ -126,8 +127,13 @@ export class HuntJobs implements JobSource {
     this.discard({ selects: (iteration) => iteration === last, reason });
   }
 
+  #newHunt(): Hunt | EachTestHunt {
+    const { history, hooks } = this;
+    return new (history.plan.hunt?.eachTest ? EachTestHunt : Hunt)(history, hooks);
+  }
+
   #restart(): void {
-    this.hunt = new Hunt(this.history, this.hooks);
+    this.hunt = this.#newHunt();
     this.#advance();
   }
 

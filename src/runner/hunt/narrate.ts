@@ -5,7 +5,7 @@ import type { HuntFacts } from '../../search/facts/hunt-facts.ts';
 import { contradictionOfRates } from '../../search/hints/stated-rates.ts';
 import { outlookOf } from '../../search/outlook.ts';
 import { asksPerson } from '../../steps/ask.ts';
-import { plural } from '../../util/format.ts';
+import { briefList, plural } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { log } from '../../views/console/log.ts';
 import type { Session } from '../session/session.ts';
@@ -24,8 +24,9 @@ const nameOf = (facts: HuntFacts, id: string): string =>
 /** Names a suspect as soon as there is one, as its proof may take a while. */
 export function announceDecision(facts: HuntFacts, decision: Decision): void {
   if (!facts.settings.proof) return;
+  const cases = decision.tests ? ` for ${oneLine(briefList(decision.tests, 1))}` : '';
   if (decision.kind === 'suspect')
-    log.info(`Suspect, not yet proven: ${nameOf(facts, decision.suspect)}`);
+    log.info(`Suspect${cases}, not yet proven: ${nameOf(facts, decision.suspect)}`);
   if (decision.kind === 'refusal')
     log.info(`The runs do not bear out ${facts.source.showId(decision.suspect)}.`);
 }

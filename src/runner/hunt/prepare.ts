@@ -10,6 +10,7 @@ import { randomHex } from '../../util/files.ts';
 import { assemblePlan, type Prepared, prepareSession } from '../session/prepare.ts';
 import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
 import { checkBuildAhead } from './build-ahead.ts';
+import { checkEachTest } from './each-test.ts';
 import { statedRates } from './hints/stated-rates.ts';
 import type { HuntRequest, SourceRequest } from './request.ts';
 import { scriptReadsCommit } from './script-reads-commit.ts';
@@ -48,6 +49,7 @@ function huntSettings(
   previous: Report | undefined,
 ): HuntSettings {
   const stored = previous?.plan.hunt;
+  if (stored && search.eachTest && !stored.eachTest) throw changedOnResume('--each-test');
   return {
     id: stored?.id ?? randomHex(8),
     ...settings,
@@ -55,6 +57,7 @@ function huntSettings(
     maxRuns: search.maxRuns === undefined ? remainingLimit(previous, range) : search.maxRuns,
     buildCost: search.buildCost ?? stored?.buildCost ?? null,
     buildAhead: search.buildAhead ?? stored?.buildAhead,
+    eachTest: search.eachTest || stored?.eachTest,
     proof: !search.noProof && (stored?.proof ?? true),
     flags: flagsToRepeat(flags, stored),
   };
@@ -103,6 +106,7 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   hunt.scriptReadsCommit = scriptReadsCommit(steps, hunt) || undefined;
   // A proof takes six runs or more, which is too much to ask of a person.
   if (asksPerson(steps.steps)) hunt.proof = false;
+  checkEachTest(hunt, steps.steps, settings);
   checkBuildAhead(hunt, steps.steps, warn);
   const plan = assemblePlan(base, { settings, hunt }, warn);
   const opening = `Hunting through ${opened.summary}, to ${hunt.confidence}% confidence.`;

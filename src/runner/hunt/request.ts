@@ -47,6 +47,7 @@ export interface SearchRequest {
   buildCost: number | undefined;
   buildAhead: number | undefined;
   noProof: boolean;
+  eachTest: boolean;
 }
 
 export interface HuntRequest extends SessionRequest {

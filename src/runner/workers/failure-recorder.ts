@@ -1,7 +1,6 @@
 // Gives each bad iteration of a hunt its `failure`. See docs/hunting.md.
 
 import { constants } from 'node:os';
-import { basename } from 'node:path';
 import type { WorkerEvent } from '../../model/events.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { type Plan, type Step, stepsById } from '../../model/plan.ts';
@@ -12,21 +11,19 @@ import {
   type StepResult,
   type Trial,
 } from '../../model/result.ts';
-import type { TestCase } from '../../model/test-case.ts';
 import { filesNamedIn, NamedFiles } from '../../results/failure/named-files.ts';
-import { normalizeLine, normalizeTestName } from '../../results/failure/normalize.ts';
+import { normalizeLine } from '../../results/failure/normalize.ts';
+import { failureOfCases, withoutWorktree } from '../../results/failure/of-cases.ts';
 import { FailureScanner, type OutputFailure, quote } from '../../results/failure/scanner.ts';
 import { type CaseChoice, isFailedCase, selectCases } from '../../results/select.ts';
 import { describeEnding, matchedLine } from '../../steps/exit-verdict.ts';
-import { plural } from '../../util/format.ts';
-import { oneLine, plainText } from '../../util/plain-text.ts';
+import { oneLine } from '../../util/plain-text.ts';
 import type { WorkerFactory } from './worker-config.ts';
 
 /** Output up to this size is only scanned if its step fails, so it does not slow a measurement. */
 const MAX_UNSCANNED_BYTES = 1 << 20;
 /** Each run stores the signatures of this many failed tests. */
 const MAX_TESTS = 100;
-const MAX_CASE_LINES = 5;
 const MAX_TRACE_LINES = 5;
 
 /** The output of one trial. */
@@ -66,29 +63,6 @@ function abruptEnding(trial: Trial): string | undefined {
   if (trial.exit === null) return describeEnding(trial);
   const number = trial.exit - 128;
   return Object.entries(constants.signals).find(([, value]) => value === number)?.[0];
-}
-
-function failureOfCase(
-  { id, outcome, message, details, exceptions }: TestCase,
-  others = 0,
-): Failure {
-  const lines = plainText(message ?? details ?? '')
-    .split('\n')
-    .filter((line) => line.trim());
-  const kind =
-    exceptions?.[0] ?? /^[\w.]*(?:Error|Exception)\b/.exec(lines[0] ?? '')?.[0] ?? outcome;
-  const more = others > 0 ? ` (and ${plural(others, 'more case')})` : '';
-  return {
-    signature: `${normalizeTestName(id)}: ${kind}`,
-    message: quote([`${oneLine(id)}: ${outcome}${more}`, ...lines.slice(0, MAX_CASE_LINES)]),
-  };
-}
-
-/** One case stands for all that failed, so that their order and their number do not matter. */
-function failureOfCases(failed: readonly TestCase[]): Failure {
-  const first = failed.reduce((a, b) => (b.id < a.id ? b : a));
-  const tests = failed.map((each) => failureOfCase(each).signature);
-  return { ...failureOfCase(first, failed.length - 1), tests };
 }
 
 function failureOfCommand(trial: Trial, output: OutputFailure | undefined): Failure {
@@ -145,13 +119,6 @@ function failureOfFault(result: StepResult): Failure {
   if (matched !== undefined) return { signature: 'bad-if', message: matched };
   const reason = oneLine(result.reason ?? 'bad');
   return { signature: normalizeLine(reason), message: reason };
-}
-
-/** Makes the paths into a hunt's worktree relative, as it is gone by the time they are read. */
-function withoutWorktree(text: string, { hunt }: Plan): string {
-  if (!hunt) return text;
-  const name = basename(hunt.repo).replace(/[^\w]/g, '\\$&');
-  return text.replace(new RegExp(`(?:file://)?/[^\\s'"(]*${hunt.id}[^/\\s]*/${name}/`, 'g'), '');
 }
 
 /** Follows a worker's events, and keeps how each bad step of the current iteration failed. */

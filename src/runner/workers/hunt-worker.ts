@@ -1,8 +1,11 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Job, Worker } from '../../engine/worker.ts';
 import type { WorkerEvent } from '../../model/events.ts';
 import type { HuntSettings } from '../../model/hunt-settings.ts';
 import type { Iteration } from '../../model/result.ts';
 import { leadingBuilds } from '../../search/hunt-steps.ts';
+import { scratchDirectory, withFileError } from '../../util/files.ts';
 import { now, secondsSince } from '../../util/time.ts';
 import { workspacesOf } from '../workspace/workspaces.ts';
 import { BuildsAhead } from './builds-ahead.ts';
@@ -16,6 +19,8 @@ export class HuntWorker implements Worker {
   readonly #ahead: BuildsAhead;
   /** How many trees may be built ahead. */
   readonly #buildsAhead: number;
+  /** With --each-test, the file that tells the steps which cases are still open. */
+  readonly #testsFile: string | undefined;
   #current: BuiltWorkspace;
   /** The jobs to build for, once the current job's own builds are done. */
   #nextJobs: Job[] | undefined;
@@ -31,7 +36,9 @@ export class HuntWorker implements Worker {
       services.emit(event);
       if (event.type === 'step-started' && !builds.includes(event.step)) this.#startBuildsAhead();
     };
-    this.#workspaces = workspacesOf(hunt, steps, workerEnvironment(config), services).map(
+    this.#testsFile = hunt.eachTest ? join(scratchDirectory(), 'tests') : undefined;
+    const env = { ...workerEnvironment(config), BISECT_TESTS_FILE: this.#testsFile };
+    this.#workspaces = workspacesOf(hunt, steps, env, services).map(
       (workspace) => new BuiltWorkspace(workspace, config, { ...services, emit }),
     );
     this.#current = this.#workspaces[0] as BuiltWorkspace;
@@ -42,7 +49,8 @@ export class HuntWorker implements Worker {
   async start(): Promise<void> {}
 
   async run(job: Job): Promise<Iteration> {
-    const { n, commit = '', purpose, revert, experiment } = job;
+    const { n, commit = '', purpose, revert, experiment, tests } = job;
+    this.#listTests(tests);
     const start = now();
     this.#keep = job.keep;
     const refused = await this.#current.refuse(job);
@@ -51,7 +59,18 @@ export class HuntWorker implements Worker {
     this.#nextJobs = job.ahead?.slice(0, this.#buildsAhead).map((next) => ({ ...next, n }));
     const iteration = refused ? undefined : await this.#current.run(n);
     const visit = visited && { seconds, ...visited };
-    return { n, seconds: 0, results: [], ...iteration, commit, purpose, revert, experiment, visit };
+    return {
+      n,
+      seconds: 0,
+      results: [],
+      ...iteration,
+      commit,
+      purpose,
+      revert,
+      experiment,
+      tests,
+      visit,
+    };
   }
 
   async close(): Promise<void> {
@@ -61,6 +80,11 @@ export class HuntWorker implements Worker {
     } finally {
       for (const workspace of this.#workspaces) await workspace.close();
     }
+  }
+
+  #listTests(tests: readonly string[] = []): void {
+    const [path, text] = [this.#testsFile, tests.map((id) => `${id}\n`).join('')];
+    if (path) withFileError('write', path, () => writeFileSync(path, text));
   }
 
   get #spares(): BuiltWorkspace[] {

@@ -2,7 +2,7 @@
 
 import type { StepResult, Trial } from '../../model/result.ts';
 import type { CaseResults, TestCase } from '../../model/test-case.ts';
-import { UNNAMED_TESTS } from '../../results/build-case.ts';
+import { NO_CASES, UNNAMED_TESTS } from '../../results/build-case.ts';
 import { casesNamed, nearNames } from '../../results/names.ts';
 import {
   type CaseChoice,
@@ -100,6 +100,21 @@ function whyExitStands(
   return (
     unfinished && `${unfinished.id} has no result: ${unfinished.message ?? 'it did not finish'}`
   );
+}
+
+/** Returns a reason if a step's results may lack a case that exists. */
+export function whyCasesMayBeMissing(result: StepResult): string | undefined {
+  const { cases, incomplete, stoppedEarly, reason } = result;
+  const trial = result.trials?.at(-1);
+  if (!cases || !trial || result.endsIteration) return reason ?? 'it gave no results';
+  if (incomplete || trial.exit === 0) return incomplete;
+  return whyExitStands(trial, { cases, stoppedEarly }, {});
+}
+
+/** Whether the runner ended by itself, and reported that it had no case to run. */
+export function hasNoCases({ cases, incomplete, trials }: StepResult): boolean {
+  const exit = trials?.at(-1)?.exit ?? Infinity;
+  return cases?.length === 0 && !!incomplete?.endsWith(NO_CASES) && exit < FIRST_ABNORMAL_EXIT;
 }
 
 const isFailedExit = ({ verdict }: TrialVerdict): boolean =>

@@ -17,6 +17,7 @@ import {
   type SuggestedCommand,
 } from './commands.ts';
 import { endNames } from './ends.ts';
+import { groupPassage } from './groups.ts';
 import { type SampleOutput, sampleOutput, untestableOutput } from './sample-output.ts';
 
 const MAX_FILES = 8;
@@ -215,17 +216,19 @@ export async function answerPassages(report: Report, answer: HuntResult): Promis
   const { plan, header } = report;
   const range = header.range as CommitRange;
   const source = sourceOf(plan.hunt);
+  const proofOf = (result: HuntResult): string =>
+    [proofSentence(result, range, source), ...revertSentences(result.proof, source)].join(' ');
+  if (answer.culprits?.length) {
+    const groups = answer.culprits.map((group) => groupPassage(group, source, proofOf(group)));
+    const untestable = await untestablePassage(report, answer, source);
+    return untestable ? [...groups, untestable] : groups;
+  }
   const mayBeUniform = !answer.culprit && answer.outcome !== 'aborted' && !answer.metric;
   const output = mayBeUniform ? await sampleOutput(report) : undefined;
   const failure = answer.failure && plainText(answer.failure);
   const passages = [
     culpritPassage(answer, source, plan.settings.invert),
-    answer.culprit && {
-      title: 'The proof',
-      prose: [proofSentence(answer, range, source), ...revertSentences(answer.proof, source)].join(
-        ' ',
-      ),
-    },
+    answer.culprit && { title: 'The proof', prose: proofOf(answer) },
     suspectPassage(answer, source),
     failure &&
       failure !== FAIL_REASON &&

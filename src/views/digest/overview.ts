@@ -44,7 +44,8 @@ const sentence = (clause: string): string =>
 
 function huntHeadline({ answer, source }: HuntSummary, invert: boolean): Headline {
   const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
-  if (!found) return { ...HUNT_OUTCOMES[answer.outcome], reason: sentence(answer.reason) };
+  if (!found || answer.culprits)
+    return { ...HUNT_OUTCOMES[answer.outcome], reason: sentence(answer.reason) };
   const subject = found.subject && ` “${oneLine(found.subject)}”`;
   const name = answer.changes
     ? oneLine(answer.changes.join(' and '))

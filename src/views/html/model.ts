@@ -125,7 +125,7 @@ export interface PageHunt {
   commits: PageCommit[];
   /** The trees that were tested with a commit reverted. */
   reverted: { name: string; evidence: string }[];
-  culprit?: number;
+  culprits: number[];
   /** The culprit's patch. `command` shows all of it, and is there only if some is left out. */
   diff?: { text: string; command?: string };
   /** False if no commit is suspected, as when both ends behave alike. Probabilities are then hidden. */

@@ -1,4 +1,5 @@
 import { version } from '../../../package.json';
+import { isCulprit } from '../../model/hunt-result.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import { iterationVerdict } from '../../model/merge-verdicts.ts';
 import { stepLabel } from '../../model/plan.ts';
@@ -52,8 +53,9 @@ function describeHunt(
   const listed = new Set(candidates.map(({ commit }) => commit));
   const hunted = huntedMetric(report.plan.steps);
   const step = steps.findIndex((summary) => summary.step.id === hunted?.id);
-  const position = commits.findIndex(({ commit }) => commit === culprit);
-  const diff = answer.culpritDetails?.diff;
+  // The diff of one culprit among several would not say whose it is.
+  const culprits = commits.flatMap(({ commit }, at) => (isCulprit(answer, commit) ? at : []));
+  const diff = culprits.length > 1 ? undefined : answer.culpritDetails?.diff;
   const command = `git show --first-parent ${source.showId(culprit ?? '')}`;
   return {
     noun: source.tested,
@@ -62,7 +64,7 @@ function describeHunt(
       describeCommit(commit, { answer, source }, report.header.range),
     ),
     reverted: reverted.map(({ name, evidence }) => ({ name, evidence })),
-    culprit: position < 0 ? undefined : position,
+    culprits,
     diff: diff && { text: plainText(diff.text), command: diff.cut ? command : undefined },
     hasSuspects: commits.some(({ commit }) => listed.has(commit)),
     metric: metric

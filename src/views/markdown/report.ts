@@ -1,3 +1,4 @@
+import { isCulprit } from '../../model/hunt-result.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import { labelOf, type Summary } from '../../report/summary.ts';
 import {
@@ -147,15 +148,17 @@ function huntSections(
 ): string[] {
   const name = (id: string): string => (source.isInGit ? shortId(id) : code(id));
   const subject = (text = ''): string[] => (source.subject ? [text] : []);
-  const candidates = (answer.outcome === 'found' ? [] : answer.candidates).map((candidate) => [
-    prose(percent(candidate.probability)),
-    name(candidate.commit),
-    ...subject(code(candidate.subject)),
-    prose(shorten(describeEvidence(candidate, answer), 100)),
-  ]);
+  const candidates = (answer.outcome === 'found' || answer.culprits ? [] : answer.candidates).map(
+    (candidate) => [
+      prose(percent(candidate.probability)),
+      name(candidate.commit),
+      ...subject(code(candidate.subject)),
+      prose(shorten(describeEvidence(candidate, answer), 100)),
+    ],
+  );
   const label = (commit: string): string => {
     const end = range && endLabel(range, commit);
-    return commit === answer.culprit ? ' **← culprit**' : end ? ` ← ${prose(end)}` : '';
+    return isCulprit(answer, commit) ? ' **← culprit**' : end ? ` ← ${prose(end)}` : '';
   };
   const visited = [...commits, ...others]
     .filter(({ visits }) => visits > 0)

@@ -1,4 +1,4 @@
-import type { Evidence, HuntResult } from '../../model/hunt-result.ts';
+import { type Evidence, type HuntResult, isCulprit } from '../../model/hunt-result.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
 import type { HuntSource } from '../../model/hunt-source.ts';
 import type { Iteration } from '../../model/result.ts';
@@ -14,6 +14,7 @@ import {
 import { oneLine } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import { endLabel } from '../answer/ends.ts';
+import { culpritLines } from '../answer/groups.ts';
 import { answerPassages } from '../answer/passages.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeInterval } from '../rates.ts';
@@ -55,7 +56,7 @@ function visitedCommits(
   const rows = [...commits, ...others]
     .filter(({ visits }) => visits > 0)
     .map((commit) => {
-      const label = commit.commit === answer.culprit ? 'culprit' : endLabel(range, commit.commit);
+      const label = isCulprit(answer, commit.commit) ? 'culprit' : endLabel(range, commit.commit);
       const evidence = describeEvidence(commit, answer) + (commit.patched ? ', patched' : '');
       return [...nameOf(commit, source), label ? `${evidence}  <- ${label}` : evidence];
     });
@@ -63,11 +64,11 @@ function visitedCommits(
 }
 
 function candidates(
-  { outcome, metric, candidates: all }: HuntResult,
+  { outcome, metric, candidates: all, culprits }: HuntResult,
   source: HuntSource,
   most: number,
 ): string[] {
-  if (outcome === 'found') return [];
+  if (outcome === 'found' || culprits) return [];
   const rows = all
     .slice(0, most)
     .map((candidate) => [
@@ -85,6 +86,8 @@ function describeHuntRate(rate: HuntResult['goodRate'], confidence: number): str
   return `${rate.failures}/${rate.runs} (${percent(rate.rate)}), ${confidence}% interval ${describeInterval(rate)}`;
 }
 
+type Fact = [label: string, fact: string] | false | null | undefined;
+
 /** The facts behind the answer, each with its label. */
 export function huntFacts(
   { answer, settings, source, hasGoodEnd }: HuntSummary,
@@ -96,7 +99,7 @@ export function huntFacts(
     measured === null ? 'unknown' : measurement(measured, metric?.unit);
   const [before, after] = found ? ['before', 'after'] : ['on the good side', 'on the bad side'];
   const rateName = metric ? 'Past the threshold' : 'Failure rate';
-  const facts: ([string, string] | false | null | undefined)[] = [
+  const ofQuestion: Fact[] = [
     found && ['At the culprit', describeEvidence(found, answer)],
     ...answer.parents.map((parent): [string, string] => [
       `At its ${source.parent} ${source.showId(parent.commit)}`,
@@ -118,6 +121,9 @@ export function huntFacts(
         `${rateName} ${after}`,
         describeHuntRate(answer.badRate, settings.confidence),
       ],
+  ];
+  const facts: Fact[] = [
+    ...(answer.culprits ? [] : ofQuestion),
     settings.paths.length > 0 && ['Only commits that touch', settings.paths.join(' ')],
     [
       'Cost',
@@ -145,7 +151,9 @@ function resultLine({
   changes,
   confidence,
   candidates: all,
+  culprits,
 }: HuntResult): string {
+  if (culprits && culprit) return `Found ${reason}.`;
   const found = all.find(({ commit }) => commit === culprit);
   if (found) {
     const name = changes?.join(' and ') ?? `${culprit} ${found.subject}`;
@@ -180,9 +188,11 @@ export async function huntText(
   const middle = `${listed ? '' : preamble}${details}${evidence.join('\n')}\n`;
   const ending = [
     ...answer.caveats.map((caveat) => `Warning: ${oneLine(caveat)}`),
+    ...culpritLines(answer.culprits, hunt.source),
     resultLine(answer),
   ];
   // With no culprit to lead with, the output belongs beside the reason, which is the last line.
-  const body = answer.culprit ? passages + middle : `${middle}\n${passages}`;
+  const body =
+    answer.culprit || answer.culprits?.length ? passages + middle : `${middle}\n${passages}`;
   return `${listed ? '\n' : ''}${body}${ending.join('\n')}\n`;
 }

@@ -48,7 +48,7 @@ export async function withFailureSuspects(
 ): Promise<Iteration> {
   const { range, plan, ends, namedByFailure } = facts;
   const isOfUse = sourceOf(plan.hunt).isInGit && !plan.settings.invert && !facts.metric;
-  if (!isOfUse || isSteady || range.lookBack) return iteration;
+  if (!isOfUse || isSteady || range.lookBack || facts.settings.eachTest) return iteration;
   const failed = failureToFollow([...facts.log.runs, iteration], ends.bad);
   const isNew = namedByFailure ? namedByFailure.iteration !== failed?.n : failed?.failure?.files;
   if (!failed || !isNew) return iteration;

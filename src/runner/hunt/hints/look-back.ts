@@ -19,7 +19,7 @@ export async function lookBackFrom(
 
 /** Returns the range that the hunt must go on with, if that is not its present one. */
 export async function nextRange(
-  { facts, state, outcome }: Hunt,
+  { facts, state, outcome }: Pick<Hunt, 'facts' | 'state' | 'outcome'>,
   signal: AbortSignal,
 ): Promise<CommitRange | undefined> {
   const { range, settings, ends, plan } = facts;
@@ -52,5 +52,7 @@ export async function nextRange(
     : `From ${name} back, the commits that were tried could not be tested, or fail in another way`;
   log.info(`${fact}. Hunting through the ${plural(read.commits.length, 'commit')} after it.`);
   const hinted = await applyHints(read, settings, (text) => log.warn(text));
-  return named({ ...hinted, goodWasFound: true, goodRanOnce: state.isSteady }, [tag ?? commit]);
+  // With --each-test, each group of cases compares the ends itself.
+  const goodRanOnce = state.isSteady && !settings.eachTest;
+  return named({ ...hinted, goodWasFound: true, goodRanOnce }, [tag ?? commit]);
 }

@@ -114,8 +114,7 @@ function observations(
 
 export function huntChart(hunt: PageHunt, span: Span, width: number): SVGElement {
   const x = countAxis(span.start, span.end - 1, width);
-  const { culprit, hasSuspects } = hunt;
-  const at = culprit === undefined ? undefined : x.at(culprit);
+  const { culprits, hasSuspects } = hunt;
   const skipped = hasSuspects ? 0 : OBSERVED.title - PROBABILITY.title;
   const height = HEIGHT - skipped;
   return svg(
@@ -128,8 +127,16 @@ export function huntChart(hunt: PageHunt, span: Span, width: number): SVGElement
       role: 'img',
       'aria-label': `A chart of the table of ${hunt.noun}s below`,
     },
-    at !== undefined &&
-      svg('line', { class: 'guide', x1: at, x2: at, y1: OBSERVED.top - 8, y2: OBSERVED.bottom }),
+    culprits.map((culprit) => {
+      const at = x.at(culprit);
+      return svg('line', {
+        class: 'guide',
+        x1: at,
+        x2: at,
+        y1: OBSERVED.top - 8,
+        y2: OBSERVED.bottom,
+      });
+    }),
     hasSuspects && probabilityBars(hunt, span, x, width),
     observations(hunt, span, x, width),
     countLabels(x, HEIGHT - 16),

@@ -83,7 +83,7 @@ function commitRow(
   [position, commit]: [number, PageCommit],
 ): HTMLElement {
   const { id, subject, probability, seen, end } = commit;
-  const isCulprit = position === hunt.culprit;
+  const isCulprit = hunt.culprits.includes(position);
   const tags = [end, isCulprit && 'culprit'];
   return html(
     'tr',
@@ -136,8 +136,11 @@ export function huntSection(page: Page): HTMLElement | undefined {
         ? pattern.test(`${id} ${subject}`) || query.startsWith(id)
         : seen !== undefined || (hunt.hasSuspects && probability >= WORTH_LISTING);
     const listed = [...hunt.commits.entries()].filter(([, commit]) => isListed(commit));
-    // Show enough rows at first to include the culprit.
-    const first = Math.max(FIRST_COMMITS, listed.findIndex(([at]) => at === hunt.culprit) + 3);
+    // Show enough rows at first to include the culprits.
+    const first = Math.max(
+      FIRST_COMMITS,
+      listed.findLastIndex(([at]) => hunt.culprits.includes(at)) + 3,
+    );
     const head = [
       'No.',
       capitalize(hunt.noun),
