@@ -10,7 +10,7 @@ export interface End {
   id: string;
 }
 
-export type Side = 'good' | 'bad';
+export type EndSide = 'good' | 'bad';
 
 const DAY = /^\d{4}-\d\d-\d\d$/;
 const MOMENT = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)? ?(?:Z|[+-]\d\d:?\d\d)?$/;
@@ -18,7 +18,7 @@ const RELATIVE_DATE = /^(?:yesterday|\d+[ .](?:minute|hour|day|week|month|year)s
 const OTHER_DATE = /^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}$/;
 
 /** Returns the argument of `git rev-list` for a date. git itself would take any text for one. */
-function dateLimit(side: Side, name: string): string | undefined {
+function dateLimit(side: EndSide, name: string): string | undefined {
   if (RELATIVE_DATE.test(name)) return `--before=${name}`;
   if (!DAY.test(name) && !MOMENT.test(name)) return undefined;
   // A day may have seen both results, so the range takes in the whole of it.
@@ -63,7 +63,7 @@ async function adviceOn(name: string, cwd: string): Promise<string> {
 
 /** A date names the newest first parent of `tip` that was committed by then. */
 export async function resolveEnd(
-  side: Side,
+  side: EndSide,
   name: string,
   cwd: string,
   tip = 'HEAD',

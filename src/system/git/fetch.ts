@@ -1,7 +1,7 @@
 // What --fetch does: it gets the ends that a clone lacks, and deepens a shallow one.
 import { UserError } from '../../util/errors.ts';
 import { plural } from '../../util/format.ts';
-import { type End, needsOlderCommits, resolveEnd, type Side, spellingsOf } from './ends.ts';
+import { type End, type EndSide, needsOlderCommits, resolveEnd, spellingsOf } from './ends.ts';
 import { GitError, git, queryGit } from './git.ts';
 import { STALL_SECONDS } from './git-process.ts';
 import {
@@ -115,7 +115,7 @@ export class Fetcher {
     return { refspec: `${ref}:${local}`, id: ids.get(`${ref}^{}`) ?? ids.get(ref) ?? '' };
   }
 
-  async #end(side: Side, name: string, tip = 'HEAD'): Promise<End> {
+  async #end(side: EndSide, name: string, tip = 'HEAD'): Promise<End> {
     const { cwd } = this;
     const find = (): Promise<End | undefined> =>
       resolveEnd(side, name, cwd, tip).catch((error: unknown) => {
@@ -138,7 +138,7 @@ export class Fetcher {
   }
 
   /** Of `REV~3`, the commit of REV. */
-  async #startOf(side: Side, name: string): Promise<string | undefined> {
+  async #startOf(side: EndSide, name: string): Promise<string | undefined> {
     const [, start] = /^([^:~^]+)[~^]/.exec(name) ?? [];
     return start && (await this.#end(side, start)).id;
   }
