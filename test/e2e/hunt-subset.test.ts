@@ -57,6 +57,12 @@ test('of two causes the smaller is named, with a warning of the other', async ()
   expect(result.caveats).toContainEqual(expect.stringContaining('item 2, item 3'));
 });
 
+test('of many causes one is proven, and the search ends', async () => {
+  const result = await subsetFolder(numbered(40)).hunt('--test', failsWith('item 2.'));
+  expect(result).toMatchObject({ code: 0, changes: ['item 20'], proof: { method: 'parent' } });
+  expect(result.caveats).toContainEqual(expect.stringContaining('item 21, item 22'));
+});
+
 test('workers find the lines of a flaky failure', async () => {
   const check = `${failsWith('item 4', 'item 15')} || [ ${PSEUDO_RANDOM_PERCENT} -ge 70 ]`;
   const result = await subsetFolder().hunt('-j', '2', '--test', check);

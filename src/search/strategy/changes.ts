@@ -1,8 +1,9 @@
 // The search space of two files: a suspect is a smallest bad set of the changes between them.
 import { idOfChanges, numbersOf } from '../../model/file-changes.ts';
 import { broughtBy, neverInEffect, rewriteOf, withoutChanges } from '../facts/rewrites.ts';
+import type { Found } from '../hunt-outcome.ts';
 import type { Strategy } from '../tasks/task.ts';
-import type { HuntContext, SearchSpace, Suspect } from './question.ts';
+import type { Cause, HuntContext, SearchSpace, Suspect } from './question.ts';
 import { check } from './search.ts';
 import { findSmallestSet } from './smallest-set.ts';
 
@@ -16,6 +17,16 @@ function* preferAdded(context: HuntContext, set: Suspect): Strategy<Suspect> {
       ? yield* findSmallestSet(context, added)
       : { ...set, id: tree.commit, tree, size: 1, enablers: [] };
   return inner?.kind === 'suspect' && (inner.size ?? 0) <= (set.size ?? 0) ? inner : set;
+}
+
+/** Every test of a class may pollute a later one, and each cause costs a search and a proof. */
+const MOST_CAUSES_OF_SUBSET = 3;
+
+/** Any set that is bad by itself answers --subset, whatever else the whole file suffers from. */
+function smallestOf(causes: readonly Cause[]): Found {
+  const [first, ...others] = causes.toSorted((a, b) => (a.suspect.size ?? 0) - (b.suspect.size ?? 0));
+  const otherCauses = others.map(({ suspect: { id } }) => ({ id, isOwnFailure: true }));
+  return { ...(first as Cause).found, otherCauses };
 }
 
 /** A task that has its result at once, for a step that needs no run here. */
@@ -32,6 +43,8 @@ export function changeSpace(context: HuntContext): SearchSpace {
     whyNoRevert: undefined,
 
     *findSuspect(question) {
+      const isSubset = facts.source.changes?.pair.format === 'subset';
+      if (isSubset && question.removed.length >= MOST_CAUSES_OF_SUBSET) return smallestOf(question.removed);
       // A change that the build takes out of the bad file cannot be the cause of its failure.
       const suspected = (): number[] =>
         withoutChanges(
