@@ -63,6 +63,20 @@ test('of many causes one is proven, and the search ends', async () => {
   expect(result.caveats).toContainEqual(expect.stringContaining('item 21, item 22'));
 });
 
+test('lines that need much later ones in order to build do not hide the cause', async () => {
+  const needs = [1, 2, 3, 4, 5, 6].map(
+    (n) => `${has(`item ${2 * n}`)} && ! ${has(`item ${41 - 2 * n}`)}`,
+  );
+  const build = `! { ${needs.map((each) => `{ ${each}; }`).join(' || ')}; }`;
+  const result = await subsetFolder(numbered(40)).hunt(
+    '--build',
+    build,
+    '--test',
+    failsWith('item 20'),
+  );
+  expect(result).toMatchObject({ code: 0, changes: ['item 20'], caveats: [] });
+});
+
 test('workers find the lines of a flaky failure', async () => {
   const check = `${failsWith('item 4', 'item 15')} || [ ${PSEUDO_RANDOM_PERCENT} -ge 70 ]`;
   const result = await subsetFolder().hunt('-j', '2', '--test', check);

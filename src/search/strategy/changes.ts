@@ -24,7 +24,9 @@ const MOST_CAUSES_OF_SUBSET = 3;
 
 /** Any set that is bad by itself answers --subset, whatever else the whole file suffers from. */
 function smallestOf(causes: readonly Cause[]): Found {
-  const [first, ...others] = causes.toSorted((a, b) => (a.suspect.size ?? 0) - (b.suspect.size ?? 0));
+  const [first, ...others] = causes.toSorted(
+    (a, b) => (a.suspect.size ?? 0) - (b.suspect.size ?? 0),
+  );
   const otherCauses = others.map(({ suspect: { id } }) => ({ id, isOwnFailure: true }));
   return { ...(first as Cause).found, otherCauses };
 }
@@ -44,7 +46,8 @@ export function changeSpace(context: HuntContext): SearchSpace {
 
     *findSuspect(question) {
       const isSubset = facts.source.changes?.pair.format === 'subset';
-      if (isSubset && question.removed.length >= MOST_CAUSES_OF_SUBSET) return smallestOf(question.removed);
+      if (isSubset && question.removed.length >= MOST_CAUSES_OF_SUBSET)
+        return smallestOf(question.removed);
       // A change that the build takes out of the bad file cannot be the cause of its failure.
       const suspected = (): number[] =>
         withoutChanges(

@@ -11,11 +11,12 @@ import { Scope } from '../scope.ts';
 import { commitOf, rangeOfChanges } from '../subranges.ts';
 import type { CheckResult, CheckSetup } from '../tasks/check.ts';
 import { resultOf, type Strategy, takesPart } from '../tasks/task.ts';
+import { findFirstBadPrefix } from './first-bad-prefix.ts';
 import type { HuntContext, Suspect } from './question.ts';
 import { check, search, suspectAt } from './search.ts';
 
-/** A search past untestable files visits each of them, so a hunt affords only a few. */
-const MOST_DETOURS = 4;
+/** Each search past untestable files costs builds, and with a flaky test it visits many of them. */
+const MOST_DETOURS = { steady: 16, flaky: 4 };
 /** A check against a side with fewer runs than this would itself take hundreds. */
 const FEWEST_RUNS_A_SIDE = 6;
 const ENDS_ALIKE = ['no-difference', 'reversed', 'same-value', 'value-reversed'];
@@ -109,10 +110,15 @@ export function* findSmallestSet(
   const steps: Pick<Suspect, 'place' | 'probability'>[] = [];
   let detours = 0;
   for (let rest = order; rest.length > 0; ) {
-    const outcome = yield* search(context, new Scope(rangeOfChanges(needed, rest)));
+    const mayDetour = detours < MOST_DETOURS[context.state.isSteady ? 'steady' : 'flaky'];
+    // The last search passes nothing over, so an ambiguous answer has all its candidates.
+    const outcome = mayDetour
+      ? yield* findFirstBadPrefix(context, needed, rest)
+      : yield* search(context, new Scope(rangeOfChanges(needed, rest)));
     if (needed.length > 0 && ENDS_ALIKE.includes(outcome.kind)) break;
     const step = outcome.kind === 'suspect' ? outcome : firstTestable(context, outcome);
-    if (!step || (step !== outcome && ++detours > MOST_DETOURS)) return outcome;
+    if (!step || (step !== outcome && !mayDetour)) return outcome;
+    if (step !== outcome) detours++;
     // The first search has seen the most, so the checks go by its rates.
     first ??= yield* withKnownSides(context, step);
     steps.push({ place: step.place, probability: step.probability });
