@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { withinSchema } from '../model/narrowing.ts';
 import { type Iteration, PURPOSES } from '../model/result.ts';
 
 /** What a hunt wants tested, and how that must be built. */
@@ -9,6 +10,7 @@ const huntJobFields = {
   revert: z.optional(z.readonly(z.array(z.string()))),
   /** The test cases that are still open. Absent if the whole suite must run. */
   tests: z.optional(z.readonly(z.array(z.string()))),
+  within: z.optional(withinSchema),
   /** Where the revert conflicts, nothing runs unless `some` or `all` of it applies all the same. */
   mustRevert: z.optional(z.enum(['some', 'all'])),
   /** The build must have started from a folder with nothing of an earlier build in it. */

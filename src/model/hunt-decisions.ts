@@ -40,9 +40,9 @@ const anyDecision = z.discriminatedUnion('kind', [
   /** A proof has passed. Its result stands from here on. */
   z.object({ kind: z.literal('proof'), result: huntResultSchema }),
 ]);
-/** With --each-test, `tests` are the cases that it was made for. */
+/** It was made for these `tests` of --each-test, or in the level of --narrow with this key. */
 export const decisionSchema = z.intersection(
   anyDecision,
-  z.object({ tests: z.optional(z.array(z.string())) }),
+  z.object({ tests: z.optional(z.array(z.string())), narrowing: z.optional(z.string()) }),
 );
 export type Decision = z.output<typeof decisionSchema>;

@@ -79,6 +79,24 @@ const commitDetails = z.object({
 });
 export type CommitDetails = z.output<typeof commitDetails>;
 
+/** The smallest part of the culprit that was found to bring the failure. */
+const narrowed = z.object({
+  patch: z.string(),
+  /** The commit that the patch is for: the parent of the last of `commits`, or else the culprit's. */
+  parent: z.string(),
+  /** The commits inside submodules and merges, from the culprit inwards. The top's path is empty. */
+  commits: z.array(z.object({ path: z.string(), commit: z.string(), subject: z.string() })),
+  /** The names of the patch's changes, and how many its commit has. Null if it is a whole commit. */
+  changes: z.nullable(z.array(z.string())),
+  outOf: maybeNumber,
+  confidence: z.number(),
+  proof,
+  /** What narrowing has added to the hunt's cost. */
+  runs: z.number(),
+  builds: z.number(),
+});
+export type Narrowed = z.output<typeof narrowed>;
+
 const questionResult = z.object({
   outcome: z.enum(['found', 'ambiguous', 'no-difference', 'aborted']),
   reason: z.string(),
@@ -92,6 +110,7 @@ const questionResult = z.object({
   /** In a hunt of two files: the culprit's changes, as the bad file spells them. */
   changes: z.optional(z.array(z.string())),
   culpritDetails: z.optional(commitDetails),
+  narrowed: z.optional(narrowed),
   /** The probability of the culprit, or else of the likeliest candidate. */
   confidence: z.number(),
   candidates: z.array(z.object({ ...evidence, probability: z.number() })),

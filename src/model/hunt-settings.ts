@@ -44,6 +44,8 @@ export const huntSettingsSchema = z.looseObject({
   eachTest: z.optional(z.boolean()),
   /** False with --no-proof. */
   proof: z._default(z.boolean(), true),
+  /** With --narrow, the hunt goes on inside its culprit. */
+  narrow: z.optional(z.boolean()),
   /** The failure rates that the user has stated, in percent. */
   goodRate: z.optional(z.number()),
   badRate: z.optional(z.number()),

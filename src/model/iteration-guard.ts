@@ -93,6 +93,7 @@ export function isIteration(value: unknown): value is Iteration {
     maybeText(value.worker) &&
     maybeText(value.commit) &&
     (isText(value.revert) || maybeList(value.revert, isText)) &&
+    maybeText(value.narrowing) &&
     maybeNumber(value.experiment) &&
     maybeList(value.tests, isText) &&
     (value.failure === undefined || isFailure(value.failure)) &&

@@ -141,6 +141,8 @@ export interface Iteration {
   purpose?: Purpose;
   /** In a hunt: the commits that were to be reverted on top of `commit`. */
   revert?: readonly string[];
+  /** With --narrow: the key of the level inside the culprit that `commit` and `revert` are ids of. */
+  narrowing?: string;
   /** In a hunt: the number of the experiment whose pair this run belongs to. */
   experiment?: number;
   /** With --each-test: the cases that the steps were told to run. Absent for the whole suite. */

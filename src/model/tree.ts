@@ -1,13 +1,18 @@
+import type { Within } from './narrowing.ts';
+
 /** What a hunt builds and tests: an id of its source, with some commits reverted on top. */
 export interface Tree {
   commit: string;
   /** Newest first, which is the order in which they are undone. Absent if there are none. */
   revert?: readonly string[] | undefined;
+  /** For a worker: the ids are those of this level inside a culprit. */
+  within?: Within | undefined;
 }
 
 /** The same for two trees only if they are the same. That of a plain commit is the commit's. */
-export function treeId({ commit, revert }: Tree): string {
-  return revert ? `${commit}-${revert.join('-')}` : commit;
+export function treeId({ commit, revert, within }: Tree): string {
+  const id = revert ? `${commit}-${revert.join('-')}` : commit;
+  return within ? `${within.key} ${id}` : id;
 }
 
 export function isSameTree(first: Tree | undefined, second: Tree): boolean {
@@ -15,8 +20,9 @@ export function isSameTree(first: Tree | undefined, second: Tree): boolean {
 }
 
 /** Returns the tree of a job or an iteration, without its other fields. */
-export function treeOf({ commit = '', revert }: Partial<Tree>): Tree {
-  return revert?.length ? { commit, revert } : { commit };
+export function treeOf({ commit = '', revert, within }: Partial<Tree>): Tree {
+  const tree = revert?.length ? { commit, revert } : { commit };
+  return within ? { ...tree, within } : tree;
 }
 
 type BuildRequest = Partial<Tree> & { clean?: boolean | undefined };

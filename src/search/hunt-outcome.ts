@@ -27,6 +27,8 @@ export interface Found {
   revert?: RevertResult | undefined;
   /** Changes of the culprit without which its others cannot be tested, or fail in another way. */
   enablers?: number[] | undefined;
+  /** The search for a smaller set of changes was given up. */
+  mayNotBeSmallest?: boolean;
   /** The culprit fails in another way than the bad end, whose failure first shows at this commit. */
   hides?: string | undefined;
   /** The bad end passes once these are undone too. Some bring another failure than its own. */

@@ -15,6 +15,7 @@ import { StuckMachineGuard } from './guards/stuck-machine.ts';
 import { type HuntOutcome, isProven } from './hunt-outcome.ts';
 import { HuntState } from './hunt-state.ts';
 import { findCulprit } from './strategy/find-culprit.ts';
+import { findHunks } from './strategy/hunks.ts';
 import type { HuntJob, JobRequest, Strategy, Task } from './tasks/task.ts';
 
 export interface HuntHooks {
@@ -58,7 +59,7 @@ export class Hunt {
     private readonly history: HuntHistory,
     private readonly hooks: HuntHooks = {},
   ) {
-    this.facts = new HuntFacts(history.plan, history.range);
+    this.facts = new HuntFacts(history.plan, history.range, history.inherited);
     this.state = new HuntState(this.facts, history.decisions);
     this.#guards = guardsOf(this.state);
     replay(this.facts, history, this.#learn);
@@ -85,7 +86,8 @@ export class Hunt {
     const { assumptions } = state;
     if (this.#running?.assumptions !== assumptions) {
       const newCoin = this.hooks.newCoin ?? (() => randomBytes(16).toString('hex'));
-      const strategy = findCulprit({ state, facts, decide: this.#decide, newCoin });
+      const find = facts.inherited && facts.source.changes ? findHunks : findCulprit;
+      const strategy = find({ state, facts, decide: this.#decide, newCoin });
       state.focus = {};
       this.#running = { assumptions, strategy, at: strategy.next() };
     }
@@ -156,6 +158,7 @@ export class Hunt {
     if (!job || !canBuildClean) return job && { ...job, clean: undefined };
     // The proof goes back to the build of the bad end.
     const keep = job.keep ?? (settings.proof && !metric ? ends.bad : undefined);
-    return { ...job, keep, clean: job.clean || log.distrust.incremental };
+    const clean = job.clean || this.facts.inherited?.needsCleanBuilds || log.distrust.incremental;
+    return { ...job, keep, clean };
   }
 }

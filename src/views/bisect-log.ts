@@ -92,7 +92,9 @@ export function renderBisectLog(report: Report, summary: HuntSummary | undefined
   const needed = new Map<string, Mark>(
     culprit ? [[culprit, 'bad'], ...parents.map((id) => [id, 'good'] as const)] : [],
   );
-  const visited = report.iterations.flatMap(({ commit = '' }) => known.get(commit) ?? []);
+  const visited = report.iterations.flatMap(
+    ({ commit = '', narrowing }) => (!narrowing && known.get(commit)) || [],
+  );
   let suspects = ancestorsOf(badEnd);
   for (const evidence of new Set(visited)) {
     const { commit } = evidence;

@@ -58,7 +58,7 @@ export function summarizeHunt(report: Report): HuntSummary {
   if (!range) throw new UserError(`${report.path} is damaged: it is a hunt with no commits.`);
   const history = historyOf(report.plan, range, report);
   const facts = factsOf(history);
-  const state = new HuntState(facts, report.decisions);
+  const state = new HuntState(facts, history.decisions);
   // A hunt that was killed has no answer, and shows what it had decided by then.
   const stop = { ending: report.end?.ending, abort: report.end?.abort };
   const answer =

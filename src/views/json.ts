@@ -32,7 +32,8 @@ function resultJson(execution: Execution, report: Report): object {
     superseded: report.superseded.has(iteration.n) || undefined,
     worker: iteration.worker,
     // A run with a revert did not test the plain commit, and must not be counted as if it had.
-    commit: iteration.revert ? null : iteration.commit,
+    commit: iteration.revert || iteration.narrowing ? null : iteration.commit,
+    narrowing: iteration.narrowing && iteration.commit,
     revert: iteration.revert && {
       commit: iteration.revert[0],
       on: iteration.commit,
@@ -84,6 +85,7 @@ export async function huntJson(
   });
   return {
     ...answerJson(answer),
+    narrowed: answer.narrowed ?? null,
     culprits: answer.culprits?.map(answerJson) ?? null,
     endNames: header.range?.names ?? null,
     ...headJson(summary.report),

@@ -21,8 +21,8 @@ export interface WorkerSummary {
 /** Tests one worker against the rest within each commit, as a hunt's workers get different ones. */
 function pValue(name: string, iterations: readonly IterationRecord[]): number {
   const tables = new Map<string, Table>();
-  for (const { worker, commit, revert, results } of iterations) {
-    const tree = `${commit} ${revert}`;
+  for (const { worker, commit, revert, narrowing, results } of iterations) {
+    const tree = `${commit} ${revert} ${narrowing}`;
     const table = tables.get(tree) ?? [0, 0, 0, 0];
     const [failures, runs] = worker === name ? ([0, 1] as const) : ([2, 3] as const);
     table[failures] += Number(iterationVerdict(results) === 'bad');

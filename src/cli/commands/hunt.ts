@@ -84,6 +84,9 @@ const flags = {
       'Find a culprit for each test case that fails at the bad end. Steps get the open cases in $BISECT_TESTS_FILE.',
     ),
     results: value('FILE', 'Where --test reports its cases: a file, a glob, a folder or stdout.'),
+    narrow: toggle(
+      'Go on inside the culprit, through merges and submodules, to the hunks that bring the failure.',
+    ),
     verbose: withShort('v', toggle('Show every run and its output, in place of a line a commit.')),
     subset: value(
       'FILE',
@@ -95,7 +98,7 @@ const flags = {
 /** The flags that belong to one range, one report or one sitting. */
 const NOT_REPEATED = new Set(
   `good bad fetch list good-file bad-file subset first-parent timeout max-runs build-cost build-ahead format report overwrite resume desc log
-  log-format upload-report dbus no-dbus quiet verbose dry-run suspect known skip-commits`.split(
+  log-format upload-report dbus no-dbus quiet verbose dry-run suspect known skip-commits narrow edits`.split(
     /\s+/,
   ),
 );
@@ -158,6 +161,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
       buildAhead: given['build-ahead'],
       noProof: given['no-proof'],
       eachTest: given['each-test'],
+      narrow: given.narrow,
     },
     rates: { goodRate: given['good-rate'], badRate: given['bad-rate'] },
     settings: { timeout: given.timeout, invert: given.invert || undefined },
@@ -229,6 +233,7 @@ export const hunt = defineCommand({
       'Find a culprit for each failing test.',
     ],
     ['bisector hunt --resume', 'Go on with the latest hunt.'],
+    ['bisector hunt --resume --narrow', 'Find the lines of its culprit that bring the failure.'],
   ],
   ownsLog: true,
   async run(invocation) {

@@ -14,13 +14,14 @@ import { withFailureSuspects } from './hints/failure-suspects.ts';
 import { nextRange } from './hints/look-back.ts';
 import { HuntJobs } from './jobs.ts';
 import { announceDecision, narrate } from './narrate.ts';
+import { Narrowing } from './narrow.ts';
 import type { PreparedHunt } from './prepare.ts';
 import type { HuntRequest } from './request.ts';
 
 const CUT_SHORT: PoolEnding[] = ['completed', 'timeout', 'interrupted', 'stopped'];
 
-/** Returns a function that moves the hunt to its next range, if that is due. */
-function rangeUpdater(session: Session, jobs: HuntJobs): () => Promise<void> {
+/** Returns a function that moves the hunt to its next range or level, if that is due. */
+function rangeUpdater(session: Session, jobs: HuntJobs, narrowing: Narrowing): () => Promise<void> {
   const { signal } = session.control.cancellation;
   const update = async (): Promise<void> => {
     const range = await nextRange(jobs.hunt, signal).catch((error: unknown) => {
@@ -35,7 +36,7 @@ function rangeUpdater(session: Session, jobs: HuntJobs): () => Promise<void> {
   };
   let latest = Promise.resolve();
   return () => {
-    latest = latest.then(update);
+    latest = latest.then(update).then(() => narrowing.advance());
     return latest;
   };
 }
@@ -118,7 +119,8 @@ export async function executeHunt(
   const jobs = startJobs(session, prepared);
   narrate(session, jobs);
   const whyAborted = watchForAbort(session, jobs);
-  const updateRange = rangeUpdater(session, jobs);
+  const narrowing = new Narrowing(jobs);
+  const updateRange = rangeUpdater(session, jobs, narrowing);
   const start = async (): Promise<void> => {
     await driver.start?.(hunt);
     await updateRange();
@@ -133,7 +135,8 @@ export async function executeHunt(
   await session.attempt(async () => {
     // An abort or an error may have spoilt the last runs. A limit or a signal has not.
     const isCutShort = !jobs.abort && !session.control.failure && CUT_SHORT.includes(ending);
-    const result = await withDetails(jobs.hunt.result({ ending, abort }, isCutShort), prepared);
+    const found = narrowing.addTo(jobs.whole.result({ ending, abort }, isCutShort));
+    const result = await withDetails(found, prepared);
     result.culprits &&= await Promise.all(result.culprits.map((one) => withDetails(one, prepared)));
     session.journal.record({ type: 'answer', ...result });
   });

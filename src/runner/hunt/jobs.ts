@@ -1,10 +1,12 @@
 import type { JobSource } from '../../engine/pool.ts';
 import type { Job } from '../../engine/worker.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
+import type { Within } from '../../model/narrowing.ts';
 import { findResult, type Iteration, type StepResult } from '../../model/result.ts';
-import { type Tree, treeOf } from '../../model/tree.ts';
+import { type Tree, treeId, treeOf } from '../../model/tree.ts';
 import { EachTestHunt } from '../../search/each-test/each-test-hunt.ts';
-import type { HuntHistory } from '../../search/facts/history.ts';
+import { factsOf, type HuntHistory } from '../../search/facts/history.ts';
+import type { HuntFacts } from '../../search/facts/hunt-facts.ts';
 import type { Discard } from '../../search/guards/guard.ts';
 import { Hunt, type HuntHooks } from '../../search/hunt.ts';
 import { nextVisits } from '../../search/next-visits.ts';
@@ -31,27 +33,63 @@ export class HuntJobs implements JobSource {
   /** The names of the workers that are still in the pool, by id. */
   readonly #names: Map<number, string>;
   #lastNumber: number;
-  /** Replaced whenever iterations are discarded, or the range changes. */
+  /** The level inside the culprit that `hunt` searches, with the hunt that found the culprit. */
+  #inside: { within: Within; whole: Hunt | EachTestHunt } | undefined;
+  readonly #narrowing: HuntHistory['iterations'];
+  /** Replaced whenever iterations are discarded, or the range or the level changes. */
   hunt: Hunt | EachTestHunt;
   /** Why the hunt cannot go on, where no step has aborted. */
   abort: string | undefined;
 
   /** `history` grows as the hunt goes on. */
   constructor(
-    private readonly history: HuntHistory,
+    public history: HuntHistory,
     names: readonly (string | undefined)[],
     private readonly hooks: JobHooks = {},
   ) {
     this.#names = new Map(names.map((name, index) => [index + 1, name ?? '']));
-    this.#lastNumber = history.iterations.reduce((last, { n }) => Math.max(last, n), 0);
+    this.#narrowing = history.narrowing?.iterations ?? [];
+    this.#lastNumber = [...history.iterations, ...this.#narrowing].reduce(
+      (last, { n }) => Math.max(last, n),
+      0,
+    );
     this.hunt = this.#newHunt();
-    const { settings, stats } = this.hunt.facts;
-    this.#maxRuns = settings.maxRuns ?? stats.runs + MOST_RUNS;
+    this.#maxRuns = this.hunt.facts.settings.maxRuns ?? this.#runs + MOST_RUNS;
     this.#advance();
   }
 
+  /** The hunt for the culprit. */
+  get whole(): Hunt | EachTestHunt {
+    return this.#inside?.whole ?? this.hunt;
+  }
+
+  get #runs(): number {
+    return this.whole.facts.stats.runs + this.#narrowing.length;
+  }
+
+  get costOfNarrowing(): HuntFacts['stats'] {
+    return factsOf({ ...this.history, iterations: this.#narrowing }).stats;
+  }
+
+  /** Goes on with the hunt of a level inside the culprit. */
+  enter(history: HuntHistory, within: Within): void {
+    this.#inside = { within, whole: this.whole };
+    this.history = history;
+    this.#loaded.clear();
+    this.#ahead.clear();
+    this.#restart();
+  }
+
+  /** A level's hunt has ids of its own, which a worker must be told how to read. */
+  readonly #forWorker = (job: HuntJob): HuntJob => {
+    const { within } = this.#inside ?? {};
+    return within
+      ? { ...job, within, keep: job.keep && treeId({ commit: job.keep, within }) }
+      : job;
+  };
+
   get exhausted(): boolean {
-    const spent = this.hunt.facts.stats.runs + this.#underWay.size >= this.#maxRuns;
+    const spent = this.#runs + this.#underWay.size >= this.#maxRuns;
     return spent || this.hunt.outcome !== undefined || this.abort !== undefined;
   }
 
@@ -80,12 +118,13 @@ export class HuntJobs implements JobSource {
     const ahead = this.#lookAhead(request, job);
     if (ahead) this.#ahead.set(worker, ahead);
     this.#underWay.set(worker, treeOf(job));
-    return { n: ++this.#lastNumber, ...job, ahead };
+    return { n: ++this.#lastNumber, ...this.#forWorker(job), ahead: ahead?.map(this.#forWorker) };
   }
 
-  complete(job: Job, iteration: Iteration, worker: number): void {
+  complete(_job: Job, iteration: Iteration, worker: number): void {
     this.#underWay.delete(worker);
-    if (!iteration.visit?.problem) this.#loaded.set(worker, treeOf(job));
+    if (!iteration.visit?.problem) this.#loaded.set(worker, treeOf(iteration));
+    if (this.#inside) this.#narrowing.push(iteration);
     this.hunt.record(iteration, this.#names.get(worker) ?? '');
     if (findResult(iteration.results, (result) => answerOf(result) === 'undo')) this.#undo();
     this.#advance();
@@ -129,7 +168,10 @@ export class HuntJobs implements JobSource {
 
   #newHunt(): Hunt | EachTestHunt {
     const { history, hooks } = this;
-    return new (history.plan.hunt?.eachTest ? EachTestHunt : Hunt)(history, hooks);
+    const onDecision: HuntHooks['onDecision'] = (decision, facts) =>
+      hooks.onDecision?.({ ...decision, narrowing: this.#inside?.within.key }, facts);
+    const own = this.#inside ? { ...hooks, onDecision } : hooks;
+    return new (history.plan.hunt?.eachTest ? EachTestHunt : Hunt)(history, own);
   }
 
   #restart(): void {

@@ -12,6 +12,7 @@ import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
 import { checkBuildAhead } from './build-ahead.ts';
 import { checkEachTest } from './each-test.ts';
 import { statedRates } from './hints/stated-rates.ts';
+import { checkNarrow } from './narrow.ts';
 import type { HuntRequest, SourceRequest } from './request.ts';
 import { scriptReadsCommit } from './script-reads-commit.ts';
 import { changedOnResume, type OpenedSource, type SourceDriver } from './sources/driver.ts';
@@ -33,7 +34,10 @@ export interface PreparedHunt extends Prepared {
 function remainingLimit(previous: Report | undefined, range: CommitRange): number | null {
   const limit = previous?.plan.hunt?.maxRuns ?? null;
   if (!previous || limit === null) return null;
-  return factsOf(historyOf(previous.plan, range, previous)).stats.runs < limit ? limit : null;
+  const history = historyOf(previous.plan, range, previous);
+  return factsOf(history).stats.runs + (history.narrowing?.iterations.length ?? 0) < limit
+    ? limit
+    : null;
 }
 
 /** A resumed hunt adds to the flags that it started with, unless its report lacks them. */
@@ -59,6 +63,7 @@ function huntSettings(
     buildAhead: search.buildAhead ?? stored?.buildAhead,
     eachTest: search.eachTest || stored?.eachTest,
     proof: !search.noProof && (stored?.proof ?? true),
+    narrow: search.narrow || stored?.narrow,
     flags: flagsToRepeat(flags, stored),
   };
 }
@@ -107,6 +112,7 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   // A proof takes six runs or more, which is too much to ask of a person.
   if (asksPerson(steps.steps)) hunt.proof = false;
   checkEachTest(hunt, steps.steps, settings);
+  checkNarrow(hunt);
   checkBuildAhead(hunt, steps.steps, warn);
   const plan = assemblePlan(base, { settings, hunt }, warn);
   const opening = `Hunting through ${opened.summary}, to ${hunt.confidence}% confidence.`;

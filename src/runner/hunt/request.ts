@@ -48,6 +48,7 @@ export interface SearchRequest {
   buildAhead: number | undefined;
   noProof: boolean;
   eachTest: boolean;
+  narrow: boolean;
 }
 
 export interface HuntRequest extends SessionRequest {

@@ -59,18 +59,8 @@ export class HuntWorker implements Worker {
     this.#nextJobs = job.ahead?.slice(0, this.#buildsAhead).map((next) => ({ ...next, n }));
     const iteration = refused ? undefined : await this.#current.run(n);
     const visit = visited && { seconds, ...visited };
-    return {
-      n,
-      seconds: 0,
-      results: [],
-      ...iteration,
-      commit,
-      purpose,
-      revert,
-      experiment,
-      tests,
-      visit,
-    };
+    const asked = { commit, purpose, revert, narrowing: job.within?.key, experiment, tests };
+    return { n, seconds: 0, results: [], ...iteration, ...asked, visit };
   }
 
   async close(): Promise<void> {

@@ -165,7 +165,8 @@ class WorkerServer {
     if (!this.#worker) throw new Error('a job came before the configuration');
     const { signal } = this.#control.cancellation;
     // A commit that only this machine lacks must not be taken for an untestable one.
-    for (const commit of [job.commit, ...(job.revert ?? [])]) {
+    const [culprit] = job.within?.levels ?? [];
+    for (const commit of culprit ? [culprit.to] : [job.commit, ...(job.revert ?? [])]) {
       if (!commit || this.#repository === undefined || this.#knownCommits.has(commit)) continue;
       await requireCommit(commit, this.#repository);
       this.#knownCommits.add(commit);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type HuntSettings, patchesOf } from '../../model/hunt-settings.ts';
 import { type Tree, treeId } from '../../model/tree.ts';
 import { headCommit } from '../../system/git/checkout.ts';
-import { type ComposedTree, composeTree } from '../../system/git/compose-tree.ts';
+import { type ComposedTree, composeTree, headOf } from '../../system/git/compose-tree.ts';
 import { GitError, type GitOptions } from '../../system/git/git.ts';
 import { STALL_SECONDS } from '../../system/git/git-process.ts';
 import { withoutGitLocation } from '../../system/git/worktree.ts';
@@ -37,8 +37,9 @@ class GitWorkspace implements Workspace {
     private readonly say: Say,
   ) {}
 
-  async load({ commit, revert }: Tree, { clean }: { clean: boolean }): Promise<LoadedTree> {
+  async load(wanted: Tree, { clean }: { clean: boolean }): Promise<LoadedTree> {
     const { hunt, folder, repository } = this;
+    const commit = headOf(wanted);
     const { top, gitDir } = await folder.open(commit);
     const where = { ...repository, cwd: top };
     const cwd = join(top, hunt.subdirectory);
@@ -51,7 +52,7 @@ class GitWorkspace implements Workspace {
       this.say('info', `The checkout of ${shortId(commit)} is still under way.`),
     );
     try {
-      const { tree = commit, ...composed } = await this.#compose({ commit, revert });
+      const { tree = commit, ...composed } = await this.#compose(wanted);
       const done = await this.#times.around(where, () => folder.checkOut({ commit, tree }, clean));
       this.#loaded = { commit, gitDir, where };
       const problem = existsSync(cwd) ? undefined : `it has no folder ${hunt.subdirectory}`;
@@ -59,7 +60,7 @@ class GitWorkspace implements Workspace {
     } catch (error) {
       if (!(error instanceof GitError)) throw error;
       const problem = `it cannot be checked out: ${oneLine(error.message)}`;
-      this.say('warn', `${shortId(commit)} is untestable, as ${problem}`);
+      this.say('warn', `${shortId(wanted.commit)} is untestable, as ${problem}`);
       return { cwd, env, visit: { problem } };
     } finally {
       stopTimer();
@@ -77,9 +78,9 @@ class GitWorkspace implements Workspace {
     }
   }
 
-  async #compose({ commit, revert }: Tree): Promise<ComposedTree> {
-    const key = treeId({ commit, revert });
-    const recipe = { commit, revert, patches: patchesOf(this.hunt) };
+  async #compose(wanted: Tree): Promise<ComposedTree> {
+    const key = treeId(wanted);
+    const recipe = { ...wanted, patches: patchesOf(this.hunt) };
     const composed = this.#composed.get(key) ?? (await composeTree(recipe, this.repository));
     this.#composed.set(key, composed);
     return composed;

@@ -11,6 +11,9 @@ import type { Found } from '../hunt-outcome.ts';
 export const listChanges = (changes: FileChanges | undefined, numbers: readonly number[]): string =>
   briefList(numbers.map((number) => changes?.nameOf(number) ?? ''));
 
+const NOT_SMALLEST =
+  'this may not be the smallest part that fails, as too many sets of changes were tried or could not be tested';
+
 function aboutNoCure(source: HuntSource, { revert }: Found): string[] {
   const { good, bad } = endNounsOf(source);
   const reasons: Partial<Record<NonNullable<Found['revert']>, string>> = {
@@ -40,6 +43,7 @@ export function caveatsOfChanges(facts: HuntFacts, found: Found | undefined): st
   const about = (numbers: readonly number[], say: (list: string) => string): string[] =>
     numbers.length > 0 ? [say(listChanges(changes, numbers))] : [];
   return [
+    ...(found.mayNotBeSmallest ? [NOT_SMALLEST] : []),
     ...aboutNoCure(facts.source, found),
     ...about(
       found.otherCauses?.flatMap(({ id }) => numbersOf(id)) ?? [],

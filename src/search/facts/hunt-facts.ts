@@ -26,11 +26,19 @@ export interface NewFact {
   run?: Run;
 }
 
+/** What the hunt of a level inside a culprit takes over from the hunt that led to it. */
+export interface Inherited {
+  source: HuntSource;
+  failure: HuntedFailure;
+  isFlaky: boolean;
+  needsCleanBuilds: boolean;
+}
+
 /** What a hunt's iterations have shown and cost. It draws no conclusion about the culprit. */
 export class HuntFacts {
   readonly log = new RunLog();
   readonly stats = new TreeStats();
-  readonly failure = new HuntedFailure();
+  readonly failure: HuntedFailure;
   readonly outputs: OutputFacts;
   readonly classifier: IterationClassifier;
   readonly metric: HuntedMetric | undefined;
@@ -51,10 +59,12 @@ export class HuntFacts {
   constructor(
     readonly plan: Plan,
     readonly range: CommitRange,
+    readonly inherited?: Inherited,
   ) {
     this.settings = plan.hunt as HuntSettings;
     this.confidence = this.settings.confidence / 100;
-    this.source = sourceOf(this.settings);
+    this.source = inherited?.source ?? sourceOf(this.settings);
+    this.failure = inherited?.failure ?? new HuntedFailure();
     this.canBuildClean = this.source.canBuildClean;
     this.ends = { good: range.good.id, bad: range.commits[0]?.id ?? '' };
     this.skips = new Map(Object.entries(range.skipsOutside ?? {}));
@@ -100,7 +110,7 @@ export class HuntFacts {
 
   get isStatedFlaky(): boolean {
     const { good = 0, bad = 1 } = this.statedRates;
-    return good > 0 || bad < 1;
+    return good > 0 || bad < 1 || !!this.inherited?.isFlaky;
   }
 
   /** Says what a run means. It is like the bad end's if it failed, passed under --invert, or was slow. */

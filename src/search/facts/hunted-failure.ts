@@ -35,8 +35,29 @@ export class HuntedFailure {
   /** Those of them that fail at the bad end too, and so hide nothing. */
   #alwaysFailing = new Set<string>();
   #isUndecided = false;
+  #isFixed = false;
+
+  /**
+   * Returns the failure that a culprit with these runs has, which no later run changes. The parts of
+   * a commit fail in many ways of their own, and must not make every failure count.
+   */
+  fixedAt(runs: readonly Run[]): HuntedFailure {
+    const atBadEnd = [...this.#kinds.values()].filter((kind) => kind.atBadEnd > 0);
+    const wanted = this.hunted ?? new Set(atBadEnd.flatMap(signaturesOf));
+    const own = runs
+      .flatMap(({ failure }) => (failure ? signaturesOf(failure) : []))
+      .filter((each) => !this.#alwaysFailing.has(each));
+    const shared = own.filter((each) => wanted.has(each));
+    const fixed = new HuntedFailure();
+    fixed.#isFixed = true;
+    fixed.#alwaysFailing = this.#alwaysFailing;
+    if (shared.length > 0) fixed.hunted = new Set(shared);
+    else fixed.hunted = this.hunted && own.length > 0 ? new Set(own) : this.hunted;
+    return fixed;
+  }
 
   add({ commit, revert, failure }: Run, end: EndName | undefined): void {
+    if (this.#isFixed) return;
     const signatures = failure ? signaturesOf(failure) : [];
     if (end === 'bad') this.#runsAtBadEnd++;
     const inEveryRun = this.#atGoodEnd?.filter((each) => signatures.includes(each));

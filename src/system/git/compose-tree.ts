@@ -1,6 +1,7 @@
 import type { CheckoutResult, Conflict } from '../../model/result.ts';
 import type { Tree } from '../../model/tree.ts';
 import { type GitOptions, git, tryGit } from './git.ts';
+import { innerTrees } from './inner-trees.ts';
 import { revertCommit } from './revert.ts';
 import { editTree, PLAIN_INDEX } from './scratch-index.ts';
 
@@ -15,9 +16,16 @@ export interface ComposedTree
   tree?: string;
 }
 
-async function revertAll({ commit, revert }: Tree, repository: GitOptions): Promise<ComposedTree> {
+/** The commit that HEAD is at while the tree is tested. Inside a culprit, that is its parent. */
+export const headOf = ({ commit, within }: Tree): string => within?.levels[0]?.from ?? commit;
+
+async function revertAll(
+  { commit, revert }: Tree,
+  start: string,
+  repository: GitOptions,
+): Promise<ComposedTree> {
   if (!revert) return {};
-  const own = await git(['rev-parse', '--verify', `${commit}^{tree}`], repository);
+  const own = await git(['rev-parse', '--verify', `${start}^{tree}`], repository);
   const options = { findsLaterCommits: revert.length === 1 };
   let tree = own;
   let conflicts: Conflict[] | undefined;
@@ -28,6 +36,14 @@ async function revertAll({ commit, revert }: Tree, repository: GitOptions): Prom
   }
   if (tree === own) return { reverted: conflicts ? 'conflict' : 'empty', conflicts };
   return { reverted: conflicts ? 'partly' : 'applied', conflicts, tree };
+}
+
+async function withoutPatches(wanted: Tree, repository: GitOptions): Promise<ComposedTree> {
+  if (!wanted.within) return revertAll(wanted, wanted.commit, repository);
+  const { treeAt, project, where } = await innerTrees(wanted.within.levels, repository);
+  const start = await treeAt(wanted.commit);
+  const { tree = start, ...reverted } = await revertAll(wanted, start, where);
+  return { ...reverted, tree: await project(tree) };
 }
 
 /** Returns the numbers, from 1, of the patches that do not fit. */
@@ -45,11 +61,11 @@ export async function composeTree(
   recipe: TreeRecipe,
   repository: GitOptions,
 ): Promise<ComposedTree> {
-  const { commit, patches } = recipe;
-  const composed = await revertAll(recipe, repository);
+  const { patches } = recipe;
+  const composed = await withoutPatches(recipe, repository);
   if (patches.length === 0) return composed;
   const { tree, result: unfit } = await editTree(
-    { commit, tree: composed.tree },
+    { commit: headOf(recipe), tree: composed.tree },
     repository,
     (where) => patchIndex(patches, where),
   );

@@ -27,10 +27,14 @@ export function withSettings(...settings: string[]): string[] {
   return settings.flatMap((setting) => ['-c', setting]);
 }
 
-export async function git(args: readonly string[], options: GitOptions): Promise<string> {
+export async function gitBytes(args: readonly string[], options: GitOptions): Promise<Buffer> {
   const { stdout, failure } = await runGitProcess('git', args, options);
-  if (failure === undefined) return toText(stdout);
+  if (failure === undefined) return stdout;
   throw new GitError(args, failure);
+}
+
+export async function git(args: readonly string[], options: GitOptions): Promise<string> {
+  return toText(await gitBytes(args, options));
 }
 
 /** For a command that says "none" with exit code 1. Returns undefined then, and throws on others. */

@@ -27,8 +27,8 @@ async function treeBefore(revert: string, where: GitOptions): Promise<string | u
  * Unlike `git revert`, this merge needs no identity, and writes no rerere record. Paths
  * that stay in conflict are left as the tree has them, and returned. Undefined means no result.
  */
-function merge(
-  { tree, commit, revert }: RevertRequest,
+export function mergeTrees(
+  { tree, commit, base }: Record<'tree' | 'commit' | 'base', string>,
   target: string,
   options: readonly string[],
   repository: GitOptions,
@@ -36,7 +36,7 @@ function merge(
   return editTree({ commit, tree }, repository, async (where) => {
     // The work tree is empty, and a new git does not look for attributes such as merge=union in the index.
     const env = { ...where.env, GIT_ATTR_SOURCE: commit };
-    const command = [...PLAIN_INDEX, 'merge-recursive', ...options, revert, '--', tree, target];
+    const command = [...PLAIN_INDEX, 'merge-recursive', ...options, base, '--', tree, target];
     if ((await tryGit(command, { ...where, env })) !== undefined) return [];
     const entries = splitNul(await git([...PLAIN_INDEX, 'ls-files', '--unmerged', '-z'], where));
     const paths = [...new Set(entries.map((entry) => entry.slice(entry.indexOf('\t') + 1)))];
@@ -80,14 +80,15 @@ export async function revertCommit(
   repository: GitOptions,
 ): Promise<{ tree: string; conflicts?: Conflict[] }> {
   const target = await treeBefore(request.revert, repository);
-  const whole = target === undefined ? undefined : await merge(request, target, [], repository);
+  const sides = { ...request, base: request.revert };
+  const whole = target === undefined ? undefined : await mergeTrees(sides, target, [], repository);
   if (target === undefined || !whole?.result) return { tree: request.tree, conflicts: [] };
   const paths = whole.result;
   if (paths.length === 0) return { tree: whole.tree };
-  const { tree } = await merge(request, target, ['--ours'], repository);
+  const { tree } = await mergeTrees(sides, target, ['--ours'], repository);
   const conflicts: Conflict[] = paths.map((path) => ({ path }));
   if (findsLaterCommits && paths.length <= MOST_FILES_FOLLOWED) {
-    const forced = await merge(request, target, ['--theirs'], repository);
+    const forced = await mergeTrees(sides, target, ['--theirs'], repository);
     for (const conflict of conflicts) {
       conflict.commits = await laterCommits(request, forced.tree, conflict.path, repository);
     }

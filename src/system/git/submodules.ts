@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { UserError } from '../../util/errors.ts';
 import { removeTree } from '../../util/files.ts';
 import { gitDirOf } from './checkout.ts';
 import { type GitOptions, git, splitNul, tryGit, withSettings } from './git.ts';
@@ -115,13 +116,22 @@ async function update(
 }
 
 async function findUsersClone(
-  { name, path }: Submodule,
+  { name, path }: Omit<Submodule, 'commit'>,
   parent: GitOptions,
 ): Promise<string | undefined> {
   const folder = join(parent.cwd, path);
   const stored = await storedRepository(name, parent);
   const isThere = isCheckedOut(folder) && (!stored || linkedGitDir(folder) === stored);
   return isThere ? folder : stored;
+}
+
+export async function usersCloneAt(path: string, parent: GitOptions): Promise<string> {
+  const listed = (await listSubmodules(parent)).find((each) => each.path === path);
+  const clone = await findUsersClone(listed ?? { name: path, path }, parent);
+  if (clone) return clone;
+  throw new UserError(
+    `Your checkout lacks ${path}. Run "git submodule update --init --recursive".`,
+  );
 }
 
 /**

@@ -18,7 +18,7 @@ const SIMPLE_COMMAND =
   /^(?!(?:cd|exit|exec|export|set|source|trap|ulimit|umask|\.)(?: |$))[\w./](?:[\w ./=:,+@%-]|'[\w ./=:,+@%*-]*')*$/;
 
 /** Control characters are escaped, so that a command survives being indented and copied. */
-function shellWord(text: string): string {
+export function shellWord(text: string): string {
   if (!/\p{Cc}/u.test(text)) return quote(text);
   const escaped = text.replace(/['\\]/g, '\\$&').replace(/\p{Cc}/gu, (character) => {
     const code = character.charCodeAt(0).toString(16).padStart(2, '0');

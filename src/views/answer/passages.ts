@@ -6,7 +6,7 @@ import type { CommitRange } from '../../model/hunt-settings.ts';
 import { endNounsOf, type HuntSource, sourceOf } from '../../model/hunt-source.ts';
 import type { Report } from '../../report/report.ts';
 import { FAIL_REASON } from '../../steps/ask.ts';
-import { briefList, capitalize, measurement, percent, plural } from '../../util/format.ts';
+import { briefList, capitalize, percent, plural } from '../../util/format.ts';
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import type { Passage } from '../digest/model.ts';
@@ -18,6 +18,7 @@ import {
 } from './commands.ts';
 import { endNames } from './ends.ts';
 import { groupPassage } from './groups.ts';
+import { describeSide, narrowedPassage } from './narrowed.ts';
 import { type SampleOutput, sampleOutput, untestableOutput } from './sample-output.ts';
 
 const MAX_FILES = 8;
@@ -79,15 +80,6 @@ function culpritPassage(
     facts: Object.entries(facts).flatMap(([label, fact]) => (fact ? [[label, oneLine(fact)]] : [])),
     text: details && describeDiffstat(details.diffstat),
   };
-}
-
-function describeSide(
-  { runs, failures, median }: NonNullable<Proof['with']>,
-  unit?: string,
-): string {
-  return median === null
-    ? `failed ${failures} of ${plural(runs, 'run')}`
-    : `measured a median of ${measurement(median, unit)} in ${plural(runs, 'run')}`;
 }
 
 function proofSentence(
@@ -229,6 +221,7 @@ export async function answerPassages(report: Report, answer: HuntResult): Promis
   const passages = [
     culpritPassage(answer, source, plan.settings.invert),
     answer.culprit && { title: 'The proof', prose: proofOf(answer) },
+    narrowedPassage(answer, plan.settings.invert),
     suspectPassage(answer, source),
     failure &&
       failure !== FAIL_REASON &&
@@ -236,7 +229,7 @@ export async function answerPassages(report: Report, answer: HuntResult): Promis
     output && outputPassage(output, source),
     await untestablePassage(report, answer, source),
     commandPassage('To reproduce it', reproduceCommand(answer, plan)),
-    commandPassage('To look inside the merge', huntInsideCommand(answer, plan)),
+    !answer.narrowed && commandPassage('To look inside the merge', huntInsideCommand(answer, plan)),
     ...otherFailurePassages(answer, range, source),
   ];
   return passages.filter((passage) => !!passage);

@@ -41,17 +41,20 @@ function describeRuns(
   return reverted === 'conflict' ? `${evidence}, without the revert, which conflicts` : evidence;
 }
 
-/** A set of changes outside the range is listed in the same way. */
+/** A set of changes outside the range, or a tree inside the culprit, is listed in the same way. */
 export function revertedTrees(report: Report, { answer, others }: HuntSummary): RevertedTree[] {
   const subjects = new Map(others.map(({ commit, subject }) => [commit, oneLine(subject)]));
   const trees = new Map<string, Iteration[]>();
+  const levels = new Set<string>();
   for (const iteration of report.iterations) {
-    const { commit = '', revert } = iteration;
-    if (revert === undefined && !subjects.has(commit)) continue;
+    const { commit = '', revert, narrowing } = iteration;
+    if (!revert && !narrowing && !subjects.has(commit)) continue;
+    if (narrowing) levels.add(narrowing);
+    const level = narrowing ? `Narrowing ${[...levels].indexOf(narrowing) + 1}: ` : '';
     const name =
-      revert === undefined
-        ? `${commit}: ${subjects.get(commit)}`
-        : describeTree({ commit, revert });
+      revert || narrowing
+        ? level + describeTree({ commit, revert })
+        : `${commit}: ${subjects.get(commit)}`;
     const own = trees.get(name) ?? [];
     own.push(iteration);
     trees.set(name, own);

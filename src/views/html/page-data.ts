@@ -45,7 +45,7 @@ function describeCommit(
 }
 
 function describeHunt(
-  { commits, answer, source }: HuntSummary,
+  { commits, answer, source, settings }: HuntSummary,
   { report, steps }: Summary,
   reverted: readonly RevertedTree[],
 ): PageHunt {
@@ -59,7 +59,9 @@ function describeHunt(
   const command = `git show --first-parent ${source.showId(culprit ?? '')}`;
   return {
     noun: source.tested,
-    revertedTitle: source.changes ? 'Other sets of changes' : 'With a revert',
+    revertedTitle: source.changes
+      ? 'Other sets of changes'
+      : `With a revert${settings.narrow ? ', or narrowed' : ''}`,
     commits: commits.map((commit) =>
       describeCommit(commit, { answer, source }, report.header.range),
     ),

@@ -15,6 +15,7 @@ import { oneLine } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import { endLabel } from '../answer/ends.ts';
 import { culpritLines } from '../answer/groups.ts';
+import { suggestNarrowing } from '../answer/narrowed.ts';
 import { answerPassages } from '../answer/passages.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeInterval } from '../rates.ts';
@@ -179,7 +180,10 @@ export async function huntText(
 ): Promise<string> {
   const { answer } = hunt;
   const told = listed ? briefAnswer(answer, listed) : answer;
-  const passages = passagesText(await answerPassages(report, told));
+  const passages = passagesText([
+    ...(await answerPassages(report, told)),
+    ...suggestNarrowing(answer, report),
+  ]);
   const evidence = [
     ...(listed ? [] : visitedCommits(hunt, report.header.range as CommitRange)),
     ...candidates(answer, hunt.source, MAX_CANDIDATES[listed ? 'brief' : 'whole']),

@@ -47,7 +47,8 @@ export async function withFailureSuspects(
   { facts, isSteady }: HuntState,
 ): Promise<Iteration> {
   const { range, plan, ends, namedByFailure } = facts;
-  const isOfUse = sourceOf(plan.hunt).isInGit && !plan.settings.invert && !facts.metric;
+  const isOfUse =
+    sourceOf(plan.hunt).isInGit && !facts.inherited && !plan.settings.invert && !facts.metric;
   if (!isOfUse || isSteady || range.lookBack || facts.settings.eachTest) return iteration;
   const failed = failureToFollow([...facts.log.runs, iteration], ends.bad);
   const isNew = namedByFailure ? namedByFailure.iteration !== failed?.n : failed?.failure?.files;
