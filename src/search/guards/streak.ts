@@ -80,14 +80,18 @@ export class Streak {
     for (const count of records.flatMap((counts) => this.#controls(counts)))
       controlRuns += count.inStreak;
     if (this.#wasDeterministic) return controlRuns >= DETERMINISTIC.controlRuns;
-    const needed = Math.max(STUCK_CONTROL_RUNS, TIMES_LONGEST * this.#longest[this.#result]);
-    return controlRuns >= needed && this.#probability(records) < STUCK_PROBABILITY;
+    return controlRuns >= this.#longestBurst && this.#probability(records) < STUCK_PROBABILITY;
+  }
+
+  /** The longest that a healthy machine is taken to keep the streak's result. */
+  get #longestBurst(): number {
+    return Math.max(STUCK_CONTROL_RUNS, TIMES_LONGEST * this.#longest[this.#result]);
   }
 
   /** Whether the hunt must see a run end the streak before it does anything else. */
   get urgent(): boolean {
     if (this.length < DETERMINISTIC.urgent) return false;
-    if (this.#wasDeterministic) return this.suspicious;
+    if (this.#wasDeterministic || this.length >= this.#longestBurst) return this.suspicious;
     const usual = Math.max(
       FLAKY_URGENT.runs,
       FLAKY_URGENT.timesLongest * this.#longest[this.#result],
