@@ -17,7 +17,7 @@ const TIMES_LONGEST = 5;
 const FLAKY_URGENT = { runs: 70, timesLongest: 2 };
 /**
  * While no commit has given both results, a streak of `urgent` runs interrupts the hunt, and one
- * of `stuck` runs, `controlRuns` of them at controls, ends it.
+ * of `stuck` failures, `controlRuns` of them at controls, ends it.
  */
 const DETERMINISTIC = { urgent: 35, stuck: 70, controlRuns: 20 };
 
@@ -79,7 +79,9 @@ export class Streak {
     let controlRuns = 0;
     for (const count of records.flatMap((counts) => this.#controls(counts)))
       controlRuns += count.inStreak;
-    if (this.#wasDeterministic) return controlRuns >= DETERMINISTIC.controlRuns;
+    // A failure that comes in bursts looks steady too, until it pauses. So passes get no short cut.
+    if (this.#wasDeterministic && this.#result === 'failed')
+      return controlRuns >= DETERMINISTIC.controlRuns;
     return controlRuns >= this.#longestBurst && this.#probability(records) < STUCK_PROBABILITY;
   }
 
