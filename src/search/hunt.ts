@@ -155,6 +155,7 @@ export class Hunt {
     for (const { jobFor } of this.#wanted) job ??= jobFor(request);
     if (!this.#wanted.some(({ isAlone }) => isAlone)) job ??= this.#task?.next(request);
     const { canBuildClean, settings, metric, ends, log } = this.facts;
+    if (job && log.isAtDistrustedReuse(request.name)) job = { ...job, rebuild: true };
     if (!job || !canBuildClean) return job && { ...job, clean: undefined };
     // The proof goes back to the build of the bad end.
     const keep = job.keep ?? (settings.proof && !metric ? ends.bad : undefined);

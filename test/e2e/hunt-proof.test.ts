@@ -190,7 +190,7 @@ describe('the parent', () => {
 
   test('is compared where no part of the revert applies, with the commits in its way', async () => {
     const { commits, hunt } = lineRepository({ 21: 'broken 2', 37: 'broken 3', 50: 'broken 4' });
-    const answer = await hunt('--test', '! grep broken code');
+    const answer = await hunt('--test', '! grep -q broken code');
     expect(answer).toMatchObject({
       culprit: commits[10],
       proof: { method: 'parent', conflicts: ['code'], laterCommits: { chosen: 'by-lines' } },

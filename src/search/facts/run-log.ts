@@ -60,6 +60,12 @@ export class RunLog {
     return build && tree && treeId(build) === treeId(tree) ? build : undefined;
   }
 
+  /** Whether the worker has gone back to a build whose runs would not count. */
+  isAtDistrustedReuse(worker: string): boolean {
+    const { made, at } = this.#workers.get(worker) ?? {};
+    return !!this.#distrust.reused && made !== at;
+  }
+
   /** Returns the build that the iteration ran on. One that is kept or restored is no new one. */
   buildOf(
     iteration: Iteration,
