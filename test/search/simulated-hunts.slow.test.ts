@@ -9,7 +9,8 @@ it.each([
   { rates: [0, 0.5], hunts: 30, cost: 420 },
   { rates: [0, 0.1], hunts: 15, cost: 1050 },
   { rates: [0.05, 0.3], hunts: 15, cost: 900 },
-  { rates: [0.2, 0.8], hunts: 40, cost: 480 },
+  // In two hunts of five the bad end looks steady, and ten builds go by before the test varies.
+  { rates: [0.2, 0.8], hunts: 40, cost: 560 },
 ] as const)('proves the culprit of $rates within a cost of $cost', ({ rates, hunts, cost }) => {
   const summary = summarise({ rates }, hunts);
   expect(summary.right).toBe(1);
@@ -56,7 +57,9 @@ it.each([
 ] as const)('gives up soon once every run of a flaky test has $result', ({ rates, ...sticks }) => {
   const { kinds, mostRuns, builds } = summarise({ rates, sticks: { ...sticks, boards: 'all' } }, 2);
   expect(kinds).toEqual({ stuck: 1 });
-  expect(mostRuns).toBeLessThan(1000);
+  // A streak is tested from its 300th run. If a control has given the other result in one run of two,
+  // 775 more make the streak less likely than 1 in 100,000.
+  expect(mostRuns).toBeLessThan(sticks.within + 300 + 775);
   expect(builds).toBeLessThan(35);
 });
 
