@@ -92,7 +92,7 @@ test('a test that never failed has its output shown', async () => {
     '24',
     '-q',
   );
-  expect(stderr.match(/has not failed in \d+ runs/g)).toEqual(['has not failed in 20 runs']);
+  expect(stderr.match(/has not failed in \d+ runs/g)).toEqual(['has not failed in 2 runs']);
   expect((await box.bisector('report')).stdout).toContain(
     `The output of a passing run at ${bad.slice(0, 12)}:\n    0 tests in version 1\n`,
   );

@@ -2,6 +2,7 @@ import { inlineDraft } from '../../plan/steps-file.ts';
 import type { HuntRequest } from '../../runner/hunt/request.ts';
 import { limit, numberWhere, percentage, timeout } from '../../steps/scalar-types.ts';
 import { UserError } from '../../util/errors.ts';
+import { BriefHunt } from '../../views/console/brief/brief-hunt.ts';
 import { isBrief } from '../../views/console/display.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { huntSettings } from '../dry-run.ts';
@@ -137,7 +138,7 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
     ...(await sessionRequest(invocation)),
     inline: given.ask ? [...inline, inlineDraft('--ask', { class: 'ask' })] : inline,
     outputTo: given.format === 'json' ? 'err' : 'out',
-    brief: !given.verbose && !given.quiet && !isForScript,
+    brief: given.verbose || given.quiet || isForScript ? undefined : BriefHunt,
     source: {
       list: given.list,
       goodFile: given['good-file'],

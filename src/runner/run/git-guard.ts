@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { lockReport } from '../../report/lock.ts';
 import { expandPlaceholders } from '../../report/placeholders.ts';
 import * as sidecarSuffixes from '../../report/sidecar-suffixes.ts';
@@ -11,7 +10,7 @@ import { messageOf } from '../../util/errors.ts';
 import { canonicalPath } from '../../util/files.ts';
 import { briefList, shortId } from '../../util/format.ts';
 import { log } from '../../views/console/log.ts';
-import { recordPath } from '../workspace/in-place-record.ts';
+import { checkoutLockPath, inPlaceRecordPath } from '../session/checkout-files.ts';
 import { PatchGuard } from './patch-guard.ts';
 
 /**
@@ -63,9 +62,10 @@ export class GitGuard {
   async #tidyAfterHunt(): Promise<void> {
     const { top, gitDir = '' } = this.repository ?? {};
     // A run that is a step of a hunt is meant to test that hunt's tree.
-    if (!top || process.env.BISECT_REPO !== undefined || !existsSync(recordPath(gitDir))) return;
+    if (!top || process.env.BISECT_REPO !== undefined || !existsSync(inPlaceRecordPath(gitDir)))
+      return;
     try {
-      await lockReport(join(gitDir, 'bisector', 'checkout'));
+      await lockReport(checkoutLockPath(gitDir));
     } catch (error) {
       return log.warn(`A hunt may be moving this checkout during the run. ${messageOf(error)}`);
     }

@@ -5,6 +5,7 @@ import type { AppliedPatch } from '../../system/git/temporary-patch.ts';
 import { removeScratch, scratchDirectory } from '../../util/files.ts';
 import { parseJson } from '../../util/schema.ts';
 import { log } from '../../views/console/log.ts';
+import { checkoutLockPath } from '../session/checkout-files.ts';
 
 const loadGitCode = () => import('../../system/git/temporary-patch.ts');
 
@@ -25,7 +26,7 @@ export class PatchGuard {
   ) {
     this.#where = { cwd: top };
     this.#record = join(gitDir, 'bisector', 'applied-patch.json');
-    this.#lock = join(gitDir, 'bisector', 'checkout');
+    this.#lock = checkoutLockPath(gitDir);
   }
 
   async apply(): Promise<void> {

@@ -1,9 +1,10 @@
 // What an --in-place hunt has done to a checkout. It is kept on disk, so it outlives a SIGKILL.
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import * as z from 'zod/mini';
 import { codeOf, UserError } from '../../util/errors.ts';
 import { withFileError } from '../../util/files.ts';
+import { inPlaceRecordPath } from '../session/checkout-files.ts';
 
 const id = z.string().check(z.regex(/^[0-9a-f]+$/));
 const target = z.object({ commit: id, tree: id });
@@ -21,11 +22,9 @@ const entrySchema = z.object({
 });
 export type RepositoryEntry = z.output<typeof entrySchema>;
 
-export const recordPath = (gitDir: string): string => join(gitDir, 'bisector', 'in-place.json');
-
 /** Returns an entry for each repository that has to be restored, each after the one that holds it. */
 export function readRecord(gitDir: string): RepositoryEntry[] {
-  const path = recordPath(gitDir);
+  const path = inPlaceRecordPath(gitDir);
   try {
     return z.array(entrySchema).parse(JSON.parse(readFileSync(path, 'utf8')));
   } catch (error) {
@@ -35,7 +34,7 @@ export function readRecord(gitDir: string): RepositoryEntry[] {
 }
 
 export function writeRecord(gitDir: string, entries: readonly RepositoryEntry[]): void {
-  const path = recordPath(gitDir);
+  const path = inPlaceRecordPath(gitDir);
   withFileError('write', path, () => {
     if (entries.length === 0) return rmSync(path, { force: true });
     mkdirSync(dirname(path), { recursive: true });

@@ -104,7 +104,7 @@ function explainNoneBetter({ range, metric, log, plan }: HuntFacts): Explanation
   const oldest = lookBack?.tags[good.id] ?? shortId(good.id);
   const fact = `no commit that was tried, as far back as ${oldest}, is ${plan.settings.invert ? 'worse' : 'better'} than the bad end`;
   if (lookBack?.endsAt === 'shallow') {
-    const reason = `${fact}, and this shallow clone has no older one. Deepen it with "git fetch --unshallow", and start a new hunt`;
+    const reason = `${fact}, and this shallow clone has no older one. Start a new hunt with --fetch, or after "git fetch --unshallow"`;
     return { outcome: 'ambiguous', reason };
   }
   if (lookBack?.endsAt === 'limit')
@@ -198,7 +198,7 @@ export function explainOutcome(outcome: HuntOutcome, facts: HuntFacts): Explanat
     }
     case 'shallow':
       return ambiguous(
-        `the change is at or before ${shortId(outcome.suspect)}, whose parents this shallow clone lacks. Deepen it with "git fetch --unshallow", and start a new hunt`,
+        `the change is at or before ${shortId(outcome.suspect)}, whose parents this shallow clone lacks. Start a new hunt with --fetch, or after "git fetch --unshallow"`,
       );
     case 'untested-parent':
       return ambiguous(

@@ -3,7 +3,7 @@ import type { Progress } from '../../engine/progress.ts';
 import type { Listener } from '../../model/events.ts';
 import type { Plan } from '../../model/plan.ts';
 import { asksPerson } from '../../steps/ask.ts';
-import { BriefHunt } from './brief/brief-hunt.ts';
+import type { BriefHunt } from './brief/brief-hunt.ts';
 import { echoOutput } from './echo.ts';
 import { logEvents } from './event-logger.ts';
 import { HeldOutput, keptOutput } from './held-output.ts';
@@ -17,8 +17,8 @@ export interface DisplayOptions {
   outputTo: 'out' | 'err';
   /** Show a step's output only when it fails. */
   quiet: boolean;
-  /** Show a hunt's visits in place of its iterations, its steps and their output. */
-  brief?: boolean;
+  /** Show a hunt's visits in place of its iterations, its steps and their output. Runs do not load the class. */
+  brief?: typeof BriefHunt | undefined;
 }
 
 /** A person who is asked about a commit needs to see what its steps printed. */
@@ -53,7 +53,8 @@ export class Display {
     const { plan, progress } = run;
     const nameOf = (worker: number): string | undefined => progress.workers[worker - 1]?.name;
     const show = (data: Buffer | string): void => terminal[options.outputTo](data);
-    const brief = isBrief(options, plan) ? new BriefHunt(plan, progress, show) : undefined;
+    const Brief = isBrief(options, plan) ? options.brief : undefined;
+    const brief = Brief && new Brief(plan, progress, show);
     const onFailure = brief?.onFailedOutput ?? ((tail) => show(keptOutput(tail)));
     const held = brief || options.quiet ? new HeldOutput(progress, show, onFailure) : undefined;
     this.#brief = brief;

@@ -1,6 +1,6 @@
 // The history of the repository around the working directory. An id is a commit's.
 
-import { join, relative, resolve } from 'node:path';
+import { relative, resolve } from 'node:path';
 import type { Hints } from '../../../model/hunt-hints.ts';
 import {
   type CommitRange,
@@ -23,6 +23,7 @@ import { STANDARD_INPUT } from '../../../system/input-file.ts';
 import { UserError, type Warn } from '../../../util/errors.ts';
 import { plural, shortId } from '../../../util/format.ts';
 import { log } from '../../../views/console/log.ts';
+import { checkoutLockPath } from '../../session/checkout-files.ts';
 import { claimCheckout, restoreCheckout } from '../../workspace/in-place-folder.ts';
 import { announceCopies, type CopyRequest, copyRules } from '../copies.ts';
 import { fitFolder } from '../fit-folder.ts';
@@ -142,7 +143,7 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
   if (inPlace && base.workers.variables.length > 1) {
     throw new UserError('--in-place has one checkout, so it takes one worker.');
   }
-  if (inPlace && !readOnly) await lockReport(join(gitDir, 'bisector', 'checkout'));
+  if (inPlace && !readOnly) await lockReport(checkoutLockPath(gitDir));
   if (request.hints.known.includes(STANDARD_INPUT) && asksPerson(base.steps.steps)) {
     throw new UserError('The answers come from standard input, so --known must name a file.');
   }
