@@ -133,6 +133,12 @@ test.each([
   expect(stderr).toContain(message);
 });
 
+test('standard input cannot hold both the lines and the answers of a person', async () => {
+  const { code, stderr } = await huntIn(new Sandbox(), '--subset', '-', '--ask');
+  expect(code).toBe(254);
+  expect(stderr).toContain('the lines must be in a file');
+});
+
 test.skipIf(lacks('pytest'))(
   'it finds the test that makes a later one fail under pytest',
   async () => {

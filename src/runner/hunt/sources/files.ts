@@ -6,6 +6,7 @@ import { basename, resolve } from 'node:path';
 import { FileChanges, type FilePair } from '../../../model/file-changes.ts';
 import type { CommitRange } from '../../../model/hunt-settings.ts';
 import { rangeOfChanges } from '../../../search/subranges.ts';
+import { asksPerson } from '../../../steps/ask.ts';
 import {
   readStandardInputBytes,
   readTextBytes,
@@ -103,7 +104,11 @@ export const filesDriver: SourceDriver = {
         `The ends are those of ${flag}, so --good and --bad do not go with them.`,
       );
     }
-    const inputs = [goodFile, badFile, subset].filter((path) => path !== undefined);
+    const isPiped = subset === STANDARD_INPUT;
+    if (isPiped && asksPerson(base.steps.steps)) {
+      throw new UserError('The answers come from standard input, so the lines must be in a file.');
+    }
+    const inputs = isPiped ? [] : [goodFile, badFile, subset].filter((path) => path !== undefined);
     const given = await readGiven(request, warn);
     const pair = stored ?? given;
     if (!pair || (!given && inputs.length > 0))
