@@ -46,6 +46,8 @@ export const huntSettingsSchema = z.looseObject({
   proof: z._default(z.boolean(), true),
   /** With --narrow, the hunt goes on inside its culprit. */
   narrow: z.optional(z.boolean()),
+  /** With --edits, the bad end is a commit that the hunt has made of the uncommitted changes. */
+  edits: z.optional(z.boolean()),
   /** The failure rates that the user has stated, in percent. */
   goodRate: z.optional(z.number()),
   badRate: z.optional(z.number()),

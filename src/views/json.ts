@@ -85,6 +85,8 @@ export async function huntJson(
   });
   return {
     ...answerJson(answer),
+    // The commit that holds the edits is the hunt's own, and no part of the user's history.
+    ...(plan.hunt?.edits && { culprit: null, culpritDetails: null }),
     narrowed: answer.narrowed ?? null,
     culprits: answer.culprits?.map(answerJson) ?? null,
     endNames: header.range?.names ?? null,

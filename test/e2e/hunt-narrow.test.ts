@@ -191,3 +191,63 @@ describe('--narrow', () => {
     expect(added(answer)).toEqual(['+BUG']);
   });
 });
+
+describe('--edits', () => {
+  function checkout() {
+    const box = new Sandbox();
+    const head = box.commit('good', { ...OLD, gone: 'x\n' });
+    return { box, head, hunt: (...args) => huntIn(box, '--edits', ...args) };
+  }
+
+  test('narrows staged, unstaged and untracked changes, and leaves all as it was', async () => {
+    const { box, head, hunt } = checkout();
+    box.write('gone', 'stashed\n');
+    box.git('stash', '-q');
+    const { a, b } = edited({ 2: 'STAGED', 13: 'UNSTAGED' });
+    box.write('a', a);
+    box.git('add', 'a');
+    box.write('b', b);
+    box.write('new/needed', 'UNTRACKED\n');
+    box.write('new/spare', 'y\n');
+    box.write('check.sh', '[ $(cat a b new/* | grep -cE "STAGED|UNTRACKED") -lt 3 ]', 0o755);
+    await box.shell('rm gone; touch -d 2001-01-01 c');
+    const state = async () =>
+      (await box.shell('cksum .git/index a b c new/*; ls -A; git for-each-ref; git stash list'))
+        .stdout;
+    const before = await state();
+    const answer = await hunt('--test', './check.sh');
+    expect(answer).toMatchObject({ code: 0, outcome: 'found', culprit: null, reproduce: null });
+    expect(answer.narrowed).toMatchObject({ parent: head, outOf: 17, proof: { method: 'parent' } });
+    expect(added(answer)).toEqual(['+STAGED', '+UNSTAGED', '+UNTRACKED']);
+    expect([await state(), worktreesOf(box)]).toEqual([before, []]);
+  });
+
+  test('resumes with the changes that it began with', async () => {
+    const { box, hunt } = checkout();
+    box.write('new', 'BUG\n');
+    box.write('a', edited({}).a);
+    await hunt('--test', '! grep -s BUG new', '--max-runs', '3');
+    box.write('a', OLD.a);
+    const answer = await huntIn(box, '--resume');
+    expect(answer.narrowed).toMatchObject({ changes: ['new'], outOf: 8 });
+  });
+
+  test('blames no change if HEAD fails too', async () => {
+    const { box, hunt } = checkout();
+    box.write('a', edited({}).a);
+    expect(await hunt('--test', 'false')).toMatchObject({ code: 3, narrowed: null });
+  });
+
+  test.each([
+    ['no change', OLD.a, 'no uncommitted change'],
+    ['too many', 'new\nsame\n'.repeat(10_001), 'at most 10000'],
+  ])('refuses %s before any run', async (name, a, reason) => {
+    const { box, hunt } = checkout();
+    const numbered = (text) => text.replace(/same/g, (_, at) => `same ${at}`);
+    if (name === 'too many') box.commit('long', { a: numbered(a).replaceAll('new', 'old') });
+    box.write('a', numbered(a));
+    const { code, stderr } = await hunt('--test', 'touch $BISECT_REPO/ran');
+    expect([code, box.exists('ran')]).toEqual([254, false]);
+    expect(stderr).toContain(reason);
+  });
+});

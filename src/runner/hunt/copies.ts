@@ -45,7 +45,7 @@ export function copyRules(
 
 /** Warns of what the worktrees lack. Returns the paths that they get, as the user would name them. */
 export async function announceCopies(
-  { repo, copy }: Pick<HuntSettings, 'repo' | 'copy'>,
+  { repo, copy, edits }: Pick<HuntSettings, 'repo' | 'copy' | 'edits'>,
   inputs: readonly string[],
   warn: Warn,
 ): Promise<string[]> {
@@ -62,12 +62,13 @@ export async function announceCopies(
       `Not copied into the worktree: ${list}. If the steps need that, give --copy PATH or --in-place, or use it from $BISECT_REPO.`,
     );
   }
+  if (edits) return roots.map(named);
   const added = await listNewlyAdded(where).catch(() => []);
   const harmless = new Set([...added, ...inputs.map((path) => pathInTree(repo, path))]);
   const edited = (await modifiedFiles(where)).filter((path) => !harmless.has(path));
   if (edited.length > 0) {
     warn(
-      `The worktree lacks your uncommitted changes to ${briefList(edited.map(named))}. To test with them, save "git diff HEAD" in a file, and give that to --patch.`,
+      `The worktree lacks your uncommitted changes to ${briefList(edited.map(named))}. To test with them, save "git diff HEAD" in a file, and give that to --patch. To hunt among them, use --edits.`,
     );
   }
   return roots.map(named);

@@ -63,7 +63,7 @@ function huntSettings(
     buildAhead: search.buildAhead ?? stored?.buildAhead,
     eachTest: search.eachTest || stored?.eachTest,
     proof: !search.noProof && (stored?.proof ?? true),
-    narrow: search.narrow || stored?.narrow,
+    narrow: search.narrow || settings.edits || stored?.narrow,
     flags: flagsToRepeat(flags, stored),
   };
 }

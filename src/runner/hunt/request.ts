@@ -31,6 +31,7 @@ export interface SourceRequest {
   goodFile: string | undefined;
   badFile: string | undefined;
   subset: string | undefined;
+  edits: boolean;
   ends: EndsRequest;
   fetch: boolean;
   walk: WalkRequest;

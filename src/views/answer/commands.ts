@@ -103,8 +103,8 @@ export function reproduceCommand(answer: HuntResult, plan: Plan): SuggestedComma
   const { hunt } = plan;
   const [parent] = parentsOf(answer);
   const source = sourceOf(hunt);
-  // No command names a set of changes.
-  if (!hunt || !answer.culprit || source.changes) return undefined;
+  // No command names a set of changes, or of edits.
+  if (!hunt || !answer.culprit || source.changes || hunt.edits) return undefined;
   const inShell = reproduceInShell(answer, plan, hunt);
   if (inShell || !parent) return inShell;
   // Unlike `run`, a hunt applies the patches, sets its variables and keeps today's steps file.

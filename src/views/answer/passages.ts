@@ -218,9 +218,10 @@ export async function answerPassages(report: Report, answer: HuntResult): Promis
   const mayBeUniform = !answer.culprit && answer.outcome !== 'aborted' && !answer.metric;
   const output = mayBeUniform ? await sampleOutput(report) : undefined;
   const failure = answer.failure && plainText(answer.failure);
+  const namesCommit = !(plan.hunt?.edits && answer.narrowed);
   const passages = [
-    culpritPassage(answer, source, plan.settings.invert),
-    answer.culprit && { title: 'The proof', prose: proofOf(answer) },
+    namesCommit && culpritPassage(answer, source, plan.settings.invert),
+    namesCommit && answer.culprit && { title: 'The proof', prose: proofOf(answer) },
     narrowedPassage(answer, plan.settings.invert),
     suspectPassage(answer, source),
     failure &&

@@ -10,6 +10,7 @@ import type { SourceRequest } from '../request.ts';
 export type SourceSettings = Pick<
   HuntSettings,
   | 'source'
+  | 'edits'
   | 'repo'
   | 'subdirectory'
   | 'firstParent'

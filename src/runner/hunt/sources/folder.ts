@@ -10,12 +10,13 @@ import type { SourceRequest } from '../request.ts';
 import type { BaseOfHunt, OpenedSource, SourceSettings } from './driver.ts';
 
 function refuseGitFlags(
-  { fetch, walk, folder, hints }: SourceRequest,
+  { fetch, edits, walk, folder, hints }: SourceRequest,
   { patches }: BaseOfHunt,
   flag: string,
 ): void {
   const given = {
     '--fetch': fetch,
+    '--edits': edits,
     '--first-parent': walk.firstParent,
     '--patch': patches.length > 0,
     '--worktree-dir': folder.worktreeDir !== undefined,

@@ -37,6 +37,7 @@ import {
   type OpenedSource,
   type SourceDriver,
 } from './driver.ts';
+import { rangeOfEdits, withoutEdits } from './edits.ts';
 import { takeFromBisect } from './running-bisect.ts';
 
 async function patchSettings(
@@ -139,6 +140,9 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
   const { readOnly, invert } = base;
   const { previous } = base.destination;
   const stored = previous?.plan.hunt;
+  const edits = request.edits || stored?.edits;
+  if (edits && stored && !stored.edits) throw changedOnResume('--edits');
+  if (edits && request.walk.paths.length > 0) throw new UserError('--edits takes no paths.');
   const inPlace = folder.inPlace || !!stored?.origin;
   if (inPlace && base.workers.variables.length > 1) {
     throw new UserError('--in-place has one checkout, so it takes one worker.');
@@ -162,12 +166,17 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
     await fetchHistory({ ends, walk }, previous);
   }
   const hinted = { repo, firstParent: stored?.firstParent ?? walk.firstParent, hints };
-  const range = await findRange({ ...walk, ...ends }, previous, hinted, warn);
-  const copy = copyRules(folder, repo, base);
+  const rules = copyRules(folder, repo, base);
+  const range =
+    request.edits && !stored
+      ? await rangeOfEdits(repository, base, rules, warn)
+      : await findRange({ ...walk, ...ends }, previous, hinted, warn);
+  const copy = edits ? await withoutEdits(rules, range, repo) : rules;
   const earlier = stored && { hunt: stored, visited: (id: string) => idsOf(range).includes(id) };
   const chosen = {
     ...hinted,
     fetch,
+    edits,
     subdirectory: stored?.subdirectory ?? relative(repo, process.cwd()),
     paths: stored?.paths ?? walk.paths,
     ...(await patchSettings(base.patches, repo, stored, warn)),
@@ -179,14 +188,16 @@ async function open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promi
   const work = { commits: [range.good.id, newest.id], ...base.steps };
   const settings = { ...chosen, ...(await fitFolder(chosen, work, warn)) };
   const candidates = range.commits.filter(({ outsidePaths }) => !outsidePaths).length;
-  const searched = range.lookBack
-    ? `the history of ${shortId(newest.id)}, looking back for a good end`
-    : `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(newest.id)}`;
+  const searched = edits
+    ? `your uncommitted changes to ${shortId(range.good.id)}`
+    : range.lookBack
+      ? `the history of ${shortId(newest.id)}, looking back for a good end`
+      : `${plural(candidates, 'commit')}, ${shortId(range.good.id)}..${shortId(newest.id)}`;
   return {
     range,
     settings,
-    summary: summary ? `${searched}, ${summary}` : searched,
-    commit: newest,
+    summary: summary && !edits ? `${searched}, ${summary}` : searched,
+    commit: edits ? range.good : newest,
     inputs: request.hints.known.filter((path) => path !== STANDARD_INPUT),
     copies: await announceCopies(settings, base.inputs, warn),
   };
