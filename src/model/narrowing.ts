@@ -19,6 +19,8 @@ export const withinSchema = z.object({
   key: z.string(),
   /** From the culprit inwards. */
   levels: z.array(levelSchema),
+  /** Seconds by the id of a step, which hold unless it has a timeout of its own. */
+  timeouts: z.record(z.string(), z.number()),
 });
 export type Within = z.output<typeof withinSchema>;
 

@@ -69,6 +69,16 @@ describe('--narrow', () => {
     expect(added(await hunt('--narrow', ...steps))).toEqual(['+DECLARED', '+BUG']);
   });
 
+  test('stops a part that hangs, and does not take that for the failure', async () => {
+    const { hunt } = repository(
+      { a: places(2, (n) => ['BUG', 'ENDS'][n - 1]) },
+      { a: places(2, String) },
+    );
+    const hangs = 'if grep -q BUG a && ! grep -q ENDS a; then sleep 600; fi';
+    const answer = await hunt('--narrow', '--test', `${hangs}; ! grep BUG a`);
+    expect(added(answer)).toEqual(['+BUG', '+ENDS']);
+  });
+
   test('takes a removal, a new name, a mode and bytes for changes', async () => {
     const before = { ...OLD, gone: 'x\n', tool: 'true\n', image: '\0a', latin: 'e\n' };
     const box = new Sandbox();

@@ -40,8 +40,12 @@ function showProgress({ progress }: Session, jobs: HuntJobs): void {
       return { commit: id, subject: subjectOf(facts, id), probability };
     });
   };
-  progress.outlook = () =>
-    outlookOf(jobs.hunt.state, progress.workers.filter(({ state }) => state !== 'retired').length);
+  progress.outlook = () => {
+    const { facts, state } = jobs.hunt;
+    // The hunks of a culprit take several searches, so one's suspects do not say what is left.
+    if (facts.inherited?.source.changes) return undefined;
+    return outlookOf(state, progress.workers.filter((each) => each.state !== 'retired').length);
+  };
 }
 
 /** A person is told what each question is about, and how many may follow. */

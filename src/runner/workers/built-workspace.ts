@@ -186,7 +186,14 @@ export class BuiltWorkspace {
     const stepClass = this.services.classes.classOf(step);
     const ahead = this.#build?.ahead.get(step.id);
     if (ahead) return { ...stepClass, run: async () => ahead };
-    return this.#cache?.wrap(stepClass) ?? stepClass;
+    const cached = this.#cache?.wrap(stepClass) ?? stepClass;
+    const timeout = this.#build?.tree.within?.timeouts[step.id];
+    if (!timeout) return cached;
+    return {
+      ...cached,
+      run: (context, options) =>
+        cached.run(context, { ...options, timeout: options.timeout ?? timeout }),
+    };
   }
 
   #newSequencer(

@@ -2,6 +2,11 @@
 
 import type { FileChanges } from '../../model/file-changes.ts';
 import type { CommitRange } from '../../model/hunt-settings.ts';
+import type { Within } from '../../model/narrowing.ts';
+import { allSteps, type Step } from '../../model/plan.ts';
+import { everyResult } from '../../model/result.ts';
+import { isInteractive } from '../../steps/ask.ts';
+import { hasTrait, isCleanupStep } from '../../steps/traits.ts';
 import { usesCommitId } from '../hunt-steps.ts';
 import type { HuntHistory } from './history.ts';
 import type { HuntFacts } from './hunt-facts.ts';
@@ -30,6 +35,23 @@ function runsAtEnds({ history, facts, ends }: OuterHunt, range: CommitRange) {
       ? { ...iteration, commit: ids.get(commit), purpose: 'check' as const }
       : [],
   );
+}
+
+/** A test may take this much longer than it ever has before it is taken to hang. */
+const PATIENCE = { factor: 10, seconds: 10 };
+
+/** Half of a commit can loop for ever, and the user has had no reason to set a timeout. */
+export function timeoutsAfter({ plan, iterations }: HuntHistory): Within['timeouts'] {
+  const mayBeStopped = (step: Step): boolean =>
+    !(step.steps || step.options.once || isInteractive(step) || isCleanupStep(step)) &&
+    !(['builds', 'serves', 'touches-board'] as const).some((trait) => hasTrait(step, trait));
+  const ids = new Set(allSteps(plan.steps).flatMap((step) => (mayBeStopped(step) ? step.id : [])));
+  const timeouts: Within['timeouts'] = {};
+  for (const { step, seconds } of iterations.flatMap(({ results }) => [...everyResult(results)])) {
+    if (ids.has(step))
+      timeouts[step] = Math.max(timeouts[step] ?? 0, PATIENCE.seconds + PATIENCE.factor * seconds);
+  }
+  return timeouts;
 }
 
 export function innerHistory(

@@ -5,6 +5,7 @@ import type { Iteration } from '../../model/result.ts';
 import type { Report } from '../../report/report.ts';
 import {
   briefDuration,
+  briefList,
   capitalize,
   indent,
   measurement,
@@ -145,15 +146,21 @@ function briefFacts(hunt: HuntSummary): [label: string, fact: string][] {
 }
 
 /** The answer in one line. */
-function resultLine({
-  outcome,
-  reason,
-  culprit,
-  changes,
-  confidence,
-  candidates: all,
-  culprits,
-}: HuntResult): string {
+function resultLine(
+  {
+    outcome,
+    reason,
+    culprit,
+    changes,
+    confidence,
+    candidates: all,
+    culprits,
+    narrowed,
+  }: HuntResult,
+  { edits }: HuntSummary['settings'],
+): string {
+  if (edits && narrowed?.changes)
+    return `Culprit, with probability ${percent(narrowed.confidence)}: ${briefList(narrowed.changes.map(oneLine))}`;
   if (culprits && culprit) return `Found ${reason}.`;
   const found = all.find(({ commit }) => commit === culprit);
   if (found) {
@@ -193,7 +200,7 @@ export async function huntText(
   const ending = [
     ...answer.caveats.map((caveat) => `Warning: ${oneLine(caveat)}`),
     ...culpritLines(answer.culprits, hunt.source),
-    resultLine(answer),
+    resultLine(answer, hunt.settings),
   ];
   // With no culprit to lead with, the output belongs beside the reason, which is the last line.
   const body =

@@ -14,7 +14,7 @@ import { UserError, type Warn } from '../../../util/errors.ts';
 import { briefList } from '../../../util/format.ts';
 import { namedPaths, namedScripts } from '../../workers/named-scripts.ts';
 import { isSibling } from '../../workspace/copy-list.ts';
-import { refuseTooManyChanges } from '../narrow.ts';
+import { refuseTooManyChanges } from '../levels.ts';
 import type { BaseOfHunt } from './driver.ts';
 
 /** Git stores them in the repository, until it next collects its garbage. */
@@ -94,6 +94,8 @@ export async function withoutEdits(
   repo: string,
 ): Promise<CopyRules> {
   const flags = ['-r', '-z', '--name-only', '--diff-filter=A'];
-  const added = splitNul(await git(['diff-tree', ...flags, good.id, edits?.id ?? good.id], { cwd: repo }));
+  const added = splitNul(
+    await git(['diff-tree', ...flags, good.id, edits?.id ?? good.id], { cwd: repo }),
+  );
   return { ...copy, except: [...copy.except, ...added] };
 }
