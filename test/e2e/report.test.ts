@@ -147,6 +147,8 @@ test.each([
   [1, 'hunt'],
   [2, 'run'],
   [2, 'hunt'],
+  [3, 'run'],
+  [3, 'hunt'],
 ])('a report of format %i, of a %s, still reads the same', async (version, kind) => {
   const path = sample(`format-${version}-${kind}`);
   const expected = JSON.parse(readFileSync(`${path}.json`, 'utf8'));
