@@ -11,6 +11,7 @@ steps:
   # olddefconfig drops the options that an old commit lacks, so each build starts from a fresh copy.
   # No date or commit id goes into the image, so commits that do not change it share their runs.
   # PATH gets the folders of ccache's compilers on Debian, Fedora and Arch.
+  # With -s, the output of a failed build ends with its error.
   - class: build
     cmd: |
       set -e
@@ -21,7 +22,7 @@ steps:
       if [ -n "$CONFIG" ]; then cp "$CONFIG" .config; else make defconfig; fi
       scripts/config --disable LOCALVERSION_AUTO
       make olddefconfig
-      make -j"$(getconf _NPROCESSORS_ONLN)" bzImage
+      make -s -j"$(getconf _NPROCESSORS_ONLN)" bzImage
       LC_ALL=C readelf -n vmlinux | sed -n 's/.*Build ID: //p' | grep . >.build-id
     env:
       ARCH: x86_64
