@@ -22,7 +22,7 @@ const MAX_QUOTE_LENGTH = 120;
 /** Even under emulation, a kernel prints its first line well within this time. */
 const FIRST_MESSAGE_SECONDS = 20;
 const SILENT_KERNEL =
-  'QEMU has started the kernel, which prints nothing. If every commit does that, either /dev/kvm does not work here, or the kernel has no serial console. Try "-accel tcg" alone, which is ACCEL=tcg in kernel-qemu.yaml.';
+  'QEMU has started, but no kernel has printed anything. If that is so at every commit, either /dev/kvm does not work here, or the kernel has no serial console. Try "-accel tcg" alone, which is ACCEL=tcg in kernel-qemu.yaml.';
 
 /** Returns the dialog with the values of the variables that it sends. */
 export function expandDialog(

@@ -21,7 +21,7 @@ export const HANG: Ending = { exit: null, timedOut: true };
 const KERNEL_WORDS = new RegExp(`${BOOT_BANNER.source}|${PRINTK_PREFIX.source}`);
 const FIRMWARE_WORDS =
   /\b(?:boot|kernel|linux|login|u?efi\b|grub|barebox|opensbi|coreboot)|bios\b/i;
-const QEMU_HANDOVER = 'Booting from ROM';
+const QEMU_FIRMWARE = 'SeaBIOS';
 
 function signIn(text: string): Sign {
   if (KERNEL_WORDS.test(text)) return 'kernel';
@@ -50,7 +50,7 @@ export class RunningService {
   loss: Loss | undefined;
   /** A command was abandoned in its shell, so it must not serve another iteration. */
   isSpent = false;
-  /** QEMU's firmware has started a kernel, which has printed nothing yet. */
+  /** QEMU's firmware has spoken, and no kernel has yet. */
   awaitsQemuKernel = false;
   readonly #badLine: FirstMatch;
   readonly #crashes: CrashWatcher | undefined;
@@ -244,7 +244,7 @@ export class RunningService {
     const text = lines.toString('latin1');
     if (this.#sign !== 'kernel') this.#sign = further(this.#sign, signIn(text));
     this.awaitsQemuKernel =
-      this.#sign !== 'kernel' && (this.awaitsQemuKernel || text.includes(QEMU_HANDOVER));
+      this.#sign !== 'kernel' && (this.awaitsQemuKernel || text.includes(QEMU_FIRMWARE));
     this.#via?.onConsole?.(lines);
     this.#inspect(lines);
     // After a reset with no message, as by a watchdog, the command's exit code would never come.

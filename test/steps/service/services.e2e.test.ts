@@ -55,10 +55,10 @@ describe('getting ready', () => {
   });
 
   test.each([
-    ['prints nothing', 'Probing EDD (edd=off to disable)... ok', true],
-    ['hangs later', '[    0.000000] Linux version 6.1.0', false],
-  ])('KVM is suspected or not if the kernel that QEMU starts %s', async (_, line, isSuspected) => {
-    const cmd = `echo 'Booting from ROM...'; echo '${line}'; ${FOREVER}`;
+    ['prints nothing', '', true],
+    ['hangs later', '.\n[    0.000000] Linux version 6.1.0\n', false],
+  ])('KVM is suspected or not if the kernel that QEMU starts %s', async (_, rest, isSuspected) => {
+    const cmd = `printf 'SeaBIOS (version 1.16.2)\\nBooting from ROM..${rest}'; ${FOREVER}`;
     const { verdict, stderr } = await runSteps([service(cmd, { ...linux, timeout: 4 })]);
     expect([verdict, stderr.includes('/dev/kvm')]).toEqual(['untestable', isSuspected]);
   });
