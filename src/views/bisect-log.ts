@@ -12,11 +12,21 @@ import { describeEvidence } from './text/hunt.ts';
 
 type Mark = 'good' | 'bad' | 'skip';
 
+/** A bisection has one culprit, so of several groups of test cases it tells of the first. */
+function withFirstGroup(hunt: HuntSummary): HuntSummary {
+  const { culprits: [first, ...rest] = [], caveats } = hunt.answer;
+  if (!first) return hunt;
+  const others = rest.flatMap(({ culprit }) => (culprit ? shortId(culprit) : []));
+  const because = others.length > 0 ? `, some because of ${briefList(others)}` : '';
+  const note = `this is about ${briefList(first.tests, 3)}${rest.length > 0 ? `. Other cases fail too${because}` : ''}`;
+  return { ...hunt, answer: { ...first, caveats: [note, ...first.caveats, ...caveats] } };
+}
+
 /** Returns the hunt, or throws if the report has no bisection of commits to tell of. */
 export function requireBisection(hunt: HuntSummary | undefined, format: string): HuntSummary {
   if (!hunt?.source.isInGit)
     throw new UserError(`--format ${format} is only for a hunt of commits.`);
-  if (hunt.hasGoodEnd && hunt.answer.outcome !== 'no-difference') return hunt;
+  if (hunt.hasGoodEnd && hunt.answer.outcome !== 'no-difference') return withFirstGroup(hunt);
   throw new UserError(`There is no bisection for --format ${format}: ${hunt.answer.reason}.`);
 }
 

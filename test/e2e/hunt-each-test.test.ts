@@ -72,6 +72,9 @@ describe('hunt --each-test', () => {
       expect(stdout).toContain('The culprit for 2 cases');
       expect(stdout).toContain('The culprit for 1 case');
     }
+    const { stdout: mail } = await box.start('report', '--format', 'mail').done;
+    expect(mail).toContain(`Fixes: ${commits[4].slice(0, 12)}`);
+    expect(mail).toContain(commits[11].slice(0, 12));
   });
 
   test('blames no commit for a case that was failing or flaky all along', async () => {
@@ -129,6 +132,16 @@ describe('hunt --each-test', () => {
     const second = await huntIn(box, '--resume');
     expect(groupsOf(second, commits)).toEqual({ 'a,b': 4, c: 11 });
     expect(second.runs).toBe(whole.runs);
+  });
+
+  test('a killed hunt shows the groups that it had proven, and resumes', async () => {
+    const { box, commits, hunt } = twoCulprits();
+    const killOnce = `if [ "$(cat "$BISECT_TESTS_FILE")" = c ] && mkdir "$BISECT_REPO/../killed"; then kill -9 $PPID; fi`;
+    await hunt(...EACH.slice(0, -1), killOnce + SUITE);
+    const stored = await huntResultOf(box.start('report', '--format', 'json'));
+    expect(groupsOf(stored, commits)).toEqual({ 'a,b': 4, c: 'aborted' });
+    expect(stored.code).toBe(253);
+    expect(groupsOf(await huntIn(box, '--resume'), commits)).toEqual({ 'a,b': 4, c: 11 });
   });
 
   test('looks back as far as the oldest culprit', async () => {

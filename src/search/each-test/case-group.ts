@@ -90,9 +90,10 @@ export class CaseGroup {
     this.#failsAtBothEnds = likeness === 'alike' && good.failures > 0;
   }
 
-  result(stop: Stop): HuntResult {
+  /** `ending` stands in if the group is still open. */
+  result(ending: HuntOutcome | Stop): HuntResult {
     const { facts, state } = this.hunt;
-    const result = buildResult(state, this.outcome ?? stop);
+    const result = buildResult(state, this.outcome ?? ending);
     if (!this.#failsAtBothEnds || result.culprit) return result;
     const varies = [{ commit: facts.ends.good }, facts.badEnd].some((end) => {
       const { failures, runs } = this.#countsAt(end);

@@ -5,7 +5,7 @@ import { factsOf, type HuntHistory } from '../facts/history.ts';
 import type { HuntFacts } from '../facts/hunt-facts.ts';
 import type { Discard } from '../guards/guard.ts';
 import type { Hunt, HuntHooks } from '../hunt.ts';
-import type { HuntOutcome } from '../hunt-outcome.ts';
+import { type HuntOutcome, isProven } from '../hunt-outcome.ts';
 import { HuntState } from '../hunt-state.ts';
 import { badEndTask } from '../tasks/bad-end.ts';
 import type { HuntJob, JobRequest } from '../tasks/task.ts';
@@ -98,15 +98,21 @@ export class EachTestHunt {
     return { kind: 'bad-end-untestable', reason };
   }
 
-  /** With no --good, all groups go on from the oldest good end that any of them needs. */
+  /**
+   * The outcome that the runner may have to act on. With no --good, that is to fetch older commits
+   * if any group needs them, and then to go on from the oldest good end.
+   */
   #lastOutcome(): HuntOutcome | undefined {
     const outcomes = this.#groups.flatMap(({ outcome }) => outcome ?? []);
-    const { commits, good } = this.facts.range;
+    const { commits, good, lookBack } = this.facts.range;
+    const canFetch = this.facts.settings.fetch && lookBack?.endsAt === 'shallow';
+    const atEdge = outcomes.find(({ kind }) => canFetch && kind === 'none-better');
     const oldestFirst = [good, ...commits.toReversed()].map(({ id }) => id);
     const [goodEnd] = outcomes
       .filter((outcome) => outcome.kind === 'good-end')
       .sort((a, b) => oldestFirst.indexOf(a.commit) - oldestFirst.indexOf(b.commit));
-    return goodEnd ?? outcomes[0];
+    const unsolved = outcomes.find((one) => !isProven(one) && one.kind !== 'no-difference');
+    return atEdge ?? goodEnd ?? unsolved ?? outcomes[0];
   }
 
   advance(moment: Parameters<Hunt['advance']>[0]): Discard | undefined {
@@ -126,7 +132,9 @@ export class EachTestHunt {
     for (const group of inTurn) {
       this.#current = group;
       const discard = group.endToRun ? undefined : group.hunt.advance(moment);
-      if (discard || !group.outcome) return discard;
+      // A stuck machine would mislead the other groups too.
+      if (group.outcome?.kind === 'stuck') this.outcome = group.outcome;
+      if (discard || !group.outcome || this.outcome) return discard;
     }
     this.outcome = this.#lastOutcome();
     return undefined;
@@ -159,7 +167,8 @@ export class EachTestHunt {
   result(stop: Stop): HuntResult {
     if (this.#groups.length === 0)
       return { ...buildResult(this.#suiteState, this.outcome ?? stop), culprits: [] };
-    const groups = this.#groups.map((group) => ({ ...group.result(stop), tests: group.tests }));
+    const ending = this.outcome?.kind === 'stuck' ? this.outcome : stop;
+    const groups = this.#groups.map((group) => ({ ...group.result(ending), tests: group.tests }));
     return joinResults(groups, this.facts, this.#readings);
   }
 }

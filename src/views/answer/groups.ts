@@ -30,7 +30,7 @@ export function groupPassage(group: GroupResult, source: HuntSource, proof: stri
   );
   return {
     title: `${culprit ? 'The culprit' : 'No culprit'} for ${plural(tests.length, 'case')}`,
-    facts: known.length > 0 ? known : undefined,
+    facts: known,
     prose: [
       culprit ? proof : `${capitalize(oneLine(reason))}.`,
       ...caveats.map((caveat) => `Warning: ${oneLine(caveat)}.`),

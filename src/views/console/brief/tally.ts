@@ -1,4 +1,5 @@
-import type { CheckoutResult } from '../../../model/result.ts';
+import { everyResult, type Iteration } from '../../../model/result.ts';
+import { isFailedCase } from '../../../results/select.ts';
 import type { Observation } from '../../../search/facts/iteration-classifier.ts';
 import { measurement, plural } from '../../../util/format.ts';
 import { oneLine } from '../../../util/plain-text.ts';
@@ -11,8 +12,11 @@ export class Tally {
   #failures = 0;
   #untestable = { runs: 0, reason: '' };
   #unfit = '';
+  /** Undefined unless the steps were told which cases are open. */
+  #failedCases: Set<string> | undefined;
 
-  add(observation: Observation, visit: CheckoutResult | undefined): void {
+  add(observation: Observation, { visit, tests, results }: Iteration): void {
+    if (tests && observation.kind === 'verdict') this.#addCases(new Set(tests), results);
     if (observation.kind === 'value') this.#values.push(observation.value);
     else if (observation.kind === 'verdict' && observation.failed) this.#failures++;
     else if (observation.kind === 'verdict') this.#passes++;
@@ -24,6 +28,13 @@ export class Tally {
     else if (visit.patched === false || visit.unfitPatches?.length) {
       this.#unfit = ', without a patch that does not fit';
     }
+  }
+
+  /** With --each-test the suite fails nearly everywhere, so its open cases are counted instead. */
+  #addCases(open: ReadonlySet<string>, results: Iteration['results']): void {
+    this.#failedCases ??= new Set();
+    for (const { cases = [] } of everyResult(results))
+      for (const { id } of cases.filter(isFailedCase)) if (open.has(id)) this.#failedCases.add(id);
   }
 
   /** How many kinds of result there were. One more is news. */
@@ -46,6 +57,8 @@ export class Tally {
       return length > 1 ? `median ${value} in ${plural(length, 'run')}` : value;
     }
     const runs = this.#passes + this.#failures;
+    if (this.#failedCases)
+      return `${plural(this.#failedCases.size, 'case')} failed${runs > 1 ? ` in ${runs} runs` : ''}`;
     if (runs === 1) return this.#failures > 0 ? 'failed' : 'passed';
     return runs > 0 ? `${this.#failures} of ${runs} failed` : undefined;
   }

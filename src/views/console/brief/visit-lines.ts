@@ -98,7 +98,7 @@ export class VisitLines {
       purpose && COMPARISONS[purpose]
         ? this.#sideOf(purpose, iteration)
         : this.#countInVisit(worker, { commit, revert });
-    tally.add(this.#classifier.classify(iteration), iteration.visit);
+    tally.add(this.#classifier.classify(iteration), iteration);
   }
 
   #sideOf(purpose: Purpose, tree: Task): Tally {
