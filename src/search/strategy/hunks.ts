@@ -78,19 +78,18 @@ export function* findHunks(context: HuntContext): Strategy<HuntOutcome> {
   if (state.proven) return { kind: 'proven', result: state.proven };
   const atEnds = facts.log.at(facts.badEnd).length === 0 && (yield* examineEnds(context));
   if (atEnds) return atEnds;
+  const refuted = (): HuntOutcome => ({ kind: 'refuted', suspects: [...new Set(state.refused)] });
   for (let proofs = 0; proofs < MOST_PROOFS; proofs++) {
     const searched = yield* withinCap(context, filesFirst(context));
     if (searched === undefined && proofs < MOST_PROOFS - 1) continue;
-    const outcome = searched === CAPPED ? undefined : searched;
-    const set = outcome?.kind === 'suspect' ? outcome : smallestSeen(context);
-    if (!set)
-      return outcome?.kind === 'suspect' || !outcome ? { kind: 'refuted', suspects: [] } : outcome;
+    const outcome = searched === CAPPED || !searched ? refuted() : searched;
+    const set = outcome.kind === 'suspect' ? outcome : (smallestSeen(context) ?? outcome);
+    if (set.kind !== 'suspect') return set;
     const found: Found = {
       kind: 'found',
       culprit: set.id,
       probability: set.probability,
       proof: NO_PROOF,
-      enablers: set.enablers,
       mayNotBeSmallest: set !== outcome,
     };
     if (!facts.settings.proof) return found;
@@ -101,5 +100,5 @@ export function* findHunks(context: HuntContext): Strategy<HuntOutcome> {
       return { ...found, probability: confidence, proof: { ...proof, method: 'parent' } };
     context.decide({ kind: 'refusal', suspect: set.place });
   }
-  return { kind: 'refuted', suspects: [...new Set(state.refused)] };
+  return refuted();
 }
