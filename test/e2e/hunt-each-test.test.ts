@@ -77,6 +77,13 @@ describe('hunt --each-test', () => {
     expect(mail).toContain(commits[11].slice(0, 12));
   });
 
+  test("counts the open cases in a visit's line, as the suite fails on both sides of a proof", async () => {
+    const { box, commits } = twoCulprits();
+    const { stderr } = await box.start('hunt', '--good', commits[0], ...EACH).done;
+    expect(stderr).toMatch(/Proof: .*reverted \(1 case failed in 3 runs\)/);
+    expect(stderr).toMatch(/Proof: .*reverted \(0 cases failed in 3 runs\)/);
+  });
+
   test('blames no commit for a case that was failing or flaky all along', async () => {
     const { commits, hunt } = suiteRepository(16, ['a'], {
       0: { 'cases/old': 'false', 'cases/flaky': chance(70) },

@@ -14,6 +14,7 @@ export class Tally {
   #unfit = '';
   /** Undefined unless the steps were told which cases are open. */
   #failedCases: Set<string> | undefined;
+  #anyCasePassed = false;
 
   add(observation: Observation, { visit, tests, results }: Iteration): void {
     if (tests && observation.kind === 'verdict') this.#addCases(new Set(tests), results);
@@ -33,8 +34,11 @@ export class Tally {
   /** With --each-test the suite fails nearly everywhere, so its open cases are counted instead. */
   #addCases(open: ReadonlySet<string>, results: Iteration['results']): void {
     this.#failedCases ??= new Set();
-    for (const { cases = [] } of everyResult(results))
-      for (const { id } of cases.filter(isFailedCase)) if (open.has(id)) this.#failedCases.add(id);
+    const all = [...everyResult(results)].flatMap(({ cases = [] }) => cases);
+    for (const testCase of all.filter(({ id }) => open.has(id))) {
+      if (isFailedCase(testCase)) this.#failedCases.add(testCase.id);
+      this.#anyCasePassed ||= testCase.outcome === 'passed';
+    }
   }
 
   /** How many kinds of result there were. One more is news. */
@@ -57,6 +61,7 @@ export class Tally {
       return length > 1 ? `median ${value} in ${plural(length, 'run')}` : value;
     }
     const runs = this.#passes + this.#failures;
+    if (this.#failedCases?.size === 0 && !this.#anyCasePassed) return 'no open case ran';
     if (this.#failedCases)
       return `${plural(this.#failedCases.size, 'case')} failed${runs > 1 ? ` in ${runs} runs` : ''}`;
     if (runs === 1) return this.#failures > 0 ? 'failed' : 'passed';
