@@ -21,12 +21,14 @@ function subjectOf(facts: HuntFacts, id: string): string {
 const nameOf = (facts: HuntFacts, id: string): string =>
   oneLine(`${facts.source.showId(id)} ${subjectOf(facts, id)}`).trimEnd();
 
-/** Names a suspect as soon as there is one, as its proof may take a while. */
+/** A proof may take a while, and so may the removal of large worktrees after it. */
 export function announceDecision(facts: HuntFacts, decision: Decision): void {
   if (!facts.settings.proof) return;
   const cases = decision.tests ? ` for ${oneLine(briefList(decision.tests, 1))}` : '';
   if (decision.kind === 'suspect')
     log.info(`Suspect${cases}, not yet proven: ${nameOf(facts, decision.suspect)}`);
+  if (decision.kind === 'proof' && decision.result.culprit)
+    log.info(`Proven${cases}: ${nameOf(facts, decision.result.culprit)}`);
   if (decision.kind === 'refusal')
     log.info(`The runs do not bear out ${facts.source.showId(decision.suspect)}.`);
 }

@@ -56,14 +56,15 @@ test.each([['--verbose'], ['--format=json'], ['--log-format=json']])(
   },
 );
 
-test('the first build that fails shows the end of its output', async () => {
+test('the first build that fails shows its first error, and the end of its output', async () => {
   const { hunt } = project();
-  const build = `${NOISE}; [ $(cat n) = 0 ] || [ -e bug ] || exit 2`;
+  const build = `echo a.c:1: error: no type; ${NOISE}; [ $(cat n) = 0 ] || [ -e bug ] || exit 2`;
   const { output } = await hunt('--build', build, '--test', '[ ! -e bug ]');
   const [progress] = output.split('Candidates');
   expect(count(progress, 'untestable: build')).toBeGreaterThan(1);
   expect(count(progress, 'noise 100\n')).toBe(1);
   expect(progress).not.toContain('noise 50\n');
+  expect(progress).toMatch(/^ *a.c:1: error: no type$/m);
 });
 
 test('a step that aborts shows the end of its output', async () => {

@@ -17,6 +17,7 @@ const SILENCE_SECONDS = { first: 60, longest: 1800 };
 const OUTPUT_BYTES = 8192;
 /** The hunt goes on after an untestable tree, and needs the room. */
 const UNTESTABLE_LINES = 6;
+const COMPILER_ERROR = /^.{0,200}\berror:.{0,200}/m;
 
 /** A hunt's default output: its visits, its first failure, and why a step could not go on. */
 export class BriefHunt {
@@ -56,9 +57,13 @@ export class BriefHunt {
     if (result && result.verdict !== 'abort' && !isFirst) return;
     if (result) this.#explained.add(result.step);
     const where = this.#name(this.progress.workers[worker - 1] ?? {});
-    const lines = lastLines(tail.bytes().subarray(-OUTPUT_BYTES).toString());
+    const output = tail.bytes().subarray(-OUTPUT_BYTES).toString();
+    const lines = lastLines(output).slice(isFirst ? -UNTESTABLE_LINES : 0);
+    // A parallel build goes on for a while after its first error.
+    const error = COMPILER_ERROR.exec(plainText(output))?.[0];
+    if (error && !lines.some((line) => COMPILER_ERROR.test(line))) lines.unshift(error, '...');
     const title = `The output of ${step ? stepLabel(step) : 'the last step'} at ${where} ends`;
-    this.#showPassage(title, (isFirst ? lines.slice(-UNTESTABLE_LINES) : lines).join('\n'));
+    this.#showPassage(title, lines.join('\n'));
   };
 
   stop(): void {
