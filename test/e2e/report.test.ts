@@ -183,31 +183,35 @@ test('an old report that is cut off resumes, under the new version', async () =>
 });
 
 test.each([
-  ['format-1-steady', 6],
-  ['format-2-steady', 6],
-  ['format-2-steady', -6],
-])('the killed hunt %s resumes in its repository, from record %i', async (name, records) => {
-  const box = new Sandbox();
-  await box.shell(`bash ${sample('released/history.sh')}`);
-  const lines = gunzipSync(readFileSync(sample(`released/${name}.yml.gz`)))
-    .toString()
-    .replaceAll('/tmp/project', box.dir)
-    .split(/(?<=\n)/);
-  box.write('../r.yml', lines.slice(0, records).join(''));
-  const before = await box.json('../r.yml');
-  const { stdout } = await box.bisector(
-    'hunt',
-    '--resume',
-    '--report',
-    '../r.yml',
-    '--format',
-    'json',
-  );
-  const after = JSON.parse(stdout);
-  expect(after).toMatchObject({
-    culprit: box.git('rev-parse', 'main~4'),
-    proof: { method: 'revert' },
-  });
-  expect(after.steps[0].results.slice(0, before.iterations)).toEqual(before.steps[0].results);
-  expect(versionOf(box.read('../r.yml'))).toBe(FORMAT_VERSION);
-});
+  ['format-1-steady', 6, 'revert'],
+  ['format-2-steady', 6, 'revert'],
+  // By then it has stored that the revert conflicts.
+  ['format-2-steady', -6, 'parent'],
+])(
+  'the killed hunt %s resumes in its repository, from record %i',
+  async (name, records, method) => {
+    const box = new Sandbox();
+    await box.shell(`bash ${sample('released/history.sh')}`);
+    const lines = gunzipSync(readFileSync(sample(`released/${name}.yml.gz`)))
+      .toString()
+      .replaceAll('/tmp/project', box.dir)
+      .split(/(?<=\n)/);
+    box.write('../r.yml', lines.slice(0, records).join(''));
+    const before = await box.json('../r.yml');
+    const { stdout } = await box.bisector(
+      'hunt',
+      '--resume',
+      '--report',
+      '../r.yml',
+      '--format',
+      'json',
+    );
+    const after = JSON.parse(stdout);
+    expect(after).toMatchObject({
+      culprit: box.git('rev-parse', 'main~4'),
+      proof: { method },
+    });
+    expect(after.steps[0].results.slice(0, before.iterations)).toEqual(before.steps[0].results);
+    expect(versionOf(box.read('../r.yml'))).toBe(FORMAT_VERSION);
+  },
+);

@@ -8,23 +8,13 @@ import { type Probe, probesOf } from './probes.ts';
 import { mostValuable, type WorkerPosition } from './value.ts';
 
 /**
- * Multiplies the build cost while the ends are compared. That takes many runs at both ends, in any
- * order, so swapping early only adds builds.
- */
-const END_SWAP_PENALTY = 8;
-/**
- * Multiplies the build cost otherwise, as leaving too early often costs a build to come back. That
+ * Multiplies the build cost, as leaving too early often costs a build to come back. That
  * happens less with each rate that the user has stated: none, one or both.
  */
 const MOVE_PENALTIES = [3, 1.8, 1];
-/** Once the failure has been seen, an end tells of the rates but hardly of the culprit. */
-const UNTRIED_END_DISCOUNT = 0.3;
 
 /** About how many runs it takes to be sure of one commit when the failure is deterministic. */
 const RUNS_TO_SETTLE_COMMIT = 7;
-
-/** A suspect is still likely while the chance that it is wrong is below this. */
-const STILL_LIKELY = 0.5;
 
 const PROBES = 16;
 const SHORTLIST_PER_SIDE = 4;
@@ -42,12 +32,6 @@ export function chooseCommit(
   if (currentEnd !== undefined && staysAtEnd(currentEnd, comparingEnds, seen, worker))
     return currentEnd;
 
-  // Each pass at a bad end that has yet to fail lowers the suspect's probability a little. Leaving
-  // for that, and coming back once it has risen again, would cost two builds for a few runs.
-  const awaitsResult =
-    currentEnd !== undefined && !comparingEnds && seen.unconfirmedEnds.includes(currentEnd);
-  if (awaitsResult && locate(seen, posterior, STILL_LIKELY)?.bracketed) return currentEnd;
-
   // These runs tell little about the culprit, but the search cannot end without them.
   const location = locate(seen, posterior, maxError);
   const unchecked = endsToCheck(seen, posterior, location);
@@ -62,7 +46,7 @@ export function chooseCommit(
   const forecast = new Forecast(posterior, worker.board);
   const probes = comparingEnds ? ends.map(safeProbe) : shortlist(seen, forecast, worker);
   const stated = Object.values(seen.stated).filter((rate) => rate !== undefined).length;
-  const penalty = comparingEnds ? END_SWAP_PENALTY : (MOVE_PENALTIES[stated] ?? 1);
+  const penalty = MOVE_PENALTIES[stated] ?? 1;
   // The list is empty only while other workers are trying the last commits that are left.
   return mostValuable(probes, forecast, worker, penalty) ?? worker.underWay[0] ?? seen.graph.bad;
 }
@@ -115,10 +99,5 @@ function shortlist(
   const built = [...(at === undefined ? [] : [at]), ...cheaper.keys()]
     .filter((commit) => !seen.untestable.has(commit))
     .map(safeProbe);
-  const discounted = seen.all.failures > 0 ? seen.untriedEnds : [];
-  const discount = (probe: Probe): Probe =>
-    discounted.includes(probe.commit)
-      ? { ...probe, risk: Math.max(probe.risk, UNTRIED_END_DISCOUNT) }
-      : probe;
-  return [...built, ...listed.map(({ probe }) => discount(probe))];
+  return [...built, ...listed.map(({ probe }) => probe)];
 }

@@ -38,9 +38,6 @@ export function mustCompareEnds(
   );
 }
 
-/** After this many commits with one result, the user may well be mistaken about an end. */
-const COMMITS_WITH_ONE_RESULT = 5;
-
 /**
  * The ends that need a run now. The search takes the user's word for them until the runs cast
  * doubt on it, or until it is about to stop with anything but one culprit.
@@ -50,16 +47,10 @@ export function endsToCheck(
   { rise }: Posterior,
   location: CulpritLocation | undefined,
 ): number[] {
-  const { good, bad } = seen.graph;
   if (rise < MIN_CHANCE_OF_CULPRIT) return seen.untriedEnds;
-  if (location) {
-    const all = !isOneCommit(location) && location.untried.length === 0;
-    return seen.unconfirmedEnds.filter((end) => all || seen.tested.has(end));
-  }
-  if (seen.tested.size < COMMITS_WITH_ONE_RESULT) return [];
-  const { failures, runs } = seen.all;
-  const doubtful = failures === 0 ? bad : failures === runs ? good : undefined;
-  return seen.unconfirmedEnds.filter((end) => end === doubtful);
+  if (!location) return [];
+  const all = !isOneCommit(location) && location.untried.length === 0;
+  return seen.unconfirmedEnds.filter((end) => all || seen.tested.has(end));
 }
 
 export function endsAlike(seen: Observations, posterior: Posterior, maxError: number): boolean {

@@ -56,8 +56,6 @@ export function steadyTest(facts: HuntFacts, { maxError }: ExperimentPlan): Pair
 const REFUSE_BELOW = 0.015;
 /** An effect far smaller than the search saw could otherwise keep the test going for ever. */
 const TIMES_EXPECTED_PAIRS = 8;
-/** Trees that are alike count as bad, unless this Bayes factor says that they are good. */
-const CLEARLY_GOOD = 10;
 
 export function flakyTest(facts: HuntFacts, plan: ExperimentPlan, noise: Noise): PairTest {
   const { sides, block, maxError } = plan;
@@ -87,8 +85,8 @@ export function flakyTest(facts: HuntFacts, plan: ExperimentPlan, noise: Noise):
         Math.min(evidence, differenceFactor(own, other, sides)) < REFUSE_BELOW ||
         finished.length >= TIMES_EXPECTED_PAIRS * design.pairs * Math.sqrt(burst);
       if (!isHopeless) return undefined;
-      const logFactorOfGood = logPredictive(own, sides.before) - logPredictive(own, sides.after);
-      return logFactorOfGood > Math.log(CLEARLY_GOOD) ? 'both-good' : 'both-bad';
+      const isGood = logPredictive(own, sides.before) > logPredictive(own, sides.after);
+      return isGood ? 'both-good' : 'both-bad';
     },
     error: (finished) => 1 / strength(finished),
     lead,
