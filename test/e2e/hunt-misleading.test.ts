@@ -48,12 +48,13 @@ test('a build that keeps the newest object is found out, and then built from cle
 });
 
 test.each([
-  ['fails', '[ $BISECT_ITERATION -le 8 ] &&'],
-  ['passes', '[ $BISECT_ITERATION -gt 9 ] ||'],
-])('a machine that soon always %s is noticed within 80 runs', async (_, stuck) => {
+  ['fails', 80, '[ $BISECT_ITERATION -le 8 ] &&'],
+  // A pause between bursts looks the same, so it takes 300 runs at the bad end after the first 35.
+  ['passes', 345, '[ $BISECT_ITERATION -gt 9 ] ||'],
+])('a machine that soon always %s is noticed within %i runs', async (_, runs, stuck) => {
   const answer = await huntRepository(64).hunt('--test', `${stuck} ${badFrom(40)}`);
   expect(answer).toMatchObject({ code: 2, reason: expect.stringMatching(/all had one result/) });
-  expect(answer.runs).toBeLessThanOrEqual(80);
+  expect(answer.runs).toBeLessThanOrEqual(runs);
 });
 
 describe('a commit whose parent is outside the range', () => {

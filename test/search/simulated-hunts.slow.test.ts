@@ -77,6 +77,12 @@ it('blames nothing when 30% of runs fail everywhere', () => {
   expect(kinds['no-difference']).toBeGreaterThan(0.9);
 });
 
+it('says soon that a flaky good end is the worse one', () => {
+  const { kinds, builds } = summarise({ rates: [0.3, 0.05] }, 5);
+  expect(kinds).toEqual({ reversed: 1 });
+  expect(builds).toBeLessThan(20);
+});
+
 it('lists a flaky culprit that untestable commits hide, in a history with merges', () => {
   const summary = summarise({ rates: [0, 0.5], merges: true, untestable: stretchOverCulprit }, 10);
   expect(summary.kinds.ambiguous).toBe(1);

@@ -153,7 +153,8 @@ export function riskOfUnlikeBuilds(
   const logOdds = ({ failures, runs }: Counts): number =>
     Math.log((failures + 1) / (runs - failures + 1));
   const difference = logOdds(high) - logOdds(low);
-  return perBuildFactor * Math.exp(-(difference ** 2) / 2);
+  // A larger factor can come from a further cause, which no number of new builds would explain.
+  return Math.min(BUILDS_DIFFER, perBuildFactor) * Math.exp(-(difference ** 2) / 2);
 }
 
 /** Whether evidence that was weighed for `assumed` is too strong under `measured`. */

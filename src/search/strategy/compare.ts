@@ -244,7 +244,8 @@ export function* compareTrees(
     const result = yield* resultOf(experiment);
     if (result === 'confirmed') {
       state.focus.cured = trees.without;
-      if (plan.test === 'flaky' && plan.builds !== 'fresh')
+      // A comparison of the two ends blames nobody, so it needs no such care.
+      if (plan.test === 'flaky' && plan.builds !== 'fresh' && state.focus.suspect !== undefined)
         yield* repeatWithNewBuilds(context, suspect, experiment);
     }
     // A build that installs outside its worktree makes both sides run the one that was built last.
