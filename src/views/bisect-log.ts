@@ -24,7 +24,7 @@ function withFirstGroup(hunt: HuntSummary): HuntSummary {
 
 /** Returns the hunt, or throws if the report has no bisection of commits to tell of. */
 export function requireBisection(hunt: HuntSummary | undefined, format: string): HuntSummary {
-  if (!hunt?.source.isInGit)
+  if (!hunt?.source.isInGit || hunt.settings.edits)
     throw new UserError(`--format ${format} is only for a hunt of commits.`);
   if (hunt.hasGoodEnd && hunt.answer.outcome !== 'no-difference') return withFirstGroup(hunt);
   throw new UserError(`There is no bisection for --format ${format}: ${hunt.answer.reason}.`);

@@ -240,6 +240,8 @@ describe('--edits', () => {
     box.write('a', OLD.a);
     const answer = await huntIn(box, '--resume');
     expect(answer.narrowed).toMatchObject({ changes: ['new'], outOf: 8 });
+    expect((await box.bisector('report', '--format', 'markdown')).stdout).toContain('** new, with');
+    expect((await box.bisector('report', '--format', 'mail')).code).toBe(254);
   });
 
   test('blames no change if HEAD fails too', async () => {

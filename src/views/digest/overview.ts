@@ -42,7 +42,12 @@ const HUNT_OUTCOMES = {
 const sentence = (clause: string): string =>
   `${oneLine(clause).replace(/^(?:the|no|a|at|both|there|two|failures|reverting|untestable) /, (word) => word.charAt(0).toUpperCase() + word.slice(1))}.`;
 
-function huntHeadline({ answer, source }: HuntSummary, invert: boolean): Headline {
+function huntHeadline({ answer, source, settings }: HuntSummary, invert: boolean): Headline {
+  const { changes, confidence = 0 } = (settings.edits && answer.narrowed) || {};
+  if (changes) {
+    const reason = `${briefList(changes.map(oneLine))}, with probability ${percent(confidence)}.`;
+    return { ...HUNT_OUTCOMES.found, reason };
+  }
   const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
   if (!found || answer.culprits)
     return { ...HUNT_OUTCOMES[answer.outcome], reason: sentence(answer.reason) };
