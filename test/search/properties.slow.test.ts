@@ -39,6 +39,15 @@ test('no innocent commit is blamed, and the hunt ends within 100 runs', () => {
   holds(property, 400);
 });
 
+test.each([
+  ['forked before an earlier cause was mended', 49],
+  ['its revert takes out', 837],
+])('a merge is not blamed for a cause on a branch that %s', (_, seed) => {
+  const history = randomHistory({ size: 24, faults: 3, touches: 1 }, seededRandom(seed));
+  const { result, culprits } = simulate(scenarioOf(history), 0);
+  expect([...culprits, null]).toContain(result.culprit);
+});
+
 test('where every commit builds, a culprit is proven, also by several workers', () => {
   const workers = fc.integer({ min: 1, max: 3 });
   const property = fc.property(historiesOf({ breakages: 0 }), workers, (history, workers) => {

@@ -39,7 +39,9 @@ export function* blameAmong(
 ): Strategy<Turn> {
   let needed = removed;
   const shown: Cause[] = [];
-  for (const cause of removed) {
+  // Merges are put back first, as the revert of one may take out another cause with its branch.
+  const isMerge = ({ suspect }: Cause): number => Number(suspect.parents.length > 1);
+  for (const cause of removed.toSorted((a, b) => isMerge(b) - isMerge(a))) {
     const others = needed.filter((each) => each !== cause);
     const left = others.length > 0 ? yield* checkWithout(context, space, others) : 'bad';
     // The revert of a merge takes out a whole branch, and so perhaps the fix of this cause.

@@ -50,6 +50,11 @@ function* checkParents(
     isAncestryPath: true,
   });
   if (suspect.parents.length === 0) return withoutOldBranches();
+  // A branch that was left out for an earlier cause may have brought a new one too.
+  const isLeftOut = (parent: string): boolean =>
+    !scope.graph.has(parent) && !!commitOf(facts.range, parent);
+  if (question.isAncestryPath && question.mended.length > 0 && own?.parents.some(isLeftOut))
+    return { kind: 'several', candidates: [...question.mended, id] };
   for (const tree of suspect.parents) {
     const [parent, runs] = [tree.commit, facts.log.at(tree)];
     const inScope = scope.graph.has(parent);
