@@ -211,7 +211,9 @@ test.each([
       culprit: box.git('rev-parse', 'main~4'),
       proof: { method },
     });
-    expect(after.steps[0].results.slice(0, before.iterations)).toEqual(before.steps[0].results);
+    expect(after.steps[0].results.slice(0, before.steps[0].results.length)).toEqual(
+      before.steps[0].results,
+    );
     expect(versionOf(box.read('../r.yml'))).toBe(FORMAT_VERSION);
   },
 );

@@ -63,7 +63,7 @@ test('a kill amid a checkout is recovered from, and the stash is named before an
   box.write('.git/info/attributes', 'z filter=slow');
   const stall = 'echo $PPID $$ > ../p; mv ../p ../pids; exec sleep 600';
   box.git('config', 'filter.slow.smudge', `[ -e ../pids ] || { ${stall}; }; cat`);
-  const running = start('--in-place', '--test', badFrom(1));
+  const running = start('--in-place', '--no-proof', '--test', badFrom(1));
   await box.shell(awaitFile('../pids'));
   await running.kill('SIGKILL');
   await box.shell('kill -9 $(cat ../pids); echo mine > notes');
