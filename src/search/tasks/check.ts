@@ -88,14 +88,21 @@ export function flakyCheck(facts: HuntFacts, setup: FlakyCheckSetup): Task<Check
   return {
     result() {
       const runs = builds().flatMap((build) => build.runs);
-      const each = builds().map((build) =>
+      // A board that has never failed may hide the bug, so its passes clear no tree.
+      const hasFailed = (runs: readonly Run[]) => runs.some((run) => facts.isBad(run, 'any'));
+      const counted = builds().filter(
+        ({ worker }) => hasFailed(facts.log.by(worker)) || !hasFailed(facts.log.runs),
+      );
+      const each = counted.map((build) =>
         effectiveCounts(countsOf(build.runs.map((run) => facts.isBad(run, 'any'))), noise),
       );
       const total = {
         failures: sum(each.map((c) => c.failures)),
         runs: sum(each.map((c) => c.runs)),
       };
-      const logFactor = logPredictive(total, sides.after) - logPredictive(total, sides.before);
+      const fit = logPredictive(total, sides.after) - logPredictive(total, sides.before);
+      // A tree that fails more often than the bad side is not good, however ill it fits that side.
+      const logFactor = total.failures > total.runs * likelyRate(sides.after) ? Math.abs(fit) : fit;
       const isExpected = expected === (logFactor > 0 ? 'bad' : 'good');
       const needed =
         FACTOR[isExpected ? (index === undefined ? 'expected' : 'oneBuild') : 'surprise'];
