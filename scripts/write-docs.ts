@@ -1,5 +1,5 @@
-// `npm run docs` regenerates docs/options.md.
+// `npm run docs` regenerates the reference pages of commands and steps.
 import { writeFileSync } from 'node:fs';
-import { optionsPage } from '../src/cli/manual/options-page.ts';
+import { REFERENCE_PAGES } from '../src/cli/manual/reference-pages.ts';
 
-writeFileSync('docs/options.md', optionsPage());
+for (const [path, text] of Object.entries(REFERENCE_PAGES)) writeFileSync(path, text);

@@ -14,10 +14,15 @@ export interface Invocation<F extends Flags = Flags> {
 export interface Command<F extends Flags = Flags> {
   name: string;
   summary: string;
+  /** Follows the summary, and does not repeat it. */
   description: string;
+  /** Only if there are others than 0, and 254 for an error. */
+  exitCodes?: string;
   operands?: { usage: string; least: number; most: number };
   flags: F;
-  /** Groups of flags of which only one may be given. */
+  /** A long help lists the flags under these titles, the everyday ones first. */
+  groups?: Record<string, readonly (keyof F & string)[]>;
+  /** Sets of flags of which only one may be given. */
   exclusive?: readonly (readonly string[])[];
   examples: readonly (readonly [commandLine: string, explanation: string])[];
   /** The command is only for other programs to call, so the help leaves it out. */

@@ -14,9 +14,9 @@ import { stepHelp } from './commands/step-help.ts';
 import { worker } from './commands/worker.ts';
 
 export const COMMANDS: readonly Command[] = [
-  init,
-  run,
   hunt,
+  run,
+  init,
   report,
   compare,
   edit,

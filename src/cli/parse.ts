@@ -20,10 +20,6 @@ const VERBATIM = {
   'populate--': true,
 };
 
-export function newParser(): Argv {
-  return yargs().scriptName('bisector').detectLocale(false).help(false).version(false);
-}
-
 const operandsOf = (parsed: Arguments): string[] => (parsed['--'] ?? []) as string[];
 
 function checkOperands({ name, operands: allowed }: Command, operands: string[]): string | true {
@@ -66,7 +62,11 @@ export async function parseArguments(
 ): Promise<CommandLine> {
   const queue = new ArgumentQueue([...argv]);
   const { args, rest } = await normalizeArgs(queue, commands);
-  const parser = newParser()
+  const parser = yargs()
+    .scriptName('bisector')
+    .detectLocale(false)
+    .help(false)
+    .version(false)
     .parserConfiguration(VERBATIM)
     // yargs lays out a usage line at every start, and wrapping it is slow.
     .wrap(null)

@@ -27,9 +27,7 @@ async function dispatch(commandLine: CommandLine, commands: readonly Command[]):
   if (commandLine.kind === 'version') terminal.out(`${version}\n`);
   else {
     const { commandHelp, overviewHelp } = await import('./help.ts');
-    terminal.out(
-      await (commandLine.command ? commandHelp(commandLine.command) : overviewHelp(commands)),
-    );
+    terminal.out(commandLine.command ? commandHelp(commandLine.command) : overviewHelp(commands));
   }
   return 0;
 }

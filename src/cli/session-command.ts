@@ -28,7 +28,7 @@ const size = optionType('a size', scalar, (given) => {
 });
 
 export const sessionFlags = {
-  ...fromLisa({ steps: value('FILE', 'The steps file.') }),
+  ...fromLisa({ steps: value('FILE', 'The steps file. "bisector init" writes one.') }),
   ...optionFlag,
   ...filterFlags,
   ...fromLisa({
@@ -61,6 +61,13 @@ export const sessionFlags = {
   quiet: withShort('q', toggle("Show a step's output only when it fails. The log keeps it all.")),
   'dry-run': toggle('Show the plan, with where each option came from, and run nothing.'),
 };
+
+export const SESSION_GROUPS = {
+  Steps: ['steps', 'option', 'only', 'skip', 'dry-run', 'no-cache', 'cache-size'],
+  'Several boards or machines': ['jobs', 'worker', 'launcher'],
+  'The report': ['resume', 'report', 'overwrite', 'desc', 'upload-report'],
+  'The log and monitors': ['quiet', 'log', 'log-format', 'dbus', 'no-dbus'],
+} as const;
 
 export async function sessionRequest({
   flags,

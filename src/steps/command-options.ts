@@ -6,12 +6,12 @@ import { boolean, choice, count, delay, text, timeout } from './scalar-types.ts'
 export const sequenceOptions = {
   'bail-out': option(
     boolean,
-    'With --early-bailout, end the iteration when this step is bad or untestable.',
+    'With --early-bailout, a bad or untestable result ends the iteration.',
     true,
   ),
   once: option(
     boolean,
-    'Run only until the step has succeeded once in this invocation, on each worker.',
+    'Run only until it has succeeded on this worker, in this invocation.',
     false,
   ),
   always: option(
@@ -23,25 +23,25 @@ export const sequenceOptions = {
 
 /** Options for starting a process, which custom steps' commands use too. */
 export const processOptions = {
-  shell: option(text, 'The program that runs the command, as SHELL -c CMD.', '/bin/bash'),
-  timeout: option(timeout, 'Send SIGTERM to the whole process group after this long.', null),
+  shell: option(text, 'Runs the command, as SHELL -c CMD.', '/bin/bash'),
+  timeout: option(timeout, 'Send its process group SIGTERM after this long.', null),
   'kill-timeout': option(delay, 'Send SIGKILL this long after SIGTERM; inf for never.', 3),
   env: option(
     environment,
-    'Variables to set. A list gives one value to each iteration and wraps around. After -o: A=x%y%%B=z.',
+    'Variables to set. A list gives each iteration its next value. After -o: A=x%y%%B=z.',
     {},
   ),
   interactive: option(boolean, "Give the command bisector's standard input and terminal.", false),
   'use-systemd-run': option(
     boolean,
-    'End every process that the command started, daemons too, and give it a private TMPDIR.',
+    'End all its processes, daemons too, and give it a private TMPDIR.',
     false,
   ),
 };
 
 export const commandOptions = {
   cmd: option(text, 'The command.'),
-  trials: option(count, 'Attempts in all. The first success ends them and the last decides.', 1),
+  trials: option(count, 'Attempts, until one succeeds. The last decides.', 1),
   verdicts: option(
     verdictMap,
     'What an exit code, "timeout" or "failure" (any other) means: good, bad, untestable, abort or none. After -o: 125:untestable,255:abort.',
@@ -49,17 +49,17 @@ export const commandOptions = {
   ),
   'bad-if': option(
     regExps,
-    'A line of output that matches is bad, even on exit 0. A failure with no match is untestable.',
+    'A matching line of output is bad, even on exit 0. A failure with no match is untestable.',
     [],
   ),
   crashes: option(
     choice(['linux', 'none']),
-    "Look for a kernel's panics, oopses, warnings and stalls in the output. A crash is bad.",
+    "A kernel's panic, oops, warning or stall in the output is bad.",
     'none',
   ),
   'ignore-crashes': option(regExps, 'A crash whose title matches does not count.', []),
-  via: option(text, 'Run the command in the shell of the service that has this name.'),
-  'via-input': option(text, "With via: a small file here, to be the command's standard input."),
+  via: option(text, "Run the command in this service's shell."),
+  'via-input': option(text, 'With via: a small local file for standard input.'),
   ...processOptions,
   ...sequenceOptions,
 };

@@ -73,7 +73,7 @@ export const lisaTest = defineStepClass({
   category: 'test',
   traits: ['runs-exekall'],
   description:
-    'Runs exekall with a fresh EXEKALL_ARTIFACT_DIR and reads the test cases of its ValueDB. A failure, a timeout or a failed case is bad, but a skipped case is not.',
+    "Runs exekall, the test runner of Arm's kernel toolkit LISA, with a fresh EXEKALL_ARTIFACT_DIR, and reads the test cases from its database of results, the ValueDB. A failure, a timeout or a failed case is bad, but a skipped case is not.",
   runOptions,
   reportOptions: {
     ...caseReportOptions,

@@ -9,7 +9,7 @@ export const cache = defineCommand({
   name: 'cache',
   summary: 'Show or clear the builds that this repository keeps',
   description:
-    'A build step with "outputs" has them kept in the git folder, and restored in place of a second build. This shows how much is kept, and where.',
+    'A build step with "outputs" has them kept in the git folder, and restored in place of a second build.',
   flags: generation2({ clear: toggle('Remove every kept build. A run or a hunt may go on.') }),
   examples: [['bisector cache --clear', 'Forget the builds of the old compiler.']],
   async run({ flags }) {

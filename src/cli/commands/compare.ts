@@ -26,7 +26,8 @@ export const compare = defineCommand({
   name: 'compare',
   summary: 'Tell whether failure rates and metrics differ between two reports',
   description:
-    'Compares two reports, step by step and test case by test case, and corrects for the number of comparisons. Either may be a URL. Exits 1 on a significant regression, 0 without one and 254 on an error.',
+    'It compares each step and test case, and corrects for the number of comparisons. Either report may be a URL.',
+  exitCodes: '0 no significant regression, 1 a regression, 254 an error.',
   operands: { usage: 'OLD NEW', least: 2, most: 2 },
   flags: {
     format: oneOf(['text', 'json'], 'How to show the comparison. Default text.'),

@@ -13,7 +13,7 @@ export function completionCommand(commands: () => readonly Command[]): Command {
     name: 'completion',
     summary: 'Print the completion script for bash or zsh',
     description:
-      'Prints a script with which the shell completes commands, flags, files, step classes, step options and git revisions.',
+      'It completes commands, flags, files, step classes, step options and git revisions.',
     operands: { usage: SHELLS.join('|'), least: 1, most: 1 },
     flags: {},
     examples: [

@@ -15,7 +15,7 @@ export const edit = defineCommand({
   name: 'edit',
   summary: 'Change the step options stored in a report',
   description:
-    'Changes the run options of the steps in a report, by default the latest one made here, for a later "run --resume". Its results stay as they are.',
+    'They apply to a later --resume, and the results stay as they are. The default is the latest report made here.',
   operands: { usage: '[REPORT]', least: 0, most: 1 },
   flags: {
     ...optionFlag,

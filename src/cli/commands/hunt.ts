@@ -16,7 +16,7 @@ import {
   value,
   withShort,
 } from '../flag.ts';
-import { runSession, sessionFlags, sessionRequest } from '../session-command.ts';
+import { runSession, SESSION_GROUPS, sessionFlags, sessionRequest } from '../session-command.ts';
 import { confidenceType } from '../shared-flags.ts';
 import { showReport } from '../show-report.ts';
 
@@ -175,11 +175,23 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<HuntRequ
 
 export const hunt = defineCommand({
   name: 'hunt',
-  summary: 'Find the commit behind a flaky failure or a slowdown',
+  summary: 'Find and prove the culprit of a bug, a flaky test or a slowdown',
   description:
-    'Chooses commits, builds and tests them until it is sure enough which one made the test fail more often, or a metric worse. With PATHs, only commits that touch them are suspected. With no ends during a git bisect, it takes over from that. It can also search a list of releases, the differences between two files, or the lines of one. Exits 0 if it found one, 2 if the answer is ambiguous, 3 if the ends do not differ, 253 after an abort and 254 on an error.',
+    'It chooses, builds and tests commits by itself, in a worktree, until it is sure. With PATHs, it suspects only the commits that touch them. With no ends during a git bisect, it takes over from that.',
+  exitCodes:
+    '0 a culprit was found, 2 the answer is ambiguous, 3 the ends do not differ, 253 abort, 254 an error.',
   operands: { usage: '[-- PATH...]', least: 0, most: Infinity },
   flags,
+  groups: {
+    'Everyday options': ['test', 'build', 'good', 'bad', 'steps', 'resume', 'narrow', 'verbose'],
+    'Other questions': ['wall-time', 'metric', 'invert', 'each-test', 'results', 'ask'],
+    'In place of commits': ['edits', 'list', 'good-file', 'bad-file', 'subset'],
+    'Choosing commits': ['first-parent', 'skip-commits', 'fetch'],
+    'What you already know': ['suspect', 'known', 'bad-rate', 'good-rate', 'build-cost'],
+    'The answer, and when to stop': ['confidence', 'max-runs', 'timeout', 'no-proof', 'format'],
+    'Where it builds': ['copy', 'no-copy', 'patch', 'in-place', 'worktree-dir', 'build-ahead'],
+    ...SESSION_GROUPS,
+  },
   exclusive: [
     ['steps', 'test'],
     ['steps', 'build'],
@@ -206,42 +218,13 @@ export const hunt = defineCommand({
     ['in-place', 'no-copy'],
   ],
   examples: [
-    ["bisector hunt --test 'make check'", 'Find what broke the test at HEAD.'],
+    ["bisector hunt --test 'make check'", 'Find what broke the test, looking back from HEAD.'],
     [
-      "bisector hunt --good v1.0 --bad main --build make --test './flaky-test'",
-      'Hunt with no steps file.',
+      'bisector hunt --good v1.0 --bad main --build make --test ./flaky-test',
+      'A flaky test needs no other flag.',
     ],
-    [
-      'bisector hunt --good v6.1 --bad v6.2 --steps steps.yaml -- kernel/sched',
-      'Suspect only the scheduler.',
-    ],
-    [
-      "bisector hunt --good v1.0 --bad main --build make --metric 'hyperfine ./app'",
-      'Find a slowdown.',
-    ],
-    [
-      `bisector hunt --list versions.txt --build 'npm install "qs@$BISECT_ITEM"' --test 'npm test'`,
-      'Find the release.',
-    ],
-    [
-      'bisector hunt --good-file good.config --bad-file bad.config --steps kernel.yaml',
-      'Find the options.',
-    ],
-    [
-      `bisector hunt --subset earlier.txt --test 'pytest "@$BISECT_FILE" test_cart.py::test_total'`,
-      'Find the tests that make a later one fail.',
-    ],
-    [
-      "bisector hunt --known bisect.log --test 'make check'",
-      'Take over from a git bisect that went astray.',
-    ],
-    [
-      "bisector hunt --each-test --results out.xml --test 'pytest --junitxml=out.xml'",
-      'Find a culprit for each failing test.',
-    ],
-    ["bisector hunt --edits --test 'make check'", 'Find the uncommitted change that broke it.'],
-    ['bisector hunt --resume', 'Go on with the latest hunt.'],
-    ['bisector hunt --resume --narrow', 'Find the lines of its culprit that bring the failure.'],
+    ['bisector hunt --good v1.0 --build make --wall-time ./app', 'Find a slowdown.'],
+    ['bisector hunt --resume --narrow', "Find the lines in the latest hunt's culprit."],
   ],
   ownsLog: true,
   async run(invocation) {

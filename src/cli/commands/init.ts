@@ -5,7 +5,7 @@ export const init = defineCommand({
   name: 'init',
   summary: 'Write a steps file that fits this project',
   description:
-    'Writes a commented steps file, by default steps.yaml, for the npm, cargo, Go, CMake, Python or make project or the kernel tree in this folder, or else a general one. It never overwrites a file.',
+    'It knows npm, cargo, Go, CMake, Python, make and the kernel, and else writes a general one. FILE is steps.yaml by default, and is never overwritten.',
   operands: { usage: '[FILE]', least: 0, most: 1 },
   flags: {},
   examples: [

@@ -6,7 +6,7 @@ export const monitorServer = defineCommand({
   name: 'monitor-server',
   summary: 'Show the news of live runs as desktop notifications',
   description:
-    'Keeps a register of the runs on the D-Bus session bus, and turns their changes into desktop notifications. It may start before or after them, and replaces an older server.',
+    'It keeps a register of the runs on the D-Bus session bus. It may start before or after them, and replaces an older server.',
   flags: fromLisa({
     notif: pairs(
       ['enable|disable', 'PROPERTY'],

@@ -45,7 +45,7 @@ async function runReport(args: string[]): Promise<number> {
     return report.run(commandLine.invocation);
   }
   const { commandHelp } = await import('../help.ts');
-  terminal.out(await commandHelp(report));
+  terminal.out(commandHelp(report));
   return 0;
 }
 
@@ -82,12 +82,15 @@ export const monitor = defineCommand({
   name: 'monitor',
   summary: 'Watch and steer live runs',
   description:
-    'Shows or steers the run with this PID, or all of your runs. With no flag it shows the status of one run, or lists them all. It needs neither a server nor a session bus.',
+    'With no flag it shows the status of the run with this PID, or lists all of yours. It needs neither a server nor a session bus.',
   operands: { usage: '[PID|all]', least: 0, most: 1 },
   flags,
+  groups: {
+    Watching: ['status', 'list', 'follow', 'log', 'report', 'prop', 'format'],
+    Steering: ['pause', 'continue', 'stop', 'kill', 'notif'],
+  },
   exclusive: [[...CONTROL_COMMANDS, 'log', 'report', 'notif', 'follow']],
   examples: [
-    ['bisector monitor', 'List the live runs.'],
     ['bisector monitor 4242 --pause', 'Free the board once the iteration has ended.'],
     ['bisector monitor all --follow', 'Watch a whole git bisect run from another terminal.'],
     ['bisector monitor 4242 --report --only test', 'Show the results of the tests so far.'],

@@ -99,16 +99,19 @@ export const report = defineCommand({
   name: 'report',
   summary: 'Show a report, and exit with its verdict',
   description:
-    'Shows a report, by default the latest one made here, and exits as "run" does. Filters and step options change what counts toward the verdict.',
+    'The default is the latest one made here. Filters and step options change what counts toward the verdict.',
+  exitCodes: 'those of the run or the hunt that made the report.',
   operands: { usage: '[REPORT|URL]', least: 0, most: 1 },
   flags,
+  groups: {
+    'What to show': ['list', 'format', 'output'],
+    'What counts': ['only', 'skip', 'option', 'allowed-bad', 'invert'],
+    Files: ['export', 'cache', 'steps'],
+  },
   exclusive: [['list', 'export']],
   examples: [
-    ['bisector report', 'Show the latest report.'],
     ['bisector report --list', 'Show what each commit of a bisection gave.'],
     ['bisector report --output report.html', 'Write a page to attach to a bug report.'],
-    ['bisector report --format markdown >>"$GITHUB_STEP_SUMMARY"', 'Summarise a run in CI.'],
-    ['bisector report --format mail', "Write a hunt's answer as a kernel regression report."],
     ['bisector report r.yml --only test -oexport-logs=logs', 'Write out the logs of the tests.'],
   ],
   async run({ flags: written, operands: [path] }) {

@@ -21,7 +21,7 @@ import {
   value,
   withShort,
 } from '../flag.ts';
-import { runSession, sessionFlags, sessionRequest } from '../session-command.ts';
+import { runSession, SESSION_GROUPS, sessionFlags, sessionRequest } from '../session-command.ts';
 import { allowedBadFlag, confidenceType } from '../shared-flags.ts';
 import { showReport } from '../show-report.ts';
 
@@ -130,10 +130,18 @@ async function toRequest(invocation: Invocation<typeof flags>): Promise<RunReque
 
 export const run = defineCommand({
   name: 'run',
-  summary: 'Loop the steps, and exit with a verdict for git bisect run',
+  summary: 'Judge one commit for "git bisect run", or loop a test on it',
   description:
-    'Runs the steps in a loop and keeps every iteration in a report. Exits 0 for good, 1 for bad, 125 for untestable, 252 after a yield, 253 to abort and 254 on an error.',
+    'It runs the steps on your checkout, keeps every iteration in a report, and exits with their verdict. To search with no git bisect, use "bisector hunt".',
+  exitCodes: '0 good, 1 bad, 125 untestable, 252 yield, 253 abort, 254 an error.',
   flags,
+  groups: {
+    'Everyday options': ['test', 'build', 'steps', 'iterations', 'timeout', 'resume', 'quiet'],
+    'Flaky tests': ['bad-rate', 'good-rate', 'confidence', 'allowed-bad', 'stop-early'],
+    'During a git bisect': ['early-bailout', 'invert', 'patch', 'pin-steps', 'git-clean'],
+    ...SESSION_GROUPS,
+    Steps: [...SESSION_GROUPS.Steps, 'inline'],
+  },
   exclusive: [
     ['steps', 'inline', 'test'],
     ['steps', 'build'],
@@ -143,14 +151,11 @@ export const run = defineCommand({
   ],
   examples: [
     ["git bisect run bisector run --build make --test 'make check'", 'Find the first bad commit.'],
-    ['git bisect run bisector run --steps steps.yaml', 'Do that with the steps of a file.'],
-    ["bisector run --test 'make check' -n 50", 'Repeat one command.'],
     [
       'git bisect run bisector run --steps steps.yaml --bad-rate 10',
       'Bisect a failure of one run in ten.',
     ],
-    ['bisector run --steps steps.yaml -o timeout=5m --dry-run', 'See what would run.'],
-    ['bisector run --resume -n 100', 'Take the latest run to 100 iterations.'],
+    ["bisector run --test 'make check' -n 50", 'See how often a test fails.'],
   ],
   ownsLog: true,
   async run(invocation) {

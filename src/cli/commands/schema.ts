@@ -11,8 +11,7 @@ export const SCHEMA_PATH = join(packageDir, 'dist', 'steps.schema.json');
 export const schema = defineCommand({
   name: 'schema',
   summary: 'Print the JSON Schema of steps files, for editors',
-  description:
-    'Prints the JSON Schema with which an editor completes and checks a steps file. "bisector init" already points to the installed copy.',
+  description: '"bisector init" already points to the installed copy.',
   flags: {},
   examples: [['bisector schema > steps.schema.json', 'Keep a copy beside a shared steps file.']],
   async run() {

@@ -9,7 +9,7 @@ export const stepHelp = defineCommand({
   name: 'step-help',
   summary: 'Describe step classes and their options',
   description:
-    'Describes the given step classes, or all that are built in. Run options go in a steps file or after -o; report options go after -o of "bisector report".',
+    'The default is all that are built in. Run options go in a steps file or after -o; report options go after -o of "bisector report".',
   operands: { usage: '[CLASS...]', least: 0, most: Infinity },
   flags: {},
   examples: [

@@ -1,8 +1,8 @@
 import { BUILT_IN_CLASSES } from '../../steps/registry.ts';
 import { COMMON_FLAGS, type Command } from '../command.ts';
-import type { Flags } from '../flag.ts';
-import { OVERVIEW, usageOf } from '../help.ts';
-import { optionGroups, PHASES, STEPS_FILE } from './option-groups.ts';
+import { type FlagGroup, flagGroups, spellingOf } from '../flag-groups.ts';
+import { exampleLines, OVERVIEW, usageOf } from '../help.ts';
+import { optionGroups, STEPS_FILE } from './option-groups.ts';
 
 /** Unescaped, roff prints these as typographic characters, and a copied command would not run. */
 const GLYPHS: Record<string, string> = {
@@ -14,6 +14,11 @@ const GLYPHS: Record<string, string> = {
   '~': '\\(ti',
   '^': '\\(ha',
 };
+
+const PHASES = [
+  ['runOptions', 'Run options'],
+  ['reportOptions', 'Report options'],
+] as const;
 
 const ENVIRONMENT = {
   NO_COLOR: 'Show no colours.',
@@ -43,23 +48,21 @@ function item(term: string, detail: string, description: string): string {
   return `.TP\n\\fB${text(term)}\\fR${detail && ` ${text(detail)}`}\n${text(description)}`;
 }
 
-function flagItems(flags: Flags): string[] {
-  return Object.entries(flags).map(([name, { short, values, description }]) =>
-    item(`${short ? `-${short}, ` : ''}--${name}`, values.join(' '), description),
-  );
-}
-
-function examples(pairs: Command['examples']): string[] {
-  return pairs.map(([commandLine, explanation]) => literal(`# ${explanation}\n${commandLine}`));
+function flagItems(groups: readonly FlagGroup[]): string[] {
+  return groups.flatMap(({ title, flags }) => [
+    ...(groups.length > 1 ? [`.PP\n\\fI${text(title)}\\fR`] : []),
+    ...flags.map(([name, flag]) => item(spellingOf(name, flag), '', flag.description)),
+  ]);
 }
 
 function commandSection(command: Command): string[] {
-  const own = Object.entries(command.flags).filter(([name]) => !(name in COMMON_FLAGS));
+  const { summary, description, examples, exitCodes } = command;
   return [
     subsection(usageOf(command)),
-    paragraph(command.description),
-    ...flagItems(Object.fromEntries(own)),
-    ...examples(command.examples),
+    paragraph(`${summary}. ${description}`),
+    ...exampleLines(examples).map(literal),
+    ...flagItems(flagGroups(command, COMMON_FLAGS)),
+    ...(exitCodes ? [paragraph(`Exit codes: ${exitCodes}`)] : []),
   ];
 }
 
@@ -96,15 +99,15 @@ export function manPage(
     text('bisector COMMAND [OPTION...]'),
     section('Description'),
     paragraph(OVERVIEW.description),
-    ...examples(OVERVIEW.examples),
+    ...exampleLines(OVERVIEW.examples).map(literal),
     section('Commands'),
     ...shown.map(({ name, summary }) => item(name, '', `${summary}.`)),
     subsection('Options of every command'),
-    ...flagItems(COMMON_FLAGS),
+    ...flagItems(flagGroups({ flags: COMMON_FLAGS })),
     ...shown.flatMap(commandSection),
     ...stepSections(),
     section('Exit status'),
-    paragraph(`${OVERVIEW.exitCodes} A command that has others says so above.`),
+    paragraph('0, or 254 on an error. A command that has other codes lists them above.'),
     section('Environment'),
     ...Object.entries(ENVIRONMENT).map(([name, meaning]) => item(name, '', meaning)),
     section('See also'),

@@ -1,4 +1,5 @@
 import type { Phase } from '../../plan/classes.ts';
+import type { Option } from '../../steps/option.ts';
 import { BUILT_IN_CLASSES } from '../../steps/registry.ts';
 import { describeDefault, sortedOptions } from '../../views/step-help.ts';
 
@@ -15,6 +16,11 @@ export interface OptionGroup {
   options: OptionEntry[];
 }
 
+export function optionEntry(key: string, option: Option<unknown>): OptionEntry {
+  const { label, description } = option;
+  return { key, label, fallback: describeDefault(option), description };
+}
+
 function describeOwners(names: readonly string[]): string {
   const list = new Intl.ListFormat('en-GB');
   const others = BUILT_IN_CLASSES.map(({ name }) => name).filter((name) => !names.includes(name));
@@ -27,8 +33,7 @@ export function optionGroups(phase: Phase): OptionGroup[] {
   const distinct = new Map<string, { entry: OptionEntry; names: string[] }>();
   for (const stepClass of BUILT_IN_CLASSES) {
     for (const [key, option] of sortedOptions(stepClass[phase])) {
-      const { label, description } = option;
-      const entry = { key, label, fallback: describeDefault(option), description };
+      const entry = optionEntry(key, option);
       const known = distinct.get(JSON.stringify(entry)) ?? { entry, names: [] };
       known.names.push(stepClass.name);
       distinct.set(JSON.stringify(entry), known);
@@ -43,7 +48,7 @@ export function optionGroups(phase: Phase): OptionGroup[] {
   return [...groups].map(([owners, options]) => ({ owners, options }));
 }
 
-/** The introduction to steps files, for both the options page and the man page. */
+/** The introduction to steps files, for both the steps page and the man page. */
 export const STEPS_FILE = {
   description:
     'A steps file is YAML with a list under "steps". Each step has a "class", perhaps a "name" and a "cat" (category), and run options. In keys, _ is the same as -. On the command line, -o [PATTERN.]OPTION[=VALUE] sets an option of the steps whose name or category matches the glob. Report options go after -o of "bisector report". A duration is in seconds, or such as 90s, 1h30m or inf.',
@@ -56,8 +61,3 @@ export const STEPS_FILE = {
     cmd: make check
     timeout: 10m`,
 };
-
-export const PHASES = [
-  ['runOptions', 'Run options'],
-  ['reportOptions', 'Report options'],
-] as const;

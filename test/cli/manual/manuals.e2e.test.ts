@@ -2,7 +2,6 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../../../src/cli/commands.ts';
-import { optionsPage } from '../../../src/cli/manual/options-page.ts';
 import { BUILT_IN_CLASSES } from '../../../src/steps/registry.ts';
 import { lacks } from '../../support/programs.ts';
 import { ROOT, Sandbox } from '../../support/sandbox.ts';
@@ -10,13 +9,6 @@ import { ROOT, Sandbox } from '../../support/sandbox.ts';
 const OPTIONS = BUILT_IN_CLASSES.flatMap(({ runOptions, reportOptions }) =>
   Object.keys({ ...runOptions, ...reportOptions }),
 );
-
-test('docs/options.md is current: if not, "npm run docs"', () => {
-  const page = readFileSync(join(ROOT, 'docs/options.md'), 'utf8');
-  expect(page).toBe(optionsPage());
-  for (const key of OPTIONS) expect(page).toContain(`| \`${key}\` |`);
-  expect(page.match(/^\| `kill-timeout`/gm)).toHaveLength(1);
-});
 
 test.skipIf(lacks('man'))('after npm install -g, man bisector shows everything', async () => {
   const box = new Sandbox();
