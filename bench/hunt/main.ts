@@ -1,21 +1,20 @@
-/** Usage: npx tsx bench/hunt/main.ts [--hunts N] [TABLE…] */
+/** Usage: npm run bench:hunt -- [--write] [--hunts N] [TABLE…] */
 import { parseArgs } from 'node:util';
+import { machine, percent, positiveNumber, type Row, ratio, runTables } from '../tables.ts';
+import { GIT_BAYESECT, gitBisectRepeats } from './peers.ts';
 import { summarise } from './simulate.ts';
 import { SLOWDOWNS } from './slowdowns.ts';
 import { type HistoryShape, randomHistory, SteadyWorld } from './steady-world.ts';
 import { timeChoices } from './timing.ts';
 import { bothEnds, scattered, stretchAnywhere, stretchOverCulprit } from './untestable.ts';
 import type { Rates, Scenario } from './world.ts';
-import { WORLDS } from './worlds.ts';
-
-type Row = readonly (string | number)[];
+import { type NamedScenario, WORLDS } from './worlds.ts';
 
 const { values, positionals } = parseArgs({
-  options: { hunts: { type: 'string' } },
+  options: { hunts: { type: 'string' }, write: { type: 'boolean' } },
   allowPositionals: true,
 });
-const hunts = (usual: number): number => Number(values.hunts ?? usual);
-const percent = (fraction: number): string => `${Number((100 * fraction).toFixed(2))}%`;
+const hunts = positiveNumber('--hunts', values.hunts ?? '100');
 const label = ([good, bad]: Rates): string => `${100 * good} → ${percent(bad)}`;
 
 const COST_RATES: Rates[] = [
@@ -44,22 +43,33 @@ function* cost(): Generator<Row> {
     const cells = COST_RATES.map((rates) => {
       const { goodRate = 100 * rates[0], badRate = 100 * rates[1] } = way.stated ?? {};
       if (goodRate !== 100 * rates[0] || badRate !== 100 * rates[1]) return '';
-      const { time, wrong } = summarise({ rates, ...way }, hunts(200));
+      const { time, wrong } = summarise({ rates, ...way }, hunts);
       return `${Math.round(time)} (${percent(wrong)})`;
     });
     yield [name, ...cells];
   }
+  const [steps, buildCost] = [Math.log2(1024), 20];
+  const calculated = COST_RATES.map(
+    (rates) => steps * (buildCost + gitBisectRepeats(rates, steps, 0.95)),
+  );
+  yield ['`git bisect`, told both rates (calculated)', ...calculated];
+  yield [
+    'git_bayesect (measured apart)',
+    ...COST_RATES.map((rates) => GIT_BAYESECT[label(rates)] ?? ''),
+  ];
 }
 
-function* outcomes(cases: [string, Scenario][]): Generator<Row> {
+function* outcomes(cases: NamedScenario[]): Generator<Row> {
   yield ['Failure rate', 'Case', 'Right', 'Wrong', 'Not found', 'Runs', 'Most runs', 'Builds'];
-  for (const [name, scenario] of cases) {
-    const { right, wrong, kinds, runs, mostRuns, builds } = summarise(scenario, hunts(200));
+  for (const [name, scenario, mostHunts = hunts] of cases) {
+    const count = Math.min(hunts, mostHunts);
+    const { right, wrong, kinds, runs, mostRuns, builds } = summarise(scenario, count);
     const others = Object.entries(kinds)
       .filter(([outcome, share]) => outcome !== 'found' && share > 0)
       .map(([outcome, share]) => `${percent(share)} ${outcome}`);
     const answers = [percent(right), percent(wrong), others.join(', ')];
-    yield [label(scenario.rates), name, ...answers, runs, mostRuns, builds.toFixed(1)];
+    const title = count < hunts ? `${name} (only ${count} hunts)` : name;
+    yield [label(scenario.rates), title, ...answers, runs, mostRuns, builds.toFixed(1)];
   }
 }
 
@@ -68,7 +78,7 @@ function* slowdowns(): Generator<Row> {
   yield ['Slowdown', 'Noise: run, build, tree', 'Case', ...answers, 'Runs', 'Builds'];
   for (const [name, scenario] of SLOWDOWNS) {
     const { change = 0, run = 0, build = 0, tree = 0 } = scenario.metric ?? {};
-    const { right, useful, wrong, kinds, runs, builds } = summarise(scenario, hunts(200));
+    const { right, useful, wrong, kinds, runs, builds } = summarise(scenario, hunts);
     const shares = [kinds.found ?? 0, useful, wrong, Math.max(0, 1 - right - wrong)].map(percent);
     yield [`${change}%`, `${run}, ${build}, ${tree}%`, name, ...shares, runs, builds.toFixed(1)];
   }
@@ -82,19 +92,19 @@ function* workers(): Generator<Row> {
   ] as const) {
     let alone: number | undefined;
     for (const workers of [1, 4, 8]) {
-      const summary = summarise({ rates: [0, 0.1], workers, failureTime }, hunts(200));
+      const summary = summarise({ rates: [0, 0.1], workers, failureTime }, hunts);
       const { right, time, runs, builds } = summary;
       alone ??= time;
-      yield [name, workers, percent(right), time, `${(alone / time).toFixed(2)}×`, runs, builds];
+      yield [name, workers, percent(right), time, ratio(alone, time), runs, builds];
     }
   }
 }
 
-function oddBoard(rates: Rates, odd: Rates, workers: number): [string, Scenario] {
+function oddBoard(rates: Rates, odd: Rates, workers: number): NamedScenario {
   return [`1 of ${workers} has ${label(odd)}`, { rates, oddBoard: odd, workers }];
 }
 
-function severalCauses(name: string, shape: HistoryShape): [string, Scenario] {
+function severalCauses(name: string, shape: HistoryShape): NamedScenario {
   const world: Scenario['world'] = (random) => new SteadyWorld(randomHistory(shape, random));
   return [name, { rates: [0, 1], world, measuresBuilds: true, buildCost: 2 }];
 }
@@ -114,7 +124,7 @@ function* timing(): Generator<Row> {
   }
 }
 
-const TABLES: Record<string, () => Iterable<Row>> = {
+const SIMULATED: Record<string, () => Iterable<Row>> = {
   cost,
   worlds: () => outcomes(WORLDS),
   causes: () =>
@@ -188,18 +198,21 @@ const TABLES: Record<string, () => Iterable<Row>> = {
         { rates: [0, 0.3], workers: 4, sticks: { within: 190, result: 'failed', boards: 'one' } },
       ],
     ]),
-  timing,
 };
 
-for (const name of positionals.length > 0 ? positionals : Object.keys(TABLES)) {
-  const table = TABLES[name];
-  if (!table) throw new Error(`no table ${name}: choose from ${Object.keys(TABLES).join(', ')}`);
-  console.log(`\n## ${name}\n`);
-  let isHeader = true;
-  for (const row of table()) {
-    const cells = row.map((cell) => (typeof cell === 'number' ? Math.round(cell) : cell));
-    console.log(`| ${cells.join(' | ')} |`);
-    if (isHeader) console.log(`|${'---|'.repeat(row.length)}`);
-    isHeader = false;
-  }
-}
+const caption = `Figures are from ${hunts} hunts each.`;
+await runTables(
+  {
+    ...Object.fromEntries(
+      Object.entries(SIMULATED).map(([name, rows]) => [name, { rows, caption }]),
+    ),
+    timing: { rows: timing, caption: machine() },
+  },
+  {
+    page: new URL('README.md', import.meta.url),
+    names: positionals,
+    write: values.write,
+    command: (name) =>
+      `npm run bench:hunt -- --write ${values.hunts ? `--hunts ${hunts} ` : ''}${name}`,
+  },
+);

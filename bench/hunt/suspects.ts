@@ -1,14 +1,16 @@
 /**
  * Measures --suspect on the regressions of real histories: those whose fix names its culprit.
  * The commits and their files are real. Builds and runs are simulated.
- * Usage: npx tsx bench/hunt/suspects.ts [--hunts N] REPOSITORY…
+ * Usage: npm run bench:suspects -- [--write] [--hunts N] REPOSITORY…
  */
+import { basename, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { CommitRange } from '../../src/model/hunt-settings.ts';
 import { applyHints } from '../../src/runner/hunt/hints/read-hints.ts';
 import { git, splitNul } from '../../src/system/git/git.ts';
 import { listRevisions, resolveCommits } from '../../src/system/git/history.ts';
 import { readRange } from '../../src/system/git/range.ts';
+import { percent, positiveNumber, type Row, runTables } from '../tables.ts';
 import { randomBelow, seededRandom } from './random.ts';
 import { simulate } from './simulate.ts';
 import type { Rates } from './world.ts';
@@ -77,37 +79,62 @@ function withHint({ range, cwd }: Regression, suspects: string[]): Promise<Commi
 }
 
 const { values, positionals } = parseArgs({
-  options: { hunts: { type: 'string', default: '100' } },
+  options: { hunts: { type: 'string', default: '50' }, write: { type: 'boolean' } },
   allowPositionals: true,
 });
+const most = positiveNumber('--hunts', values.hunts);
 const all: Regression[] = [];
-for (const cwd of positionals) all.push(...(await readRegressions(cwd, Number(values.hunts))));
-if (all.length === 0) throw new Error('give a repository in which fixes name their culprits');
+const sources: string[] = [];
+// The page gets only the name of each folder, as the rest of its path is this machine's.
+const nameOf = (path: string): string => basename(resolve(path));
+for (const cwd of positionals) {
+  const regressions = await readRegressions(cwd, most);
+  const [head] = await resolveCommits(['HEAD'], cwd);
+  all.push(...regressions);
+  sources.push(`${regressions.length} of ${nameOf(cwd)} at ${head?.slice(0, 10)}`);
+}
 const useful = all.filter((each) => isRight(each.files.fix, each));
-console.log(
-  `In ${useful.length} of ${all.length} regressions, the fix changes a file that the culprit did.\n`,
-);
+if (useful.length === 0) throw new Error('give a repository in which fixes name their culprits');
 
 const HINTS: [string, (regression: Regression) => string[]][] = [
   ['None', () => []],
   ['Right', ({ files }) => files.fix],
   ['Wrong', (regression) => wrongHint(regression, all)],
 ];
-console.log(
-  `| Hint | ${RATES.map(([, bad]) => `Fails ${100 * bad}%: builds | Runs | Cost | Found`).join(' | ')} |`,
-);
-console.log(`|---|${'---|'.repeat(4 * RATES.length)}`);
-for (const [name, pathsOf] of HINTS) {
-  const reals = [];
-  for (const each of useful) reals.push({ ...each, range: await withHint(each, pathsOf(each)) });
-  const cells = [];
-  for (const rates of RATES) {
-    const hunts = reals.map((real, seed) => simulate({ rates, real, buildCost: BUILD_COST }, seed));
-    const mean = (key: 'builds' | 'runs'): number =>
-      hunts.reduce((total, { result }) => total + result[key], 0) / hunts.length;
-    const found = hunts.filter(({ result, culprits }) => result.culprit === culprits[0]);
-    const cost = mean('runs') + BUILD_COST * mean('builds');
-    cells.push(mean('builds').toFixed(1), mean('runs').toFixed(0), cost.toFixed(0), found.length);
+
+async function* rows(): AsyncGenerator<Row> {
+  const columns = RATES.map(([, bad]) => [
+    `Fails ${percent(bad)}: builds`,
+    'Runs',
+    'Cost',
+    'Right',
+  ]);
+  yield ['Hint', ...columns.flat()];
+  for (const [name, pathsOf] of HINTS) {
+    const reals: Regression[] = [];
+    for (const each of useful) reals.push({ ...each, range: await withHint(each, pathsOf(each)) });
+    const cells = RATES.flatMap((rates) => {
+      const hunts = reals.map((real, seed) =>
+        simulate({ rates, real, buildCost: BUILD_COST }, seed),
+      );
+      const mean = (key: 'builds' | 'runs'): number =>
+        hunts.reduce((total, { result }) => total + result[key], 0) / hunts.length;
+      const found = hunts.filter(({ result, culprits }) => result.culprit === culprits[0]);
+      const cost = mean('runs') + BUILD_COST * mean('builds');
+      return [mean('builds').toFixed(1), mean('runs'), cost, percent(found.length / hunts.length)];
+    });
+    yield [name, ...cells];
   }
-  console.log(`| ${name} | ${cells.join(' | ')} |`);
 }
+
+const caption = `Regressions: ${sources.join(', ')}. The ${useful.length} whose fix shares a file with the culprit are hunted.`;
+const folders = positionals.map((path) => `../${nameOf(path)}`).join(' ');
+await runTables(
+  { suspects: { rows, caption } },
+  {
+    page: new URL('README.md', import.meta.url),
+    names: [],
+    write: values.write,
+    command: () => `npm run bench:suspects -- --write --hunts ${most} ${folders}`,
+  },
+);
