@@ -1,7 +1,15 @@
-/** Times real hunts with and without --build-ahead. Usage: main.ts [SECONDS A BUILD AND A TEST] */
-import { Bench, BISECTOR, ratio } from '../overhead/measure.ts';
+/**
+ * Times real hunts with and without --build-ahead.
+ * Usage: npm run bench:build-ahead -- [--write] [--seconds N]
+ */
+import { parseArgs } from 'node:util';
+import { Bench, BISECTOR } from '../overhead/measure.ts';
+import { machine, positiveNumber, type Row, ratio, runTables } from '../tables.ts';
 
-const seconds = Number(process.argv[2] ?? 5);
+const { values } = parseArgs({
+  options: { seconds: { type: 'string', default: '20' }, write: { type: 'boolean' } },
+});
+const seconds = positiveNumber('--seconds', values.seconds);
 const COMMITS = 1024;
 const CULPRITS = [137, 410, 683, 956];
 
@@ -28,16 +36,28 @@ async function timeHunt(culprit: number, flags: string[]): Promise<number> {
   }
 }
 
-console.log('| Hunt | Without | `--build-ahead 1` | `--build-ahead 2` |\n|---|---|---|---|');
-for (const proof of [[], ['--no-proof']]) {
-  const [plain = 0, ...ahead] = await Promise.all(
-    ['0', '1', '2'].map(async (spares) => {
-      const flags = [...proof, '--build-ahead', spares];
-      const times = await Promise.all(CULPRITS.map((culprit) => timeHunt(culprit, flags)));
-      return times.reduce((total, time) => total + time) / times.length;
-    }),
-  );
-  const cells = ahead.map((time) => `${time.toFixed(0)} s, ${ratio(plain, time)} sooner`);
-  const name = proof.length > 0 ? '`--no-proof`' : 'With proof';
-  console.log(`| ${[name, `${plain.toFixed(0)} s`, ...cells].join(' | ')} |`);
+async function* rows(): AsyncGenerator<Row> {
+  yield ['Hunt', 'Without', '`--build-ahead 1`', '`--build-ahead 2`'];
+  for (const proof of [[], ['--no-proof']]) {
+    const [plain = 0, ...ahead] = await Promise.all(
+      ['0', '1', '2'].map(async (spares) => {
+        const flags = [...proof, '--build-ahead', spares];
+        const times = await Promise.all(CULPRITS.map((culprit) => timeHunt(culprit, flags)));
+        return times.reduce((total, time) => total + time) / times.length;
+      }),
+    );
+    const cells = ahead.map((time) => `${time.toFixed(0)} s, ${ratio(plain, time)} sooner`);
+    yield [proof.length > 0 ? '`--no-proof`' : 'With proof', `${plain.toFixed(0)} s`, ...cells];
+  }
 }
+
+const caption = `Each time is the mean of ${CULPRITS.length} hunts, whose builds and tests take ${seconds} s each.\n${machine()}`;
+await runTables(
+  { savings: { rows, caption } },
+  {
+    page: new URL('README.md', import.meta.url),
+    names: [],
+    write: values.write,
+    command: () => `npm run bench:build-ahead -- --write --seconds ${seconds}`,
+  },
+);

@@ -1,20 +1,45 @@
-// Measures whole processes side by side. Name some benchmarks to run only those.
-import { cpus } from 'node:os';
+/** Measures whole processes side by side. Usage: npm run bench -- [--write] [TABLE…] */
+import { parseArgs } from 'node:util';
+import { machine, type Row, runTables, type Table } from '../tables.ts';
 import { iterations, longRun, startup, workers } from './loop.ts';
-import { Bench, row } from './measure.ts';
+import { Bench, REFERENCE } from './measure.ts';
 import { cases, longReport, output } from './volume.ts';
 
-const BENCHMARKS = { startup, iterations, longRun, output, longReport, cases, workers };
+const { values, positionals } = parseArgs({
+  options: { write: { type: 'boolean' } },
+  allowPositionals: true,
+});
 
-const chosen = process.argv.slice(2);
-const unknown = chosen.find((name) => !(name in BENCHMARKS));
-if (unknown) throw new Error(`No benchmark "${unknown}". There are: ${Object.keys(BENCHMARKS)}`);
+const ALONE = ['Work', 'bisector'];
+const COMPARED = REFERENCE ? [...ALONE, "LISA's bisector"] : ALONE;
 
-console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model}\n`);
-row('Work', 'Measured', "LISA's bisector");
-row('---', '---', '---');
-for (const [name, run] of Object.entries(BENCHMARKS)) {
-  if (chosen.length > 0 && !chosen.includes(name)) continue;
-  const bench = new Bench();
-  await run(bench).finally(() => bench.remove());
+function table(header: Row, ...benchmarks: ((bench: Bench) => AsyncIterable<Row>)[]): Table {
+  async function* rows(): AsyncGenerator<Row> {
+    yield header;
+    for (const benchmark of benchmarks) {
+      const bench = new Bench();
+      try {
+        for await (const row of benchmark(bench))
+          yield header.map((_, column) => row[column] ?? '');
+      } finally {
+        bench.remove();
+      }
+    }
+  }
+  return { rows, caption: machine() };
 }
+
+await runTables(
+  {
+    loop: table(COMPARED, startup, iterations),
+    output: table(COMPARED, output),
+    size: table(ALONE, longRun, longReport, cases),
+    workers: table(ALONE, workers),
+  },
+  {
+    page: new URL('README.md', import.meta.url),
+    names: positionals,
+    write: values.write,
+    command: (name) => `npm run bench -- --write ${name}`,
+  },
+);

@@ -9,8 +9,14 @@ export const BISECTOR = fileURLToPath(new URL('../../bin/bisector', import.meta.
 /** The command of LISA's bisector, if it is to be measured too. */
 export const REFERENCE = process.env.BISECTOR_REFERENCE?.split(' ');
 
-// Loading extra certificates slows `node -e 0`, which would flatter every ratio.
-const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
+const env = {
+  ...process.env,
+  // Loading extra certificates slows `node -e 0`, which would flatter every ratio.
+  NODE_EXTRA_CA_CERTS: undefined,
+  // Either of these can lead to a session bus, which only some machines have.
+  DBUS_SESSION_BUS_ADDRESS: undefined,
+  XDG_RUNTIME_DIR: undefined,
+};
 
 export interface Measurement {
   seconds: number;
@@ -86,9 +92,4 @@ export class Bench {
   }
 }
 
-export const ratio = (value = 0, base = 1): string => `${(value / base).toFixed(2)}×`;
 export const memory = ({ mebibytes }: Measurement): string => `${Math.round(mebibytes)} MiB`;
-
-export function row(work: string, measured: string, reference = ''): void {
-  console.log(`| ${work} | ${measured} | ${reference} |`);
-}

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { briefDuration } from '../../src/util/format.ts';
-import { type Bench, BISECTOR, memory, REFERENCE, ratio, row } from './measure.ts';
+import { type Row, ratio } from '../tables.ts';
+import { type Bench, BISECTOR, memory, REFERENCE } from './measure.ts';
 
 const LINE = 'CC      drivers/net/ethernet/example/main.o "with a warning"';
 const printing = (megabytes: number): string => `yes '${LINE}' | head -c ${megabytes}000000`;
@@ -15,7 +16,7 @@ for (let size; (size = fs.readSync(fd, buffer)); ) {
 }`;
 
 /** Start-up, measured on a report of one iteration, is subtracted from both times. */
-async function timeReport(bench: Bench, work: string, rounds: number): Promise<void> {
+async function* timeReport(bench: Bench, work: string, rounds: number): AsyncGenerator<Row> {
   bench.write('bare.cjs', BARE_READER);
   await bench.time([BISECTOR, ...bench.runArguments({ cmd: 'true' }, 1, 'small.yml')]);
   const commands = [
@@ -30,13 +31,13 @@ async function timeReport(bench: Bench, work: string, rounds: number): Promise<v
     commands,
   );
   const peak = await bench.measure([BISECTOR, 'report', 'r.yml']);
-  row(
+  yield [
     `\`report\` on ${work}, against a bare read and parse`,
     `${ratio(ours - ourStart, bare - bareStart)} (${briefDuration(ours)}), ${memory(peak)}`,
-  );
+  ];
 }
 
-export async function output(bench: Bench): Promise<void> {
+export async function* output(bench: Bench): AsyncGenerator<Row> {
   const wipe = 'rm -f a b r.yml r.yml.log; sync';
   for (const megabytes of [200, 2000]) {
     const args = bench.runArguments({ cmd: printing(megabytes) }, 1);
@@ -51,16 +52,16 @@ export async function output(bench: Bench): Promise<void> {
       REFERENCE && megabytes === 200 ? await bench.measure([...REFERENCE, ...args]) : undefined;
     bench.shell(wipe);
     const peak = await bench.measure([BISECTOR, ...args]);
-    row(
+    yield [
       `A step that prints ${megabytes} MB, against \`tee a b\``,
       `${ratio(ours, base)} (${briefDuration(ours)}), ${memory(peak)}`,
-      theirs && `${ratio(theirs.seconds, base)}, ${memory(theirs)}`,
-    );
+      theirs ? `${ratio(theirs.seconds, base)}, ${memory(theirs)}` : '',
+    ];
   }
-  await timeReport(bench, '2000 MB of output', 3);
+  yield* timeReport(bench, '2000 MB of output', 3);
 }
 
-export async function longReport(bench: Bench): Promise<void> {
+export async function* longReport(bench: Bench): AsyncGenerator<Row> {
   await bench.time([BISECTOR, ...bench.runArguments({ cmd: 'true' }, 1)]);
   const [header, iteration = ''] = readFileSync(join(bench.dir, 'r.yml'), 'utf8').split('\n');
   const record = JSON.parse(iteration.slice(4));
@@ -68,10 +69,10 @@ export async function longReport(bench: Bench): Promise<void> {
     return `--- ${JSON.stringify({ ...record, n: index + 1, seq: index + 1 })}\n`;
   });
   bench.write('r.yml', `${header}\n${copies.join('')}`);
-  await timeReport(bench, '100,000 iterations', 15);
+  yield* timeReport(bench, '100,000 iterations', 15);
 }
 
-export async function cases(bench: Bench): Promise<void> {
+export async function* cases(bench: Bench): AsyncGenerator<Row> {
   const measure = (count: number, iterations: number) => {
     const each = Array.from(
       { length: count },
@@ -87,6 +88,6 @@ export async function cases(bench: Bench): Promise<void> {
   ] as const) {
     const time = `${ratio(whole.seconds, tenth.seconds)} the time (${briefDuration(whole.seconds)})`;
     const space = `${ratio(whole.mebibytes, tenth.mebibytes)} the memory (${memory(whole)})`;
-    row(`${work}, against a tenth`, `${time}, ${space}`);
+    yield [`${work}, against a tenth`, `${time}, ${space}`];
   }
 }
