@@ -1,6 +1,6 @@
 import { allSteps, stepLabel } from '../../model/plan.ts';
 import type { Summary } from '../../report/summary.ts';
-import { briefDuration, briefList, percent } from '../../util/format.ts';
+import { briefDuration, briefList } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { describeRange } from '../answer/ends.ts';
 import { answerPassages } from '../answer/passages.ts';
@@ -8,7 +8,7 @@ import { cleanupWarnings } from '../cleanup.ts';
 import { explainVerdict } from '../explain.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { describeRate, failureRate } from '../rates.ts';
-import { huntFacts } from '../text/hunt.ts';
+import { huntFacts, namedCulprit } from '../text/hunt.ts';
 import { summarizeWorkers, type WorkerSummary } from '../workers.ts';
 import type { Overview } from './model.ts';
 
@@ -42,23 +42,17 @@ const HUNT_OUTCOMES = {
 const sentence = (clause: string): string =>
   `${oneLine(clause).replace(/^(?:the|no|a|at|both|there|two|failures|reverting|untestable) /, (word) => word.charAt(0).toUpperCase() + word.slice(1))}.`;
 
-function huntHeadline({ answer, source, settings }: HuntSummary, invert: boolean): Headline {
-  const { changes, confidence = 0 } = (settings.edits && answer.narrowed) || {};
-  if (changes) {
-    const reason = `${briefList(changes.map(oneLine))}, with probability ${percent(confidence)}.`;
-    return { ...HUNT_OUTCOMES.found, reason };
-  }
-  const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
-  if (!found || answer.culprits)
-    return { ...HUNT_OUTCOMES[answer.outcome], reason: sentence(answer.reason) };
-  const subject = found.subject && ` “${oneLine(found.subject)}”`;
-  const name = answer.changes
-    ? oneLine(answer.changes.join(' and '))
-    : source.showId(found.commit) + subject;
+function huntHeadline(hunt: HuntSummary, invert: boolean): Headline {
+  const { answer, source } = hunt;
+  const named = namedCulprit(
+    hunt,
+    ({ commit, subject }) => source.showId(commit) + (subject && ` “${oneLine(subject)}”`),
+  );
+  if (!named) return { ...HUNT_OUTCOMES[answer.outcome], reason: sentence(answer.reason) };
   return {
     ...HUNT_OUTCOMES.found,
     ...(invert && { title: 'Fix found' }),
-    reason: `${name}, with probability ${percent(answer.confidence)}.`,
+    reason: `${named.name}, with probability ${named.probability}.`,
   };
 }
 

@@ -145,28 +145,25 @@ function briefFacts(hunt: HuntSummary): [label: string, fact: string][] {
   ];
 }
 
+/** The hunt's one culprit, on one line. With --edits it is the changes, and not their commit. */
+export function namedCulprit(
+  { answer, settings }: HuntSummary,
+  nameCommit: (found: Evidence) => string,
+): { name: string; probability: string } | undefined {
+  const { changes, confidence = 0 } = (settings.edits && answer.narrowed) || {};
+  if (changes) return { name: briefList(changes.map(oneLine)), probability: percent(confidence) };
+  const found = answer.candidates.find(({ commit }) => commit === answer.culprit);
+  if (!found || answer.culprits) return undefined;
+  const name = oneLine(answer.changes?.join(' and ') ?? nameCommit(found));
+  return { name, probability: percent(answer.confidence) };
+}
+
 /** The answer in one line. */
-function resultLine(
-  {
-    outcome,
-    reason,
-    culprit,
-    changes,
-    confidence,
-    candidates: all,
-    culprits,
-    narrowed,
-  }: HuntResult,
-  { edits }: HuntSummary['settings'],
-): string {
-  if (edits && narrowed?.changes)
-    return `Culprit, with probability ${percent(narrowed.confidence)}: ${briefList(narrowed.changes.map(oneLine))}`;
+function resultLine(hunt: HuntSummary): string {
+  const { outcome, reason, culprit, culprits } = hunt.answer;
+  const named = namedCulprit(hunt, ({ commit, subject }) => `${commit} ${subject}`);
+  if (named) return `Culprit, with probability ${named.probability}: ${named.name}`;
   if (culprits && culprit) return `Found ${reason}.`;
-  const found = all.find(({ commit }) => commit === culprit);
-  if (found) {
-    const name = changes?.join(' and ') ?? `${culprit} ${found.subject}`;
-    return `Culprit, with probability ${percent(confidence)}: ${oneLine(name)}`;
-  }
   const title =
     outcome === 'no-difference' ? 'No difference' : outcome === 'aborted' ? 'Aborted' : 'Ambiguous';
   return `${title}: ${reason}.`;
@@ -200,7 +197,7 @@ export async function huntText(
   const ending = [
     ...answer.caveats.map((caveat) => `Warning: ${oneLine(caveat)}`),
     ...culpritLines(answer.culprits, hunt.source),
-    resultLine(answer, hunt.settings),
+    resultLine(hunt),
   ];
   // With no culprit to lead with, the output belongs beside the reason, which is the last line.
   const body =
