@@ -56,16 +56,19 @@ test.each([['--verbose'], ['--format=json'], ['--log-format=json']])(
   },
 );
 
-test('the first build that fails shows its first error, and the end of its output', async () => {
-  const { hunt } = project();
-  const build = `echo a.c:1: error: no type; ${NOISE}; [ $(cat n) = 0 ] || [ -e bug ] || exit 2`;
-  const { output } = await hunt('--build', build, '--test', '[ ! -e bug ]');
-  const [progress] = output.split('Candidates');
-  expect(count(progress, 'untestable: build')).toBeGreaterThan(1);
-  expect(count(progress, 'noise 100\n')).toBe(1);
-  expect(progress).not.toContain('noise 50\n');
-  expect(progress).toMatch(/^ *a.c:1: error: no type$/m);
-});
+test.each(['a.c:1: error: no type', 'error[E0308]: mismatched types', './a.go:3:2: undefined: b'])(
+  'the first build that fails shows "%s", and the end of its output',
+  async (error) => {
+    const { hunt } = project();
+    const build = `echo '${error}'; ${NOISE}; [ $(cat n) = 0 ] || [ -e bug ] || exit 2`;
+    const { output } = await hunt('--build', build, '--test', '[ ! -e bug ]');
+    const [progress] = output.split('Candidates');
+    expect(count(progress, 'untestable: build')).toBeGreaterThan(1);
+    expect(count(progress, 'noise 100\n')).toBe(1);
+    expect(progress).not.toContain('noise 50\n');
+    expect(progress).toContain(` ${error}\n`);
+  },
+);
 
 test('a step that aborts shows the end of its output', async () => {
   const { hunt } = project(256);

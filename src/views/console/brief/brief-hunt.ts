@@ -2,7 +2,8 @@ import type { Progress } from '../../../engine/progress.ts';
 import type { Listener } from '../../../model/events.ts';
 import { type Plan, type Step, stepLabel, stepsById } from '../../../model/plan.ts';
 import type { Iteration } from '../../../model/result.ts';
-import { describeTree } from '../../../util/format.ts';
+import { clueIn } from '../../../results/failure/clues.ts';
+import { describeTree, shorten } from '../../../util/format.ts';
 import { plainText } from '../../../util/plain-text.ts';
 import { startTimer } from '../../../util/time.ts';
 import { lastLines } from '../../failure-output.ts';
@@ -17,7 +18,7 @@ const SILENCE_SECONDS = { first: 60, longest: 1800 };
 const OUTPUT_BYTES = 8192;
 /** The hunt goes on after an untestable tree, and needs the room. */
 const UNTESTABLE_LINES = 6;
-const COMPILER_ERROR = /^.{0,200}\berror:.{0,200}/m;
+const isCompilerError = (line: string): boolean => clueIn(line)?.kind === 'error';
 
 /** A hunt's default output: its visits, its first failure, and why a step could not go on. */
 export class BriefHunt {
@@ -60,8 +61,8 @@ export class BriefHunt {
     const output = tail.bytes().subarray(-OUTPUT_BYTES).toString();
     const lines = lastLines(output).slice(isFirst ? -UNTESTABLE_LINES : 0);
     // A parallel build goes on for a while after its first error.
-    const error = COMPILER_ERROR.exec(plainText(output))?.[0];
-    if (error && !lines.some((line) => COMPILER_ERROR.test(line))) lines.unshift(error, '...');
+    const error = plainText(output).split('\n').find(isCompilerError);
+    if (error && !lines.some(isCompilerError)) lines.unshift(shorten(error, 300), '...');
     const title = `The output of ${step ? stepLabel(step) : 'the last step'} at ${where} ends`;
     this.#showPassage(title, lines.join('\n'));
   };
