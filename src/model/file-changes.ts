@@ -94,7 +94,7 @@ const withSign = (sign: string, text: string): string =>
   text.replace(/\r?\n$/, '').replace(/^/gm, text === '' ? '' : sign);
 
 export class FileChanges {
-  constructor(readonly pair: FilePair) {}
+  constructor(readonly pair: Omit<FilePair, 'kind'>) {}
 
   get all(): number[] {
     return this.pair.changes.map((_, index) => index + 1);

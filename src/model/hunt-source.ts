@@ -82,7 +82,7 @@ const LIST: HuntSource = {
   },
 };
 
-function filesSource(pair: FilePair): HuntSource {
+function filesSource(pair: FileChanges['pair']): HuntSource {
   return {
     noun: 'change',
     tested: 'file',
@@ -125,6 +125,10 @@ export const endNounsOf = ({ endNouns }: HuntSource): NonNullable<HuntSource['en
 /** Without settings, as in a run, the words are those of git. */
 export function sourceOf(hunt: Pick<HuntSettings, 'source' | 'origin'> | undefined): HuntSource {
   if (!hunt?.source) return gitSource(!!hunt?.origin);
-  if (hunt.source.kind === 'list') return LIST;
-  return hunt.source.format === 'subset' ? subsetSource(hunt.source) : filesSource(hunt.source);
+  switch (hunt.source.kind) {
+    case 'list':
+      return LIST;
+    case 'files':
+      return hunt.source.format === 'subset' ? subsetSource(hunt.source) : filesSource(hunt.source);
+  }
 }

@@ -18,7 +18,7 @@ export function refuseTooManyChanges(count: number): void {
 function asFileChanges(all: readonly TreeChange[]): FileChanges {
   const changes = all.map((change) => ({ text: nameOfChange(change), key: pathOfChange(change) }));
   const noFile = { name: '', mode: 0, encoding: 'utf8' as const, parts: [] };
-  return new FileChanges({ kind: 'files', format: 'lines', changes, ...noFile });
+  return new FileChanges({ format: 'lines', changes, ...noFile });
 }
 
 async function rangeOfSubmodule({ where, path }: InnerTrees, [from = '', to = '']: string[]) {

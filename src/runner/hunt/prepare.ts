@@ -70,22 +70,21 @@ function huntSettings(
 
 const DRIVERS = { git: gitDriver, list: listDriver, files: filesDriver };
 
-function requestedSource({
-  list,
-  goodFile,
-  badFile,
-  subset,
-}: SourceRequest): { kind: keyof typeof DRIVERS; flag: string } | undefined {
-  if (subset !== undefined) return { kind: 'files', flag: '--subset' };
-  if ((goodFile ?? badFile) !== undefined) return { kind: 'files', flag: '--good-file' };
-  return list === undefined ? undefined : { kind: 'list', flag: '--list' };
+function requestedSource(
+  request: SourceRequest,
+): { driver: SourceDriver; flag: string } | undefined {
+  for (const driver of Object.values(DRIVERS)) {
+    const flag = driver.flagIn(request);
+    if (flag) return { driver, flag };
+  }
+  return undefined;
 }
 
 function chooseDriver(request: SourceRequest, previous: Report | undefined): SourceDriver {
   const requested = requestedSource(request);
-  const stored = previous && (previous.plan.hunt?.source?.kind ?? 'git');
-  if (stored && requested && stored !== requested.kind) throw changedOnResume(requested.flag);
-  return DRIVERS[stored ?? requested?.kind ?? 'git'];
+  const stored = previous && DRIVERS[previous.plan.hunt?.source?.kind ?? 'git'];
+  if (stored && requested && stored !== requested.driver) throw changedOnResume(requested.flag);
+  return stored ?? requested?.driver ?? gitDriver;
 }
 
 export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<PreparedHunt> {

@@ -1,5 +1,5 @@
+import { FileChanges } from '../../model/file-changes.ts';
 import type { HuntSettings } from '../../model/hunt-settings.ts';
-import { sourceOf } from '../../model/hunt-source.ts';
 import type { Step } from '../../model/plan.ts';
 import type { WorkerServices } from '../workers/worker-config.ts';
 import { FileWorkspace } from './file-workspace.ts';
@@ -17,8 +17,10 @@ export function workspacesOf(
   if (!hunt.source) return gitWorkspaces(hunt, workerEnv, services);
   const folder = new StepsFolder(hunt, services.cancellation.signal);
   const env = { ...workerEnv, BISECT_REPO: hunt.repo };
-  const { changes } = sourceOf(hunt);
-  return [
-    changes ? new FileWorkspace(folder, env, changes, steps) : new ItemWorkspace(folder, env),
-  ];
+  switch (hunt.source.kind) {
+    case 'list':
+      return [new ItemWorkspace(folder, env)];
+    case 'files':
+      return [new FileWorkspace(folder, env, new FileChanges(hunt.source), steps)];
+  }
 }

@@ -34,7 +34,8 @@ export type Finding =
 
 /**
  * Watches for one thing that would mislead any search. A guard that is silent may still change what
- * the hunt assumes, which makes the strategy start again.
+ * the hunt assumes, which makes the strategy start again. After a resume or a discard, a new guard
+ * learns every iteration again, and those that were discarded come without their runs.
  */
 export interface Guard {
   learn?(fact: NewFact): void;

@@ -49,6 +49,8 @@ export interface BaseOfHunt extends Omit<Prepared, 'plan' | 'opening'> {
 }
 
 export interface SourceDriver {
+  /** The flag that asks for this source, if one is given. Git history needs none. */
+  flagIn(request: SourceRequest): string | undefined;
   /** Reads what is to be searched, or takes it from the resumed report. */
   open(request: SourceRequest, base: BaseOfHunt, warn: Warn): Promise<OpenedSource>;
   /** Removes what the workers of a killed hunt left. */

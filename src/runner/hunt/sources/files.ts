@@ -92,6 +92,11 @@ function refuseOverwriting(inputs: readonly string[], place: StepsPlace): void {
 }
 
 export const filesDriver: SourceDriver = {
+  flagIn({ subset, goodFile, badFile }) {
+    if (subset !== undefined) return '--subset';
+    return (goodFile ?? badFile) === undefined ? undefined : '--good-file';
+  },
+
   async open(request, base, warn) {
     const { goodFile, badFile, subset, ends } = request;
     const { previous } = base.destination;

@@ -207,6 +207,7 @@ const removeWorktrees = ({ repo, id }: HuntSettings): Promise<void> =>
   removeWorktreesOf({ cwd: repo, env: withoutGitLocation(process.env) }, id);
 
 export const gitDriver: SourceDriver = {
+  flagIn: () => undefined,
   open,
   start: removeWorktrees,
   finish: (hunt, warn, force) =>

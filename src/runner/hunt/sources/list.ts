@@ -71,6 +71,8 @@ const itemsOf = ({ good, commits }: CommitRange): string[] =>
   [good, ...commits.toReversed()].map(({ id }) => id);
 
 export const listDriver: SourceDriver = {
+  flagIn: ({ list }) => (list === undefined ? undefined : '--list'),
+
   async open(request, base, warn) {
     const { previous } = base.destination;
     const stored = previous?.header.range;
