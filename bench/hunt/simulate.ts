@@ -6,7 +6,6 @@ import type { CheckoutResult, Iteration, StepResult } from '../../src/model/resu
 import { isSameTree, type Tree, treeId, treeOf } from '../../src/model/tree.ts';
 import { HuntJobs, type JobHooks } from '../../src/runner/hunt/jobs.ts';
 import { DEFAULT_SETTINGS } from '../../src/runner/session/settings.ts';
-import { buildResult } from '../../src/search/answer/build-result.ts';
 import type { HuntHistory } from '../../src/search/facts/history.ts';
 import { GOOD } from './history.ts';
 import { seededRandom } from './random.ts';
@@ -204,9 +203,9 @@ export function simulate(
     jobs.forget(next.id);
   }
   if (!jobs.exhausted) throw new Error(`hunt ${seed} has neither an outcome nor a job`);
-  const { state, outcome, outcomeIfCutShort } = jobs.hunt;
-  const result = buildResult(state, outcomeIfCutShort ?? { ending: 'completed', abort: undefined });
-  return { culprits: world.culprits, result, kind: outcome?.kind ?? 'limit', history, time };
+  const result = jobs.hunt.result({ ending: 'completed', abort: undefined }, true);
+  const kind = jobs.hunt.outcome?.kind ?? 'limit';
+  return { culprits: world.culprits, result, kind, history, time };
 }
 
 export interface Summary {
