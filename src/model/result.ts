@@ -165,6 +165,13 @@ export function succeeded(
   return !result.skipped && (last === undefined || last.exit === 0);
 }
 
+/** Whether a step failed with no say in the verdict, as a `shell` or an `always` step does. */
+export function isIgnoredFailure(result: StepResult): boolean {
+  if (result.verdict !== 'none' || result.skipped || succeeded(result)) return false;
+  // Where no case passed, they were all skipped or filtered out, which explains the exit code.
+  return !!result.cleanup || (result.cases?.some(({ outcome }) => outcome === 'passed') ?? true);
+}
+
 /** Yields results at any depth. */
 export function* everyResult(results: readonly StepResult[]): Generator<StepResult> {
   for (const result of results) {

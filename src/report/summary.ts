@@ -1,6 +1,6 @@
 import { reviseResults } from '../model/merge-verdicts.ts';
 import { allSteps, type LoopSettings, type Step } from '../model/plan.ts';
-import type { StepResult } from '../model/result.ts';
+import { isIgnoredFailure, type StepResult } from '../model/result.ts';
 import { type FinalVerdict, stronger, type Verdict } from '../model/verdict.ts';
 import { VerdictAccumulator } from '../model/verdict-accumulator.ts';
 import type { ReportOptions } from '../plan/overrides.ts';
@@ -39,6 +39,8 @@ export interface StepSummary {
   verdict: Verdict;
   good: number;
   bad: number;
+  /** The failures that had no say in the verdict. */
+  ignored: number;
 }
 
 /** A report with a selection applied. Every view is drawn from this. */
@@ -84,6 +86,7 @@ function emptySummaries({ steps, options }: Selection): Map<number, StepSummary>
         verdict: 'none',
         good: 0,
         bad: 0,
+        ignored: 0,
       },
     ]),
   );
@@ -131,6 +134,7 @@ export function summarize(report: Report, selection: Selection): Summary {
       if (!decides(iteration)) continue;
       step.verdict = stronger(step.verdict, result.verdict);
       if (result.verdict === 'good' || result.verdict === 'bad') step[result.verdict]++;
+      else if (isIgnoredFailure(result)) step.ignored++;
     }
   };
 

@@ -1,4 +1,5 @@
 import { stepsById } from '../model/plan.ts';
+import { isIgnoredFailure } from '../model/result.ts';
 import { readTails } from '../report/streams.ts';
 import type { Execution, StepSummary, Summary } from '../report/summary.ts';
 import { plainText } from '../util/plain-text.ts';
@@ -35,9 +36,9 @@ export function lastLines(output: string): string[] {
 /** The end of the output of each step's first failure, where it printed anything. */
 export async function firstFailures(summary: Summary): Promise<Map<StepSummary, FailureOutput>> {
   const firsts = summary.steps.flatMap((step) => {
-    const execution = step.executions.find(
-      (one) => isFailedExecution(one) || one.result.cleanup === 'failed',
-    );
+    const execution =
+      step.executions.find(isFailedExecution) ??
+      step.executions.find(({ result }) => isIgnoredFailure(result));
     // Failed cases say more than the end of a runner's output, which may be of another case.
     const stream = execution?.result.cases?.length ? undefined : execution && lastStream(execution);
     // A crash's trace is shown by itself.

@@ -43,6 +43,15 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     expect(signs.join('')).toBe('✓✓✕✓✓✕');
   });
 
+  test('tells a failure that was ignored from a success with no verdict', async () => {
+    const resultAt = (n) => ({ verdict: 'none', trials: [{ exit: n - 1 }] });
+    const steps = [{ name: 'dmesg', kind: 'shell', resultAt }];
+    const page = await show(boxWith({ steps, iterations: 2 }), ['r.yml']);
+    const cells = page.locator('.grid tr', { hasText: 'shell/dmesg' }).locator('td');
+    expect(await cells.allInnerTexts()).toEqual(['·', '⊘']);
+    expect(await textOf(page, '.legend')).toContain('failed, ignored');
+  });
+
   test('opens a log by keyboard alone, in colour, and searches across its colours', async () => {
     const page = await show(boxWith({ steps: [logging], iterations: 6 }), ['r.yml']);
     await page.getByLabel('Filter steps').focus();

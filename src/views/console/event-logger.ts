@@ -5,6 +5,7 @@ import { type Step, stepLabel, stepsById } from '../../model/plan.ts';
 import {
   findResult,
   type Iteration,
+  isIgnoredFailure,
   type Purpose,
   type StepResult,
   succeeded,
@@ -21,16 +22,8 @@ function describeStart({ options: { cmd } }: Step): string {
   return typeof cmd === 'string' ? shorten(oneLine(cmd), MAX_COMMAND_LENGTH) : 'started';
 }
 
-function describeResult({
-  verdict,
-  trials,
-  reason,
-  value,
-  unit,
-  seconds,
-  secondsAhead,
-  skipped,
-}: StepResult): string {
+function describeResult(result: StepResult): string {
+  const { verdict, trials, reason, value, unit, seconds, secondsAhead, skipped } = result;
   if (skipped) return 'nothing to do in this iteration';
   const last = trials?.at(-1);
   const notes = [
@@ -40,7 +33,8 @@ function describeResult({
     secondsAhead !== undefined && 'built ahead',
   ].filter(Boolean);
   const detail = notes.length > 0 ? ` (${notes.join('; ')})` : '';
-  return `${verdict === 'none' ? 'done' : verdict}${detail} in ${briefDuration(secondsAhead ?? seconds)}`;
+  const withoutSay = isIgnoredFailure(result) ? 'failed, ignored' : 'done';
+  return `${verdict === 'none' ? withoutSay : verdict}${detail} in ${briefDuration(secondsAhead ?? seconds)}`;
 }
 
 /** In a hunt for a slowdown, the result with the value, which says more than "good" does. */

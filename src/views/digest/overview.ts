@@ -4,9 +4,9 @@ import { briefDuration, briefList } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
 import { describeRange } from '../answer/ends.ts';
 import { answerPassages } from '../answer/passages.ts';
-import { cleanupWarnings } from '../cleanup.ts';
 import { explainVerdict } from '../explain.ts';
 import type { HuntSummary } from '../hunt.ts';
+import { ignoredFailureWarnings } from '../ignored-failures.ts';
 import { describeRate, failureRate } from '../rates.ts';
 import { huntFacts, namedCulprit } from '../text/hunt.ts';
 import { summarizeWorkers, type WorkerSummary } from '../workers.ts';
@@ -97,7 +97,7 @@ function warnings(summary: Summary): string[] {
   const notes = summarizeWorkers(summary)
     .filter(({ standsApart }) => standsApart)
     .map(({ name }) => `The failure rate of worker ${name} stands apart. Suspect its board.`);
-  notes.push(...cleanupWarnings(summary));
+  notes.push(...ignoredFailureWarnings(summary));
   if (!end) notes.push('This report is unfinished: its run is still going, or was killed.');
   if (superseded.size > 0) {
     const numbers = briefList([...superseded].map(String));

@@ -21,7 +21,7 @@ function streamsByPriority(
   const ordered = [
     ...roundRobin(groups).flatMap((index) => results[index] ?? []),
     ...results.filter(({ mark }) => isProblem(mark)),
-    ...results.filter(({ mark }) => mark === 'flaky'),
+    ...results.filter(({ mark }) => mark === 'flaky' || mark === 'ignored'),
     ...results,
   ];
   // A result's services and its last trial come first, as they decided the verdict.

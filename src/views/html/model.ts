@@ -11,6 +11,7 @@ export const MARKS = [
   'measured',
   'yield',
   'flaky',
+  'ignored',
   'undecided',
   'untestable',
   'bad',

@@ -1,5 +1,5 @@
 import { type Step, stepsById } from '../../model/plan.ts';
-import { type StepResult, succeeded } from '../../model/result.ts';
+import { isIgnoredFailure, type StepResult, succeeded } from '../../model/result.ts';
 import type { TestCase } from '../../model/test-case.ts';
 import { type Execution, labelOf, type Summary } from '../../report/summary.ts';
 import { MAX_MESSAGE } from '../../results/text.ts';
@@ -23,6 +23,7 @@ export function huntedStepOf({ report: { plan } }: Summary): number | undefined 
 
 function stepMark(result: StepResult, huntedStep: number | undefined): Mark {
   if (result.skipped) return 'skipped';
+  if (isIgnoredFailure(result)) return 'ignored';
   if (result.step === huntedStep && succeeded(result)) return 'measured';
   return succeeded(result) && (result.trials?.length ?? 0) > 1 ? 'flaky' : result.verdict;
 }

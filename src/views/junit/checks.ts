@@ -41,7 +41,11 @@ export function stepCheck(step: NamedStep, allGroups: readonly FailureGroup[]): 
   const failed = ran.filter(isFailedExecution);
   const check = { name: '(step)', seconds: totalSeconds(ran.map(({ result }) => result)) };
   if (ran.length === 0) return { ...check, outcome: 'skipped', message: 'it did not run' };
-  if (failed.length === 0) return { ...check, outcome: 'passed', details: rateLine(step) };
+  if (failed.length === 0) {
+    const ignored = step.ignored > 0 ? `${step.ignored} of ${ran.length} failed, ignored` : '';
+    if (step.ignored === ran.length) return { ...check, outcome: 'skipped', message: ignored };
+    return { ...check, outcome: 'passed', details: paragraphs([rateLine(step), ignored]) };
+  }
   const groups = allGroups.filter((group) => group.step === step).slice(0, MAX_GROUPS);
   const cause = groups[0] ? `: ${groups[0].message}` : '';
   return {

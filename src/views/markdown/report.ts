@@ -74,13 +74,18 @@ function head({ title, reason, description, facts, notes, passages }: Overview):
   ];
 }
 
+function verdictCell({ verdict, ignored }: NamedStep): string {
+  if (verdict === 'none') return ignored > 0 ? '**failed, ignored**' : 'no verdict';
+  const aside = ignored > 0 ? ` (${plural(ignored, 'failure')} ignored)` : '';
+  return (verdict === 'good' ? verdict : `**${verdict}**`) + aside;
+}
+
 function stepTable(steps: readonly NamedStep[]): string {
   const rows = steps.map((step) => {
     const durations = durationsOf(step);
     if (durations.length === 0) return [code(step.name), 'not run', '', '', ''];
-    const verdict = { good: 'good', none: 'no verdict' }[step.verdict as string];
     const time = briefDuration(median(durations));
-    return [code(step.name), verdict ?? `**${step.verdict}**`, ...rateCells(step), time];
+    return [code(step.name), verdictCell(step), ...rateCells(step), time];
   });
   return markdownTable(['Step', 'Verdict', ...RATE_HEAD, 'Median time'], rows, MAX_ROWS);
 }

@@ -1,4 +1,4 @@
-import type { StepResult, Trial } from '../../model/result.ts';
+import { isIgnoredFailure, type StepResult, type Trial } from '../../model/result.ts';
 import { type Execution, labelOf, type StepSummary } from '../../report/summary.ts';
 import { measurement } from '../../util/format.ts';
 import { oneLine } from '../../util/plain-text.ts';
@@ -6,7 +6,9 @@ import { oneLine } from '../../util/plain-text.ts';
 /** This many alike passes in a row are folded into one line. */
 const SHORTEST_FOLD = 6;
 
-function passed({ verdict, trials }: StepResult): boolean {
+function passed(result: StepResult): boolean {
+  if (isIgnoredFailure(result)) return false;
+  const { verdict, trials } = result;
   const exit = trials?.at(-1)?.exit;
   return (verdict === 'good' || verdict === 'none') && (exit === 0 || exit === undefined);
 }
@@ -19,6 +21,7 @@ function describeInFull({ result, iteration }: Execution): string {
   const { trials = [], verdict, value, reason } = result;
   const last = trials.at(-1);
   const notes = [
+    isIgnoredFailure(result) && 'failed, ignored',
     trials.length > 1 && `trial ${trials.length}`,
     value !== undefined && `value ${measurement(value, result.unit)}`,
     reason && oneLine(reason),

@@ -6,12 +6,12 @@ import { clock, indent, localDateTime, percent, plural, shortId } from '../../ut
 import { oneLine, plainText } from '../../util/plain-text.ts';
 import { table } from '../../util/table.ts';
 import { describeRange } from '../answer/ends.ts';
-import { cleanupWarnings } from '../cleanup.ts';
 import { crashSection } from '../crashes.ts';
 import type { CustomTexts } from '../custom-text.ts';
 import { explainVerdict } from '../explain.ts';
 import { firstFailures } from '../failure-output.ts';
 import type { HuntSummary } from '../hunt.ts';
+import { ignoredFailureWarnings } from '../ignored-failures.ts';
 import { describeRate, failureRate } from '../rates.ts';
 import { summarizeWorkers } from '../workers.ts';
 import { INDENTED_WIDTH } from './passages.ts';
@@ -90,9 +90,9 @@ export async function renderText(
     !hunt || summary.steps.some(({ options }) => options.verbose || options['show-basic']);
   const head = `${preamble(summary.report).join('\n')}\n\n`;
   const steps = detailed ? await stepSections(summary, customTexts) : '';
-  const cleanups = cleanupWarnings(summary).map((warning) => `Warning: ${warning}\n\n`);
+  const ignored = ignoredFailureWarnings(summary).map((warning) => `Warning: ${warning}\n\n`);
   const crashes = crashSection(summary, { withTraces: !listed });
-  const details = steps + crashes + cleanups.join('') + workerTable(summary);
+  const details = steps + crashes + ignored.join('') + workerTable(summary);
   if (hunt) {
     const { huntText } = await import('./hunt.ts');
     return plainText(await huntText(summary.report, hunt, { preamble: head, details, listed }));

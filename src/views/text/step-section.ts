@@ -1,9 +1,10 @@
 import { stepLabel } from '../../model/plan.ts';
+import { isIgnoredFailure } from '../../model/result.ts';
 import type { Report } from '../../report/report.ts';
 import { labelOf, type StepSummary } from '../../report/summary.ts';
 import { isFailedCase } from '../../results/select.ts';
 import { hasTrait } from '../../steps/traits.ts';
-import { clock, indent, measurement } from '../../util/format.ts';
+import { clock, indent, measurement, plural } from '../../util/format.ts';
 import { quantile } from '../../util/stats/quantile.ts';
 import { artifactLocation, selectedArtifacts } from '../artifacts.ts';
 import { caseOptions, hasCases } from '../cases.ts';
@@ -12,17 +13,17 @@ import { type FailureOutput, isFailedExecution } from '../failure-output.ts';
 import { caseTable } from './case-table.ts';
 import { listExecutions } from './listing.ts';
 
-function heading({ step, executions, verdict }: StepSummary): string {
+function heading({ step, executions, verdict, ignored }: StepSummary): string {
   let seconds = 0;
   let ran = 0;
   for (const { result } of executions) {
     seconds += result.seconds;
     if (!result.skipped) ran++;
   }
-  const cleanupFailed = executions.some(({ result }) => result.cleanup === 'failed');
-  const withoutSay = cleanupFailed ? 'clean-up failed' : 'good';
+  const withoutSay = ignored > 0 ? 'failed, ignored' : 'good';
   const shown = verdict === 'none' ? withoutSay : verdict;
-  return `${stepLabel(step)} (${step.class}) in ${clock(seconds / (ran || 1))} [${shown.toUpperCase()}]`;
+  const aside = verdict !== 'none' && ignored > 0 ? ` (${plural(ignored, 'failure')} ignored)` : '';
+  return `${stepLabel(step)} (${step.class}) in ${clock(seconds / (ran || 1))} [${shown.toUpperCase()}]${aside}`;
 }
 
 function basics(summary: StepSummary, report: Report): string[] {
@@ -37,7 +38,7 @@ function basics(summary: StepSummary, report: Report): string[] {
   const unexplained = executions.filter(
     (execution) =>
       !execution.result.cases?.some(isFailedCase) &&
-      (isFailedExecution(execution) || !hasCases(summary)),
+      (isFailedExecution(execution) || isIgnoredFailure(execution.result) || !hasCases(summary)),
   );
   return listExecutions({ ...summary, executions: unexplained }, report.superseded);
 }

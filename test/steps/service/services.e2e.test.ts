@@ -270,7 +270,7 @@ describe('always', () => {
     expect(code).toBe(0);
     expect(first[1]).toMatchObject({ verdict: 'none', reason: 'the clean-up failed: exit 1' });
     expect(stdout).toContain('Warning: The clean-up test/test failed in #1.');
-    expect(stdout).toMatch(/flash\/flash .*\[CLEAN-UP FAILED\].*\| no relay/s);
+    expect(stdout).toMatch(/flash\/flash .*\[FAILED, IGNORED\].*\| no relay/s);
   });
 
   test('its success makes no commit good', async () => {

@@ -13,6 +13,7 @@ export const MARK_LABELS: Record<Mark, { sign: string; word: string }> = {
   measured: { sign: '#', word: 'measured' },
   yield: { sign: '»', word: 'yielded' },
   flaky: { sign: '↻', word: 'passed on a retry' },
+  ignored: { sign: '⊘', word: 'failed, ignored' },
   undecided: { sign: '~', word: 'undecided' },
   untestable: { sign: '?', word: 'untestable' },
   bad: { sign: '✕', word: 'failed' },
