@@ -65,6 +65,7 @@ const optionalText = z.optional(z.string());
 
 const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType<object>> = {
   header: z.object({
+    bisectorVersion: optionalText,
     created: date,
     description: z.string(),
     commit: z.nullable(z.string()),
@@ -73,7 +74,13 @@ const SCHEMAS: Record<Exclude<JournalRecord['type'], 'iteration'>, z.ZodMiniType
     range: z.optional(rangeSchema),
     convertedFrom: optionalText,
   }),
-  amendment: z.object({ date, resumed: z.boolean(), plan: planSchema, description: optionalText }),
+  amendment: z.object({
+    date,
+    resumed: z.boolean(),
+    bisectorVersion: optionalText,
+    plan: planSchema,
+    description: optionalText,
+  }),
   output: z
     .object({ stream: z.string(), text: optionalText, base64: optionalText })
     .check(z.refine(({ text, base64 }) => (text ?? base64) !== undefined, 'it has no content')),

@@ -1,5 +1,6 @@
 // A report is stored as a journal: an append-only list of these records. See docs/report-format.md.
 
+import { version as bisectorVersion } from '../../package.json';
 import type { PoolEnding } from '../engine/pool.ts';
 import type { Decision } from '../model/hunt-decisions.ts';
 import type { HuntResult } from '../model/hunt-result.ts';
@@ -13,7 +14,10 @@ export const FORMAT_VERSION = 3;
 export interface HeaderRecord {
   type: 'header';
   format: typeof FORMAT_NAME;
+  /** Of the format. */
   version: number;
+  /** Of the program that started the report. Absent before 1.1.0, and in a report from LISA. */
+  bisectorVersion?: string;
   /** ISO 8601. */
   created: string;
   description: string;
@@ -31,6 +35,8 @@ export interface AmendmentRecord {
   type: 'amendment';
   date: string;
   resumed: boolean;
+  /** With `resumed`: the version of the program that went on. Absent before 1.1.0. */
+  bisectorVersion?: string;
   plan: Plan;
   description?: string;
   /** Replaces the header's range, once a hunt with no --good has found a good end. */
@@ -109,5 +115,12 @@ export function newHeader(
   fields: Pick<HeaderRecord, 'description' | 'commit' | 'subject' | 'plan' | 'range'>,
 ): HeaderRecord {
   const created = new Date().toISOString();
-  return { type: 'header', format: FORMAT_NAME, version: FORMAT_VERSION, created, ...fields };
+  return {
+    type: 'header',
+    format: FORMAT_NAME,
+    version: FORMAT_VERSION,
+    bisectorVersion,
+    created,
+    ...fields,
+  };
 }

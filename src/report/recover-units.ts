@@ -1,4 +1,4 @@
-// Version 1.0 stored a metric's number without its unit. The output that it stored still has it.
+// Format version 1 stored a metric's number without its unit. The output that it stored still has it.
 
 import { allSteps, type Step } from '../model/plan.ts';
 import { everyResult, type StepResult } from '../model/result.ts';

@@ -22,6 +22,8 @@ export interface Report {
   source: Source;
   tail: ScanEnd;
   header: HeaderRecord;
+  /** The version of bisector at each `--resume`, or null where it recorded none. */
+  resumedBy: (string | null)[];
   description: string;
   plan: Plan;
   /** Sorted by iteration number, not by when they ended. */
@@ -93,6 +95,7 @@ function apply(report: Omit<Report, 'tail'>, record: JournalRecord): void {
     report.description = record.description ?? report.description;
     if (record.range) report.header = { ...report.header, range: record.range };
     if (!record.resumed) return;
+    report.resumedBy.push(record.bisectorVersion ?? null);
     supersede(report);
     report.end = undefined;
     report.answer = undefined;
@@ -113,6 +116,7 @@ export async function loadJournal(path: string): Promise<Report> {
         path,
         source,
         header: record,
+        resumedBy: [],
         description: record.description,
         plan: record.plan,
         iterations: [],

@@ -62,9 +62,9 @@ function stepJson(summary: StepSummary, report: Report): object {
   };
 }
 
-function headJson({ path, description, header }: Report): object {
-  const { created, commit, subject } = header;
-  return { report: path, description, created, commit, subject };
+function headJson({ path, description, header, resumedBy }: Report): object {
+  const { created, commit, subject, bisectorVersion = null } = header;
+  return { report: path, description, created, commit, subject, bisectorVersion, resumedBy };
 }
 
 export async function huntJson(

@@ -78,11 +78,18 @@ export class ReportDestination {
 
   /** Starts the report with this header, or amends it with the header's plan and description. */
   async open(header: HeaderRecord, history: History, warn: Warn): Promise<JournalWriter> {
-    const { plan, description, created: date } = header;
+    const { plan, description, created: date, bisectorVersion } = header;
     let journal: JournalWriter;
     if (this.previous) {
       journal = await reopenJournal(await prepareToAmend(this.previous, warn));
-      journal.record({ type: 'amendment', date, resumed: true, plan, description });
+      journal.record({
+        type: 'amendment',
+        date,
+        resumed: true,
+        bisectorVersion,
+        plan,
+        description,
+      });
     } else journal = JournalWriter.create(this.path, compressionForName(this.path), header);
     history.link(this.path, header.commit ?? undefined);
     return journal;

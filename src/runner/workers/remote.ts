@@ -1,3 +1,4 @@
+import { version } from '../../../package.json';
 import { type Job, type Worker, WorkerLost } from '../../engine/worker.ts';
 import type { Iteration } from '../../model/result.ts';
 import { onAbort } from '../../util/abort.ts';
@@ -155,7 +156,7 @@ class RemoteWorker implements Worker {
   #greet({ protocol, copy = '', sshConnection, terminal }: Hello): void {
     if (protocol !== PROTOCOL_VERSION) {
       this.#abandon(
-        `it speaks protocol ${protocol}, not ${PROTOCOL_VERSION}: install the same bisector there`,
+        `it speaks protocol ${protocol}, not ${PROTOCOL_VERSION}: install bisector ${version} there`,
       );
       return;
     }

@@ -7,6 +7,7 @@ import { answerPassages } from '../answer/passages.ts';
 import { explainVerdict } from '../explain.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { ignoredFailureWarnings } from '../ignored-failures.ts';
+import { madeBy } from '../made-by.ts';
 import { describeRate, failureRate } from '../rates.ts';
 import { huntFacts, namedCulprit } from '../text/hunt.ts';
 import { summarizeWorkers, type WorkerSummary } from '../workers.ts';
@@ -113,12 +114,16 @@ export async function overviewOf(
 ): Promise<Overview> {
   const { report, verdict, settings } = summary;
   const created = `${report.header.created.slice(0, 19).replace('T', ' ')} UTC`;
+  const facts = hunt ? rangeFacts(summary, hunt) : runFacts(summary);
+  facts.push(['Started', created]);
+  const versions = madeBy(report);
+  if (versions) facts.push(['Made by', oneLine(versions)]);
   return {
     ...(hunt
       ? huntHeadline(hunt, settings.invert)
       : { ...VERDICTS[verdict], reason: sentence(explainVerdict(summary)) }),
     description: oneLine(report.description),
-    facts: [...(hunt ? rangeFacts(summary, hunt) : runFacts(summary)), ['Started', created]],
+    facts,
     notes: [
       ...(hunt?.answer.caveats.map(sentence) ?? []),
       ...warnings(summary),

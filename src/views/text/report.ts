@@ -12,12 +12,15 @@ import { explainVerdict } from '../explain.ts';
 import { firstFailures } from '../failure-output.ts';
 import type { HuntSummary } from '../hunt.ts';
 import { ignoredFailureWarnings } from '../ignored-failures.ts';
+import { madeBy } from '../made-by.ts';
 import { describeRate, failureRate } from '../rates.ts';
 import { summarizeWorkers } from '../workers.ts';
 import { INDENTED_WIDTH } from './passages.ts';
 import { stepSection } from './step-section.ts';
 
-function preamble({ header, description, plan }: Report): string[] {
+function preamble(report: Report): string[] {
+  const { header, description, plan } = report;
+  const versions = madeBy(report);
   const { commit, subject, range } = header;
   const atCommit = commit && `Commit: ${shortId(commit)} ${subject ?? ''}`.trimEnd();
   const about = range ? `Range: ${describeRange(range, sourceOf(plan.hunt))}` : atCommit;
@@ -25,6 +28,7 @@ function preamble({ header, description, plan }: Report): string[] {
     `Description: ${description}`,
     `Creation time: ${localDateTime(new Date(header.created))}`,
     ...(about ? [about] : []),
+    ...(versions ? [`Made by: ${versions}`] : []),
   ];
 }
 

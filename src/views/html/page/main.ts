@@ -44,7 +44,7 @@ function draw(main: HTMLElement, data: PageData): void {
     header(data.overview),
     html('nav', { 'aria-label': 'Sections' }, links),
     sections,
-    html('footer', {}, quiet(`Made by bisector ${data.version}.`)),
+    html('footer', {}, quiet(`This page was written by bisector ${data.version}.`)),
     viewer.dialog,
   );
 }
