@@ -1,4 +1,4 @@
-// What a hunt has decided, stored as it is decided. See docs/report-format.md.
+// What a hunt has decided, stored as it is decided. See docs/reference/report-format.md.
 import * as z from 'zod/mini';
 import { huntResultSchema } from './hunt-result.ts';
 

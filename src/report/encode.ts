@@ -1,4 +1,4 @@
-// Turns records and steps' output into journal lines. See docs/report-format.md.
+// Turns records and steps' output into journal lines. See docs/reference/report-format.md.
 
 import { isAscii, isUtf8 } from 'node:buffer';
 import type { JournalRecord, OutputRecord } from './records.ts';

@@ -1,4 +1,4 @@
-// A report is stored as a journal: an append-only list of these records. See docs/report-format.md.
+// A report is stored as a journal: an append-only list of these records. See docs/reference/report-format.md.
 
 import { version as bisectorVersion } from '../../package.json';
 import type { PoolEnding } from '../engine/pool.ts';

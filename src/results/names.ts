@@ -1,4 +1,4 @@
-// Finds the test cases that a pattern names. docs/test-results.md has the rules.
+// Finds the test cases that a pattern names. docs/reference/test-results.md has the rules.
 
 import { distance } from 'fastest-levenshtein';
 import type { TestCase } from '../model/test-case.ts';

@@ -9,7 +9,7 @@ import type { HuntSummary } from './hunt.ts';
 import { failureRate } from './rates.ts';
 import { summarizeWorkers } from './workers.ts';
 
-// These objects are public: see docs/reports.md. Fields may be added, never changed.
+// These objects are public: see docs/reference/json.md. Fields may be added, never changed.
 
 function trialJson({ exit, signal, timedOut, cutShort }: Trial): object {
   return { exitCode: exit, signal: signal ?? null, timedOut: timedOut ?? false, cutShort };

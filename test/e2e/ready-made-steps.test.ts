@@ -70,6 +70,6 @@ describe.skipIf(lacks('make'))('with make', () => {
 test('the demo finds both of its planted bugs', async () => {
   const { code, stdout } = await new Sandbox().shell(`bash ${join(ROOT, 'docs/demo/demo.sh')}`);
   expect(code).toBe(0);
-  expect(stdout).toMatch(/is the first '?bad'? commit.*\n {4}Raise the fan threshold\n/s);
+  expect(stdout).toMatch(/\nCulprit, with probability .* Make the fan quieter\n/);
   expect(stdout).toMatch(/\nCulprit, with probability .* Batch the link interrupts\n$/);
 });

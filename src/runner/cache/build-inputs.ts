@@ -1,4 +1,4 @@
-// Collects what a build's outputs depend on. See docs/build-cache.md.
+// Collects what a build's outputs depend on. See docs/reference/worktrees.md.
 import { readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Step } from '../../model/plan.ts';

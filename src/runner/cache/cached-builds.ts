@@ -1,4 +1,4 @@
-// Restores a build step's outputs in place of running it. See docs/build-cache.md.
+// Restores a build step's outputs in place of running it. See docs/reference/worktrees.md.
 import { dirname, join, relative } from 'node:path';
 import { allSteps, type Plan, type Step } from '../../model/plan.ts';
 import { succeeded } from '../../model/result.ts';

@@ -1,4 +1,4 @@
-// Builds the likely next trees in a worker's spare worktrees. See docs/build-cache.md.
+// Builds the likely next trees in a worker's spare worktrees. See docs/reference/worktrees.md.
 import type { Job } from '../../engine/worker.ts';
 import { buildSuits, treeOf } from '../../model/tree.ts';
 import { anyOf } from '../../util/abort.ts';

@@ -1,4 +1,4 @@
-// Gives each bad iteration of a hunt its `failure`. See docs/hunting.md.
+// Gives each bad iteration of a hunt its `failure`. See docs/reference/hunt.md.
 
 import { constants } from 'node:os';
 import type { WorkerEvent } from '../../model/events.ts';

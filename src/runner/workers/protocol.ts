@@ -1,4 +1,4 @@
-// The messages between a run and a worker behind a launcher. See docs/boards-and-clusters.md.
+// The messages between a run and a worker behind a launcher. See docs/reference/workers.md.
 import * as z from 'zod/mini';
 import { jobSchema } from '../../engine/worker.ts';
 import { type WorkerEvent, workerEventSchema } from '../../model/events.ts';

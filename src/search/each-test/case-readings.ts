@@ -1,4 +1,4 @@
-// Says what one run of a suite shows about each of its test cases. See docs/each-test.md.
+// Says what one run of a suite shows about each of its test cases. See docs/reference/hunt.md.
 import { reviseResults } from '../../model/merge-verdicts.ts';
 import type { Plan, Step } from '../../model/plan.ts';
 import { endsRun, everyResult, type Iteration, type StepResult } from '../../model/result.ts';

@@ -1,4 +1,4 @@
-/** What the `outputs` of a hunt's builds tell the search. See docs/build-cache.md. */
+/** What the `outputs` of a hunt's builds tell the search. See docs/reference/worktrees.md. */
 import { allSteps, type Plan } from '../../model/plan.ts';
 import type { Tree } from '../../model/tree.ts';
 import { outputsOf } from '../../steps/traits.ts';

@@ -31,7 +31,7 @@ export interface WorkerState {
 
 const NO_RUNS: Counts = { failures: 0, runs: 0 };
 
-/** The search for the commit at which a test starts to fail more often. See docs/hunt-method.md. */
+/** The search for the commit at which a test starts to fail more often. See docs/reference/method.md. */
 export class Search {
   readonly #graph: CommitGraph;
   readonly #seen: Observations;

@@ -1,4 +1,4 @@
-// Turns test cases into a step's verdict. docs/test-results.md has the rules as a table.
+// Turns test cases into a step's verdict. docs/reference/test-results.md has the rules as a table.
 
 import type { StepResult, Trial } from '../../model/result.ts';
 import type { CaseResults, TestCase } from '../../model/test-case.ts';

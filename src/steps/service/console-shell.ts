@@ -1,4 +1,4 @@
-// Runs commands in the shell that a service has on its console. See docs/services.md.
+// Runs commands in the shell that a service has on its console. See docs/reference/services.md.
 import type { Ending } from '../../system/process/run-command.ts';
 import { Notifier, onAbort } from '../../util/abort.ts';
 import { randomHex } from '../../util/files.ts';

@@ -1,4 +1,4 @@
-// What can go wrong with a service, and what that says about the commit. See docs/services.md.
+// What can go wrong with a service, and what that says about the commit. See docs/reference/services.md.
 import type { Crash } from '../../model/result.ts';
 import type { Verdict } from '../../model/verdict.ts';
 import type { Ending } from '../../system/process/run-command.ts';

@@ -1,4 +1,4 @@
-// Bounds a service's share of the report. docs/services.md has the rules.
+// Bounds a service's share of the report. docs/reference/services.md has the rules.
 import { recogniseCrash, withoutNumbers } from '../../results/crashes/linux.ts';
 import { parseConsoleLine } from '../../results/kernel-log.ts';
 import { plural } from '../../util/format.ts';

@@ -13,7 +13,7 @@ import { explainVerdict } from '../explain.ts';
 import { pairSteps, type StepPair } from './pair.ts';
 import { type MetricSamples, type RateSamples, Samples, type Unpaired } from './samples.ts';
 
-// These objects are the public JSON: see docs/compare.md. Fields may be added, never changed.
+// These objects are the public JSON: see docs/reference/json.md. Fields may be added, never changed.
 
 export type ComparisonOutcome = 'regression' | 'improvement' | 'not-significant';
 

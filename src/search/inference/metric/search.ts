@@ -26,7 +26,7 @@ const DOUBT_SETTLED_BY_BUILD = 0.25;
 /** While that doubt outlasts a bisection, one build in this many goes where none has been. */
 const EXPLORE_EVERY = 2;
 
-/** The search for the commit at which a metric gets worse. See docs/hunt-method.md. */
+/** The search for the commit at which a metric gets worse. See docs/reference/method.md. */
 export class MetricSearch {
   readonly #graph: CommitGraph;
   readonly #seen: Observations;

@@ -1,0 +1,5 @@
+probe_delay=20
+
+boot() {
+  [ "$DMA $CACHE" != 'y writeback' ]
+}

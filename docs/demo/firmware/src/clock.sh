@@ -1,0 +1,5 @@
+clock=running
+
+suspend_board() {
+  clock=stopped
+}
