@@ -26,7 +26,10 @@ test.each([
         .split('\n')
         .map((line) => line.trimEnd().replace(/(:\d\d)\.\d+$/, '$1'))
         .filter(Boolean);
-    const expected = linesOf(fixture(name.replace(/\.yml.*/, '.txt')).toString());
+    // The one difference: LISA heads a shell step that failed, as dmesg does here, with [GOOD].
+    const expected = linesOf(fixture(name.replace(/\.yml.*/, '.txt')).toString()).map((line) =>
+      line.replace(/^(shell\/dmesg .*)\[GOOD\]$/, '$1[FAILED, IGNORED]'),
+    );
     for (const args of [[name, '--export', 'copy.yml'], ['copy.yml']]) {
       const shown = await box.bisector('report', ...args, option);
       expect(shown.code).toBe(code);
