@@ -71,13 +71,15 @@ function candidates(
   most: number,
 ): string[] {
   if (outcome === 'found' || culprits) return [];
-  const rows = all
-    .slice(0, most)
-    .map((candidate) => [
-      percent(candidate.probability),
-      ...nameOf(candidate, source),
-      describeEvidence(candidate, { metric }),
-    ]);
+  const shown = all.slice(0, most);
+  // A few untried commits, which probably lack the culprit, would only hide the reason.
+  const together = shown.reduce((sum, { probability }) => sum + probability, 0);
+  if (together < 0.5 && shown.every(({ runs, skipped }) => runs === 0 && !skipped)) return [];
+  const rows = shown.map((candidate) => [
+    percent(candidate.probability),
+    ...nameOf(candidate, source),
+    describeEvidence(candidate, { metric }),
+  ]);
   const more =
     all.length > rows.length ? ` (${rows.length} of ${all.length}; --format json has all)` : '';
   return block(`Candidates${more}:`, rows, 2);

@@ -81,3 +81,11 @@ test('a step that aborts shows the end of its output', async () => {
   expect(count(output, 'noise 100\n')).toBe(1);
   expect(lines.length).toBeLessThan(40);
 });
+
+test('a hunt that ends early lists its candidates only if they may well hold the culprit', async () => {
+  const many = await project(64, 40).hunt('--test', TEST, '--max-runs', '2');
+  expect(many).toMatchObject({ code: 2, output: expect.not.stringContaining('Candidates') });
+  const { hunt, commits } = project();
+  const few = await hunt('--test', TEST, '--max-runs', '2');
+  expect(few.output.split('Candidates')[1]).toContain(commits[5].slice(0, 12));
+});

@@ -9,6 +9,8 @@ import { oneLine } from '../../../util/plain-text.ts';
 import { padToWidth } from '../../../util/table.ts';
 import { Tally } from './tally.ts';
 
+/** That of a short commit id. Most items and sets of changes fit too. */
+const NAME_WIDTH = 12;
 const SUBJECT_WIDTH = 32;
 const RESULT_WIDTH = 14;
 /** A search with cheap builds moves at nearly every run, so a short return to a tree gets no line. */
@@ -121,10 +123,11 @@ export class VisitLines {
     if (!visit) return;
     const { tree, tally, kindsBefore, runs } = visit;
     if (tally.kinds === kindsBefore && runs < RUNS_WORTH_A_LINE) return;
+    const name = padToWidth(this.#name(tree), NAME_WIDTH);
     const subject = shorten(oneLine(this.progress.subjectOf(tree.commit ?? '')), SUBJECT_WIDTH);
     const cells = [
-      this.#name(tree),
-      subject && padToWidth(subject, SUBJECT_WIDTH),
+      name,
+      sourceOf(this.plan.hunt).subject && padToWidth(subject, SUBJECT_WIDTH),
       padToWidth(this.#describe(tally), RESULT_WIDTH),
       whatIsLeft(),
     ];
