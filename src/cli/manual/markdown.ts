@@ -8,17 +8,17 @@ const SPECIAL =
   /"((?:bisector|git) [^"]+)"|((?<![\w-])(?:--[a-z][a-z-]*|-[no]\b)|\$[A-Z_]+)|[\\|<*_[$]/g;
 
 /** Turns the plain text of a declaration into markdown. */
-export const prose = (text: string): string =>
+export const toMarkdown = (text: string): string =>
   text.replace(SPECIAL, (match, command?: string, name?: string) => {
     const literal = command ?? name;
     return literal === undefined ? `\\${match}` : codeSpan(literal);
   });
 
 /** A line must not start with "- ", which would open a list. */
-export const wrappedProse = (text: string): string =>
-  wrap(prose(text), 110).replace(/\n- /g, ' -\n');
+export const toParagraph = (text: string): string =>
+  wrap(toMarkdown(text), 110).replace(/\n- /g, ' -\n');
 
-export const codeBlock = (language: string, text: string): string =>
+export const exampleBlock = (language: string, text: string): string =>
   `\`\`\`${language}\n${text}\n\`\`\``;
 
 export function pipeTable(head: readonly string[], rows: readonly string[][]): string {

@@ -1,6 +1,13 @@
 import { BUILT_IN_CLASSES } from '../../steps/registry.ts';
 import type { StepClass } from '../../steps/step-class.ts';
-import { codeBlock, codeSpan, generatedPage, pipeTable, prose, wrappedProse } from './markdown.ts';
+import {
+  codeSpan,
+  exampleBlock,
+  generatedPage,
+  pipeTable,
+  toMarkdown,
+  toParagraph,
+} from './markdown.ts';
 import { type OptionEntry, optionEntry, optionGroups, STEPS_FILE } from './option-groups.ts';
 
 /** Stands for the options that only one class has. */
@@ -20,8 +27,8 @@ function rank(key: string): number {
 
 function optionCells({ key, label, fallback, description }: OptionEntry): string[] {
   const kind = label.replace(/^(a|one or more) /, '').replace(/^(\w+) or (\w+)$/, '$1/$2');
-  const value = prose(kind) + (fallback === undefined ? '' : ` (${codeSpan(fallback)})`);
-  return [codeSpan(key), value, prose(description)];
+  const value = toMarkdown(kind) + (fallback === undefined ? '' : ` (${codeSpan(fallback)})`);
+  return [codeSpan(key), value, toMarkdown(description)];
 }
 
 const OPTION_HEAD = ['Option', 'Value (default)', 'Meaning'];
@@ -43,7 +50,7 @@ function classSection(stepClass: StepClass): string[] {
   const first = BUILT_IN_CLASSES.find((other) => runTable(other) === table) ?? stepClass;
   return [
     `## ${name}`,
-    `${wrappedProse(description)}\nCategory: ${codeSpan(category)}.${spellings}`,
+    `${toParagraph(description)}\nCategory: ${codeSpan(category)}.${spellings}`,
     first === stepClass ? table : `It has exactly the options of ${classLink(first)}.`,
   ];
 }
@@ -59,8 +66,8 @@ function reportTable(): string {
 export function stepsPage(): string {
   return generatedPage('src/steps/', [
     '# Steps',
-    codeBlock('yaml', STEPS_FILE.example),
-    wrappedProse(STEPS_FILE.description),
+    exampleBlock('yaml', STEPS_FILE.example),
+    toParagraph(STEPS_FILE.description),
     `The classes are ${BUILT_IN_CLASSES.map(classLink).join(', ')}.\n\`bisector step-help CLASS\` prints one.`,
     ...BUILT_IN_CLASSES.flatMap(classSection),
     '## Report options',
