@@ -9,9 +9,9 @@ import type { Project } from './project.ts';
 import { testStep } from './templates.ts';
 
 function usage(path: string): string {
-  return `Try it:     bisector run --steps ${quote(path)} -n 1
-Bisect:     git bisect start BAD GOOD && git bisect run bisector run --steps ${quote(path)}
-If flaky:   bisector hunt --good GOOD --bad BAD --steps ${quote(path)}`;
+  return `Try it:            bisector run --steps ${quote(path)} -n 1
+Find the culprit:  bisector hunt --good GOOD --steps ${quote(path)}
+Or with git:       git bisect start BAD GOOD && git bisect run bisector run --steps ${quote(path)}`;
 }
 
 function stepsFile(path: string, { kind, setup, test, testOptions }: Project): string {
