@@ -59,7 +59,7 @@ export async function announceCopies(
   if (leftOut.length > 0) {
     const list = briefList(leftOut.map(({ path, reason }) => `${named(path)} (${reason})`));
     warn(
-      `Not copied into the worktree: ${list}. If the steps need that, give --copy PATH or --in-place, or use it from $BISECT_REPO.`,
+      `Not copied into the worktree: ${list}. If the steps need that and do not make it, give --copy PATH or --in-place, or use it from $BISECT_REPO.`,
     );
   }
   if (edits) return roots.map(named);
