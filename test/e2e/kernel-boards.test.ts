@@ -1,7 +1,9 @@
 // The recipes for real boards, against a simulated one that is a shell on a pseudo-terminal.
 
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
+import { parse } from 'yaml';
 import { lacks } from '../support/programs.ts';
 import { awaitFile, ROOT, Sandbox } from '../support/sandbox.ts';
 import { PANIC, PANIC_TITLE, processesOf } from '../support/services.ts';
@@ -83,6 +85,27 @@ test('kernel-board.yaml', async () => {
   await expectVerdicts({ box, run }, 'kernel-board.yaml');
   expect(box.lines('../lab/power')).toHaveLength(3);
 });
+
+// A proof's revert leaves HEAD at the bad end, so the commit's id alone would not tell them apart.
+test.each(['kernel-board.yaml', 'kernel-labgrid.yaml', 'kernel-serial.yaml', 'lava.yaml'])(
+  'in %s, a revert has a build id of its own',
+  async (recipe) => {
+    const { box } = lab();
+    const good = box.commit('Add a file', { fix: '' });
+    // Its revert changes no file that HEAD has.
+    box.commit('Remove it', { fix: null });
+    box.commit('Go on');
+    const [build] = parse(readFileSync(join(ROOT, 'steps', recipe), 'utf8')).steps;
+    const cmd = 'echo $(git rev-parse HEAD) $(cat .build-id) $(ls fix) >> $LAB/ids; [ -e fix ]';
+    box.steps([build, { class: 'test', cmd }], '../steps.yaml');
+    await box.bisector('hunt', '--good', good, '--steps', '../steps.yaml');
+    const head = box.git('rev-parse', 'HEAD');
+    const atHead = new Set(box.lines('../lab/ids').filter((line) => line.startsWith(head)));
+    const ids = [...atHead].map((line) => line.split(' ')[1]);
+    expect(ids).toHaveLength(2);
+    expect(ids[0]).not.toBe(ids[1]);
+  },
+);
 
 describe.skipIf(lacks('socat', 'setsid', 'script'))('over a serial port', () => {
   test('kernel-serial.yaml', async () => {

@@ -7,13 +7,14 @@ import { ROOT, Sandbox } from '../support/sandbox.ts';
 const file = (name) => join(ROOT, 'steps', name);
 const BUILD = '[ $(cat n) != 3 ]';
 
-test('every file in steps/ is tested here, in kernel-boards.test.ts or in qemu.test.ts', () => {
+test('every file in steps/ is tested here, or in kernel-boards, qemu or recipes.test.ts', () => {
   expect(readdirSync(file('')).sort()).toEqual([
     'flaky.yaml',
     'kernel-board.yaml',
     'kernel-labgrid.yaml',
     'kernel-qemu.yaml',
     'kernel-serial.yaml',
+    'lava.yaml',
     'make.yaml',
     'npm.yaml',
   ]);
