@@ -39,6 +39,7 @@ export function streamOfOutputLine(bytes: Buffer, start: number): string {
 export function parseLine(line: string): unknown {
   if (!line.startsWith(RECORD_PREFIX)) throw new Error('the line is not a record');
   try {
+    // The line is YAML too, but a YAML parser is some thirty times slower.
     return JSON.parse(line.slice(RECORD_PREFIX.length));
   } catch {
     throw new Error('the record is not valid JSON');

@@ -43,7 +43,10 @@ export interface AmendmentRecord {
   range?: CommitRange;
 }
 
-/** A piece of a stream of bytes: a trial's output, or a stored file. */
+/**
+ * A piece of a stream of bytes: a trial's output, or a stored file. A stream that no other record
+ * names is from an iteration that was cut short.
+ */
 export interface OutputRecord {
   type: 'output';
   stream: string;

@@ -23,6 +23,7 @@ function translate(address: string): string[] {
   const [, kind, value] = /^unix:(?:.*,)?(path|abstract)=([^,]+)/.exec(address) ?? [];
   if (value === undefined) return [];
   const name = percentDecode(value);
+  // Node 20 pads the name of an abstract socket, so it cannot reach a bus at one.
   return socketAddress(kind === 'abstract' ? `\0${name}` : name);
 }
 

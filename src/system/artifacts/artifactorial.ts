@@ -9,7 +9,8 @@ export const artifactorial: Protocol = {
     const boundary = `bisector-${randomUUID()}`;
     const field = (name: string) =>
       `--${boundary}\r\nContent-Disposition: form-data; name="${name}"`;
-    // Without this field, the server deletes the file when the folder's time to live is over.
+    // Without this field, the server deletes the file when the folder's time to live is over,
+    // after 90 days by default. A permanent file counts toward the quota until it is deleted.
     const permanent = mayExpire ? '' : `${field('is_permanent')}\r\n\r\n1\r\n`;
     const head = Buffer.from(
       `${field('token')}\r\n\r\n${token}\r\n${permanent}` +
