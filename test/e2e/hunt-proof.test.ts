@@ -165,16 +165,21 @@ describe('the parent', () => {
     });
   });
 
+  // A script that asks git may as well ask for the date, which would make the commit innocent.
   test.each([
-    ['a script reads the id', '$BISECT_COMMIT'],
-    ['a script asks git for it', '$(git rev-parse HEAD)'],
-  ])('is compared where %s, and nothing is said of a revert', async (_, id) => {
+    ['a script reads the id, with no warning', '$BISECT_COMMIT', []],
+    [
+      'a script asks git, with a warning that the files make no difference',
+      '$(git rev-parse HEAD)',
+      [expect.stringContaining('may be innocent')],
+    ],
+  ])('is compared where %s', async (_, id, caveats) => {
     const { box, commits, hunt } = revertibleBug();
     box.write('../check.sh', `! git cat-file -e ${id}:bug 2>&-`);
     expect(await hunt('--test', 'sh $BISECT_REPO/../check.sh')).toMatchObject({
       culprit: commits[5],
       proof: { method: 'parent' },
-      caveats: [],
+      caveats,
     });
   });
 

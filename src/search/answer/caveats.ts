@@ -5,6 +5,7 @@ import { measuredValues } from '../facts/run-log.ts';
 import { contradictionOfRates } from '../hints/stated-rates.ts';
 import type { Found, HuntOutcome } from '../hunt-outcome.ts';
 import type { HuntState } from '../hunt-state.ts';
+import { usesCommitId } from '../hunt-steps.ts';
 import { leavesUnexplained } from '../inference/metric/fit.ts';
 import type { Counts } from '../inference/rates.ts';
 import { commitOf } from '../subranges.ts';
@@ -125,6 +126,9 @@ function aboutRevert({ found, facts }: Draft): string | undefined {
   }
   if (revert === 'other-failure')
     return 'reverting the culprit on the bad end makes the test fail in another way';
+  // Steps that are known to go by the id were never given a revert.
+  if (revert === 'not-reached' && !usesCommitId(facts.plan))
+    return "the culprit still fails with its own changes undone, so the steps do not go by its files. That is fine if they fetch a build by the commit's id. If they go by its date, or do not rebuild, it is only where the failure begins, and may be innocent";
   return revert === 'no-cure'
     ? 'the culprit brings the failure, but a revert does not cure the bad end'
     : undefined;
