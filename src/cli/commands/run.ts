@@ -52,7 +52,7 @@ const flags = {
     ),
     'early-bailout': toggle('End an iteration at its first bad or untestable step.'),
     'git-clean': toggle(
-      "Before and after the run, discard every change and untracked file in the work tree, but for bisector's own inputs and reports.",
+      "Before and after the run, discard every change and every untracked or ignored file in the work tree, but for bisector's own inputs and reports.",
     ),
   }),
   ...allowedBadFlag,
