@@ -9,6 +9,8 @@ export interface Table {
   rows(): Iterable<Row> | AsyncIterable<Row>;
   /** What depends on how the table was run, such as the number of hunts or the machine. */
   caption: string;
+  /** Where it goes, if not to the benchmark's own page. */
+  page?: string | URL;
 }
 
 interface TableRun {
@@ -34,16 +36,17 @@ function around(page: string | URL, name: string): [before: string, after: strin
 
 export async function runTables(
   tables: Record<string, Table>,
-  { page, names, write, command, print = console.log }: TableRun,
+  { page: ownPage, names, write, command, print = console.log }: TableRun,
 ): Promise<void> {
   // A table can take many minutes, so every mistake is found before the first one starts.
   const chosen = (names.length > 0 ? names : Object.keys(tables)).map((name) => {
     const table = Object.hasOwn(tables, name) ? tables[name] : undefined;
     if (!table) throw new Error(`No table "${name}". There are: ${Object.keys(tables).join(', ')}`);
+    const page = table.page ?? ownPage;
     if (write) around(page, name);
-    return { name, table };
+    return { name, table, page };
   });
-  for (const { name, table } of chosen) {
+  for (const { name, table, page } of chosen) {
     print(`\n## ${name}\n`);
     const lines: string[] = [];
     const add = (line: string): void => {

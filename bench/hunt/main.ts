@@ -25,11 +25,15 @@ const COST_RATES: Rates[] = [
   [0.2, 0.8],
 ];
 
-const WAYS: [string, Omit<Scenario, 'rates'>][] = [
-  ['With proof', {}],
+type Way = [name: string, Omit<Scenario, 'rates'>];
+
+const WITH_PROOF: Way = ['With proof', {}];
+const NO_PROOF: Way = ['`--no-proof`', { proof: false }];
+const WAYS: Way[] = [
+  WITH_PROOF,
   ['With proof, and no `--build-cost`', { measuresBuilds: true }],
   ['With proof and `outputs`', { restoreCost: 1 }],
-  ['`--no-proof`', { proof: false }],
+  NO_PROOF,
   ['`--no-proof --good-rate 0`', { proof: false, stated: { goodRate: 0 } }],
   [
     '`--no-proof --good-rate 0 --bad-rate 100`',
@@ -37,9 +41,9 @@ const WAYS: [string, Omit<Scenario, 'rates'>][] = [
   ],
 ];
 
-function* cost(): Generator<Row> {
+function* cost(ways: Way[]): Generator<Row> {
   yield ['Cost (wrong)', ...COST_RATES.map(label)];
-  for (const [name, way] of WAYS) {
+  for (const [name, way] of ways) {
     const cells = COST_RATES.map((rates) => {
       const { goodRate = 100 * rates[0], badRate = 100 * rates[1] } = way.stated ?? {};
       if (goodRate !== 100 * rates[0] || badRate !== 100 * rates[1]) return '';
@@ -125,7 +129,7 @@ function* timing(): Generator<Row> {
 }
 
 const SIMULATED: Record<string, () => Iterable<Row>> = {
-  cost,
+  cost: () => cost(WAYS),
   worlds: () => outcomes(WORLDS),
   causes: () =>
     outcomes([
@@ -206,6 +210,11 @@ await runTables(
     ...Object.fromEntries(
       Object.entries(SIMULATED).map(([name, rows]) => [name, { rows, caption }]),
     ),
+    peers: {
+      rows: () => cost([WITH_PROOF, NO_PROOF]),
+      caption,
+      page: new URL('../../docs/reference/method.md', import.meta.url),
+    },
     timing: { rows: timing, caption: machine() },
   },
   {

@@ -1,6 +1,6 @@
 #!/bin/bash
 # Adds 48 commits to the Linux tree in the working directory, on a new branch "planted".
-# Commits 22 to 26 do not build, and commit 31 makes sethostname() warn. See bench/README.md.
+# Commits 22 to 26 do not build, and commit 31 makes sethostname() warn. See bench/real-projects.md.
 set -euo pipefail
 
 # Any config builds the first list, and a small one builds nothing of the second.

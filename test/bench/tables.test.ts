@@ -31,6 +31,14 @@ it('replaces the section of the chosen table, and keeps the rest of the page', a
   expect(read()).toBe(pageWith(WRITTEN));
 });
 
+it('writes a table that names another page there', async () => {
+  const { run, read } = setUp();
+  const other = new Sandbox();
+  await run({ cost: { ...cost, page: other.write('other.md', section('cost', '')) } });
+  expect(other.read('other.md')).toBe(section('cost', WRITTEN));
+  expect(read()).toBe(pageWith('old\n'));
+});
+
 it('only prints, unless it is told to write', async () => {
   const { run, read } = setUp();
   const print = vi.fn();
