@@ -27,13 +27,9 @@ const COST_RATES: Rates[] = [
 
 type Way = [name: string, Omit<Scenario, 'rates'>];
 
-const WITH_PROOF: Way = ['With proof', {}];
-const NO_PROOF: Way = ['`--no-proof`', { proof: false }];
 const WAYS: Way[] = [
-  WITH_PROOF,
   ['With proof, and no `--build-cost`', { measuresBuilds: true }],
   ['With proof and `outputs`', { restoreCost: 1 }],
-  NO_PROOF,
   ['`--no-proof --good-rate 0`', { proof: false, stated: { goodRate: 0 } }],
   [
     '`--no-proof --good-rate 0 --bad-rate 100`',
@@ -52,6 +48,13 @@ function* cost(ways: Way[]): Generator<Row> {
     });
     yield [name, ...cells];
   }
+}
+
+function* peers(): Generator<Row> {
+  yield* cost([
+    ['A hunt, with its proof', {}],
+    ['A hunt with `--no-proof`', { proof: false }],
+  ]);
   const [steps, buildCost] = [Math.log2(1024), 20];
   const calculated = COST_RATES.map(
     (rates) => steps * (buildCost + gitBisectRepeats(rates, steps, 0.95)),
@@ -211,7 +214,7 @@ await runTables(
       Object.entries(SIMULATED).map(([name, rows]) => [name, { rows, caption }]),
     ),
     peers: {
-      rows: () => cost([WITH_PROOF, NO_PROOF]),
+      rows: peers,
       caption,
       page: new URL('../../docs/reference/method.md', import.meta.url),
     },
