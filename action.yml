@@ -31,6 +31,9 @@ outputs:
   culprit:
     description: The culprit's full id, if one was found.
     value: ${{ steps.hunt.outputs.culprit }}
+  culprits:
+    description: Every culprit's full id, one a line. With --each-test there may be several.
+    value: ${{ steps.hunt.outputs.culprits }}
   report:
     description: The path of the report, if there is one.
     value: ${{ steps.hunt.outputs.report }}

@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { appendFileSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { HUNT_EXIT } from '../model/exit-codes.ts';
+import type { HuntResult } from '../model/hunt-result.ts';
 import { messageOf } from '../util/errors.ts';
 import { startTimer } from '../util/time.ts';
 import { codeBlock } from '../views/markdown/markup.ts';
@@ -21,6 +22,7 @@ interface Conclusion {
   outcome: keyof typeof HUNT_EXIT | 'out-of-time' | 'error';
   summary: string;
   culprit?: string;
+  culprits?: string;
   report?: string;
 }
 
@@ -84,8 +86,10 @@ function conclude(path: string, { code, isOutOfTime, said }: HuntEnding): Conclu
     return { outcome: 'out-of-time', report, summary: `**The time budget ran out.** ${next}` };
   }
   if (!outcome || !report) return { ...failure(said), report };
-  const culprit = JSON.parse(show(report, 'json')).culprit ?? undefined;
-  return { outcome, culprit, report, summary: show(report, 'markdown') };
+  const answer: HuntResult = JSON.parse(show(report, 'json'));
+  const all = new Set((answer.culprits ?? [answer]).flatMap(({ culprit }) => culprit ?? []));
+  const found = { culprit: answer.culprit ?? undefined, culprits: [...all].join('\n') };
+  return { outcome, ...found, report, summary: show(report, 'markdown') };
 }
 
 function tellRunner({ summary, ...outputs }: Conclusion): void {

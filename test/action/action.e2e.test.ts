@@ -60,8 +60,21 @@ describe.skipIf(lacks('act'))('the action', () => {
     const { box, commits, job, reports } = project();
     const result = await job({ test: badFrom(9), ...reports }, 'push', { before: commits[3] });
     expect(result).toMatchObject({ code: 0, outcome: 'found', culprit: commits[9] });
+    expect(result.culprits).toBe(commits[9]);
     expect(result.summary).toContain(commits[9]);
     expect((await box.json(result.report)).endNames.good).toEqual([commits[3]]);
+  });
+
+  test('gives every culprit of --each-test', async () => {
+    const { commits, job } = project(8);
+    const result = (n) => `[ $(cat n) -lt ${n} ] && echo ok - from${n} || echo not ok - from${n}`;
+    const test = `echo 1..2; ${result(2)}; ${result(5)}`;
+    const { culprits } = await job({
+      test,
+      good: commits[0],
+      args: '--each-test --results stdout',
+    });
+    expect(culprits.split('\n').sort()).toEqual([commits[2], commits[5]].sort());
   });
 
   test("hunts from a pull request's base, with a steps file and more arguments", async () => {
