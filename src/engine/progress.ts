@@ -5,7 +5,7 @@ import {
   type VerdictCounts,
 } from '../model/merge-verdicts.ts';
 import { type Plan, type Step, stepsById } from '../model/plan.ts';
-import type { Iteration } from '../model/result.ts';
+import type { Failure, Iteration } from '../model/result.ts';
 import { shortId } from '../util/format.ts';
 import { now } from '../util/time.ts';
 
@@ -47,6 +47,8 @@ export class Progress {
   leaders: () => Leader[] = () => [];
   outlook: () => Outlook | undefined = () => undefined;
   subjectOf: (id: string) => string = () => '';
+  /** Whether a failure is unlike the hunted one. */
+  isOtherFailure: (failure: Failure) => boolean = () => false;
   /** In a hunt for a slowdown, the metric's step. A run that passes may then be a slow one. */
   huntedStep: number | undefined;
   /** The hunt's ids are not commits, so they must not be abbreviated. */

@@ -57,8 +57,8 @@ function gitSource(inPlace: boolean): HuntSource {
     advice: {
       oneResult: inPlace
         ? 'Check that it tests what was just checked out and built'
-        : "The usual cause is steps that read your checkout and not the hunt's worktree, as an editable Python install does. --in-place hunts in the checkout",
-      mend: 'Mend that with --patch',
+        : "Check that the steps build and test the hunt's worktree, and not your checkout or an installed copy. --in-place hunts in the checkout",
+      mend: 'Mend that with --patch or other steps',
       avoidParent:
         'Make it testable with --patch, or find the merge that brought it in with --first-parent',
       missingCommand: 'A file that git does not track there must be reached through $BISECT_REPO',

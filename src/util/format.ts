@@ -64,8 +64,9 @@ export function shortId(id: string): string {
 export function describeTree(
   { commit, revert }: { commit: string; revert?: readonly string[] | undefined },
   showId = shortId,
+  reverted = 'reverted',
 ): string {
-  return showId(commit) + (revert ? ` with ${briefList(revert.map(shortId))} reverted` : '');
+  return showId(commit) + (revert ? ` with ${briefList(revert.map(shortId))} ${reverted}` : '');
 }
 
 /** Lists the first few items and counts the rest: `a, b and 3 more`. */

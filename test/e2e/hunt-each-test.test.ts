@@ -81,7 +81,7 @@ describe('hunt --each-test', () => {
     const { box, commits } = twoCulprits();
     const { stderr } = await box.start('hunt', '--good', commits[0], ...EACH).done;
     expect(stderr).toMatch(/Proof: .*reverted \(1 case failed in 3 runs\)/);
-    expect(stderr).toMatch(/Proof: .*reverted \(0 cases failed in 3 runs\)/);
+    expect(stderr).toMatch(/Proof: .*partly reverted \(0 cases failed in 3 runs\)/);
   });
 
   test('blames no commit for a case that was failing or flaky all along', async () => {

@@ -105,7 +105,9 @@ test('where failed builds hide the culprit, the answer shows why one failed', as
   const ends = ['--good', commits[0], '--bad', 'main'];
   await box.bisector('hunt', ...ends, '--build', build, '--test', badFrom(1), '-q', ...QUICK);
   expect((await box.bisector('report')).stdout).toMatch(
-    new RegExp(`Why ${commits[1].slice(0, 12)} is untestable:\\n.*--patch.*\\n +no header 3\\n`),
+    new RegExp(
+      `Why ${commits[1].slice(0, 12)} is untestable:\\n.*--patch.*\\n.*--known.*\\n +no header 3\\n`,
+    ),
   );
 });
 

@@ -30,12 +30,15 @@ export function announceDecision(facts: HuntFacts, decision: Decision): void {
   if (decision.kind === 'proof' && decision.result.culprit)
     log.info(`Proven${cases}: ${nameOf(facts, decision.result.culprit)}`);
   if (decision.kind === 'refusal')
-    log.info(`The runs do not bear out ${facts.source.showId(decision.suspect)}.`);
+    log.info(
+      `The runs so far do not bear out ${facts.source.showId(decision.suspect)}. The search goes on.`,
+    );
 }
 
 function showProgress({ progress }: Session, jobs: HuntJobs): void {
   progress.wholeIds = !jobs.hunt.facts.source.isInGit;
   progress.subjectOf = (id) => subjectOf(jobs.hunt.facts, id);
+  progress.isOtherFailure = (failure) => jobs.hunt.facts.failure.read(failure) === 'other';
   progress.leaders = () => {
     const { facts, state } = jobs.hunt;
     return (state.focus.search?.estimate().leaders ?? []).map(({ id, probability }) => {
@@ -80,6 +83,15 @@ function aboutStatedRates({ hunt: { facts, state } }: HuntJobs): string | undefi
   return wrong && `The runs contradict ${wrong}. The hunt carries on by the runs.`;
 }
 
+/** The search can work around that, but it takes many builds, and most often the build is at fault. */
+function aboutUntestableBadEnd({ hunt: { facts } }: HuntJobs): string | undefined {
+  const reason = facts.recordAt(facts.badEnd)?.skipped;
+  return (
+    reason &&
+    `The bad end is untestable: ${oneLine(reason)}. The hunt goes on around it. If the steps should work there, press Ctrl-C and mend them.`
+  );
+}
+
 /** The bad end should fail at once. Without a proof, other commits are tested first and may well pass. */
 const RUNS_BEFORE_WARNING = { atBadEnd: 2, anywhere: 20 };
 
@@ -87,15 +99,19 @@ const RUNS_BEFORE_WARNING = { atBadEnd: 2, anywhere: 20 };
 function aboutNoBadRun({ hunt: { facts } }: HuntJobs): string | undefined {
   const { runs } = facts.log;
   const isAtBadEnd = facts.log.at(facts.badEnd).length === runs.length;
-  const isDue = runs.length >= RUNS_BEFORE_WARNING[isAtBadEnd ? 'atBadEnd' : 'anywhere'];
+  const isDue =
+    runs.length >=
+    RUNS_BEFORE_WARNING[isAtBadEnd && !facts.isStatedFlaky ? 'atBadEnd' : 'anywhere'];
   if (!isDue || facts.metric || runs.some((run) => facts.isBad(run, 'any'))) return undefined;
+  if (facts.whyUntestable(facts.badEnd)) return undefined;
   const fact = `The test has not ${facts.plan.settings.invert ? 'passed' : 'failed'} in ${runs.length} runs${isAtBadEnd ? ' at the bad end' : ''}`;
-  return `${fact}. The hunt goes on, in case that is rare. If it should not be, check the bad end. ${facts.source.advice.oneResult}.`;
+  return `${fact}. That is normal if it is flaky, and the hunt goes on. If not, check the bad end. ${facts.source.advice.oneResult}.`;
 }
 
 export function narrate(session: Session, jobs: HuntJobs): void {
   showProgress(session, jobs);
   introduceQuestions(session, jobs);
+  warnOnce(session, () => aboutUntestableBadEnd(jobs));
   warnOnce(session, () => aboutNoBadRun(jobs));
   warnOnce(session, () => aboutStatedRates(jobs));
 }

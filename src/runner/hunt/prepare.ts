@@ -7,6 +7,7 @@ import { asksPerson } from '../../steps/ask.ts';
 import { currentRepository } from '../../system/git/repository.ts';
 import type { Warn } from '../../util/errors.ts';
 import { randomHex } from '../../util/files.ts';
+import { plural } from '../../util/format.ts';
 import { assemblePlan, type Prepared, prepareSession } from '../session/prepare.ts';
 import { DEFAULT_SETTINGS, mergeSettings } from '../session/settings.ts';
 import { checkBuildAhead } from './build-ahead.ts';
@@ -114,7 +115,11 @@ export async function prepareHunt(request: HuntRequest, warn: Warn): Promise<Pre
   checkNarrow(hunt);
   checkBuildAhead(hunt, steps.steps, warn);
   const plan = assemblePlan(base, { settings, hunt }, warn);
-  const opening = `Hunting through ${opened.summary}, to ${hunt.confidence}% confidence.`;
+  const known = hunt.hints?.known.length;
+  const hint = known
+    ? ` It looks first where the results at ${plural(known, 'known commit')} point.`
+    : '';
+  const opening = `Hunting through ${opened.summary}, to ${hunt.confidence}% confidence.${hint}`;
   const inputs = [...base.inputs, ...(opened.inputs ?? []).map((path) => resolve(path))];
   return { ...base, commit: opened.commit, inputs, plan, opening, range, hunt, driver, copies };
 }

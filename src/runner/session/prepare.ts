@@ -94,8 +94,9 @@ function refuseOtherCommands(
     .filter(({ fields }) => kind === 'hunt' || fields.has('cmd'))
     .find((draft) => !isStored(draft));
   if (!other) return;
+  const keep = kind === 'hunt' ? ' A hunt of commits can take this report as --known.' : '';
   throw new UserError(
-    `${other.at} is not what the resumed ${kind} used, and their runs cannot be mixed. Start a new ${kind}.`,
+    `${other.at} is not what the resumed ${kind} used, and their runs cannot be mixed. Start a new ${kind}.${keep}`,
   );
 }
 

@@ -27,8 +27,8 @@ function explainHidden(candidates: readonly string[], facts: HuntFacts): string 
   const tested = [...stats.trees.values()].some(({ runs }) => runs > 0);
   if (!tested) return `no ${source.tested} that was visited could be tested: ${good ?? bad}`;
   const hidden = `untestable ${source.tested}s hide the culprit among ${plural(candidates.length, 'candidate')}`;
-  const end = good ? 'good' : bad && 'bad';
-  const fact = end ? `${hidden}, if there is one: the ${end} end itself is untestable` : hidden;
+  const which = good && bad ? 'both ends are' : `the ${good ? 'good' : 'bad'} end itself is`;
+  const fact = good || bad ? `${hidden}, if there is one: ${which} untestable` : hidden;
   if (!candidates.some((commit) => facts.skips.has(commit))) return fact;
   return `${fact}. To test what you chose to skip, start a new hunt without it, and give this one's report to --known`;
 }

@@ -47,7 +47,7 @@ export function groupPassage(group: GroupResult, source: HuntSource, proof: stri
 export function culpritLines(groups: GroupResult[] | undefined, source: HuntSource): string[] {
   return (groups ?? []).flatMap((group) =>
     group.culprit
-      ? `Culprit for ${plural(group.tests.length, 'case')}, with probability ${percent(group.confidence)}: ${culpritName(group, source)}`
+      ? `Culprit for ${oneLine(briefList(group.tests, 1))}, with probability ${percent(group.confidence)}: ${culpritName(group, source)}`
       : [],
   );
 }

@@ -166,7 +166,7 @@ function outputPassage({ commit, failed, lines }: SampleOutput, { showId }: Hunt
 async function untestablePassage(
   report: Report,
   { outcome, candidates }: HuntResult,
-  { advice, showId }: HuntSource,
+  { advice, showId, isInGit }: HuntSource,
 ): Promise<Passage | undefined> {
   const { lookBack, commits = [] } = report.header.range ?? {};
   // A hunt with no --good has no candidates until it has tested its bad end.
@@ -175,9 +175,10 @@ async function untestablePassage(
     : candidates.flatMap(({ commit, skipped }) => (skipped ? commit : []));
   const output = outcome === 'ambiguous' && (await untestableOutput(report, skipped));
   if (!output || output.lines.length === 0) return undefined;
+  const again = `${advice.mend}, and hunt again${isInGit ? ' with this report as --known' : ''}.`;
   return {
     title: `Why ${showId(output.commit)} is untestable`,
-    prose: `Its output ends as below.${lookBack ? '' : ` ${advice.mend}, and hunt again.`}`,
+    prose: `Its output ends as below.${lookBack ? '' : ` ${again}`}`,
     text: output.lines.join('\n'),
   };
 }

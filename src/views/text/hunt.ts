@@ -58,7 +58,10 @@ function visitedCommits(
   const rows = [...commits, ...others]
     .filter(({ visits }) => visits > 0)
     .map((commit) => {
-      const label = isCulprit(answer, commit.commit) ? 'culprit' : endLabel(range, commit.commit);
+      const isOther = answer.otherFailures.some(({ commits }) => commits.includes(commit.commit));
+      const label = isCulprit(answer, commit.commit)
+        ? 'culprit'
+        : endLabel(range, commit.commit) || (isOther && 'another failure');
       const evidence = describeEvidence(commit, answer) + (commit.patched ? ', patched' : '');
       return [...nameOf(commit, source), label ? `${evidence}  <- ${label}` : evidence];
     });

@@ -89,3 +89,23 @@ test('a hunt that ends early lists its candidates only if they may well hold the
   const few = await hunt('--test', TEST, '--max-runs', '2');
   expect(few.output.split('Candidates')[1]).toContain(commits[5].slice(0, 12));
 });
+
+test('a commit that fails in another way than the bad end is told apart', async () => {
+  const { box, commits, hunt } = project();
+  const script = `[ $(cat n) != 4 ] || [ -e bug ] || { echo 'error: no such module'; exit 1; }; ${TEST}`;
+  const { lines } = await hunt('--test', script);
+  const lineOf = (all, n) => all.find((line) => line.includes(` ${commits[n].slice(0, 12)}  `));
+  expect(lineOf(lines, 4)).toContain('failed in another way');
+  expect(lineOf(lines, 7)).not.toContain('another');
+  const report = (await box.bisector('report')).stdout.split('\n');
+  expect(lineOf(report, 4)).toContain('another failure');
+});
+
+test('a bad end that does not build gets a warning at once, and no other diagnosis', async () => {
+  const { hunt } = project(64, 60);
+  const { lines } = await hunt('--build', '[ ! -e bug ]', '--test', 'true', '--max-runs', '30');
+  const warnings = lines.filter((line) => line.includes('] warning: '));
+  expect(warnings).toEqual([expect.stringContaining('bad end is untestable')]);
+  const before = lines.slice(0, lines.indexOf(warnings[0]));
+  expect(before.filter((line) => line.includes('passed'))).toEqual([]);
+});

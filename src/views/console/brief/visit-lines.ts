@@ -46,6 +46,8 @@ export class VisitLines {
   readonly #tallies = new Map<string, Tally>();
   readonly #visits = new Map<number, OpenVisit>();
   readonly #purposes = new Map<number, Purpose | undefined>();
+  /** The trees whose revert conflicts in some files. */
+  readonly #partlyReverted = new Set<string>();
   #comparison: { purpose: Purpose; sides: Map<string, Tally> } | undefined;
 
   constructor(
@@ -95,7 +97,8 @@ export class VisitLines {
   }
 
   #count(worker: number, iteration: Iteration): void {
-    const { commit, revert, purpose } = iteration;
+    const { commit, revert, purpose, visit } = iteration;
+    if (visit?.reverted === 'partly') this.#partlyReverted.add(wholeName(iteration));
     const tally =
       purpose && COMPARISONS[purpose]
         ? this.#sideOf(purpose, iteration)
@@ -160,11 +163,12 @@ export class VisitLines {
   }
 
   #describe(tally: Tally): string {
-    return tally.describe(this.#classifier.unit);
+    return tally.describe(this.#classifier.unit, this.progress.isOtherFailure);
   }
 
   #name({ commit = '', revert }: Task): string {
-    return describeTree({ commit, revert }, (id) => this.progress.showId(id));
+    const how = this.#partlyReverted.has(wholeName({ commit, revert })) ? 'partly ' : '';
+    return describeTree({ commit, revert }, (id) => this.progress.showId(id), `${how}reverted`);
   }
 
   #prefix(worker: number): string {
