@@ -293,3 +293,11 @@ describe.skipIf(lacks('lavacli', 'scp'))('LAVA', () => {
     expect((await server.waitFor(/cancel (\d+)/))[1]).toBe('1');
   });
 });
+
+test.skipIf(lacks('make'))('make works around a commit that does not build', async () => {
+  const box = new Sandbox();
+  const makefile = (build) => `all:\n\t${build}\ncheck:\n\t[ ! -e bug ]\n`;
+  const [broken, sound] = ['false', 'true'].map((build) => ({ Makefile: makefile(build) }));
+  const commits = project(box, sound, broken, sound, { bug: '' }, { a: '' });
+  await expectCulprit(box, blocksOf('make')[0], commits[3]);
+});
