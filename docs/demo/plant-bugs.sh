@@ -13,7 +13,7 @@ cp -R "$(dirname "$0")/firmware/." "$1"
 cd "$1"
 chmod +x bench board build check
 mkdir releases
-git init -q
+git init -q --object-format=sha1
 git symbolic-ref HEAD refs/heads/main
 printf '%s\n' /firmware.img /releases >.gitignore
 

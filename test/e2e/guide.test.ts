@@ -73,7 +73,9 @@ test('the picture is current: if not, "npm run docs:picture"', async () => {
     svg
       .slice(svg.indexOf('The culprit:'))
       .replace(/<.*?>/g, '')
-      .replace(/ builds in .*/, '');
+      .replace(/ builds in .*/, '')
+      // A new git writes UTC so.
+      .replace(' Z\n', ' +00:00\n');
   expect(answer(read('docs/hunt.svg'))).toContain('Make the fan quieter');
   expect(answer(box.read('hunt.svg'))).toBe(answer(read('docs/hunt.svg')));
 });
