@@ -131,7 +131,10 @@ describe('npm', () => {
   });
 });
 
-describe.skipIf(lacks('python3', 'pytest-3'))('Python', () => {
+// These two packages bring no program, so their lists of files show that they are installed.
+const WHEELS = ['venv', 'wheel-whl'].map((name) => `/var/lib/dpkg/info/python3-${name}.list`);
+
+describe.skipIf(lacks('pytest-3', ...WHEELS))('Python', () => {
   test("tests each commit's code, and leaves the user's virtualenv alone", async () => {
     const box = new Sandbox();
     // pip has Debian's wheels to build with, and one whose only job is to bring in Debian's pytest.
