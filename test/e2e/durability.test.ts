@@ -2,9 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { loadJournal } from '../../src/report/report.ts';
+import { lacks, runnable } from '../support/programs.ts';
 import { awaitFile, Sandbox, seededRandom } from '../support/sandbox.ts';
 
-const FORMATS = ['r.yml', 'r.yml.gz', 'r.yml.xz'];
+const FORMATS = runnable(['r.yml', 'r.yml.gz', 'r.yml.xz']);
 const numbersUpTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
 describe.each(FORMATS)('%s', (report) => {
@@ -154,19 +155,22 @@ test.each([
   expect(stderr).toMatch(message);
 });
 
-test('an existing report survives a refusal, a plan that is not valid, and a missing xz', async () => {
-  const box = new Sandbox();
-  box.steps([{ class: 'test', cmd: 'true' }]);
-  await box.run('-n', '2', '--report', 'r.xz');
-  const log = box.read('r.xz.log');
-  expect((await box.run('--report', 'r.xz')).stderr).toMatch(/already exists.*--resume/);
-  box.write('notes', 'no report');
-  expect((await box.run('--report', 'notes')).stderr).toMatch(/already exists.*replace it\.$/m);
-  expect((await box.run('--report', 'r.xz', '--overwrite', '-otimeout=soon')).code).toBe(254);
-  const withoutXz = `PATH=/nowhere ${process.execPath} $(command -v bisector) run --steps steps.yaml --report r.xz --overwrite`;
-  expect((await box.shell(withoutXz)).stderr).toMatch(/need the xz program/);
-  expect([(await box.json('r.xz')).iterations, box.read('r.xz.log')]).toEqual([2, log]);
-});
+test.skipIf(lacks('xz'))(
+  'an existing report survives a refusal, a plan that is not valid, and a missing xz',
+  async () => {
+    const box = new Sandbox();
+    box.steps([{ class: 'test', cmd: 'true' }]);
+    await box.run('-n', '2', '--report', 'r.xz');
+    const log = box.read('r.xz.log');
+    expect((await box.run('--report', 'r.xz')).stderr).toMatch(/already exists.*--resume/);
+    box.write('notes', 'no report');
+    expect((await box.run('--report', 'notes')).stderr).toMatch(/already exists.*replace it\.$/m);
+    expect((await box.run('--report', 'r.xz', '--overwrite', '-otimeout=soon')).code).toBe(254);
+    const withoutXz = `PATH=/nowhere ${process.execPath} $(command -v bisector) run --steps steps.yaml --report r.xz --overwrite`;
+    expect((await box.shell(withoutXz)).stderr).toMatch(/need the xz program/);
+    expect([(await box.json('r.xz')).iterations, box.read('r.xz.log')]).toEqual([2, log]);
+  },
+);
 
 test('content decides how a report is read and resumed, never its name', async () => {
   const box = new Sandbox();

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { runnable } from '../support/programs.ts';
 import { ROOT, Sandbox } from '../support/sandbox.ts';
 
 const fixture = (name) => readFileSync(join(ROOT, 'test/report/lisa/fixtures', name));
@@ -11,13 +12,15 @@ function sandboxWithFixture(name) {
   return box;
 }
 
-test.each([
-  ['good.yml.gz', 0, '-oshow-basic'],
-  ['bad.yml', 1, '-oshow-basic'],
-  ['long.yml.gz', 1, '-oshow-basic'],
-  ['untestable.yml.xz', 125, '-oshow-basic'],
-  ['exekall.yml', 1, '-oshow-dist'],
-])(
+test.each(
+  runnable([
+    ['good.yml.gz', 0, '-oshow-basic'],
+    ['bad.yml', 1, '-oshow-basic'],
+    ['long.yml.gz', 1, '-oshow-basic'],
+    ['untestable.yml.xz', 125, '-oshow-basic'],
+    ['exekall.yml', 1, '-oshow-dist'],
+  ]),
+)(
   '%s has every line that LISA showed, in order, and so has its export',
   async (name, code, option) => {
     const box = sandboxWithFixture(name);

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { lacks } from '../support/programs.ts';
+import { lacks, runnable } from '../support/programs.ts';
 import { awaitFile, BISECTOR, blamedByGit, isAlive, Sandbox } from '../support/sandbox.ts';
 import { Tmux } from '../support/tmux.ts';
 
@@ -68,7 +68,7 @@ describe('ending a command', () => {
     expect(isAlive(box.read('child'))).toBe(false);
   });
 
-  test('a step does not outlive a bisector that is killed', async () => {
+  test.skipIf(lacks('pgrep'))('a step does not outlive a bisector that is killed', async () => {
     const awaitWatchdog = `until pgrep -P $PPID -f '^/bin/sh -c while read'; do sleep 0.02; done`;
     const box = sandboxWith({
       cmd: `trap 'touch ended; exit' TERM; ${awaitWatchdog}; echo read''y; sleep 100 & wait`,
@@ -119,13 +119,16 @@ describe('output', () => {
     expect((await storedOutput(box)).toString()).toBe(expected);
   });
 
-  test.each(['r.yml', 'r.yml.gz', 'r.yml.xz'])('every byte is stored in %s', async (report) => {
-    const box = sandboxWith({
-      cmd: '{ yes é€😀 | head -c 4500001; head -c 300000 /dev/urandom; } | tee sent',
-    });
-    await box.shell(`bisector run --steps steps.yaml -n 1 --report ${report} >/dev/null`);
-    expect((await storedOutput(box)).equals(readFileSync(box.path('sent')))).toBe(true);
-  });
+  test.each(runnable(['r.yml', 'r.yml.gz', 'r.yml.xz']))(
+    'every byte is stored in %s',
+    async (report) => {
+      const box = sandboxWith({
+        cmd: '{ yes é€😀 | head -c 4500001; head -c 300000 /dev/urandom; } | tee sent',
+      });
+      await box.shell(`bisector run --steps steps.yaml -n 1 --report ${report} >/dev/null`);
+      expect((await storedOutput(box)).equals(readFileSync(box.path('sent')))).toBe(true);
+    },
+  );
 
   test('a background child neither blocks its step nor writes into the next, and lives on', async () => {
     const daemon = `{ ${awaitFile('next')}; echo late; touch wrote; ${awaitFile('over')}; echo later; touch lived; } &`;

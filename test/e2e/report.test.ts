@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { FORMAT_VERSION } from '../../src/report/records.ts';
+import { lacks } from '../support/programs.ts';
 import { ROOT, Sandbox } from '../support/sandbox.ts';
 
 async function finished(...args) {
@@ -70,7 +71,7 @@ test('--format json prints one object and nothing else', async () => {
   expect(report.steps[1].results[9]).toMatchObject({ iteration: 10, verdict: 'bad', exitCode: 1 });
 });
 
-test('--export copies the whole report into any compression', async () => {
+test.skipIf(lacks('xz'))('--export copies the whole report into any compression', async () => {
   const { box } = await finished();
   for (const [from, to] of [
     ['r.yml', 'a.gz'],

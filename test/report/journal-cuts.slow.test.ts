@@ -5,10 +5,11 @@ import { openSource } from '../../src/report/decompress.ts';
 import { identify } from '../../src/report/open.ts';
 import { loadJournal } from '../../src/report/report.ts';
 import { JournalWriter } from '../../src/report/writer.ts';
+import { runnable } from '../support/programs.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { header, iteration } from './records.ts';
 
-describe.each(['plain', 'gzip', 'xz'])('a %s journal', (compression) => {
+describe.each(runnable(['plain', 'gzip', 'xz']))('a %s journal', (compression) => {
   test('cut at any byte, it keeps its whole iterations and can be appended to', async () => {
     const path = new Sandbox().path('report');
     const journal = JournalWriter.create(path, compression, header());

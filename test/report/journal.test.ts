@@ -5,6 +5,7 @@ import { parseAllDocuments } from 'yaml';
 import { loadJournal } from '../../src/report/report.ts';
 import { readStreams, readTails } from '../../src/report/streams.ts';
 import { JournalWriter } from '../../src/report/writer.ts';
+import { runnable } from '../support/programs.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { header, iteration } from './records.ts';
 
@@ -31,7 +32,7 @@ const piece = fc.oneof(
   fc.nat(50_000).map((count) => Buffer.from('€'.repeat(count))),
 );
 
-describe.each(['plain', 'gzip', 'xz'])('a %s journal', (compression) => {
+describe.each(runnable(['plain', 'gzip', 'xz']))('a %s journal', (compression) => {
   test('gives back any text and any interleaved bytes', async () => {
     const path = new Sandbox().path('report');
     const writes = fc.array(fc.tuple(fc.constantFrom('a', 'b'), piece), { maxLength: 8 });

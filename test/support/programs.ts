@@ -15,3 +15,6 @@ export function lacks(...programs) {
   console.warn(`Skipping the tests that need ${missing.join(', ')}.`);
   return true;
 }
+
+/** For `each`: leaves out the rows that name xz, where that program is missing. */
+export const runnable = (rows) => rows.filter((row) => !/xz\b/.test(String(row)) || !lacks('xz'));

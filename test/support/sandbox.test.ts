@@ -12,8 +12,8 @@ test.each(['', undefined, 'pid'])('isAlive refuses %j as a process id', (pid) =>
   expect(() => isAlive(pid)).toThrow(/not a process id/);
 });
 
-test('isAlive throws where there is no ps', () => {
+test.runIf(process.platform === 'linux')('isAlive needs no ps on Linux', () => {
   vi.stubEnv('PATH', new Sandbox().dir);
   onTestFinished(() => void vi.unstubAllEnvs());
-  expect(() => isAlive(process.pid)).toThrow(/ENOENT/);
+  expect(isAlive(process.pid)).toBe(true);
 });

@@ -221,6 +221,15 @@ export const blamedByGit = (output) => /(\w+) is the first '?bad'? commit/.exec(
 export function isAlive(pid) {
   const id = String(pid).trim();
   if (!/^[1-9]\d*$/.test(id)) throw new Error(`"${id}" is not a process id.`);
+  // A bare Linux has no ps.
+  if (fs.existsSync('/proc/self/status')) {
+    try {
+      return !/^State:\s+[ZX]/m.test(fs.readFileSync(`/proc/${id}/status`, 'utf8'));
+    } catch (error) {
+      if (['ENOENT', 'ESRCH'].includes(error.code)) return false;
+      throw error;
+    }
+  }
   const { error, status, stdout, stderr } = spawnSync('ps', ['-o', 'stat=', '-p', id], {
     encoding: 'utf8',
   });

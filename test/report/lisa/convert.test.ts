@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 import { expect, test } from 'vitest';
 import type { StepResult } from '../../../src/model/result.ts';
+import { runnable } from '../../support/programs.ts';
 import { convert, fixture } from './reports.ts';
 
 /** How the reference's `report` words a result. */
@@ -12,7 +13,7 @@ function lisaResultText({ trials, verdict }: StepResult): string {
   return `returned ${returned}, bisect ${verdict === 'none' ? 'na' : verdict}`;
 }
 
-test.each(['bad.yml', 'good.yml.gz', 'long.yml.gz', 'untestable.yml.xz', 'resumed.yml'])(
+test.each(runnable(['bad.yml', 'good.yml.gz', 'long.yml.gz', 'untestable.yml.xz', 'resumed.yml']))(
   '%s gives the results that the reference lists',
   (name) => {
     const { header, iterations } = convert(fixture(name));
