@@ -20,7 +20,7 @@ export function gitBisectRepeats([good, bad]: Rates, steps: number, confidence: 
   }
 }
 
-/** This repository cannot run git_bayesect. README.md says how these were measured. */
+/** This repository cannot run git_bayesect. docs/reference/method.md says how these were measured. */
 export const GIT_BAYESECT: Record<string, string> = {
   '0 → 100%': '373 (0%)',
   '0 → 50%': '1206 (0.5%)',

@@ -7,15 +7,15 @@ import { createServer } from 'node:http';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { blocksIn, read } from '../support/manual.ts';
 import { lacks } from '../support/programs.ts';
 import { ROOT, Sandbox } from '../support/sandbox.ts';
 
-const PAGE = readFileSync(join(ROOT, 'docs/guide/recipes.md'), 'utf8');
+const SECTIONS = read('docs/guide/recipes.md').split(/^## /m);
 
 function blocksOf(heading, language = 'sh') {
-  const section = PAGE.split(/^## /m).find((text) => text.startsWith(`${heading}\n`));
-  const fence = new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms');
-  return [...section.matchAll(fence)].map(([, block]) => block);
+  const section = SECTIONS.find((text) => text.startsWith(`${heading}\n`));
+  return blocksIn(section, language);
 }
 
 /** Commits one set of files after another, and tags the first as v1.0. */

@@ -1,10 +1,10 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { read } from '../support/manual.ts';
 import { ROOT, Sandbox } from '../support/sandbox.ts';
 import { failing, writeJournal } from '../views/journal.ts';
 
-const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 const { version, files } = JSON.parse(read('package.json'));
 
 async function reportOf(box) {

@@ -18,7 +18,9 @@ export const PAGES = [
   ...filesIn('bench', '.md'),
 ];
 
-export const blocksOf = (page, language) =>
-  [...read(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map(
+export const blocksIn = (text, language) =>
+  [...text.matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map(
     ([, block]) => block,
   );
+
+export const blocksOf = (page, language) => blocksIn(read(page), language);
